@@ -1,0 +1,76 @@
+//! Media, kept in the tenant's file so that it commits and is backed up with its row.
+//!
+//! A blob never changes and its id is never used again, so it can be read a chunk at a time
+//! without holding a snapshot open.
+
+use std::io::Read;
+use std::sync::LazyLock;
+
+use sea_query::{ColumnDef, Expr, ExprTrait, Query};
+
+use super::schema::{integer, numbered_table};
+use super::{Db, Result, Statement, Template, Value, words};
+
+const CHUNK: u64 = 256 * 1024;
+
+pub fn create_tables(db: &Db) -> Result<()> {
+    let bytes = || ColumnDef::new("Bytes").blob().not_null().take();
+    // Most blobs fit in their first chunk, which therefore lives in the blob's own row.
+    db.create_table(numbered_table("Blobs", "ID").col(integer("Length").not_null()).col(bytes()))?;
+    db.create_table(
+        sea_query::Table::create()
+            .table("BlobChunks")
+            .col(integer("BlobID").not_null())
+            .col(integer("Number").not_null())
+            .col(bytes())
+            .primary_key(sea_query::Index::create().col("BlobID").col("Number")),
+    )?;
+    words::create_index(db)
+}
+
+fn insertion(table: &'static str, columns: &[&'static str]) -> Template {
+    let slots = columns.iter().map(|_| Template::slot());
+    Template::new(Query::insert().into_table(table).columns(columns.iter().copied()).values_panic(slots))
+}
+
+/// Stores `length` bytes from `source`, and returns the blob's id.
+pub fn put(db: &Db, mut source: impl Read, length: u64) -> Result<i64> {
+    static HEAD: LazyLock<Template> = LazyLock::new(|| insertion("Blobs", &["Length", "Bytes"]));
+    static TAIL: LazyLock<Template> = LazyLock::new(|| insertion("BlobChunks", &["BlobID", "Number", "Bytes"]));
+    let mut chunk = |number: u64| -> Result<Value> {
+        let mut bytes = vec![0; CHUNK.min(length - number * CHUNK) as usize];
+        source.read_exact(&mut bytes)?;
+        Ok(Value::Bytes(bytes))
+    };
+    let id = db.insert(&HEAD.with(&[(length as i64).into(), chunk(0)?]))?;
+    for number in 1..chunk_count(length) {
+        db.execute(&TAIL.with(&[id.into(), (number as i64).into(), chunk(number)?]))?;
+    }
+    Ok(id)
+}
+
+pub fn chunk_count(length: u64) -> u64 {
+    length.div_ceil(CHUNK).max(1)
+}
+
+pub fn length(db: &Db, id: i64) -> Result<Option<u64>> {
+    let query = Query::select().column("Length").from("Blobs").and_where(Expr::col("ID").eq(id)).take();
+    Ok(db.integer(&Statement::new(&query))?.map(i64::unsigned_abs))
+}
+
+/// `None` once the blob has been deleted.
+pub fn chunk(db: &Db, id: i64, number: u64) -> Result<Option<Vec<u8>>> {
+    let mut query = Query::select().column("Bytes").take();
+    match number {
+        0 => query.from("Blobs").and_where(Expr::col("ID").eq(id)),
+        _ => query.from("BlobChunks").and_where(Expr::col("BlobID").eq(id).and(Expr::col("Number").eq(number))),
+    };
+    db.first(&Statement::new(&query), |row| row.bytes(0).to_vec())
+}
+
+pub fn delete(db: &Db, id: i64) -> Result<()> {
+    for (table, column) in [("Blobs", "ID"), ("BlobChunks", "BlobID")] {
+        db.execute(&Statement::new(Query::delete().from_table(table).and_where(Expr::col(column).eq(id))))?;
+    }
+    words::forget(db, id)
+}

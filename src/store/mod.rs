@@ -1,0 +1,40 @@
+//! One SQLite file per tenant: connections, transactions, migrations and blobs.
+//!
+//! This is the only module that sees rusqlite.
+
+pub mod blobs;
+mod connection;
+mod error;
+mod folder;
+mod readers;
+pub mod schema;
+mod statement;
+mod upkeep;
+mod value;
+mod watch;
+pub mod words;
+mod writer;
+
+use std::path::Path;
+
+pub use connection::{Db, Row};
+pub use error::{Error, Result};
+pub use folder::DataFolder;
+pub use readers::{Capacity, Readers};
+pub use schema::{Routine, Schema};
+pub use statement::{Statement, Template};
+pub use value::{Cell, Value};
+pub use writer::Writer;
+
+/// A tenant's database as a server uses it: pooled readers and one writer.
+pub struct Store {
+    pub readers: Readers,
+    pub writer: Writer,
+}
+
+impl Store {
+    pub fn open(path: &Path, schema: &'static Schema, capacity: Capacity) -> Result<Self> {
+        let writer = Writer::start(Db::open(path, schema)?, capacity.waiting_writes)?;
+        Ok(Self { readers: Readers::new(path, schema, capacity), writer })
+    }
+}

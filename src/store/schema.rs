@@ -1,0 +1,104 @@
+//! Versioned migrations, and shorthand for writing them.
+
+use sea_query::{
+    ColumnDef, ForeignKey, ForeignKeyCreateStatement, Index, IndexCreateStatement, SqliteQueryBuilder, Table,
+    TableCreateStatement,
+};
+
+use super::{Cell, Db, Error, Result, Value};
+
+/// Marks a file as ours: "ScBk".
+const APPLICATION_ID: i64 = 0x5363_426B;
+
+pub struct Schema {
+    /// A file's format version is the number of these that it has had. Never edit a released one.
+    pub migrations: &'static [fn(&Db) -> Result<()>],
+    pub routines: &'static [&'static Routine],
+}
+
+/// A function that SQL can call.
+#[derive(Debug)]
+pub struct Routine {
+    pub name: &'static str,
+    pub can_fail: bool,
+    /// Arguments that were not given are null.
+    pub run: fn([Cell; Routine::MOST_ARGUMENTS]) -> Result<Value, String>,
+}
+
+impl Routine {
+    pub const MOST_ARGUMENTS: usize = 3;
+}
+
+impl Db {
+    /// Returns the file's format version, if this program can read it.
+    pub(super) fn check_format(&self, schema: &Schema) -> Result<usize> {
+        let pragma = |name| self.connection.pragma_query_value(None, name, |row| row.get::<_, i64>(0));
+        let (found, known) = (usize::try_from(pragma("user_version")?).unwrap_or(usize::MAX), schema.migrations.len());
+        if pragma("schema_version")? != 0 && pragma("application_id")? != APPLICATION_ID {
+            return Err(Error::Folder("the file is not a Scorebook database".into()));
+        }
+        if found > known { Err(Error::NewerFormat { found, known }) } else { Ok(found) }
+    }
+
+    pub(super) fn migrate(&self, schema: &Schema) -> Result<()> {
+        if self.check_format(schema)? == schema.migrations.len() {
+            return Ok(());
+        }
+        self.transaction(|| {
+            // Another program may have got here first.
+            let applied = self.check_format(schema)?;
+            schema.migrations[applied..].iter().try_for_each(|migration| migration(self))?;
+            self.connection.pragma_update(None, "application_id", APPLICATION_ID)?;
+            Ok(self.connection.pragma_update(None, "user_version", schema.migrations.len() as i64)?)
+        })
+    }
+
+    pub fn create_table(&self, table: &TableCreateStatement) -> Result<()> {
+        Ok(self.connection.execute_batch(&table.to_string(SqliteQueryBuilder))?)
+    }
+
+    pub fn create_index(&self, index: &IndexCreateStatement) -> Result<()> {
+        Ok(self.connection.execute_batch(&index.to_string(SqliteQueryBuilder))?)
+    }
+}
+
+/// A table whose first column is an integer key. An id is never generated twice.
+pub fn numbered_table(name: &'static str, id: &'static str) -> TableCreateStatement {
+    Table::create().table(name).col(integer(id).not_null().primary_key().auto_increment()).take()
+}
+
+/// A table that is stored in the order of its key.
+pub fn clustered_table(name: &'static str, key: &[&'static str]) -> TableCreateStatement {
+    let mut table = Table::create().table(name).extra("WITHOUT ROWID").take();
+    let mut primary_key = Index::create();
+    for column in key {
+        table.col(integer(column).not_null());
+        primary_key.col(*column);
+    }
+    table.primary_key(&mut primary_key).take()
+}
+
+pub fn integer(name: &'static str) -> ColumnDef {
+    ColumnDef::new(name).big_integer().take()
+}
+
+pub fn text(name: &'static str) -> ColumnDef {
+    ColumnDef::new(name).text().take()
+}
+
+pub fn index(table: &'static str, name: &str, columns: &[&'static str]) -> IndexCreateStatement {
+    let mut index = Index::create().name(format!("{table}_{name}")).table(table).take();
+    for column in columns {
+        index.col(*column);
+    }
+    index
+}
+
+/// Pairs each column of the table being made with one of `table`.
+pub fn references(table: &'static str, pairs: &[(&'static str, &'static str)]) -> ForeignKeyCreateStatement {
+    let mut key = ForeignKey::create().to_tbl(table).take();
+    for (from, to) in pairs {
+        key.from_col(*from).to_col(*to);
+    }
+    key
+}

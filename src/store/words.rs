@@ -1,0 +1,73 @@
+//! The full-text index over blobs, and the one rule for what a word is.
+
+use std::sync::LazyLock;
+
+use sea_query::extension::sqlite::SqliteBinOper;
+use sea_query::{Expr, ExprTrait, Query, SelectStatement};
+use unicode_normalization::UnicodeNormalization;
+use unicode_normalization::char::is_combining_mark;
+
+use super::{Db, Result, Statement, Template};
+
+const INDEX: &str = "BlobWords";
+
+pub(super) fn create_index(db: &Db) -> Result<()> {
+    // sea-query has no virtual tables. The plain tokenizer will do, since `fold` has split the words.
+    let options = "content='', contentless_delete=1, tokenize='ascii'";
+    Ok(db.connection.execute_batch(&format!("CREATE VIRTUAL TABLE {INDEX} USING fts5(Words, {options})"))?)
+}
+
+/// The words of a text in lower case and without accents, each after one space.
+pub fn fold(text: &str) -> String {
+    let mut folded = String::with_capacity(text.len() + 1);
+    let mut in_word = false;
+    let mut take = |letter: char| {
+        let stands_alone = is_unspaced(letter);
+        let belongs = letter.is_alphanumeric() || (!letter.is_ascii() && is_combining_mark(letter));
+        if belongs {
+            if !in_word || stands_alone {
+                folded.push(' ');
+            }
+            folded.push(if letter == 'ς' { 'σ' } else { letter });
+        }
+        in_word = belongs && !stands_alone;
+    };
+    if text.is_ascii() {
+        text.bytes().for_each(|byte| take(byte.to_ascii_lowercase().into()));
+    } else {
+        text.nfkd().filter(|letter| !is_accent(*letter)).nfc().flat_map(char::to_lowercase).for_each(take);
+    }
+    folded
+}
+
+fn is_accent(letter: char) -> bool {
+    ('\u{300}'..='\u{36f}').contains(&letter)
+}
+
+/// Scripts that put no spaces between words. Each letter counts as a word, and a word as a phrase.
+fn is_unspaced(letter: char) -> bool {
+    matches!(letter, '\u{e00}'..='\u{eff}' | '\u{3040}'..='\u{30ff}' | '\u{3400}'..='\u{9fff}' | '\u{20000}'..='\u{323af}')
+}
+
+/// Whether `text` has the words of a folded phrase in a row.
+pub fn has_phrase(text: &str, phrase: &str) -> bool {
+    !phrase.is_empty() && (fold(text) + " ").contains(&format!("{phrase} "))
+}
+
+pub fn remember(db: &Db, blob: i64, text: &str) -> Result<()> {
+    static INSERT: LazyLock<Template> = LazyLock::new(|| {
+        let slots = [Template::slot(), Template::slot()];
+        Template::new(Query::insert().into_table(INDEX).columns(["rowid", "Words"]).values_panic(slots))
+    });
+    db.execute(&INSERT.with(&[blob.into(), fold(text).into()])).map(drop)
+}
+
+pub(super) fn forget(db: &Db, blob: i64) -> Result<()> {
+    db.execute(&Statement::new(Query::delete().from_table(INDEX).and_where(Expr::col("rowid").eq(blob)))).map(drop)
+}
+
+/// The ids of the blobs that have the words of a folded phrase in a row.
+pub fn blobs_with(phrase: &str) -> SelectStatement {
+    let matches = Expr::col(INDEX).binary(SqliteBinOper::Match, format!("\"{phrase}\""));
+    Query::select().column("rowid").from(INDEX).and_where(matches).take()
+}

@@ -1,0 +1,130 @@
+//! The one thread that writes for a tenant.
+//!
+//! Writes that wait together share a transaction, and so one sync. Each has a savepoint, so that it
+//! fails alone, and none is answered before the commit.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::mpsc::{Receiver, RecvTimeoutError, SyncSender, sync_channel};
+use std::thread::JoinHandle;
+use std::time::{Duration, Instant};
+
+use tokio::sync::oneshot;
+
+use super::{Db, Error, Result};
+
+/// A group stops growing once its first write has waited this long.
+const LONGEST_GROUP: Duration = Duration::from_millis(10);
+const UPKEEP_INTERVAL: Duration = Duration::from_secs(10);
+const STACK_SIZE: usize = 32 << 20;
+
+pub struct Writer {
+    queue: Option<SyncSender<Box<dyn Job>>>,
+    thread: Option<JoinHandle<()>>,
+}
+
+trait Job: Send {
+    /// Returns whether to keep its changes.
+    fn run(&mut self, db: &Db) -> bool;
+    fn answer(self: Box<Self>, commit: Result<()>);
+}
+
+struct Write<F, T, E> {
+    work: Option<F>,
+    outcome: Option<Result<T, E>>,
+    reply: oneshot::Sender<Result<T, E>>,
+}
+
+impl<F: FnOnce(&Db) -> Result<T, E> + Send, T: Send, E: From<Error> + Send> Job for Write<F, T, E> {
+    fn run(&mut self, db: &Db) -> bool {
+        self.outcome = self.work.take().and_then(|work| catch_unwind(AssertUnwindSafe(|| work(db))).ok());
+        matches!(self.outcome, Some(Ok(_)))
+    }
+
+    fn answer(self: Box<Self>, commit: Result<()>) {
+        // Even a refusal waits for the commit, since it may rest on an earlier write of the group.
+        let outcome = match (commit, self.outcome) {
+            (Err(error), _) => Err(error.into()),
+            (Ok(()), Some(outcome)) => outcome,
+            (Ok(()), None) => Err(Error::Failed("a write panicked".into()).into()),
+        };
+        // The client may have left.
+        let _ = self.reply.send(outcome);
+    }
+}
+
+impl Writer {
+    pub(super) fn start(db: Db, waiting: usize) -> Result<Self> {
+        let (queue, jobs) = sync_channel(waiting);
+        let thread =
+            std::thread::Builder::new().name("writer".into()).stack_size(STACK_SIZE).spawn(move || serve(&db, &jobs))?;
+        Ok(Self { queue: Some(queue), thread: Some(thread) })
+    }
+
+    /// `Ok` means that the changes are on disk, and `Err` that there are none.
+    pub async fn write<T, E>(&self, work: impl FnOnce(&Db) -> Result<T, E> + Send + 'static) -> Result<T, E>
+    where
+        T: Send + 'static,
+        E: From<Error> + Send + 'static,
+    {
+        let (reply, answer) = oneshot::channel();
+        let job = Box::new(Write { work: Some(work), outcome: None, reply });
+        self.queue.as_ref().and_then(|queue| queue.try_send(job).ok()).ok_or(Error::Overloaded)?;
+        answer.await.map_err(|_| Error::Failed("the writer has stopped".into()))?
+    }
+}
+
+impl Drop for Writer {
+    fn drop(&mut self) {
+        self.queue = None;
+        if self.thread.take().is_some_and(|thread| thread.join().is_err()) {
+            tracing::error!("the writer panicked");
+        }
+    }
+}
+
+fn serve(db: &Db, jobs: &Receiver<Box<dyn Job>>) {
+    let (mut last_upkeep, mut written) = (Instant::now(), true);
+    loop {
+        match jobs.recv_timeout(UPKEEP_INTERVAL) {
+            Ok(first) => {
+                let mut group = vec![first];
+                let commit = db.transaction(|| run_group(db, &mut group, jobs));
+                if matches!(commit, Err(Error::Locked)) {
+                    // These have waited for the same lock, and would each wait again.
+                    group.extend(jobs.try_iter());
+                }
+                group.into_iter().for_each(|job| job.answer(commit.clone()));
+                written = true;
+            }
+            Err(RecvTimeoutError::Timeout) => {}
+            Err(RecvTimeoutError::Disconnected) => return,
+        }
+        if written && last_upkeep.elapsed() >= UPKEEP_INTERVAL {
+            if let Err(error) = db.refresh_statistics() {
+                tracing::warn!(%error, "could not refresh the planner's statistics");
+            }
+            (last_upkeep, written) = (Instant::now(), false);
+        }
+    }
+}
+
+fn run_group(db: &Db, group: &mut Vec<Box<dyn Job>>, jobs: &Receiver<Box<dyn Job>>) -> Result<()> {
+    let started = Instant::now();
+    while let Some(job) = group.last_mut() {
+        db.command("SAVEPOINT request")?;
+        let keep = job.run(db);
+        db.watch.lock().deadline = None;
+        if !db.in_transaction() {
+            return Err(Error::Failed("the transaction was rolled back, as it is when the disk is full".into()));
+        }
+        if !keep {
+            db.command("ROLLBACK TO request")?;
+        }
+        db.command("RELEASE request")?;
+        match (started.elapsed() < LONGEST_GROUP).then(|| jobs.try_recv()) {
+            Some(Ok(next)) => group.push(next),
+            _ => break,
+        }
+    }
+    Ok(())
+}
