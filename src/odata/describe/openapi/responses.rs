@@ -9,9 +9,10 @@ use crate::odata::model::{EntitySet, Type};
 pub type Response = (&'static str, Json);
 
 pub fn shared() -> Json {
+    let number = schemas::primitive(Type::Int64);
     json!({
         "error": { "description": "The request failed.", "content": content("application/json", schemas::error()) },
-        "count": { "description": "How many match.", "content": content("text/plain", schemas::primitive(Type::Int64)) },
+        "count": { "description": "How many match.", "content": content("text/plain", number) },
     })
 }
 
