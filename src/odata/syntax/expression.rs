@@ -112,10 +112,10 @@ impl<'a> Reader<'a> {
                 && operator.precedence().0 >= loosest
             {
                 let span = self.span(skip_space(rest));
-                (rest, left) = match operator {
+                (rest, left) = self.below(span, || match operator {
                     Operator::And | Operator::Or => self.chain(left, operator, span, right),
                     _ => self.binary(left, operator, span, right),
-                }?;
+                })?;
                 self.grow(span)?;
             }
             Ok((rest, left))

@@ -86,7 +86,7 @@ impl<'a> Reader<'a> {
         Ok((rest, instant(days, time, offset)))
     }
 
-    /// In `case(X gt 10:20)` the colon ends the condition, so a time there must leave one to come.
+    /// In `case(X gt 10:20)` the colon ends the condition, so what follows decides whether it is a time.
     fn time_of_day(&self, input: &'a str) -> Option<(&'a str, i64)> {
         if input.as_bytes().get(2) != Some(&b':') {
             return None;

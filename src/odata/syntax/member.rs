@@ -118,7 +118,8 @@ impl<'a> Reader<'a> {
         let inside = skip_space(&brackets[1..]);
         let Some(Step::Member(name)) = steps.last() else { return self.key_step(brackets, steps) };
         if !inside.starts_with(')') && assignment(inside).is_err() {
-            let is_key = self.key_value(inside).is_ok_and(|(rest, _)| !skip_space(rest).starts_with(','));
+            let (rest, literal) = self.literal(inside)?;
+            let is_key = inside.starts_with('@') || (literal.is_some() && !skip_space(rest).starts_with(','));
             if !is_key && steps.len() == 1 {
                 return Err(self.unknown_function(input, &name.text));
             }

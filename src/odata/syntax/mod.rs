@@ -19,6 +19,8 @@ mod reader;
 mod resource;
 mod search;
 mod temporal;
+#[cfg(test)]
+mod tests;
 mod token;
 mod tree;
 

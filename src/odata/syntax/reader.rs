@@ -24,6 +24,8 @@ pub(super) struct Reader<'a> {
     nesting: Cell<usize>,
     /// The height of the tallest tree finished inside the innermost [`Reader::subtree`].
     height: Cell<usize>,
+    /// How many operators are waiting for the operand being read.
+    waiting: Cell<usize>,
     /// Whether a colon here could end a condition of `case`.
     pub in_condition: Cell<bool>,
 }
@@ -38,6 +40,7 @@ impl<'a> Reader<'a> {
             max_nesting: dialect.max_nesting.min(MAX_HEIGHT),
             nesting: Cell::new(0),
             height: Cell::new(0),
+            waiting: Cell::new(0),
             in_condition: Cell::new(false),
         }
     }
@@ -153,7 +156,7 @@ impl<'a> Reader<'a> {
         if input.starts_with([')', ']', '}']) { Ok((input, Vec::new())) } else { self.list(input, item) }
     }
 
-    /// Every recursion of the parser passes through here, which bounds its stack.
+    /// Every recursion of the parser passes through here or [`Reader::below`], which bounds its stack.
     pub fn nested<T>(&self, input: &'a str, inner: impl FnOnce(&'a str) -> Parsed<'a, T>) -> Parsed<'a, T> {
         let nesting = self.nesting.get();
         if nesting >= self.max_nesting {
@@ -195,10 +198,24 @@ impl<'a> Reader<'a> {
         parsed
     }
 
+    /// Parses what is right of the operator at `span`. Heights are known only on the way back, too late for the stack.
+    pub fn below<T>(&self, span: Span, parser: impl FnOnce() -> Parsed<'a, T>) -> Parsed<'a, T> {
+        let waiting = self.waiting.get();
+        self.check_height(waiting, span)?;
+        self.waiting.set(waiting + 1);
+        let parsed = parser();
+        self.waiting.set(waiting);
+        parsed
+    }
+
     /// Counts a node put on top of all that the current subtree holds so far.
     pub fn grow(&self, span: Span) -> Result<(), Failure> {
         self.height.set(self.height.get() + 1);
-        if self.height.get() <= MAX_HEIGHT {
+        self.check_height(self.height.get(), span)
+    }
+
+    fn check_height(&self, height: usize, span: Span) -> Result<(), Failure> {
+        if height <= MAX_HEIGHT {
             return Ok(());
         }
         Err(self.refuse_as(Code::TooComplex, span, format!("An expression is limited to {MAX_HEIGHT} levels.")))
