@@ -1,0 +1,151 @@
+//! Request bodies, read without the model: whether a name or a value fits is decided later.
+
+mod atom;
+mod charset;
+mod fields;
+mod json;
+pub(super) mod json_tree;
+pub(super) mod media_type;
+#[cfg(test)]
+pub(super) mod mutation;
+#[cfg(test)]
+mod tests;
+mod xml_tree;
+
+use std::borrow::Cow;
+
+use super::error::{Code, Error, Result, excerpt};
+use media_type::MediaType;
+
+#[derive(Clone, Debug, Default)]
+pub struct Entry {
+    /// A name occurs once, except that a collection may have both [`Field::Links`] and [`Field::Many`].
+    pub fields: Vec<(String, Field)>,
+    /// From `@odata.id`, `@id`, `__metadata.uri` or `atom:id`.
+    pub id: Option<String>,
+    /// Without any `#`.
+    pub type_name: Option<String>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Field {
+    Scalar(Scalar),
+    One(Entry),
+    Many(Vec<Entry>),
+    /// URLs from `Nav@odata.bind`, `Nav@bind`, or Atom related links without inline content.
+    Links(Vec<String>),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Scalar {
+    Null,
+    Boolean(bool),
+    /// A JSON number as it was written, so that no digit is lost.
+    Number(String),
+    /// A JSON string.
+    String(String),
+    /// XML text, whose type the model decides.
+    Untyped(String),
+}
+
+pub struct Body<'a> {
+    pub content_type: Option<&'a str>,
+    pub bytes: &'a [u8],
+    pub max_nesting: usize,
+}
+
+enum Document<'a> {
+    Json(Cow<'a, str>),
+    Xml(Cow<'a, str>),
+}
+
+impl Body<'_> {
+    /// One entity, as JSON of any version or as an Atom entry.
+    pub fn entry(&self) -> Result<Entry> {
+        match self.document()? {
+            Document::Json(text) => json::entry(&json_tree::parse(&text, self.max_nesting)?),
+            Document::Xml(text) => atom::entry(&xml_tree::parse(&text, self.max_nesting)?),
+        }
+    }
+
+    /// One property: `{"value":x}`, `{"Name":x}`, `{"d":{"Name":x}}` or `<d:Name>x</d:Name>`.
+    pub fn property(&self, name: &str) -> Result<Scalar> {
+        match self.document()? {
+            Document::Json(text) => json::property(&json_tree::parse(&text, self.max_nesting)?, name),
+            Document::Xml(text) => atom::property(&xml_tree::parse(&text, self.max_nesting)?, name),
+        }
+    }
+
+    /// The URL sent to `$ref` or `$links`.
+    pub fn reference(&self) -> Result<String> {
+        match self.document()? {
+            Document::Json(text) => json::reference(&json_tree::parse(&text, self.max_nesting)?),
+            Document::Xml(text) => atom::reference(&xml_tree::parse(&text, self.max_nesting)?),
+        }
+    }
+
+    /// The whole body, in UTF-8 or the declared charset. Never lossy.
+    pub fn text(&self) -> Result<String> {
+        let declared = self.media_type().and_then(|media_type| media_type.parameter("charset"));
+        charset::decode(self.bytes, declared).map(Cow::into_owned)
+    }
+
+    fn media_type(&self) -> Option<MediaType<'_>> {
+        self.content_type.filter(|header| !header.trim().is_empty()).map(MediaType::new)
+    }
+
+    fn document(&self) -> Result<Document<'_>> {
+        let media_type = self.media_type();
+        if let Some(other) = media_type.filter(|media_type| !media_type.is_json() && !media_type.is_xml()) {
+            return Err(Code::UnsupportedMediaType.because(format!(
+                "A body of type '{}' cannot be read here. Send JSON or XML, with a Content-Type that says so.",
+                excerpt(other.essence)
+            )));
+        }
+        let declared = media_type.and_then(|media_type| media_type.parameter("charset"));
+        let text = charset::decode(self.bytes, declared.or_else(|| charset::in_xml_declaration(self.bytes)))?;
+        match (media_type, text.trim_ascii_start().chars().next()) {
+            (_, None) => Err(invalid("The request needs a body, but it is empty.")),
+            (Some(media_type), _) if media_type.is_json() => Ok(Document::Json(text)),
+            (Some(_), _) | (None, Some('<')) => Ok(Document::Xml(text)),
+            (None, Some('{' | '[')) => Ok(Document::Json(text)),
+            (None, _) => Err(invalid("The body has no Content-Type, and starts like neither JSON nor XML.")),
+        }
+    }
+}
+
+pub(super) fn invalid(message: impl Into<String>) -> Error {
+    Code::InvalidBody.because(message)
+}
+
+/// Keeps a parsed document within bounds.
+struct Budget {
+    max_nesting: usize,
+    nodes: usize,
+}
+
+impl Budget {
+    /// Readers recurse, so no setting may allow more than the stack holds.
+    const NESTING_CEILING: usize = 256;
+    /// A node takes far more memory than the two bytes that can spell it.
+    const MAX_NODES: usize = 1_000_000;
+
+    fn new(max_nesting: usize) -> Self {
+        Self { max_nesting: max_nesting.min(Self::NESTING_CEILING), nodes: 0 }
+    }
+
+    fn check_depth(&self, depth: usize) -> Result<()> {
+        if depth > self.max_nesting {
+            return Err(Code::TooComplex.because(format!("The body nests more than {} levels deep.", self.max_nesting)));
+        }
+        Ok(())
+    }
+
+    fn count_node(&mut self) -> Result<()> {
+        self.nodes += 1;
+        if self.nodes > Self::MAX_NODES {
+            return Err(Code::TooLarge.because(format!("The body holds more than {} values.", Self::MAX_NODES)));
+        }
+        Ok(())
+    }
+}
