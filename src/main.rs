@@ -1,3 +1,19 @@
-fn main() {
-    println!("Hello, world!");
+//! Scorebook takes in work, has it scored, and lets any OData client query it.
+//!
+//! `docs/architecture.md` is the map of these modules.
+
+mod access;
+mod audit;
+mod cli;
+mod http;
+mod odata;
+mod pipeline;
+mod scoring;
+mod store;
+
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
+fn main() -> std::process::ExitCode {
+    cli::main()
 }

@@ -1,6 +1,7 @@
 //! Every way in which a request can be refused.
 
 use super::syntax::{Span, Unsupported};
+use crate::store;
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -97,6 +98,26 @@ impl Error {
 impl From<&Unsupported> for Error {
     fn from(syntax: &Unsupported) -> Self {
         Code::NotImplemented.because(format!("{} is not implemented.", syntax.feature)).at(syntax.span)
+    }
+}
+
+impl From<store::Error> for Error {
+    fn from(error: store::Error) -> Self {
+        use store::Error as Store;
+        match error {
+            Store::Evaluation(reason) => Code::EvaluationFailed.because(reason),
+            Store::TooComplex(_) => Code::TooComplex.because("The query has too many parts. Split it into several."),
+            Store::Interrupted => {
+                Code::QueryTimeout.because("The query ran past its time limit. Ask for less at once.")
+            }
+            Store::Duplicate | Store::Dangling => Code::Conflict.because(format!("Nothing was changed: {error}.")),
+            Store::Locked | Store::Overloaded | Store::DiskFull => {
+                Code::Unavailable.because(format!("Nothing was changed: {error}."))
+            }
+            Store::NewerFormat { .. } | Store::Folder(_) | Store::Failed(_) => {
+                Code::InternalError.because(error.to_string())
+            }
+        }
     }
 }
 

@@ -38,7 +38,7 @@ pub fn put(db: &Db, mut source: impl Read, length: u64) -> Result<i64> {
     static HEAD: LazyLock<Template> = LazyLock::new(|| insertion("Blobs", &["Length", "Bytes"]));
     static TAIL: LazyLock<Template> = LazyLock::new(|| insertion("BlobChunks", &["BlobID", "Number", "Bytes"]));
     let mut chunk = |number: u64| -> Result<Value> {
-        let mut bytes = vec![0; CHUNK.min(length - number * CHUNK) as usize];
+        let mut bytes = vec![0; Ord::min(CHUNK, length - number * CHUNK) as usize];
         source.read_exact(&mut bytes)?;
         Ok(Value::Bytes(bytes))
     };
@@ -50,7 +50,7 @@ pub fn put(db: &Db, mut source: impl Read, length: u64) -> Result<i64> {
 }
 
 pub fn chunk_count(length: u64) -> u64 {
-    length.div_ceil(CHUNK).max(1)
+    Ord::max(length.div_ceil(CHUNK), 1)
 }
 
 pub fn length(db: &Db, id: i64) -> Result<Option<u64>> {

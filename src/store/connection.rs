@@ -1,5 +1,6 @@
 //! One connection to a tenant's file.
 
+use std::cell::RefCell;
 use std::ops::ControlFlow;
 use std::path::Path;
 use std::sync::Arc;
@@ -9,7 +10,7 @@ use parking_lot::Mutex;
 use rusqlite::config::DbConfig;
 use rusqlite::functions::FunctionFlags;
 use rusqlite::limits::Limit;
-use rusqlite::{Connection, OpenFlags, ToSql};
+use rusqlite::{Connection, OpenFlags};
 
 use super::error::ROUTINE_MARK;
 use super::watch::{STEPS_PER_TICK, Watch};
@@ -25,6 +26,7 @@ const LOCK_WAIT: Duration = Duration::from_secs(5);
 pub struct Db {
     pub(super) connection: Connection,
     pub(super) watch: Arc<Mutex<Watch>>,
+    recording: RefCell<Option<Vec<Statement<'static>>>>,
 }
 
 pub struct Row<'a>(&'a rusqlite::Row<'a>);
@@ -65,7 +67,8 @@ impl Db {
 
     fn connect(path: &Path, schema: &Schema) -> Result<Self> {
         let flags = OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_NO_MUTEX;
-        let mut db = Self { connection: Connection::open_with_flags(path, flags)?, watch: Arc::default() };
+        let connection = Connection::open_with_flags(path, flags)?;
+        let mut db = Self { connection, watch: Arc::default(), recording: RefCell::default() };
         let watch = Arc::clone(&db.watch);
         db.connection.progress_handler(STEPS_PER_TICK, Some(move || watch.lock().should_interrupt()))?;
         db.connection.busy_timeout(LOCK_WAIT)?;
@@ -88,9 +91,8 @@ impl Db {
             for (index, argument) in arguments.iter_mut().enumerate().take(call.len()) {
                 *argument = Cell::from_sqlite(call.get_raw(index));
             }
-            (routine.run)(arguments).map(Returned).map_err(|reason| {
-                rusqlite::Error::UserFunctionError(format!("{ROUTINE_MARK}{reason}").into())
-            })
+            (routine.run)(arguments)
+                .map_err(|reason| rusqlite::Error::UserFunctionError(format!("{ROUTINE_MARK}{reason}").into()))
         })?)
     }
 
@@ -145,6 +147,9 @@ impl Db {
         statement: &Statement,
         run: impl FnOnce(&mut rusqlite::Statement) -> Result<T, E>,
     ) -> Result<T, E> {
+        if let Some(recording) = &mut *self.recording.borrow_mut() {
+            recording.push(statement.to_owned());
+        }
         let (mut cached, mut single_use);
         let prepared = if statement.sql().len() <= LONGEST_CACHED_SQL {
             cached = self.connection.prepare_cached(statement.sql()).map_err(Error::from)?;
@@ -154,9 +159,15 @@ impl Db {
             &mut single_use
         };
         for (index, value) in statement.parameters().iter().enumerate() {
-            prepared.raw_bind_parameter(index + 1, value.cell().to_sqlite()).map_err(Error::from)?;
+            prepared.raw_bind_parameter(index + 1, value).map_err(Error::from)?;
         }
         run(prepared)
+    }
+
+    /// Also returns the statements that `work` ran.
+    pub fn record<T>(&self, work: impl FnOnce() -> T) -> (T, Vec<Statement<'static>>) {
+        self.recording.replace(Some(Vec::new()));
+        (work(), self.recording.take().unwrap_or_default())
     }
 
     /// The steps of the query plan, indented.
@@ -215,13 +226,5 @@ impl Db {
     pub(super) fn command(&self, sql: &str) -> Result<()> {
         self.connection.prepare_cached(sql)?.raw_execute()?;
         Ok(())
-    }
-}
-
-struct Returned(Value);
-
-impl ToSql for Returned {
-    fn to_sql(&self) -> rusqlite::Result<rusqlite::types::ToSqlOutput<'_>> {
-        Ok(self.0.cell().to_sqlite())
     }
 }

@@ -19,6 +19,8 @@ pub enum Error {
     Evaluation(String),
     #[error("a row with that key exists already")]
     Duplicate,
+    #[error("a row refers to one that does not exist")]
+    Dangling,
     #[error("the disk is full")]
     DiskFull,
     #[error("the data has format {found}, and this program reads formats up to {known}; upgrade the program")]
@@ -32,8 +34,15 @@ pub enum Error {
 /// Marks a routine's message on its way through SQLite, which keeps only text.
 pub(super) const ROUTINE_MARK: &str = "routine: ";
 
-const SIZE_COMPLAINTS: [&str; 7] =
-    ["too many", "too large", "too complex", "at most 64 tables", "Recursion limit", "stack overflow", "variable number"];
+const SIZE_COMPLAINTS: [&str; 7] = [
+    "too many",
+    "too large",
+    "too complex",
+    "at most 64 tables",
+    "Recursion limit",
+    "stack overflow",
+    "variable number",
+];
 
 impl From<rusqlite::Error> for Error {
     fn from(error: rusqlite::Error) -> Self {
@@ -45,11 +54,12 @@ impl From<rusqlite::Error> for Error {
         if let Some(reason) = message.strip_prefix(ROUTINE_MARK) {
             return Self::Evaluation(reason.to_owned());
         }
-        match (failure.code, failure.extended_code) {
+        match (failure.code, failure.extended_code.get()) {
             (ErrorCode::DatabaseBusy, _) => Self::Locked,
             (ErrorCode::OperationInterrupted, _) => Self::Interrupted,
             (ErrorCode::DiskFull, _) => Self::DiskFull,
             (_, ffi::SQLITE_CONSTRAINT_PRIMARYKEY | ffi::SQLITE_CONSTRAINT_UNIQUE) => Self::Duplicate,
+            (_, ffi::SQLITE_CONSTRAINT_FOREIGNKEY) => Self::Dangling,
             (ErrorCode::TooBig, _) => Self::Evaluation("A text grew too long.".into()),
             _ if message == "integer overflow" => Self::Evaluation("A sum does not fit in an Edm.Int64.".into()),
             (ErrorCode::Unknown, _) if SIZE_COMPLAINTS.iter().any(|complaint| message.contains(complaint)) => {

@@ -49,7 +49,8 @@ impl DataFolder {
         fill: impl FnOnce(&Db) -> Result<T, E>,
     ) -> Result<T, E> {
         if !is_tenant_id(tenant) {
-            let rule = format!("a tenant id has 1 to {LONGEST_ID} letters, digits, '-' or '_', and '{tenant}' does not");
+            let rule =
+                format!("a tenant id has 1 to {LONGEST_ID} letters, digits, '-' or '_', and '{tenant}' does not");
             return Err(Error::Folder(rule).into());
         }
         fs::create_dir_all(&self.0).map_err(|error| self.unusable(&error))?;

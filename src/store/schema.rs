@@ -1,11 +1,13 @@
 //! Versioned migrations, and shorthand for writing them.
 
+use std::sync::LazyLock;
+
 use sea_query::{
-    ColumnDef, ForeignKey, ForeignKeyCreateStatement, Index, IndexCreateStatement, SqliteQueryBuilder, Table,
-    TableCreateStatement,
+    ColumnDef, Expr, ExprTrait, ForeignKey, ForeignKeyCreateStatement, Index, IndexCreateStatement, Query,
+    SqliteQueryBuilder, Table, TableCreateStatement,
 };
 
-use super::{Cell, Db, Error, Result, Value};
+use super::{Cell, Db, Error, Result, Template, Value};
 
 /// Marks a file as ours: "ScBk".
 const APPLICATION_ID: i64 = 0x5363_426B;
@@ -51,6 +53,16 @@ impl Db {
             self.connection.pragma_update(None, "application_id", APPLICATION_ID)?;
             Ok(self.connection.pragma_update(None, "user_version", schema.migrations.len() as i64)?)
         })
+    }
+
+    /// The highest id that a [`numbered_table`] has ever held.
+    pub fn last_id(&self, table: &str) -> Result<i64> {
+        static LAST: LazyLock<Template> = LazyLock::new(|| {
+            Template::new(
+                Query::select().column("seq").from("sqlite_sequence").and_where(Expr::col("name").eq(Template::slot())),
+            )
+        });
+        Ok(self.integer(&LAST.with(&[table.into()]))?.unwrap_or(0))
     }
 
     pub fn create_table(&self, table: &TableCreateStatement) -> Result<()> {

@@ -6,7 +6,7 @@ use sea_query::{Expr, QueryStatementWriter, SqliteQueryBuilder};
 
 use super::Value;
 
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub struct Statement<'a> {
     sql: Cow<'a, str>,
     parameters: Cow<'a, [Value]>,
@@ -16,6 +16,10 @@ impl Statement<'_> {
     pub fn new(query: &impl QueryStatementWriter) -> Self {
         let (sql, values) = query.build(SqliteQueryBuilder);
         Self { sql: sql.into(), parameters: values.into_iter().map(parameter).collect() }
+    }
+
+    pub(super) fn to_owned(&self) -> Statement<'static> {
+        Statement { sql: self.sql.to_string().into(), parameters: self.parameters.to_vec().into() }
     }
 
     pub fn sql(&self) -> &str {

@@ -22,7 +22,11 @@ impl Db {
 
     /// Runs `load`, which fills `table`. If the table is empty, its plain indexes are built
     /// afterwards by sorting, which is several times faster than keeping them up row by row.
-    pub fn bulk_load<T, E: From<Error>>(&self, table: &'static str, load: impl FnOnce() -> Result<T, E>) -> Result<T, E> {
+    pub fn bulk_load<T, E: From<Error>>(
+        &self,
+        table: &'static str,
+        load: impl FnOnce() -> Result<T, E>,
+    ) -> Result<T, E> {
         let any_row = Statement::new(Query::select().expr(Expr::val(1)).from(table).limit(1));
         let indexes = if self.integer(&any_row)?.is_some() { Vec::new() } else { self.plain_indexes(table)? };
         let run = |sql: &str| self.connection.execute_batch(sql).map_err(Error::from);

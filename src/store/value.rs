@@ -2,7 +2,8 @@
 
 use std::hash::{Hash, Hasher};
 
-use rusqlite::types::{ToSqlOutput, ValueRef};
+use rusqlite::ToSql;
+use rusqlite::types::{Assign, ValueRef};
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub enum Value {
@@ -81,16 +82,18 @@ impl<'a> Cell<'a> {
             ValueRef::Blob(bytes) => Self::Bytes(bytes),
         }
     }
+}
 
-    pub(super) fn to_sqlite(self) -> ToSqlOutput<'a> {
-        ToSqlOutput::Borrowed(match self {
-            Self::Null => ValueRef::Null,
-            Self::Integer(number) => ValueRef::Integer(number),
-            Self::Real(number) if number.is_nan() => ValueRef::Blob(NAN),
-            Self::Real(number) => ValueRef::Real(number),
-            Self::Text(text) => ValueRef::Text(text.as_bytes()),
-            Self::Bytes(bytes) => ValueRef::Blob(bytes),
-        })
+impl ToSql for Value {
+    fn to_sql(&self, target: Assign) -> rusqlite::Result<()> {
+        match self {
+            Self::Null => target.assign_null(),
+            Self::Integer(number) => target.assign_int(*number),
+            Self::Real(number) if number.is_nan() => target.assign_transient_blob(NAN),
+            Self::Real(number) => target.assign_real(*number),
+            Self::Text(text) => target.assign_transient_text(text),
+            Self::Bytes(bytes) => target.assign_transient_blob(bytes),
+        }
     }
 }
 

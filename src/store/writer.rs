@@ -55,8 +55,10 @@ impl<F: FnOnce(&Db) -> Result<T, E> + Send, T: Send, E: From<Error> + Send> Job 
 impl Writer {
     pub(super) fn start(db: Db, waiting: usize) -> Result<Self> {
         let (queue, jobs) = sync_channel(waiting);
-        let thread =
-            std::thread::Builder::new().name("writer".into()).stack_size(STACK_SIZE).spawn(move || serve(&db, &jobs))?;
+        let thread = std::thread::Builder::new()
+            .name("writer".into())
+            .stack_size(STACK_SIZE)
+            .spawn(move || serve(&db, &jobs))?;
         Ok(Self { queue: Some(queue), thread: Some(thread) })
     }
 

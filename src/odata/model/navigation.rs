@@ -96,9 +96,10 @@ impl Navigation {
         let resolve = |pairs: Pairs| pairs.iter().map(|(near, far)| (source.index(near), target.index(far))).collect();
         let partner = match self.partner_name {
             Some(name) => Some(target.navigation(name)),
-            None => target.navigations.iter().find(|back| {
-                back.target_name == source.name && back.partner_name == Some(self.name)
-            }),
+            None => target
+                .navigations
+                .iter()
+                .find(|back| back.target_name == source.name && back.partner_name == Some(self.name)),
         };
         self.linked.get_or_init(|| Linked {
             target,

@@ -218,4 +218,12 @@ impl EntitySet {
     pub fn allows(&self, caller: &Caller, operation: Operation) -> bool {
         self.writers.contains(&(operation, caller.role))
     }
+
+    pub fn permit(&self, caller: &Caller, operation: Operation) -> Result<()> {
+        if self.allows(caller, operation) {
+            return Ok(());
+        }
+        let verb = format!("{operation:?}").to_lowercase();
+        Err(Code::Forbidden.because(format!("The role '{}' may not {verb} {}.", caller.role, self.name)))
+    }
 }

@@ -35,7 +35,10 @@ pub enum Literal {
     Double(f64),
     String(String),
     /// Nanoseconds since 1970 in UTC, and the offset that it was written with.
-    DateTime { nanos: i128, offset_minutes: i16 },
+    DateTime {
+        nanos: i128,
+        offset_minutes: i16,
+    },
     /// Days since 1970.
     Date(i64),
     /// Nanoseconds since midnight.
@@ -276,7 +279,10 @@ pub enum Transformation {
     Top(u64),
     Skip(u64),
     /// `topcount` sorts descending, `bottomcount` ascending.
-    Extremes { count: Expr, by: OrderBy },
+    Extremes {
+        count: Expr,
+        by: OrderBy,
+    },
     Concat(Span, Vec<Vec<Transformation>>),
     Identity,
     Unsupported(Unsupported),

@@ -1,0 +1,43 @@
+//! Password hashes and random secrets.
+
+use argon2::Argon2;
+use argon2::password_hash::{PasswordHasher, PasswordVerifier, phc};
+use base64::Engine;
+use base64::engine::general_purpose::URL_SAFE_NO_PAD;
+
+use super::{Error, Result};
+use crate::store;
+
+const LONGEST_PASSWORD: usize = 1024;
+
+/// An Argon2id hash, with its salt and costs.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct PasswordHash(pub(super) String);
+
+impl PasswordHash {
+    pub fn of(password: &str) -> Result<Self> {
+        if password.is_empty() || password.len() > LONGEST_PASSWORD || password.chars().any(char::is_control) {
+            return Err(Error::Refused(format!("a password is one line of 1 to {LONGEST_PASSWORD} bytes")));
+        }
+        let hash = Argon2::default().hash_password(password.as_bytes());
+        Ok(Self(hash.map_err(|error| store::Error::Failed(error.to_string()))?.to_string()))
+    }
+
+    /// Takes as long without a hash as with one, so that the time does not tell which names exist.
+    pub(super) fn verify(hash: Option<&Self>, password: &[u8]) -> bool {
+        match hash.and_then(|hash| phc::PasswordHash::new(&hash.0).ok()) {
+            Some(hash) => Argon2::default().verify_password(password, &hash).is_ok(),
+            None => {
+                std::hint::black_box(Argon2::default().hash_password(password).ok());
+                false
+            }
+        }
+    }
+}
+
+/// Text that is safe in a URL and a shell, made from this many random bytes.
+pub fn random_secret<const BYTES: usize>() -> store::Result<String> {
+    let mut bytes = [0; BYTES];
+    getrandom::fill(&mut bytes).map_err(|error| store::Error::Failed(error.to_string()))?;
+    Ok(URL_SAFE_NO_PAD.encode(bytes))
+}

@@ -1,0 +1,22 @@
+//! The roles. Each entity set says what they may do with it.
+
+pub const ADMIN: &str = "admin";
+pub const PARTICIPANT: &str = "participant";
+pub const SCORER: &str = "scorer";
+pub const COMPLIANCE: &str = "compliance";
+pub const REPORTER: &str = "reporter";
+
+pub const ALL: [&str; 5] = [ADMIN, PARTICIPANT, SCORER, COMPLIANCE, REPORTER];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Role(&'static str);
+
+impl Role {
+    pub fn named(name: &str) -> Option<Self> {
+        ALL.into_iter().find(|known| *known == name).map(Self)
+    }
+
+    pub fn name(self) -> &'static str {
+        self.0
+    }
+}

@@ -1,0 +1,97 @@
+//! The user table.
+
+use sea_query::{Expr, ExprTrait, Order, Query, SelectStatement};
+
+use super::{Error, PasswordHash, Result, Role};
+use crate::store::{self, Db, Row, Statement};
+
+/// In access lists, these stand for every signed-in user and for the public.
+const RESERVED_IDS: [i64; 2] = [273_948, 273_949];
+const LONGEST_NAME: usize = 128;
+
+#[derive(Clone, Debug)]
+pub struct User {
+    pub id: i64,
+    pub name: String,
+    pub role: Role,
+    pub disabled: bool,
+    pub(super) password: PasswordHash,
+}
+
+pub(super) fn selection() -> SelectStatement {
+    Query::select()
+        .columns(["ID", "Name", "Role", "Disabled", "PasswordHash"].map(|name| ("Users", name)))
+        .from("Users")
+        .take()
+}
+
+pub(super) fn read(row: &Row) -> Option<User> {
+    Some(User {
+        id: row.cell(0).integer()?,
+        name: row.cell(1).text()?.to_owned(),
+        role: Role::named(row.cell(2).text()?)?,
+        disabled: row.cell(3).integer()? != 0,
+        password: PasswordHash(row.cell(4).text()?.to_owned()),
+    })
+}
+
+pub fn find(db: &Db, name: &str) -> store::Result<Option<User>> {
+    Ok(db.first(&Statement::new(selection().and_where(Expr::col("Name").eq(name))), |row| read(&row))?.flatten())
+}
+
+pub fn named(db: &Db, name: &str) -> Result<User> {
+    find(db, name)?.ok_or_else(|| Error::Refused(format!("there is no user '{name}'")))
+}
+
+pub fn list(db: &Db) -> store::Result<Vec<User>> {
+    Ok(db
+        .all(&Statement::new(selection().order_by("ID", Order::Asc)), |row| read(&row))?
+        .into_iter()
+        .flatten()
+        .collect())
+}
+
+/// Returns the new user's id.
+pub fn add(db: &Db, name: &str, role: Role, password: PasswordHash) -> Result<i64> {
+    // HTTP Basic ends the name at its first colon.
+    let is_fit = |letter: char| letter != ':' && !letter.is_control();
+    if name.is_empty() || name.len() > LONGEST_NAME || name.trim() != name || !name.chars().all(is_fit) {
+        let rule =
+            format!("a user name has 1 to {LONGEST_NAME} bytes, with no ':', control character or space at either end");
+        return Err(Error::Refused(rule));
+    }
+    if find(db, name)?.is_some() {
+        return Err(Error::Refused(format!("user '{name}' exists already")));
+    }
+    let id = new_principal(db)?;
+    let values = [id.into(), name.into(), role.name().into(), password.0.into(), 0.into()];
+    let columns = ["ID", "Name", "Role", "PasswordHash", "Disabled"];
+    db.execute(&Statement::new(Query::insert().into_table("Users").columns(columns).values_panic(values)))?;
+    Ok(id)
+}
+
+fn new_principal(db: &Db) -> store::Result<i64> {
+    let mut id = db.last_id("Principals")? + 1;
+    while RESERVED_IDS.contains(&id) {
+        id += 1;
+    }
+    db.insert(&Statement::new(Query::insert().into_table("Principals").columns(["ID"]).values_panic([id.into()])))
+}
+
+pub fn set_disabled(db: &Db, name: &str, disabled: bool) -> Result<()> {
+    change(db, &named(db, name)?, "Disabled", disabled.into())
+}
+
+/// Also ends the user's sessions, which the old password may have begun.
+pub fn set_password(db: &Db, name: &str, password: PasswordHash) -> Result<()> {
+    let user = named(db, name)?;
+    super::tokens::end_sessions(db, user.id)?;
+    change(db, &user, "PasswordHash", password.0.into())
+}
+
+fn change(db: &Db, user: &User, column: &'static str, value: Expr) -> Result<()> {
+    db.execute(&Statement::new(
+        Query::update().table("Users").value(column, value).and_where(Expr::col("ID").eq(user.id)),
+    ))?;
+    Ok(())
+}

@@ -1,0 +1,70 @@
+//! The audit trail: who changed which value, and when.
+
+use crate::access::role::{ADMIN, REPORTER, SCORER};
+use crate::odata::Result;
+use crate::odata::model::{Column, EntitySet, Navigation, Type};
+use crate::odata::write::{Record, Transaction};
+use crate::store::schema::{index, integer, numbered_table, text};
+use crate::store::{self, Db};
+
+const SET: &str = "AuditEvents";
+
+pub fn create_table(db: &Db) -> store::Result<()> {
+    // No foreign keys, since the trail outlives what it tells of.
+    db.create_table(
+        numbered_table(SET, "ID")
+            .col(integer("TimeStampUtc").not_null())
+            .col(integer("UserID"))
+            .col(text("UserName").not_null())
+            .col(text("EntitySet").not_null())
+            .col(text("Entity").not_null())
+            .col(text("Property").not_null())
+            .col(text("OldValue"))
+            .col(text("NewValue"))
+            .col(integer("QuestionID"))
+            .col(integer("ResultID")),
+    )?;
+    db.create_index(&index(SET, "by_task", &["ResultID", "QuestionID"]))
+}
+
+pub fn set() -> EntitySet {
+    EntitySet::new(SET, "AuditEvent", "Every change of a status or a score, with who made it and when.")
+        .key([Column::new("ID", Type::Int64).generated()])
+        .columns([
+            Column::timestamp("TimeStampUtc"),
+            Column::new("UserID", Type::Int64),
+            Column::new("UserName", Type::String).required(),
+            Column::new("EntitySet", Type::String).required(),
+            Column::new("Entity", Type::String).required(),
+            Column::new("Property", Type::String).required(),
+            Column::new("OldValue", Type::String),
+            Column::new("NewValue", Type::String),
+            Column::new("QuestionID", Type::Int64),
+            Column::new("ResultID", Type::Int32),
+        ])
+        .navigations([Navigation::one(
+            "ScoringTask",
+            "ScoringTasks",
+            &[("QuestionID", "QuestionID"), ("ResultID", "ResultID")],
+        )])
+        .read_by(&[ADMIN, SCORER, REPORTER])
+}
+
+/// Adds an event if an update changed `property`.
+pub fn record(tx: &Transaction, old: Option<&Record>, new: &Record, property: &str) -> Result<()> {
+    let Some(old) = old.filter(|old| old.get(property) != new.get(property)) else { return Ok(()) };
+    let caller = tx.context.caller;
+    let mut event = tx
+        .draft(SET)
+        .with("UserID", caller.id)
+        .with("UserName", caller.name.as_str())
+        .with("EntitySet", new.set.name)
+        .with("Entity", new.to_string())
+        .with("Property", property)
+        .with("OldValue", old.text(property))
+        .with("NewValue", new.text(property));
+    for column in ["QuestionID", "ResultID"].into_iter().filter(|column| new.set.find_column(column).is_some()) {
+        event.put(column, new.get(column).clone());
+    }
+    tx.insert(event).map(drop)
+}

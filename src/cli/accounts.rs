@@ -1,0 +1,127 @@
+//! The `tenant`, `user` and `token` commands.
+
+use std::io::Read;
+
+use clap::Subcommand;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+
+use super::{Place, Result, say};
+use crate::access::{self, PasswordHash, REVOCATION_DELAY, Role, role, tokens, users};
+use crate::odata::calendar;
+use crate::pipeline::SCHEMA;
+use crate::store::{self, Db};
+
+#[derive(Subcommand)]
+pub enum TenantCommand {
+    /// Create a tenant
+    Add {
+        /// Letters, digits, '-' and '_'
+        id: String,
+    },
+    /// Print each tenant's id
+    List,
+}
+
+#[derive(Subcommand)]
+pub enum UserCommand {
+    /// Create a user, and print its id
+    Add {
+        name: String,
+        #[arg(long, value_parser = PossibleValuesParser::new(role::ALL).try_map(|name| Role::named(&name).ok_or("no such role")))]
+        role: Role,
+        /// Read the password from standard input
+        #[arg(long, required = true)]
+        password_stdin: bool,
+    },
+    /// Print each user's id, name, role and state
+    List,
+    /// Refuse a user's password and tokens from now on
+    Disable { name: String },
+    /// Let a disabled user in again
+    Enable { name: String },
+    /// Change a user's password, which ends their sessions
+    #[command(alias = "passwd")]
+    Password {
+        name: String,
+        /// Read the password from standard input
+        #[arg(long, required = true)]
+        password_stdin: bool,
+    },
+}
+
+#[derive(Subcommand)]
+pub enum TokenCommand {
+    /// Print a new bearer token for a user
+    Add { name: String },
+    /// Print each token's id, user, creation and expiry
+    List,
+    /// Refuse a token from now on
+    Revoke {
+        /// Its id, or the token itself
+        token: String,
+    },
+}
+
+impl TenantCommand {
+    pub(super) fn run(self, place: &Place) -> Result {
+        match self {
+            Self::Add { id } => Ok(place.folder().create::<_, store::Error>(&id, &SCHEMA, |_| Ok(()))?),
+            Self::List => place.folder().tenants()?.iter().try_for_each(say),
+        }
+    }
+}
+
+impl UserCommand {
+    pub(super) fn run(self, place: &Place) -> Result {
+        let db = place.open()?;
+        match self {
+            Self::Add { name, role, .. } => {
+                let password = read_password()?;
+                say(db.transaction(|| users::add(&db, &name, role, password))?)
+            }
+            Self::List => users::list(&db)?.iter().try_for_each(|user| {
+                let state = if user.disabled { "disabled" } else { "active" };
+                say(format_args!("{}\t{}\t{}\t{state}", user.id, user.name, user.role.name()))
+            }),
+            Self::Disable { name } => withdraw(&db, || users::set_disabled(&db, &name, true)),
+            Self::Enable { name } => Ok(db.transaction(|| users::set_disabled(&db, &name, false))?),
+            Self::Password { name, .. } => {
+                let password = read_password()?;
+                withdraw(&db, || users::set_password(&db, &name, password))
+            }
+        }
+    }
+}
+
+impl TokenCommand {
+    pub(super) fn run(self, place: &Place) -> Result {
+        let db = place.open()?;
+        match self {
+            Self::Add { name } => {
+                let user = users::named(&db, &name)?;
+                say(db.transaction(|| tokens::issue(&db, user.id, calendar::now(), None))?)
+            }
+            Self::List => tokens::list(&db)?.iter().try_for_each(|token| {
+                let expires = token.expires.map_or("never".into(), calendar::text);
+                say(format_args!("{}\t{}\t{}\t{expires}", token.id, token.user, calendar::text(token.created)))
+            }),
+            Self::Revoke { token } => withdraw(&db, || tokens::revoke(&db, &token)),
+        }
+    }
+}
+
+/// Returns only once a running server has stopped trusting what it remembered.
+fn withdraw(db: &Db, change: impl FnOnce() -> access::Result<()>) -> Result {
+    db.transaction(change)?;
+    std::thread::sleep(REVOCATION_DELAY);
+    Ok(())
+}
+
+fn read_password() -> Result<PasswordHash> {
+    let mut text = String::new();
+    std::io::stdin()
+        .take(4096)
+        .read_to_string(&mut text)
+        .map_err(|error| format!("cannot read the password: {error}"))?;
+    Ok(PasswordHash::of(text.trim_end_matches(['\r', '\n']))?)
+}

@@ -1,0 +1,90 @@
+//! The `demo` command: sample data, three users, and something to try.
+
+use std::io::{self, Read};
+use std::net::{Ipv4Addr, SocketAddr};
+
+use include_dir::{Dir, include_dir};
+
+use super::{Place, Result, say, serve};
+use crate::access::{PasswordHash, Role, random_secret, role, tokens, users};
+use crate::odata::calendar;
+use crate::odata::import::{self, Files};
+use crate::odata::write::{Content, Mode};
+use crate::pipeline::{self, SCHEMA};
+use crate::store::Db;
+
+static FIXTURES: Dir = include_dir!("$CARGO_MANIFEST_DIR/fixtures/demo");
+
+const TENANT: &str = "12345";
+const ADMIN: &str = "demo-admin";
+const USERS: [(&str, &str); 3] =
+    [(ADMIN, role::ADMIN), ("demo-scorer", role::SCORER), ("demo-reporter", role::REPORTER)];
+
+pub(super) fn run(place: &Place, options: serve::Options) -> Result {
+    let public_url = options.public_url.clone();
+    // Passwords are shown only once, so they are not made until the address is known to be free.
+    serve::run(place, options, |address| {
+        let base = public_url.unwrap_or_else(|| format!("http://{}", reachable(address)));
+        let (credentials, curl) = match place.folder().find(TENANT) {
+            None => place.folder().create(TENANT, &SCHEMA, fill)?,
+            Some(_) => resume(&place.open_tenant(TENANT)?)?,
+        };
+        say(format_args!(
+            "Scorebook is serving tenant {TENANT} from {folder}\n\n\
+             OData v4   {base}/odata/{TENANT}/\n\
+             OData v3   {base}/deliveryodata/{TENANT}/\n\
+             OData v2   {base}/odatav2/{TENANT}/\n\n\
+             {credentials}\n\n\
+             Try:\n\
+             curl {curl} '{base}/odata/{TENANT}/ScoringTasks?$filter=Status%20eq%200&$expand=Answer&$top=3'",
+            folder = place.data.display(),
+        ))
+    })
+}
+
+fn reachable(address: SocketAddr) -> SocketAddr {
+    if address.ip().is_unspecified() { SocketAddr::new(Ipv4Addr::LOCALHOST.into(), address.port()) } else { address }
+}
+
+/// Returns what to say of the credentials, and curl's option for them.
+fn fill(db: &Db) -> Result<(String, String)> {
+    let sheets: Vec<String> = FIXTURES.files().map(|file| file.path().display().to_string()).collect();
+    db.transaction(|| pipeline::act(db, "demo", Mode::Import, |tx| import::load(tx, &BuiltIn, &sheets)))?;
+    db.refresh_statistics()?;
+    let mut logins = Vec::new();
+    for (name, role) in USERS {
+        let password = random_secret::<12>()?;
+        users::add(db, name, Role::named(role).ok_or("no such role")?, PasswordHash::of(&password)?)?;
+        logins.push(format!("{name}:{password}"));
+    }
+    Ok((format!("Users and passwords, shown only this once:\n{}", logins.join("\n")), format!("-u '{}'", logins[0])))
+}
+
+fn resume(db: &Db) -> Result<(String, String)> {
+    let advice = "The users and passwords are as they were. To set one: scorebook user password NAME --password-stdin";
+    let Some(admin) = users::find(db, ADMIN)?.filter(|admin| !admin.disabled) else {
+        return Ok((advice.into(), "-u NAME".into()));
+    };
+    let now = calendar::now();
+    let token = db.transaction(|| tokens::issue(db, admin.id, now, Some(now + calendar::DAY)))?;
+    Ok((
+        format!("{advice}\nThe token below is {ADMIN}'s, and lasts a day."),
+        format!("-H 'Authorization: Bearer {token}'"),
+    ))
+}
+
+fn contents(path: &str) -> io::Result<&'static [u8]> {
+    FIXTURES.get_file(path).map(include_dir::File::contents).ok_or_else(|| io::ErrorKind::NotFound.into())
+}
+
+struct BuiltIn;
+
+impl Files for BuiltIn {
+    fn open(&self, name: &str) -> io::Result<Box<dyn Read + Send + '_>> {
+        Ok(Box::new(contents(name)?))
+    }
+
+    fn media(&self, _sheet: &str, path: &str) -> io::Result<Content> {
+        Ok(Content::Memory(contents(path)?.into()))
+    }
+}

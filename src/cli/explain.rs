@@ -1,0 +1,56 @@
+//! The `explain` command.
+
+use super::{Place, Result, say};
+use crate::access::users;
+use crate::http::ROOTS;
+use crate::odata::model::Caller;
+use crate::odata::protocol::{self, Endpoint};
+use crate::odata::{Code, Limits};
+use crate::pipeline::{self, MODEL};
+use crate::store::Value;
+
+pub(super) fn run(mut place: Place, url: &str, user: Option<&str>) -> Result {
+    let (address, query) = url.split_once('?').unwrap_or((url, ""));
+    let rooted = ROOTS.iter().find_map(|root| {
+        let marker = format!("/{}/", root.name);
+        let below = address.strip_prefix(&marker[1..]).or_else(|| Some(address.split_once(&marker)?.1))?;
+        Some((root, below.split_once('/').unwrap_or((below, ""))))
+    });
+    let (root, path) = match rooted {
+        Some((root, (tenant, path))) => {
+            place.tenant.get_or_insert_with(|| tenant.to_owned());
+            (root, path)
+        }
+        None => (&ROOTS[0], address.trim_start_matches('/')),
+    };
+    let db = place.open()?;
+    let caller = match user.map(|name| users::named(&db, name)).transpose()? {
+        Some(user) => Caller { id: Some(user.id), name: user.name, role: user.role.name() },
+        None => pipeline::own_caller("explain"),
+    };
+    let url = format!("http://localhost/{}/{}/", root.name, place.tenant()?);
+    let endpoint =
+        Endpoint { model: *MODEL, limits: &Limits::DEFAULT, ceiling: root.ceiling, url, local_url: None, caller };
+    let (statements, outcome) = protocol::explain(&db, endpoint, path, query);
+    for statement in &statements {
+        say(statement.sql())?;
+        say(format_args!("Parameters: [{}]", statement.parameters().iter().map(shown).collect::<Vec<_>>().join(", ")))?;
+        say(format_args!("Plan:\n  {}\n", db.plan(statement)?.join("\n  ")))?;
+    }
+    match outcome {
+        // A key that matches nothing has still been looked for.
+        Err(error) if error.code == Code::NotFound && !statements.is_empty() => eprintln!("{error}"),
+        outcome => outcome?,
+    }
+    Ok(())
+}
+
+fn shown(value: &Value) -> String {
+    match value {
+        Value::Null => "null".into(),
+        Value::Integer(number) => number.to_string(),
+        Value::Real(number) => format!("{number:?}"),
+        Value::Text(text) => format!("{text:?}"),
+        Value::Bytes(bytes) => format!("{} bytes", bytes.len()),
+    }
+}

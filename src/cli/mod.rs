@@ -1,0 +1,134 @@
+//! The command line. Results go to stdout, and logs and progress to stderr.
+
+mod accounts;
+mod demo;
+mod explain;
+mod import;
+mod serve;
+
+use std::io::{ErrorKind, Write};
+use std::path::PathBuf;
+use std::process::ExitCode;
+use std::time::Duration;
+
+use clap::{Args, Parser, Subcommand};
+
+use crate::odata::suggestion;
+use crate::pipeline::SCHEMA;
+use crate::store::{DataFolder, Db};
+
+type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error + Send + Sync>>;
+
+/// The deepest query that is allowed recurses through several stages. Pages that go unused cost nothing.
+const STACK_SIZE: usize = 32 << 20;
+/// A command would rather wait for an import than fail.
+const LOCK_PATIENCE: Duration = Duration::from_secs(600);
+
+/// An OData service that takes in work, has it scored, and lets any OData client query it.
+#[derive(Parser)]
+#[command(version)]
+struct Cli {
+    #[command(flatten)]
+    place: Place,
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Args)]
+struct Place {
+    /// The folder that holds the tenants' files
+    #[arg(long, global = true, value_name = "DIR", env = "SCOREBOOK_DATA", default_value = "./scorebook-data")]
+    data: PathBuf,
+    /// The tenant to work on; optional while there is only one
+    #[arg(long, global = true, value_name = "ID")]
+    tenant: Option<String>,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Fill tenant 12345 with sample data if it is new, and serve it
+    Demo(serve::Options),
+    /// Serve every tenant
+    Serve(serve::Options),
+    /// Add and list tenants
+    #[command(subcommand)]
+    Tenant(accounts::TenantCommand),
+    /// Add, list and disable users, and change their passwords
+    #[command(subcommand)]
+    User(accounts::UserCommand),
+    /// Add, list and revoke bearer tokens
+    #[command(subcommand)]
+    Token(accounts::TokenCommand),
+    /// Load <EntitySet>.csv files, or folders of them, in one transaction
+    Import {
+        #[arg(required = true, value_name = "PATH")]
+        paths: Vec<PathBuf>,
+    },
+    /// Print the SQL, parameters and query plan of an OData request
+    Explain {
+        /// A whole URL, a path such as /odata/12345/Groups, or just Groups?$top=1 for v4
+        url: String,
+        /// Apply this user's row policies, rather than an admin's
+        #[arg(long, value_name = "NAME")]
+        user: Option<String>,
+    },
+}
+
+pub fn main() -> ExitCode {
+    let Cli { place, command } = Cli::parse();
+    let run = move || match command {
+        Command::Demo(options) => demo::run(&place, options),
+        Command::Serve(options) => serve::run(&place, options, |_| Ok(())),
+        Command::Tenant(command) => command.run(&place),
+        Command::User(command) => command.run(&place),
+        Command::Token(command) => command.run(&place),
+        Command::Import { paths } => import::run(&place, &paths),
+        Command::Explain { url, user } => explain::run(place, &url, user.as_deref()),
+    };
+    let outcome = std::thread::Builder::new().stack_size(STACK_SIZE).spawn(run).map(std::thread::JoinHandle::join);
+    match outcome.unwrap_or_else(|error| Ok(Err(error.into()))) {
+        Ok(Ok(())) => return ExitCode::SUCCESS,
+        Ok(Err(error)) => eprintln!("error: {error}"),
+        Err(_panic) => {}
+    }
+    ExitCode::FAILURE
+}
+
+/// Prints a line of results. A reader that has had enough, such as `head`, is no error.
+fn say(line: impl std::fmt::Display) -> Result {
+    match writeln!(std::io::stdout(), "{line}") {
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(error.into()),
+        _ => Ok(()),
+    }
+}
+
+impl Place {
+    fn folder(&self) -> DataFolder {
+        DataFolder::new(self.data.clone())
+    }
+
+    fn tenant(&self) -> Result<String> {
+        let (tenants, folder) = (self.folder().tenants()?, self.data.display());
+        match (&self.tenant, tenants.as_slice()) {
+            (Some(id), _) if tenants.contains(id) => Ok(id.clone()),
+            (Some(id), _) => {
+                Err(format!("{folder} has no tenant '{id}'.{}", suggestion(id, tenants.iter().map(String::as_str)))
+                    .into())
+            }
+            (None, [only]) => Ok(only.clone()),
+            (None, []) => Err(format!("{folder} has no tenant yet; make one with `scorebook tenant add ID`").into()),
+            (None, _) => Err(format!("say which tenant with --tenant: {}", tenants.join(", ")).into()),
+        }
+    }
+
+    fn open(&self) -> Result<Db> {
+        self.open_tenant(&self.tenant()?)
+    }
+
+    fn open_tenant(&self, id: &str) -> Result<Db> {
+        let file = self.folder().find(id).ok_or_else(|| format!("tenant '{id}' is not a file"))?;
+        let db = Db::open(&file, &SCHEMA).map_err(|error| format!("tenant '{id}': {error}"))?;
+        db.wait_for_lock(LOCK_PATIENCE)?;
+        Ok(db)
+    }
+}

@@ -1,0 +1,150 @@
+//! The web server. This is the only module that sees axum.
+
+mod metrics;
+mod roots;
+mod session;
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use axum::Router;
+use axum::extract::State;
+use axum::response::{IntoResponse, Response};
+use axum::routing::{any, get};
+use axum::serve::ListenerExt;
+use http::header::{AUTHORIZATION, CONTENT_SECURITY_POLICY, CONTENT_TYPE};
+use http::{HeaderMap, HeaderValue};
+use tokio::net::TcpListener;
+use tower_http::CompressionLevel;
+use tower_http::compression::predicate::SizeAbove;
+use tower_http::compression::{CompressionLayer, Predicate};
+use tower_http::cors::{AllowHeaders, AllowMethods, AllowOrigin, CorsLayer};
+
+pub use roots::ROOTS;
+
+use crate::access::{Credential, Denial};
+use crate::odata::protocol::{self, Head};
+use crate::odata::{Code, Error, Limits, Result, Version, calendar, excerpt};
+use crate::pipeline::{MODEL, Tenant, Tenants};
+
+/// How long requests in progress get to finish once the server is told to stop.
+const GRACE: Duration = Duration::from_secs(15);
+const SMALLEST_COMPRESSED: u16 = 512;
+const EXPOSED_HEADERS: [&str; 8] = [
+    "etag",
+    "location",
+    "odata-version",
+    "dataserviceversion",
+    "odata-entityid",
+    "dataserviceid",
+    "preference-applied",
+    "retry-after",
+];
+
+pub struct Settings {
+    /// Without a final slash.
+    pub public_url: Option<String>,
+    pub limits: Limits,
+    pub cors_origins: Vec<HeaderValue>,
+    pub metrics_token: Option<String>,
+}
+
+struct App {
+    tenants: Tenants,
+    settings: &'static Settings,
+    /// For a request that names no host.
+    address: String,
+    metrics: metrics::Metrics,
+}
+
+pub async fn serve(
+    listener: TcpListener,
+    tenants: Tenants,
+    settings: Settings,
+    stop: impl Future<Output = ()>,
+) -> std::io::Result<()> {
+    let (settings, address) = (Box::leak(Box::new(settings)), listener.local_addr()?.to_string());
+    let app = Arc::new(App { tenants, settings, address, metrics: metrics::Metrics::new() });
+    // Without this, the end of a reply can wait for the client to acknowledge its start.
+    let listener = listener.tap_io(|connection| drop(connection.set_nodelay(true)));
+    let (begin_draining, draining) = tokio::sync::oneshot::channel::<()>();
+    let server =
+        axum::serve(listener, router(app).into_make_service()).with_graceful_shutdown(async { drop(draining.await) });
+    let deadline = async {
+        stop.await;
+        tracing::info!("stopping");
+        drop(begin_draining);
+        tokio::time::sleep(GRACE).await;
+    };
+    tokio::select! {
+        served = server => served,
+        () = deadline => Ok(()),
+    }
+}
+
+fn router(app: Arc<App>) -> Router {
+    let mut router = Router::new()
+        .route("/health", get(|| async { json(&serde_json::json!({ "status": "ok" })) }))
+        .route("/metrics", get(metrics::report))
+        .route("/rest/{tenant}/auth/v1/session", any(session::handle));
+    for root in &ROOTS {
+        let handler = move |State(app): State<Arc<App>>, request| roots::handle(app, root, request);
+        for below in ["", "/", "/{*path}"] {
+            router = router.route(&format!("/{}/{{tenant}}{below}", root.name), any(handler));
+        }
+    }
+    // Media goes as it was stored, so that HEAD and GET agree on its length.
+    let is_not_media = |_, _, headers: &HeaderMap, _: &_| !headers.contains_key(CONTENT_SECURITY_POLICY);
+    let compression = CompressionLayer::new().quality(CompressionLevel::Fastest);
+    let router = router
+        .fallback(nowhere)
+        .layer(compression.compress_when(SizeAbove::new(SMALLEST_COMPRESSED.into()).and(is_not_media)));
+    match app.settings.cors_origins.as_slice() {
+        [] => router,
+        origins => router.layer(cors(origins)),
+    }
+    .with_state(app)
+}
+
+/// A page sends its own `Authorization` header. The browser's stored credentials are never allowed.
+fn cors(origins: &[HeaderValue]) -> CorsLayer {
+    let allowed = if origins.iter().any(|origin| origin == "*") {
+        AllowOrigin::any()
+    } else {
+        AllowOrigin::list(origins.to_vec())
+    };
+    CorsLayer::new()
+        .allow_origin(allowed)
+        .allow_methods(AllowMethods::mirror_request())
+        .allow_headers(AllowHeaders::mirror_request())
+        .expose_headers(EXPOSED_HEADERS.map(http::HeaderName::from_static))
+        .max_age(Duration::from_secs(600))
+}
+
+async fn nowhere() -> Response {
+    refuse(&Code::NotFound.because("Nothing is served here. The OData roots are /odata/{tenant}/, /deliveryodata/{tenant}/ and /odatav2/{tenant}/."))
+}
+
+fn json(body: &serde_json::Value) -> Response {
+    ([(CONTENT_TYPE, "application/json")], body.to_string()).into_response()
+}
+
+/// Outside the OData roots, an error has the body that v4 gives it.
+fn refuse(error: &Error) -> Response {
+    let head = Head { method: http::Method::GET, path: String::new(), query: String::new(), headers: HeaderMap::new() };
+    protocol::refusal(*MODEL, Version::V4, &head, error).map(axum::body::Body::from)
+}
+
+impl App {
+    async fn admit(&self, tenant: &str, headers: &HeaderMap) -> Result<(Arc<Tenant>, Arc<Credential>)> {
+        let unknown = || Code::NotFound.because(format!("There is no tenant '{}'.", excerpt(tenant)));
+        let tenant = self.tenants.get(tenant)?.ok_or_else(unknown)?;
+        let header = headers.get(AUTHORIZATION).map(HeaderValue::as_bytes);
+        match tenant.authenticator.authenticate(&tenant.backend.store.readers, header, calendar::now()).await {
+            Ok(credential) => Ok((tenant, credential)),
+            Err(Denial::Store(error)) => Err(error.into()),
+            Err(denial @ Denial::Throttled) => Err(Code::TooManyAttempts.because(denial.to_string())),
+            Err(denial) => Err(Code::Unauthorized.because(denial.to_string())),
+        }
+    }
+}

@@ -1,0 +1,94 @@
+//! The URLs and tags that name entities.
+
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
+
+use super::Style;
+use crate::odata::bind::{Expansion, Form};
+use crate::odata::execute::{Cursor, Group, Table};
+use crate::odata::model::{Column, EntitySet, Type};
+use crate::odata::primitive;
+use crate::odata::version::Version;
+use crate::store::Cell;
+
+const IN_KEY: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'_').remove(b'.').remove(b'~').remove(b'\'');
+const IN_QUERY: &AsciiSet =
+    &IN_KEY.remove(b'$').remove(b'(').remove(b')').remove(b',').remove(b'/').remove(b':').remove(b'@').remove(b'*');
+
+/// An entity's address below the root.
+pub fn entity<'a>(set: &EntitySet, values: impl Iterator<Item = Cell<'a>>, version: Version) -> String {
+    format!("{}{}", set.name, key(set.key_columns().iter().zip(values), version))
+}
+
+pub fn key<'a, 'b>(parts: impl Iterator<Item = (&'a Column, Cell<'b>)>, version: Version) -> String {
+    let parts: Vec<_> = parts.map(|(column, value)| (column.name, literal(value, column.ty, version))).collect();
+    match parts.as_slice() {
+        [(_, value)] => format!("({value})"),
+        _ => format!("({})", parts.iter().map(|(name, value)| format!("{name}={value}")).collect::<Vec<_>>().join(",")),
+    }
+}
+
+fn literal(value: Cell, ty: Type, version: Version) -> String {
+    let text = primitive::to_text(value, ty);
+    match (ty, version.is_legacy()) {
+        (Type::String, _) => format!("'{}'", utf8_percent_encode(&text.replace('\'', "''"), IN_KEY)),
+        (Type::Int64, true) => text + "L",
+        (Type::DateTime, true) => format!("datetime'{text}'"),
+        (Type::Guid, true) => format!("guid'{text}'"),
+        _ => text,
+    }
+}
+
+pub fn etag(tag: i64) -> String {
+    format!("W/\"{tag}\"")
+}
+
+/// The next link of an expansion that the page size cut short.
+pub(super) fn rest_of_expansion(
+    parent: &str,
+    expansion: &Expansion,
+    table: &Table,
+    group: &Group,
+    style: &Style,
+) -> String {
+    let Expansion { navigation, query, options, levels_left, .. } = expansion;
+    let mut pairs = if style.version.is_legacy() { flattened(expansion) } else { options.pairs() };
+    pairs.retain(|(name, _)| name != "$levels");
+    if *levels_left > 0 {
+        let repeated = pairs.iter().map(|(name, value)| format!("{name}={value};")).collect::<String>();
+        let repeated = format!("{}({repeated}$levels={levels_left})", navigation.name);
+        match pairs.iter_mut().find(|(name, _)| name == "$expand") {
+            Some((_, expand)) => *expand = format!("{expand},{repeated}"),
+            None => pairs.push(("$expand".into(), repeated)),
+        }
+    }
+    for (name, value) in expansion.aliases.iter().rev() {
+        let name = format!("@{name}");
+        if pairs.iter().all(|(known, _)| *known != name) {
+            pairs.push((name, value.to_string()));
+        }
+    }
+    pairs.retain(|(name, _)| name != "$skip" && name != "$top");
+    pairs.extend(query.top.map(|top| ("$top".into(), (top - group.rows.len() as u64).to_string())));
+    let start = Cursor { count: query.counted.as_ref().map(|_| group.count), ..Cursor::start(style.page_size) };
+    pairs.push((
+        "$skiptoken".into(),
+        start.advance(query, table.rows.row(group.rows.end - 1), group.rows.len()).token(),
+    ));
+
+    let encoded = pairs.iter().map(|(name, value)| format!("{name}={}", utf8_percent_encode(value, IN_QUERY)));
+    let ending = if query.layout.form == Form::References { "/$ref" } else { "" };
+    format!("{parent}/{}{ending}?{}", navigation.name, encoded.collect::<Vec<_>>().join("&"))
+}
+
+/// An expansion's `$select` and `$expand` as the paths that v2 and v3 write.
+fn flattened(expansion: &Expansion) -> Vec<(String, String)> {
+    fn paths(expansion: &Expansion) -> Vec<String> {
+        let below = |inner: &Expansion| {
+            let name = inner.navigation.name;
+            paths(inner).into_iter().map(move |path| format!("{name}/{path}")).chain([name.to_owned()])
+        };
+        expansion.query.layout.expansions.iter().flat_map(below).collect()
+    }
+    let pairs = [("$select", expansion.query.layout.select_list.clone()), ("$expand", paths(expansion).join(","))];
+    pairs.into_iter().filter(|(_, value)| !value.is_empty()).map(|(name, value)| (name.to_owned(), value)).collect()
+}

@@ -1,0 +1,34 @@
+//! How much one request may ask for. Each is a setting of `serve`.
+
+use std::time::Duration;
+
+#[derive(Clone, Debug)]
+pub struct Limits {
+    pub url_length: usize,
+    pub nesting: usize,
+    pub expand_depth: usize,
+    pub legacy_page_size: u64,
+    pub page_size: u64,
+    pub largest_page_size: u64,
+    pub entities: u64,
+    pub body: usize,
+    pub media: u64,
+    pub batch_requests: usize,
+    pub query_time: Duration,
+}
+
+impl Limits {
+    pub const DEFAULT: Self = Self {
+        url_length: 60 << 10,
+        nesting: 64,
+        expand_depth: 5,
+        legacy_page_size: 100,
+        page_size: 1_000,
+        largest_page_size: 10_000,
+        entities: 100_000,
+        body: 16 << 20,
+        media: 256 << 20,
+        batch_requests: 1_000,
+        query_time: Duration::from_secs(10),
+    };
+}

@@ -1,0 +1,207 @@
+//! `$batch`: requests run in order, and each change set is one transaction.
+
+use std::borrow::Cow;
+use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
+use std::time::Instant;
+
+use bytes::Bytes;
+use http::header::{ACCEPT, CONTENT_TYPE, LOCATION};
+use http::{Method, StatusCode};
+
+use super::negotiate::Subject;
+use super::reply::{Payload, Reply, WithHeader, refusal};
+use super::request::{Intent, Request};
+use super::{Head, headers};
+use crate::odata::envelope::{self, Answer, Framing, Outcome, Part, Unit};
+use crate::odata::error::{Code, Error, Result, excerpt};
+use crate::odata::write::{Content, Stage};
+use crate::store::{Db, Store};
+
+/// The whole reply is held in memory.
+const LARGEST_REPLY: usize = 64 << 20;
+const VERSION_HEADERS: [&str; 2] = ["odata-maxversion", "maxdataserviceversion"];
+
+/// The entity that each earlier request created or addressed, by the request's id.
+#[derive(Clone, Default)]
+pub(super) struct References(HashMap<String, String>);
+
+impl References {
+    /// Replaces a leading `$id`.
+    pub fn substitute<'a>(&self, url: &'a str) -> Result<Cow<'a, str>> {
+        let Some(reference) = url.strip_prefix('$') else { return Ok(url.into()) };
+        let (id, rest) = reference.split_at(reference.find(['/', '?']).unwrap_or(reference.len()));
+        match self.0.get(id) {
+            Some(entity) => Ok(format!("{entity}{rest}").into()),
+            None if ["metadata", "entity", "batch", "all", "crossjoin"].iter().any(|name| id.starts_with(name)) => {
+                Ok(url.into())
+            }
+            None => {
+                Err(Code::InvalidValue.because(format!("'${}' names no earlier request that succeeded.", excerpt(id))))
+            }
+        }
+    }
+
+    fn learn(&mut self, id: Option<&String>, request: &Request, reply: &Reply) {
+        let entity = headers::text(reply.headers(), LOCATION).unwrap_or(&request.path);
+        self.0.extend(id.map(|id| (id.clone(), entity.to_owned())));
+    }
+}
+
+/// What the requests so far have left for the next.
+#[derive(Clone, Default)]
+struct Progress {
+    references: References,
+    reply_length: usize,
+}
+
+impl Progress {
+    fn record(&mut self, part: &Part, request: &Request, reply: Reply) -> Answer {
+        self.references.learn(part.id.as_ref(), request, &reply);
+        let response = reply.map(|payload| match payload {
+            Payload::Bytes(bytes) if request.method != Method::HEAD => Bytes::from(bytes),
+            _ => Bytes::new(),
+        });
+        self.reply_length += response.body().len();
+        Answer { id: part.id.clone(), response }
+    }
+}
+
+pub(super) async fn run(store: &Store, batch: &Arc<Request>) -> Result<Reply> {
+    let limits = batch.endpoint.limits;
+    let limits = envelope::Limits { max_requests: limits.batch_requests, max_nesting: limits.nesting };
+    let (framing, units) = envelope::read(batch.payload().content_type, &batch.body, batch.version, limits)?;
+    let preference = headers::preference(&batch.head.headers, "continue-on-error");
+    // Only v4's multipart format stops at an error unasked.
+    let goes_on = preference.map_or(batch.version.is_legacy() || framing == Framing::Json, |(_, value)| {
+        !value.eq_ignore_ascii_case("false")
+    });
+
+    let (mut progress, mut failed, mut outcomes) = (Progress::default(), HashSet::new(), Vec::new());
+    for unit in units {
+        let (name, parts, is_set) = match unit {
+            Unit::Single(part) => (None, Arc::new(vec![part]), false),
+            Unit::ChangeSet { name, parts } => (name, Arc::new(parts), true),
+        };
+        let blocked = parts.iter().position(|part| part.depends_on.iter().any(|id| failed.contains(id)));
+        let result = match (blocked, parts.as_slice()) {
+            (Some(index), _) => {
+                Err(Failure(index, Code::FailedDependency.because("A request that this one depends on failed.")))
+            }
+            (None, [part]) if !is_set && only_reads(part) => {
+                read(store, batch, part, &mut progress).await.map_err(Failure::from)
+            }
+            (None, _) => change_set(store, batch, &parts, &mut progress).await,
+        };
+        let has_failed = result.is_err();
+        match result {
+            Ok(answers) if is_set => outcomes.push(Outcome::ChangeSet { name, answers }),
+            Ok(answers) => outcomes.extend(answers.into_iter().map(Outcome::Single)),
+            Err(failure) => {
+                failed.extend(parts.iter().filter_map(|part| part.id.clone()).chain(name.clone()));
+                outcomes.push(failure.outcome(batch, name, &parts, is_set));
+            }
+        }
+        if has_failed && !goes_on {
+            break;
+        }
+        tokio::task::yield_now().await;
+    }
+    let (content_type, body) = envelope::write(framing, batch.version, outcomes);
+    let status = if batch.version.is_legacy() { StatusCode::ACCEPTED } else { StatusCode::OK };
+    let applied = preference.map(|(name, _)| if goes_on { name.to_owned() } else { format!("{name}=false") });
+    Ok(batch
+        .reply(status, None, Payload::Bytes(body))
+        .with(CONTENT_TYPE, Some(content_type))
+        .with("preference-applied", applied))
+}
+
+fn only_reads(part: &Part) -> bool {
+    let path = part.url.split('?').next().unwrap_or_default();
+    matches!(part.method, Method::GET | Method::HEAD) || path.ends_with("/$query")
+}
+
+/// An error, and the place in its unit of the request that met it.
+struct Failure(usize, Error);
+
+impl<E: Into<Error>> From<E> for Failure {
+    fn from(error: E) -> Self {
+        Self(0, error.into())
+    }
+}
+
+impl Failure {
+    fn outcome(self, batch: &Request, name: Option<String>, parts: &[Part], is_set: bool) -> Outcome {
+        let Self(index, error) = self;
+        let part = parts.get(index);
+        let head = part.map(|part| head_of(batch, part, &part.url));
+        let response =
+            refusal(batch.endpoint.model, batch.endpoint.ceiling, head.as_ref().unwrap_or(&batch.head), &error);
+        let failure = Answer { id: part.and_then(|part| part.id.clone()), response };
+        let other_ids =
+            parts.iter().filter_map(|other| other.id.clone()).filter(|id| Some(id) != failure.id.as_ref()).collect();
+        if is_set { Outcome::FailedChangeSet { name, failure, other_ids } } else { Outcome::Single(failure) }
+    }
+}
+
+/// A part speaks its batch's version, and accepts what the batch does unless it says otherwise.
+fn head_of(batch: &Request, part: &Part, url: &str) -> Head {
+    let mut headers = part.headers.clone();
+    for name in VERSION_HEADERS {
+        headers.entry(name).or_insert_with(|| http::HeaderValue::from_static(batch.version.number()));
+    }
+    if let Some(accept) =
+        batch.head.headers.get(ACCEPT).filter(|_| batch.version.is_legacy() && batch.format(Subject::Document).is_ok())
+    {
+        headers.entry(ACCEPT).or_insert_with(|| accept.clone());
+    }
+    let (path, query) = url.split_once('?').unwrap_or((url, ""));
+    Head { method: part.method.clone(), path: path.to_owned(), query: query.to_owned(), headers }
+}
+
+fn request_of(batch: &Request, part: &Part, progress: &Progress) -> Result<Request> {
+    if progress.reply_length > LARGEST_REPLY {
+        return Err(
+            Code::TooLarge.because("The batch's reply is full, so this request was not run. Send it in another.")
+        );
+    }
+    let url = progress.references.substitute(batch.below_root(&part.url)?)?;
+    let head = head_of(batch, part, batch.below_root(&url)?);
+    let request = Request::parse(Arc::clone(&batch.endpoint), Arc::new(head))?;
+    let upload = (request.intent()? == Intent::Upload).then(|| Content::Memory(part.body.clone()));
+    Request { body: part.body.clone(), upload, is_batched: true, ..request }.with_query_from_body()
+}
+
+async fn read(store: &Store, batch: &Request, part: &Part, progress: &mut Progress) -> Result<Vec<Answer>> {
+    let request = Arc::new(request_of(batch, part, progress)?);
+    let reply = super::dispatch(store, &request).await?;
+    Ok(vec![progress.record(part, &request, reply)])
+}
+
+async fn change_set(
+    store: &Store,
+    batch: &Arc<Request>,
+    parts: &Arc<Vec<Part>>,
+    progress: &mut Progress,
+) -> Result<Vec<Answer>, Failure> {
+    let (batch, parts, mut advanced) = (Arc::clone(batch), Arc::clone(parts), progress.clone());
+    let write = move |db: &Db| -> Result<_, Failure> {
+        let (tx, started) = (batch.transaction(db), Instant::now());
+        let mut answer = |part: &Part| -> Result<Answer> {
+            // Every other write waits for this one.
+            if started.elapsed() > tx.context.limits.query_time {
+                return Err(crate::store::Error::Interrupted.into());
+            }
+            let request = request_of(&batch, part, &advanced)?;
+            let reply = super::respond_as_writer(&request, &tx, &advanced.references)?;
+            Ok(advanced.record(part, &request, reply))
+        };
+        let answers = parts.iter().enumerate().map(|(index, part)| answer(part).map_err(|error| Failure(index, error)));
+        let answers = answers.collect::<Result<Vec<_>, _>>()?;
+        tx.reach(Stage::Commit).map_err(|error| Failure(parts.len().saturating_sub(1), error))?;
+        Ok((answers, advanced))
+    };
+    let (answers, advanced) = store.writer.write(write).await?;
+    *progress = advanced;
+    Ok(answers)
+}

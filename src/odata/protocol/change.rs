@@ -1,0 +1,315 @@
+//! POST, PUT, PATCH and DELETE.
+
+use http::header::{CONTENT_TYPE, ETAG, LOCATION};
+use http::{Method, StatusCode};
+
+use super::batch::References;
+use super::headers::{self, State};
+use super::read::{self, FOR_ENTITY};
+use super::reply::{Reply, WithHeader};
+use super::request::{Intent, Request};
+use crate::odata::bind::{self, Ending, Form, Resource, Selection, Target};
+use crate::odata::error::{Code, Error, Result, excerpt, suggestion};
+use crate::odata::execute;
+use crate::odata::model::{Action, EntitySet, Operation, Writable};
+use crate::odata::payload::media_type::MediaType;
+use crate::odata::payload::{Entry, Field, Scalar};
+use crate::odata::syntax::{self, Options};
+use crate::odata::write::{Author, Content, Draft, Record, Stage, Transaction, Upload, storable, value_of};
+use crate::store::Value;
+
+/// Checks that the method applies and that the caller may use it.
+pub(super) fn admit(request: &Request, resource: &Resource) -> Result<Intent> {
+    let (method, caller) = (&request.method, &request.endpoint.caller);
+    let target = match resource {
+        Resource::Data(target) => target,
+        Resource::Batch | Resource::Action(_) if method != Method::POST => return Err(request.not_allowed(&["POST"])),
+        Resource::Batch => return request.only_options(&[], "a batch").map(|()| Intent::Batch),
+        Resource::Action(action) if action.roles.contains(&caller.role) => return Ok(Intent::Change),
+        Resource::Action(action) => {
+            return Err(Code::Forbidden.because(format!("The role '{}' may not use {}.", caller.role, action.name)));
+        }
+        _ => return Err(request.not_allowed(&["GET", "HEAD"])),
+    };
+    let offered = offered(target);
+    let Some((_, set, operation)) = offered.iter().find(|(name, ..)| method == name) else {
+        let set = target.last.set;
+        let operations = [Operation::Create, Operation::Update, Operation::Delete];
+        // To a caller who may only read the set, which methods others have is beside the point.
+        if let Some(operation) = operations.into_iter().find(|operation| set.offers(*operation))
+            && !operations.iter().any(|operation| set.allows(caller, *operation))
+        {
+            set.permit(caller, operation)?;
+        }
+        let names = ["GET", "HEAD"].into_iter().chain(offered.iter().map(|(name, ..)| *name));
+        return Err(request.not_allowed(&names.collect::<Vec<_>>()));
+    };
+    set.permit(caller, *operation)?;
+    let is_media = |sent: MediaType| {
+        !(sent.is("application/json")
+            || sent.is("application/atom+xml")
+            || sent.is("application/x-www-form-urlencoded"))
+    };
+    let creates_from_media = *operation == Operation::Create
+        && set.media.is_some()
+        && MediaType::of(&request.head.headers).is_some_and(is_media);
+    Ok(if target.ending == Ending::Media || creates_from_media { Intent::Upload } else { Intent::Change })
+}
+
+/// The methods that change something at an address, each with the right that it takes.
+fn offered(target: &Target) -> Vec<(&'static str, &'static EntitySet, Operation)> {
+    use Operation::{Create, Delete, Update};
+    let (hop, mut set) = (&target.last, target.last.set);
+    let methods: &[(&str, Operation)] = match (target.ending, hop.is_single()) {
+        _ if !hop.filters.is_empty() => &[],
+        (Ending::Entities, true) => &[("PUT", Update), ("PATCH", Update), ("DELETE", Delete)],
+        (Ending::Entities, false) if hop.via.is_none_or(|via| !via.refers) => &[("POST", Create)],
+        (Ending::Media, _) => &[("PUT", Update)],
+        (Ending::Property(index) | Ending::RawProperty(index), _)
+            if set.columns[index].writable == Writable::Always =>
+        {
+            &[("PUT", Update), ("PATCH", Update), ("DELETE", Update)]
+        }
+        (Ending::References, single) => match hop.via.zip(target.before.last()) {
+            Some((via, source))
+                if via.is_movable(source.set) || via.partner().is_some_and(|back| back.is_movable(set)) =>
+            {
+                set = if via.is_movable(source.set) { source.set } else { set };
+                match (via.is_collection, single) {
+                    (false, _) => &[("PUT", Update), ("DELETE", Update)],
+                    (true, false) => &[("POST", Update), ("DELETE", Update)],
+                    (true, true) => &[("DELETE", Update)],
+                }
+            }
+            _ => &[],
+        },
+        _ => &[],
+    };
+    methods
+        .iter()
+        .filter(|(_, operation)| set.offers(*operation))
+        .map(|(name, operation)| (*name, set, *operation))
+        .collect()
+}
+
+pub(super) fn respond(request: &Request, tx: &Transaction, references: &References) -> Result<Reply> {
+    let resolve = |url: &str| entity_at(request, tx, &references.substitute(url)?);
+    let change = Change { request, tx, author: Author { tx, resolve: &resolve } };
+    let target = match request.resource(&tx.context)? {
+        Resource::Data(target) => target,
+        Resource::Action(action) => return change.invoke(action),
+        _ => return Err(Code::InvalidBody.because("A batch cannot hold another batch.")),
+    };
+    let (selection, parent) = execute::locate(tx.db, &tx.context, &target, &request.options.aliases)?;
+    if let (Ending::References, Some(parent)) = (target.ending, &parent) {
+        return change.relink(&target, &selection, parent);
+    }
+    let has_entity_reply = target.ending == Ending::Entities && request.method != Method::DELETE;
+    request.only_options(if has_entity_reply { FOR_ENTITY } else { &[] }, "this change")?;
+    if request.method == Method::POST {
+        let child = parent.zip(target.last.via).map(|(parent, via)| Author::child_of(&parent, via));
+        return change.create(child.unwrap_or_else(|| Ok(Draft::new(selection.set)))?);
+    }
+    match execute::find(tx.db, &tx.context, &selection, &request.options.aliases)? {
+        Some(old) => change.alter(&old, target.ending),
+        None => change.upsert(&target, selection),
+    }
+}
+
+/// The entity that a URL in a body names.
+fn entity_at(request: &Request, tx: &Transaction, url: &str) -> Result<Record> {
+    let (segments, options) = (syntax::path(request.below_root(url)?, request.dialect())?, Options::default());
+    let found = || match bind::resource(&tx.context, &segments, &options)? {
+        Resource::Data(target) if target.ending == Ending::Entities && target.last.is_single() => {
+            let (selection, _) = execute::locate(tx.db, &tx.context, &target, &[])?;
+            execute::find(tx.db, &tx.context, &selection, &[])?.ok_or_else(|| target.last.not_found(&tx.context))
+        }
+        _ => Err(Code::InvalidValue.because(format!("'{}' is not the address of one entity.", excerpt(url)))),
+    };
+    // A 404 would say that the request's own address is missing.
+    found()
+        .map_err(|error| if error.code == Code::NotFound { Error { code: Code::InvalidValue, ..error } } else { error })
+}
+
+struct Change<'a> {
+    request: &'a Request,
+    tx: &'a Transaction<'a>,
+    author: Author<'a>,
+}
+
+impl Change<'_> {
+    fn upload(&self) -> Result<Upload> {
+        let content_type = self
+            .request
+            .head
+            .headers
+            .get(CONTENT_TYPE)
+            .map_or(Some("application/octet-stream"), |sent| sent.to_str().ok());
+        let content_type = content_type.filter(|sent| sent.len() <= 255 && MediaType::new(sent).essence.contains('/'));
+        let content_type = content_type
+            .ok_or_else(|| Code::InvalidHeader.because("Content-Type must be a media type such as image/png."))?;
+        let content = self.request.upload.clone().unwrap_or_else(|| Content::Memory(self.request.body.clone()));
+        Ok(Upload { content_type: Some(content_type.to_owned()), content })
+    }
+
+    fn create(&self, mut draft: Draft) -> Result<Reply> {
+        draft.media = self.request.upload.as_ref().map(|_| self.upload()).transpose()?;
+        let entry = if draft.media.is_some() { Entry::default() } else { self.request.payload().entry()? };
+        let record = self.author.create(draft, &entry)?;
+        let url = format!("{}{}", self.request.endpoint.url, record.address(self.request.version));
+        let mut reply = self.entity_reply(&record, true)?.with(LOCATION, Some(&url));
+        if reply.status() == StatusCode::NO_CONTENT {
+            return Ok(reply
+                .with(if self.request.version.is_legacy() { "dataserviceid" } else { "odata-entityid" }, Some(url)));
+        }
+        *reply.status_mut() = StatusCode::CREATED;
+        Ok(reply)
+    }
+
+    /// On v4, an update of what is not there creates it.
+    fn upsert(&self, target: &Target, selection: Selection) -> Result<Reply> {
+        let (request, set) = (self.request, selection.set);
+        let may_create = target.ending == Ending::Entities
+            && !target.last.key.is_empty()
+            && target.last.via.is_none_or(|via| !via.refers);
+        if !may_create
+            || request.version.is_legacy()
+            || request.method == Method::DELETE
+            || !set.allows(self.tx.context.caller, Operation::Create)
+        {
+            return Err(target.last.not_found(&self.tx.context));
+        }
+        headers::check_if_match(&request.head.headers, State::Absent)?;
+        let mut draft = Draft::new(set);
+        for (index, value) in selection.equal {
+            if draft.is_given_at(index) && draft.values[index] != value {
+                return Err(target.last.not_found(&self.tx.context));
+            }
+            draft.put_at(index, value);
+        }
+        self.create(draft)
+    }
+
+    fn alter(&self, old: &Record, ending: Ending) -> Result<Reply> {
+        let (request, method) = (self.request, &self.request.method);
+        let etag = if ending == Ending::Media { old.media_etag() } else { old.etag() };
+        let has_precondition = headers::check_before_change(&request.head.headers, State::Present(etag.as_deref()))?;
+        let (index, value) = match ending {
+            Ending::Media => {
+                let mut draft = old.edit();
+                draft.media = Some(self.upload()?);
+                return Ok(request.empty(StatusCode::NO_CONTENT).with(ETAG, self.tx.update(old, draft)?.media_etag()));
+            }
+            Ending::Property(index) | Ending::RawProperty(index) if method == Method::DELETE => (index, Scalar::Null),
+            Ending::Property(index) => (index, request.payload().property(old.set.columns[index].name)?),
+            Ending::RawProperty(index) => (index, Scalar::Untyped(request.payload().text()?)),
+            _ if method == Method::DELETE => {
+                return self.tx.delete(old).map(|()| request.empty(StatusCode::NO_CONTENT));
+            }
+            _ => {
+                let record =
+                    self.author.update(old, &request.payload().entry()?, method == Method::PUT, has_precondition)?;
+                return self.entity_reply(&record, false);
+            }
+        };
+        let entry =
+            Entry { fields: vec![(old.set.columns[index].name.to_owned(), Field::Scalar(value))], ..Entry::default() };
+        let record = self.author.update(old, &entry, false, has_precondition)?;
+        self.tx.reach(Stage::EndOfRequest)?;
+        let reply = match headers::wants_content(&request.head.headers) {
+            Some((true, preference)) if ending == Ending::Property(index) => {
+                read::property(request, &record, index)?.with("preference-applied", Some(preference))
+            }
+            _ => request.empty(StatusCode::NO_CONTENT),
+        };
+        Ok(reply.with(ETAG, record.etag()))
+    }
+
+    fn entity_reply(&self, record: &Record, content_by_default: bool) -> Result<Reply> {
+        self.tx.reach(Stage::EndOfRequest)?;
+        let Request { head, options, .. } = self.request;
+        let preference = headers::wants_content(&head.headers);
+        let asks_for_parts = !(options.select.is_empty() && options.expand.is_empty() && options.compute.is_empty());
+        let shown = match preference.map_or(content_by_default || asks_for_parts, |(wanted, _)| wanted) {
+            true => self.representation(record)?,
+            false => None,
+        };
+        let reply = shown.unwrap_or_else(|| self.request.empty(StatusCode::NO_CONTENT).with(ETAG, record.etag()));
+        Ok(reply.with("preference-applied", preference.map(|(_, name)| name)))
+    }
+
+    fn representation(&self, record: &Record) -> Result<Option<Reply>> {
+        let selection =
+            Selection { equal: record.key().iter().cloned().enumerate().collect(), ..Selection::all(record.set) };
+        self.tx.db.within(self.tx.context.limits.query_time, || {
+            read::entity(self.request, self.tx, &selection, Form::Entities)
+        })
+    }
+
+    fn relink(&self, target: &Target, selection: &Selection, source: &Record) -> Result<Reply> {
+        let request = self.request;
+        let Some(navigation) = target.last.via else { return Err(request.not_allowed(&["GET", "HEAD"])) };
+        let removes_by_id = request.method == Method::DELETE && !target.last.is_single();
+        request.only_options(if removes_by_id { &["$id"] } else { &[] }, "this change of a link")?;
+        headers::check_before_change(&request.head.headers, State::Present(source.etag().as_deref()))?;
+        if request.method != Method::DELETE {
+            self.author.link(
+                source,
+                navigation,
+                &self.author.existing(navigation, &request.payload().reference()?)?,
+            )?;
+            return Ok(request.empty(StatusCode::NO_CONTENT));
+        }
+        let mut selection = selection.clone();
+        match &request.options.id {
+            Some(url) => {
+                selection.equal.extend(self.author.existing(navigation, url)?.key().iter().cloned().enumerate())
+            }
+            None if removes_by_id && !navigation.refers => {
+                return Err(Code::InvalidQuery
+                    .because("Name the entity to unlink, by its key or in $id.")
+                    .about("$id"));
+            }
+            None => {}
+        }
+        match execute::find(self.tx.db, &self.tx.context, &selection, &request.options.aliases)? {
+            Some(linked) => self.author.unlink(source, navigation, &linked)?,
+            None if request.options.id.is_some() || !target.last.key.is_empty() => {
+                return Err(
+                    Code::NotFound.because(format!("That entity is not among the {} of {source}.", navigation.name))
+                );
+            }
+            None => {}
+        }
+        Ok(request.empty(StatusCode::NO_CONTENT))
+    }
+
+    fn invoke(&self, action: &Action) -> Result<Reply> {
+        let request = self.request;
+        request.only_options(FOR_ENTITY, "an action")?;
+        let entry = if request.body.trim_ascii().is_empty() { Entry::default() } else { request.payload().entry()? };
+        let mut arguments = vec![Value::Null; action.parameters.len()];
+        for (name, field) in &entry.fields {
+            let names = || action.parameters.iter().map(|parameter| parameter.name);
+            let error = match (names().position(|known| known == name), field) {
+                (Some(index), Field::Scalar(given)) => {
+                    let parameter = &action.parameters[index];
+                    arguments[index] = storable(parameter, value_of(parameter, given)?);
+                    continue;
+                }
+                (Some(_), _) => Code::InvalidValue.because(format!("{name} must be a single value.")),
+                (None, _) => Code::UnknownName.because(format!(
+                    "{} has no parameter '{}'.{}",
+                    action.name,
+                    excerpt(name),
+                    suggestion(name, names())
+                )),
+            };
+            return Err(error.about(&excerpt(name)));
+        }
+        let result = (action.run)(self.tx, &arguments)?;
+        self.tx.reach(Stage::EndOfRequest)?;
+        let shown = result.map(|record| self.representation(&record)).transpose()?.flatten();
+        Ok(shown.unwrap_or_else(|| request.empty(StatusCode::NO_CONTENT)))
+    }
+}

@@ -1,0 +1,138 @@
+//! OData over HTTP messages, for any web server: one request in, one response out.
+
+mod batch;
+mod change;
+mod headers;
+mod negotiate;
+mod read;
+mod reply;
+mod request;
+mod transfer;
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use bytes::Bytes;
+use futures_util::Stream;
+use futures_util::stream::BoxStream;
+use http::{HeaderMap, Method, Response};
+
+pub use reply::refusal;
+
+use super::error::Result;
+use super::model::{Caller, Model};
+use super::write::{Mode, Stage, Transaction};
+use super::{Limits, Version};
+use crate::store::{Db, Statement, Store};
+use reply::{Payload, Reply};
+use request::{Intent, Request};
+
+/// Binding a longer query could hold up the other requests on its thread.
+const LONGEST_QUICK_QUERY: usize = 2_000;
+
+/// A service root, as one caller reaches it.
+pub struct Endpoint {
+    pub model: &'static Model,
+    pub limits: &'static Limits,
+    /// The highest version that this root speaks.
+    pub ceiling: Version,
+    /// The base of every link. It ends in a slash.
+    pub url: String,
+    /// The root by the address that the request came to, where a proxy makes that differ.
+    pub local_url: Option<String>,
+    pub caller: Caller,
+}
+
+/// What a root serves from.
+pub struct Backend {
+    pub store: Store,
+    /// Where uploads wait until they are stored.
+    pub spool: PathBuf,
+}
+
+/// A request's head. The path is below the root, and like the query it is still encoded.
+pub struct Head {
+    pub method: Method,
+    pub path: String,
+    pub query: String,
+    pub headers: HeaderMap,
+}
+
+pub enum Body {
+    Whole(Bytes),
+    /// An error must break the connection, so that nobody takes a part for the whole.
+    Streamed(BoxStream<'static, Result<Bytes>>),
+}
+
+pub async fn serve(
+    backend: &Arc<Backend>,
+    endpoint: Endpoint,
+    head: Head,
+    body: impl Stream<Item = Result<Bytes>> + Unpin,
+) -> Response<Body> {
+    let (endpoint, head) = (Arc::new(endpoint), Arc::new(head));
+    let answer = async {
+        let mut request = Request::parse(Arc::clone(&endpoint), Arc::clone(&head))?;
+        let intent = request.intent()?;
+        match intent {
+            Intent::Read => {}
+            Intent::Upload => {
+                request.upload = Some(transfer::spool(body, &head.headers, endpoint.limits, &backend.spool).await?)
+            }
+            _ => request.body = transfer::gather(body, &head.headers, endpoint.limits.body).await?,
+        }
+        let request = Arc::new(request.with_query_from_body()?);
+        let reply = match intent {
+            Intent::Batch => batch::run(&backend.store, &request).await?,
+            _ => dispatch(&backend.store, &request).await?,
+        };
+        transfer::deliver(backend, request, reply).await
+    };
+    answer.await.unwrap_or_else(|error| refusal(endpoint.model, endpoint.ceiling, &head, &error).map(Body::Whole))
+}
+
+/// Reads go to a reader, and to the writer only if it turns out that they must create something.
+async fn dispatch(store: &Store, request: &Arc<Request>) -> Result<Reply> {
+    if request.is_read() {
+        let reading = Arc::clone(request);
+        let read = move |db: &Db| read::respond(&reading, &reading.transaction(db), false);
+        let reply = match request.query.len() + request.path.len() > LONGEST_QUICK_QUERY {
+            true => store.readers.read_long(read).await?,
+            false => store.readers.read(read).await?,
+        };
+        if !matches!(reply.body(), Payload::NeedsWriter) {
+            return Ok(reply);
+        }
+    }
+    let request = Arc::clone(request);
+    let write = move |db: &Db| {
+        let tx = request.transaction(db);
+        let reply = respond_as_writer(&request, &tx, &batch::References::default())?;
+        tx.reach(Stage::Commit)?;
+        Ok(reply)
+    };
+    store.writer.write(write).await
+}
+
+fn respond_as_writer(request: &Request, tx: &Transaction, references: &batch::References) -> Result<Reply> {
+    if request.is_read() { read::respond(request, tx, true) } else { change::respond(request, tx, references) }
+}
+
+/// The statements that reading a URL runs, and how the read ended. Nothing is created.
+pub fn explain(db: &Db, endpoint: Endpoint, path: &str, query: &str) -> (Vec<Statement<'static>>, Result<()>) {
+    let head = Head { method: Method::HEAD, path: path.to_owned(), query: query.to_owned(), headers: HeaderMap::new() };
+    let (outcome, statements) = db.record(|| {
+        let request = Request::parse(Arc::new(endpoint), Arc::new(head))?;
+        match read::respond(&request, &request.transaction(db), false)?.body() {
+            Payload::Csv => read::csv(&request, db, |_| Ok(())),
+            _ => Ok(()),
+        }
+    });
+    (statements, outcome)
+}
+
+impl Request {
+    fn transaction<'a>(&'a self, db: &'a Db) -> Transaction<'a> {
+        Transaction::new(db, self.context(), Mode::Request)
+    }
+}

@@ -1,0 +1,135 @@
+//! Bodies on their way in and out, none of them held whole if it may be large.
+
+use std::path::Path;
+use std::sync::Arc;
+use std::time::Duration;
+
+use bytes::Bytes;
+use futures_util::{Stream, StreamExt, stream};
+use http::header::{CONTENT_ENCODING, CONTENT_LENGTH};
+use http::{HeaderMap, Method, Response};
+use tokio::io::AsyncWriteExt;
+use tokio::runtime::Handle;
+use tokio::sync::mpsc;
+use tokio::time::timeout;
+
+use super::reply::{Payload, Reply};
+use super::request::Request;
+use super::{Backend, Body, headers, read};
+use crate::odata::Limits;
+use crate::odata::error::{Code, Error, Result};
+use crate::odata::write::Content;
+use crate::store::{self, blobs};
+
+/// How long a client may go without sending or taking a byte.
+const PATIENCE: Duration = Duration::from_secs(30);
+const LARGEST_UPLOAD_IN_MEMORY: usize = 256 << 10;
+
+/// A body's chunks, up to a limit.
+struct Incoming<S> {
+    chunks: S,
+    received: u64,
+    limit: u64,
+}
+
+impl<S: Stream<Item = Result<Bytes>> + Unpin> Incoming<S> {
+    fn new(chunks: S, headers: &HeaderMap, limit: u64) -> Result<Self> {
+        if headers::items(headers, CONTENT_ENCODING).any(|coding| !coding.eq_ignore_ascii_case("identity")) {
+            return Err(Code::UnsupportedMediaType.because("Send the body without a Content-Encoding."));
+        }
+        let announced = headers::text(headers, CONTENT_LENGTH).and_then(|length| length.parse().ok());
+        within(announced.unwrap_or(0), limit).map(|()| Self { chunks, received: 0, limit })
+    }
+
+    async fn next(&mut self) -> Result<Option<Bytes>> {
+        let stalled = |_| Code::RequestTimeout.because("The body stopped arriving.");
+        let chunk = timeout(PATIENCE, self.chunks.next()).await.map_err(stalled)?.transpose()?;
+        self.received += chunk.as_ref().map_or(0, Bytes::len) as u64;
+        within(self.received, self.limit).map(|()| chunk)
+    }
+}
+
+fn within(length: u64, limit: u64) -> Result<()> {
+    if length > limit {
+        Err(Code::TooLarge.because(format!("The body may have at most {limit} bytes.")))
+    } else {
+        Ok(())
+    }
+}
+
+pub(super) async fn gather(
+    body: impl Stream<Item = Result<Bytes>> + Unpin,
+    headers: &HeaderMap,
+    limit: usize,
+) -> Result<Bytes> {
+    let (mut incoming, mut whole) = (Incoming::new(body, headers, limit as u64)?, Vec::new());
+    while let Some(chunk) = incoming.next().await? {
+        whole.extend_from_slice(&chunk);
+    }
+    Ok(whole.into())
+}
+
+/// Takes in media before the write begins, so that a slow client never holds up the writer.
+pub(super) async fn spool(
+    body: impl Stream<Item = Result<Bytes>> + Unpin,
+    headers: &HeaderMap,
+    limits: &Limits,
+    folder: &Path,
+) -> Result<Content> {
+    let (mut incoming, mut start) = (Incoming::new(body, headers, limits.media)?, Vec::new());
+    while start.len() <= LARGEST_UPLOAD_IN_MEMORY {
+        match incoming.next().await? {
+            Some(chunk) => start.extend_from_slice(&chunk),
+            None => return Ok(Content::Memory(start.into())),
+        }
+    }
+    let failed = |error: std::io::Error| Error::from(store::Error::from(error));
+    let mut file = tokio::fs::File::from_std(tempfile::tempfile_in(folder).map_err(failed)?);
+    file.write_all(&start).await.map_err(failed)?;
+    while let Some(chunk) = incoming.next().await? {
+        file.write_all(&chunk).await.map_err(failed)?;
+    }
+    file.flush().await.map_err(failed)?;
+    Ok(Content::File(Arc::new(file.into_std().await)))
+}
+
+pub(super) async fn deliver(backend: &Arc<Backend>, request: Arc<Request>, reply: Reply) -> Result<Response<Body>> {
+    let (head, payload) = reply.into_parts();
+    let body = match payload {
+        Payload::Bytes(bytes) => Body::Whole(bytes.into()),
+        _ if request.method == Method::HEAD => Body::Streamed(stream::empty().boxed()),
+        Payload::Blob { id, length } => blob(Arc::clone(backend), id, length),
+        Payload::Csv => csv(backend, request).await?,
+        Payload::NeedsWriter => return Err(Code::InternalError.because("a read that creates never reached the writer")),
+    };
+    Ok(Response::from_parts(head, body))
+}
+
+fn blob(backend: Arc<Backend>, id: i64, length: u64) -> Body {
+    let chunks = stream::iter(0..blobs::chunk_count(length)).then(move |number| {
+        let backend = Arc::clone(&backend);
+        async move {
+            let chunk = backend.store.readers.read(move |db| blobs::chunk(db, id, number)).await?;
+            chunk
+                .map(Bytes::from)
+                .ok_or_else(|| Code::Conflict.because("The media was replaced while it was being sent."))
+        }
+    });
+    Body::Streamed(chunks.boxed())
+}
+
+/// Waits for the first piece, so that a query that fails at once gets a proper error.
+async fn csv(backend: &Backend, request: Arc<Request>) -> Result<Body> {
+    let (sender, mut pieces) = mpsc::channel(2);
+    let runtime = Handle::current();
+    let reading = backend.store.readers.stream(move |db| {
+        read::csv(&request, db, |piece| {
+            let sent = runtime.block_on(async { sender.send_timeout(Bytes::from(piece), PATIENCE).await });
+            sent.map_err(|_| Code::RequestTimeout.because("The client stopped reading."))
+        })
+    })?;
+    let Some(first) = pieces.recv().await else { return reading.await.map(|()| Body::Whole(Bytes::new())) };
+    let rest = stream::poll_fn(move |context| pieces.poll_recv(context));
+    let failure = stream::once(reading).filter_map(|outcome| std::future::ready(outcome.err().map(Err)));
+    Ok(Body::Streamed(stream::iter([first]).chain(rest).map(Ok).chain(failure).boxed()))
+}

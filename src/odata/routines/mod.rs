@@ -1,0 +1,36 @@
+//! The functions that our SQL calls where SQLite's own would give an answer that OData forbids.
+//!
+//! Each gives null for a null argument, unless it says otherwise.
+
+pub mod cast;
+pub mod number;
+pub mod text;
+pub mod time;
+
+use crate::store::Routine;
+
+pub const ALL: &[&Routine] = &[
+    &cast::CAST,
+    &number::INTEGER,
+    &number::DECIMAL,
+    &number::DOUBLE,
+    &number::ROUND,
+    &number::FLOOR,
+    &number::CEILING,
+    &number::ORDERING,
+    &number::SETTLE,
+    &text::CONCAT,
+    &text::CONTAINS,
+    &text::STARTS_WITH,
+    &text::ENDS_WITH,
+    &text::INDEX_OF,
+    &text::LENGTH,
+    &text::MATCHES_PATTERN,
+    &text::REPLACE,
+    &text::SUBSTRING,
+    &text::TO_LOWER,
+    &text::TO_UPPER,
+    &text::TRIM,
+    &text::HAS_PHRASE,
+    &time::PART,
+];

@@ -1,0 +1,138 @@
+//! A whole row, and a row that is about to be written.
+
+use std::fmt;
+use std::ops::Deref;
+
+use super::Upload;
+use crate::odata::format::address;
+use crate::odata::model::{EntitySet, Navigation};
+use crate::odata::primitive;
+use crate::odata::version::Version;
+use crate::store::{Row, Value};
+
+/// Has a value for each of its set's columns.
+#[derive(Clone)]
+pub struct Record {
+    pub set: &'static EntitySet,
+    pub(in crate::odata) values: Vec<Value>,
+}
+
+pub struct Draft {
+    pub(super) record: Record,
+    /// A bit for each column that has been set.
+    given: u64,
+    pub(in crate::odata) media: Option<Upload>,
+    /// The set of the new entity inside whose body this one came.
+    pub nested_in: Option<&'static str>,
+}
+
+impl Record {
+    pub(in crate::odata) fn read(set: &'static EntitySet, row: &Row) -> Self {
+        Self { set, values: row.values() }
+    }
+
+    pub fn get(&self, column: &str) -> &Value {
+        &self.values[self.set.index(column)]
+    }
+
+    pub fn integer(&self, column: &str) -> Option<i64> {
+        self.get(column).cell().integer()
+    }
+
+    /// Any column's value as text, unless it is null.
+    pub fn text(&self, column: &str) -> Option<String> {
+        let index = self.set.index(column);
+        let value = &self.values[index];
+        (!value.is_null()).then(|| primitive::to_text(value.cell(), self.set.columns[index].ty))
+    }
+
+    pub fn key(&self) -> &[Value] {
+        &self.values[..self.set.key_length]
+    }
+
+    pub fn etag(&self) -> Option<String> {
+        self.values[self.set.concurrency?.column()].cell().integer().map(address::etag)
+    }
+
+    /// A blob never changes, so its id tags it.
+    pub fn media_etag(&self) -> Option<String> {
+        self.values[self.set.media?.blob].cell().integer().map(address::etag)
+    }
+
+    pub fn address(&self, version: Version) -> String {
+        address::entity(self.set, self.key().iter().map(Value::cell), version)
+    }
+
+    /// The target's columns, each with the value that it has in the rows linked to this one.
+    pub(in crate::odata) fn link(&self, navigation: &Navigation) -> Vec<(usize, Value)> {
+        navigation.pairs().iter().map(|(near, far)| (*far, self.values[*near].clone())).collect()
+    }
+
+    pub fn edit(&self) -> Draft {
+        Draft { record: self.clone(), given: 0, media: None, nested_in: None }
+    }
+}
+
+impl fmt::Display for Record {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str(&self.address(Version::V4))
+    }
+}
+
+impl Draft {
+    pub fn new(set: &'static EntitySet) -> Self {
+        Self {
+            record: Record { set, values: vec![Value::Null; set.columns.len()] },
+            given: 0,
+            media: None,
+            nested_in: None,
+        }
+    }
+
+    pub fn put(&mut self, column: &str, value: impl Into<Value>) {
+        self.put_at(self.set.index(column), value.into());
+    }
+
+    /// Sets a column that goes on counting as not given.
+    pub fn assume(&mut self, column: &str, value: impl Into<Value>) {
+        let index = self.set.index(column);
+        self.record.values[index] = value.into();
+        self.given &= !(1 << index);
+    }
+
+    pub fn with(mut self, column: &str, value: impl Into<Value>) -> Self {
+        self.put(column, value);
+        self
+    }
+
+    /// Takes these columns from a row of another set.
+    pub fn with_those_of(self, other: &Record, columns: &[&str]) -> Self {
+        columns.iter().fold(self, |draft, column| draft.with(column, other.get(column).clone()))
+    }
+
+    pub fn is_given(&self, column: &str) -> bool {
+        self.is_given_at(self.set.index(column))
+    }
+
+    /// Whether the column is new, or differs from `old`'s.
+    pub fn changes(&self, old: Option<&Record>, column: &str) -> bool {
+        old.is_none_or(|old| old.get(column) != self.get(column))
+    }
+
+    pub(in crate::odata) fn put_at(&mut self, index: usize, value: Value) {
+        self.record.values[index] = value;
+        self.given |= 1 << index;
+    }
+
+    pub(in crate::odata) fn is_given_at(&self, index: usize) -> bool {
+        self.given & (1 << index) != 0
+    }
+}
+
+impl Deref for Draft {
+    type Target = Record;
+
+    fn deref(&self) -> &Record {
+        &self.record
+    }
+}

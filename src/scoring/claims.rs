@@ -1,0 +1,71 @@
+//! Handing out work: a claim locks the longest-waiting task until its lease ends.
+
+use sea_query::{Expr, ExprTrait, Query};
+
+use super::tasks::{LOCKED, UNSCORED};
+use super::{MARKERS, int32, text};
+use crate::odata::model::{Action, Caller};
+use crate::odata::write::{Record, Transaction};
+use crate::odata::{Code, Context, Result};
+use crate::store::{self, Db, Statement, Value};
+
+const DEFAULT_LEASE_SECONDS: i64 = 1_800;
+
+/// Where to look, in turn. A result with no time cannot be said to have waited, so it comes last.
+const QUEUES: [&str; 2] = [
+    "$filter=Status eq 0 and Question/RubricID ne null and Result/WhenFinished ne null&$orderby=Result/WhenFinished",
+    "$filter=Status eq 0 and Question/RubricID ne null and Result/WhenFinished eq null&$orderby=ResultID",
+];
+
+pub(super) fn action() -> Action {
+    Action {
+        name: "ClaimScoringTask",
+        description: "Locks and returns the longest-waiting unscored task that matches Filter and has a rubric.",
+        parameters: vec![text("Filter"), int32("LeaseSeconds")],
+        returns: "ScoringTasks",
+        roles: MARKERS,
+        run: claim,
+    }
+}
+
+fn claim(tx: &Transaction, arguments: &[Value]) -> Result<Option<Record>> {
+    let filter = arguments[0].cell().text().filter(|filter| !filter.trim().is_empty());
+    let seconds = arguments[1].cell().integer().unwrap_or(DEFAULT_LEASE_SECONDS);
+    if seconds < 1 {
+        return Err(Code::InvalidValue.because("LeaseSeconds must be at least 1.").about("LeaseSeconds"));
+    }
+    release_ended_leases(tx)?;
+    for queue in QUEUES {
+        if let Some(task) = tx.first("ScoringTasks", queue, filter.map(|filter| (filter, "Filter")))? {
+            let locked = task.edit().with("Status", LOCKED).with("LeaseEnds", tx.context.now + seconds * 1000);
+            return tx.update(&task, locked).map(Some);
+        }
+    }
+    Ok(None)
+}
+
+fn ended_leases(now: i64) -> Statement<'static> {
+    Statement::new(
+        Query::select()
+            .columns(["QuestionID", "ResultID"])
+            .from("ScoringTasks")
+            .and_where(Expr::col("LeaseEnds").lte(now)),
+    )
+}
+
+pub fn has_ended_lease(db: &Db, now: i64) -> store::Result<bool> {
+    Ok(db.first(&ended_leases(now), |_| ())?.is_some())
+}
+
+/// Their draft scores are kept.
+pub fn release_ended_leases(tx: &Transaction) -> Result<()> {
+    // The trail must not name whoever happened to come by.
+    let clock = Caller { id: None, name: "(lease ended)".into(), role: tx.context.caller.role };
+    let tx = Transaction::new(tx.db, Context { caller: &clock, ..tx.context }, tx.mode);
+    for key in tx.db.all(&ended_leases(tx.context.now), |row| row.values())? {
+        if let Some(task) = tx.find(tx.context.model.set("ScoringTasks"), &key)? {
+            tx.update(&task, task.edit().with("Status", UNSCORED))?;
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,93 @@
+//! Subjective scoring: questions and their rubrics, results and their answers, and the tasks by
+//! which people score them.
+
+mod answers;
+mod claims;
+mod groups;
+mod marks;
+mod questions;
+mod results;
+mod rubrics;
+mod tables;
+mod tasks;
+
+pub use claims::{has_ended_lease, release_ended_leases};
+pub use tables::create_tables;
+
+use crate::access::role::{ADMIN, COMPLIANCE, PARTICIPANT, REPORTER, SCORER};
+use crate::odata::model::{Action, Column, EntitySet, Operation, Type};
+use crate::odata::write::{Draft, Mode, Record, Transaction};
+use crate::odata::{Code, Result};
+
+/// Those who read every row.
+const STAFF: &[&str] = &[ADMIN, SCORER, REPORTER];
+/// Those who read only what concerns them.
+const PUBLIC: &[&str] = &[PARTICIPANT, COMPLIANCE];
+const MARKERS: &[&str] = &[ADMIN, SCORER];
+const EVERY_CHANGE: &[Operation] = &[Operation::Create, Operation::Update, Operation::Delete];
+/// The set can be reached, but no row in it concerns a participant.
+const NO_ROWS: &str = "false";
+
+const SAME_TASK: &[(&str, &str)] = &[("QuestionID", "QuestionID"), ("ResultID", "ResultID")];
+const SAME_ANSWER: &[(&str, &str)] = &[
+    ("QuestionID", "QuestionID"),
+    ("ResultID", "ResultID"),
+    ("BlockNumber", "BlockNumber"),
+    ("Occurrence", "Occurrence"),
+];
+const SAME_MARK: &[(&str, &str)] = &[("QuestionID", "QuestionID"), ("RubricID", "RubricID"), ("ResultID", "ResultID")];
+
+pub fn sets() -> Vec<EntitySet> {
+    vec![
+        groups::set(),
+        questions::assessments(),
+        rubrics::rubrics(),
+        rubrics::dimensions(),
+        questions::questions(),
+        results::set(),
+        answers::answers(),
+        tasks::set(),
+        marks::scoring_results(),
+        marks::dimension_scores(),
+        answers::audit_logs(),
+    ]
+}
+
+pub fn actions() -> Vec<Action> {
+    vec![claims::action()]
+}
+
+fn text(name: &'static str) -> Column {
+    Column::new(name, Type::String)
+}
+
+fn int16(name: &'static str) -> Column {
+    Column::new(name, Type::Int16)
+}
+
+fn int32(name: &'static str) -> Column {
+    Column::new(name, Type::Int32)
+}
+
+fn int64(name: &'static str) -> Column {
+    Column::new(name, Type::Int64)
+}
+
+fn stamps() -> [Column; 2] {
+    [Column::timestamp("CreatedDateTime"), Column::timestamp("ModifiedDateTime")]
+}
+
+fn touch(tx: &Transaction, old: Option<&Record>, new: &mut Draft) {
+    if old.is_some() && tx.mode == Mode::Request {
+        new.put("ModifiedDateTime", tx.context.now);
+    }
+}
+
+fn refuse_negative(record: &Record, column: &str) -> Result<()> {
+    match record.integer(column) {
+        Some(number @ ..0) => {
+            Err(Code::InvalidValue.because(format!("{column} cannot be {number}, which is negative.")).about(column))
+        }
+        _ => Ok(()),
+    }
+}
