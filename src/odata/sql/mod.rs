@@ -131,7 +131,8 @@ fn filter(relation: &Relation, extra: Option<(Expr, bool)>) -> Option<Expr> {
             .iter()
             .filter_map(|join| Some(column(join.id, join.on.first()?.0).is_null().or(truth(join.policy.as_ref()?))));
         let guard = term::balanced(safe.iter().cloned().chain(policies).collect(), ExprTrait::and);
-        safe.push(Expr::case(guard, term::balanced(risky, ExprTrait::and)).into());
+        // Outside a subquery, SQLite would take the guard's equalities as known and drop them from it.
+        safe.push(Query::select().expr(Expr::case(guard, term::balanced(risky, ExprTrait::and))).take().into());
     }
     (!safe.is_empty()).then(|| term::balanced(safe, ExprTrait::and))
 }

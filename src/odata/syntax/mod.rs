@@ -48,9 +48,3 @@ pub fn expression(text: &str, source: &'static str, dialect: Dialect) -> Result<
     let reader = Reader::new(text, Span { source, offset: 0 }, dialect);
     reader.whole(|input| reader.expression(input))
 }
-
-/// Parses decoded text as the value of `$orderby`.
-pub fn order_by(text: &str, source: &'static str, dialect: Dialect) -> Result<Vec<OrderBy>> {
-    let reader = Reader::new(text, Span { source, offset: 0 }, dialect);
-    reader.whole(|input| reader.order_by(input))
-}

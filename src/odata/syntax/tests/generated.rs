@@ -132,7 +132,6 @@ fn no_text_causes_a_panic() {
                 path(&text, dialect).err(),
                 options(&text, dialect).map(|options| options.pairs()).err(),
                 syntax::expression(&text, "$filter", dialect).map(|expr| expr.to_string()).err(),
-                syntax::order_by(&text, "$orderby", dialect).err(),
             ];
             for error in errors.iter().flatten() {
                 assert!(error.position.unwrap_or(0) as usize <= text.chars().count(), "{text:?}: {error}");

@@ -1,0 +1,7 @@
+//! Drives the real binary, over real sockets and a real database. One test binary keeps linking quick.
+
+mod harness;
+mod performance;
+mod protocol;
+mod queries;
+mod scoring;
