@@ -1,0 +1,228 @@
+#!/usr/bin/env python3
+"""Measures every figure in docs/performance.md. Needs Linux, wrk, sqlite3, and npm for the peer."""
+
+import argparse
+import json
+import random
+import shutil
+import sqlite3
+import statistics
+import threading
+import time
+from collections.abc import Callable
+from contextlib import closing
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import season
+import servers
+import workload
+from servers import WORK, MemoryWatch, Server, scorebook
+from traffic import SECONDS, compare, drive, rate_of
+
+SMALL, LARGE = 100_000, 1_000_000
+missed: list[str] = []
+
+
+def report(name: str, figures: str, holds: bool, target: str) -> None:
+    print(f"  {name:24}{figures:52}{'' if holds else 'MISSED '}{target}", flush=True)
+    if not holds:
+        missed.append(name)
+
+
+def report_rates(name: str, rates: tuple[float, float, float], least: float | None) -> float:
+    first, second, ratio = rates
+    figures = f"{first:8,.0f}/s against {second:8,.0f}/s  {ratio:6.2f} times"
+    report(name, figures, least is None or ratio >= least, "" if least is None else f"at least {least}")
+    return ratio
+
+
+def report_memory(name: str, megabytes: float) -> None:
+    report(name, f"{megabytes:8.0f} MB", 0 < megabytes < 150, "under 150")
+
+
+@cache
+def sheets(task_count: int) -> Path:
+    folder = WORK / f"sheets-{task_count}"
+    season.write(folder, task_count)
+    return folder
+
+
+@cache
+def tenant(task_count: int) -> Path:
+    data = servers.new_tenant(f"data-{task_count}")
+    servers.load(data, sheets(task_count))
+    return data
+
+
+def data_alone(reply: Any) -> Any:
+    if isinstance(reply, list):
+        return [data_alone(item) for item in reply]
+    if isinstance(reply, dict):
+        return {name: data_alone(value) for name, value in reply.items() if "@" not in name}
+    return reply
+
+
+def reads() -> None:
+    """Reads of 100,000 tasks, against the peer"""
+    with scorebook(tenant(SMALL)) as ours, servers.peer(sheets(SMALL)) as peer:
+        ratios = []
+        for kind, template in workload.KINDS.items():
+            urls = workload.urls(template, SMALL)
+            for url in urls[:10]:
+                if data_alone(ours.read(url)) != data_alone(peer.read(url)):
+                    raise SystemExit(f"the two servers answer {url} differently")
+            ratios.append(report_rates(kind, compare(rate_of(ours, urls), rate_of(peer, urls)), 5))
+    mean = statistics.geometric_mean(ratios)
+    report("geometric mean", f"{mean:38.2f} times", mean >= 15, "at least 15")
+
+
+def last_full_page(server: Server, url: str) -> str:
+    while link := server.read(url).get("@odata.nextLink"):
+        full, url = url, link.removeprefix(server.root)
+    return full
+
+
+def growth() -> None:
+    """Reads of 1,000,000 tasks, against 100,000"""
+    with scorebook(tenant(SMALL)) as small, scorebook(tenant(LARGE)) as large:
+        for kind, template in workload.KINDS.items():
+            rates = compare(rate_of(large, workload.urls(template, LARGE)), rate_of(small, workload.urls(template, SMALL)))
+            # The other kinds read a whole group, which is ten times the size.
+            report_rates(kind, rates, 0.5 if kind in ("key", "queue", "nested", "any") else None)
+
+
+def paging() -> None:
+    """The last full page of a feed against the first, and the queue without its key against with"""
+    with scorebook(tenant(LARGE)) as server:
+        queue = workload.encoded("ScoringTasks?$filter=Status eq 0&$orderby=Result/WhenFinished desc")
+        for name, first in [("all tasks", "ScoringTasks"), ("the queue", queue)]:
+            report_rates(name, compare(rate_of(server, [last_full_page(server, first)]), rate_of(server, [first])), 0.5)
+        without, with_key = (workload.urls(kind, LARGE) for kind in (workload.DOCUMENTED_QUEUE, workload.KINDS["queue"]))
+        report_rates("queue without its key", compare(rate_of(server, without), rate_of(server, with_key)), 0.9)
+
+
+def bare_commits() -> float:
+    """Single-row updates a second, each synced, by SQLite alone."""
+    for stale in WORK.glob("bare.db*"):
+        stale.unlink()
+    with closing(sqlite3.connect(WORK / "bare.db", isolation_level=None)) as db:
+        db.executescript(
+            f"""PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL;
+                CREATE TABLE marks (id INTEGER PRIMARY KEY, score INTEGER);
+                WITH RECURSIVE ids (id) AS (SELECT 0 UNION ALL SELECT id + 1 FROM ids LIMIT {SMALL})
+                INSERT INTO marks SELECT id, 2 FROM ids;"""
+        )
+        commits, start = 0, time.perf_counter()
+        while time.perf_counter() < start + SECONDS:
+            db.execute("UPDATE marks SET score = score + 1 WHERE id = ?", [random.randrange(SMALL)])
+            commits += 1
+        return commits / (time.perf_counter() - start)
+
+
+def writes() -> None:
+    """32 clients saving ScoringResults, against bare SQLite's single-row commits"""
+    opened, used = WORK / "data-opened", WORK / "data-written"
+    shutil.rmtree(opened, ignore_errors=True)
+    shutil.copytree(tenant(SMALL), opened)
+    season.write_open_marks(WORK / "sheets-opened", SMALL)
+    servers.load(opened, WORK / "sheets-opened")
+    # Each is saved once, with the stamp that it has, so every request is checked and audited.
+    body = json.dumps({"Score": 7, "Comments": "Clear, with a sound example.", "ModifiedDateTime": season.STAMP})
+    keys = (f"QuestionID={t.question},RubricID={season.rubric_of(t.question)},ResultID={t.result}" for t in season.tasks(SMALL))
+    requests = [f"ScoringResults({key})\t{body}" for key in keys]
+    random.Random(10).shuffle(requests)
+
+    def saves() -> float:
+        shutil.rmtree(used, ignore_errors=True)
+        shutil.copytree(opened, used)
+        servers.run(["sync"])
+        with scorebook(used) as server:
+            server.read("Groups/$count")
+            return drive(server, requests, "PUT", connections=32).per_second
+
+    report_rates("saves", compare(saves, bare_commits), 2)
+
+
+def isolation() -> None:
+    """Key lookups while two clients keep a heavy $apply running over 1,000,000 answers"""
+    with scorebook(tenant(LARGE)) as server:
+        urls, finished, times = workload.urls(workload.KINDS["key"], LARGE), threading.Event(), []
+
+        def aggregate() -> None:
+            while not finished.is_set():
+                start = time.perf_counter()
+                server.read(workload.encoded(workload.HEAVY))
+                times.append(time.perf_counter() - start)
+
+        server.read(urls[0])
+        heavy = [threading.Thread(target=aggregate) for _ in range(2)]
+        for thread in heavy:
+            thread.start()
+        load = drive(server, urls)
+        finished.set()
+        for thread in heavy:
+            thread.join()
+    figures = f"{load.p99_milliseconds:8.1f} ms at {load.per_second:,.0f}/s; an $apply took {max(times):.1f} s"
+    report("p99", figures, load.p99_milliseconds < 50, "under 50")
+
+
+def memory() -> None:
+    """Peak anonymous memory with 1,000,000 tasks"""
+    with scorebook(tenant(LARGE)) as server:
+        watch = MemoryWatch(server.process)
+        for template in workload.KINDS.values():
+            drive(server, workload.urls(template, LARGE))
+        report_memory("serving", watch.peak_megabytes)
+    with scorebook(tenant(LARGE)) as server:
+        watch = MemoryWatch(server.process)
+        with server.open("ScoringTasks?$expand=Result&$format=csv") as download:
+            if sum(1 for _ in download) != LARGE + 1:
+                raise SystemExit("the CSV is not whole")
+        report_memory("streaming CSV", watch.peak_megabytes)
+
+
+def importing() -> None:
+    """Importing 1,000,000 tasks, against the sqlite3 shell's .import"""
+    folder, peaks = sheets(LARGE), []
+
+    def ours() -> float:
+        seconds, megabytes = servers.load(servers.new_tenant("data-imported"), folder)
+        peaks.append(megabytes)
+        return seconds
+
+    def shell() -> float:
+        (WORK / "plain.db").unlink(missing_ok=True)
+        start = time.perf_counter()
+        commands = [f".import --csv {file.name} {file.stem}" for file in sorted(folder.glob("*.csv"))]
+        servers.run(["sqlite3", WORK / "plain.db", *commands], folder)
+        return time.perf_counter() - start
+
+    seconds, plain, ratio = compare(ours, shell)
+    report("time", f"{seconds:8.1f} s against {plain:8.1f} s  {ratio:6.2f} times", ratio <= 8, "at most 8")
+    report_memory("memory", max(peaks))
+
+
+PARTS: dict[str, Callable[[], None]] = {
+    part.__name__: part for part in (reads, growth, paging, writes, isolation, memory, importing)
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", nargs="+", choices=PARTS, default=list(PARTS))
+    chosen = parser.parse_args().only
+    if lacking := [tool for tool in ("cargo", "wrk", "sqlite3", "npm") if not shutil.which(tool)]:
+        raise SystemExit(f"install {' and '.join(lacking)} first")
+    servers.run(["cargo", "build", "--release", "--locked"])
+    WORK.mkdir(parents=True, exist_ok=True)
+    for name in chosen:
+        print(PARTS[name].__doc__, flush=True)
+        PARTS[name]()
+    if missed:
+        raise SystemExit(f"missed: {', '.join(missed)}")
+
+
+if __name__ == "__main__":
+    main()
