@@ -52,7 +52,7 @@ impl Db {
         db.check_format(schema)?;
         db.connection.execute_batch(
             "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON;
-             PRAGMA cache_size = -24000; PRAGMA journal_size_limit = 67108864;",
+             PRAGMA cache_size = -24000; PRAGMA journal_size_limit = 67108864; PRAGMA wal_autocheckpoint = 5000;",
         )?;
         db.migrate(schema)?;
         Ok(db)
@@ -78,6 +78,8 @@ impl Db {
         db.connection.set_db_config(DbConfig::SQLITE_DBCONFIG_ENABLE_QPSG, true)?;
         // Otherwise a quoted name that matches no column is quietly read as a string.
         db.connection.set_db_config(DbConfig::SQLITE_DBCONFIG_DQS_DML, false)?;
+        // Every join has an index of ours, and SQLite's own can be built on the least telling columns.
+        db.connection.pragma_update(None, "automatic_index", false)?;
         schema.routines.iter().try_for_each(|routine| db.register(routine))?;
         Ok(db)
     }
