@@ -139,3 +139,18 @@ pub fn excerpt(text: &str) -> String {
         None => text.to_owned(),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::Code;
+
+    #[test]
+    fn the_manual_lists_exactly_these_codes_with_their_statuses() {
+        let rows = include_str!("../../docs/errors.md").lines().filter_map(|line| {
+            let (status, rest) = line.strip_prefix("| ")?.split_once(" | `")?;
+            Some((status.parse().ok()?, rest.split_once('`')?.0))
+        });
+        let codes: Vec<(u16, &str)> = Code::ALL.iter().map(|code| (code.status(), code.name())).collect();
+        assert_eq!(rows.collect::<Vec<_>>(), codes);
+    }
+}

@@ -55,6 +55,8 @@ pub fn of_container() -> Vec<Annotation> {
     let batch = Expression::Record(vec![
         ("Supported", Expression::Bool(true)),
         ("ContinueOnErrorSupported", Expression::Bool(true)),
+        ("ReferencesInRequestBodiesSupported", Expression::Bool(true)),
+        ("ReferencesAcrossChangeSetsSupported", Expression::Bool(true)),
         ("SupportedFormats", words("multipart/mixed application/json")),
     ]);
     vec![
@@ -73,11 +75,15 @@ pub fn of_container() -> Vec<Annotation> {
 
 pub fn of_set(set: &EntitySet) -> Vec<Annotation> {
     let nests = set.offers(Operation::Create) && set.navigations.iter().any(edm::is_insertable);
+    let updates = set.offers(Operation::Update);
     let has_text = !set.searched_columns.is_empty() || set.media.is_some() || set.searched_navigation.is_some();
     let mut annotations = vec![
         description(set.description),
         capability("InsertRestrictions", &[("Insertable", set.offers(Operation::Create))]),
-        capability("UpdateRestrictions", &[("Updatable", set.offers(Operation::Update))]),
+        capability(
+            "UpdateRestrictions",
+            &[("Updatable", updates), ("Upsertable", updates && set.offers(Operation::Create))],
+        ),
         capability("DeleteRestrictions", &[("Deletable", set.offers(Operation::Delete))]),
         capability("DeepInsertSupport", &[("Supported", nests), ("ContentIDSupported", false)]),
         capability("ExpandRestrictions", &[("Expandable", !set.navigations.is_empty())]),

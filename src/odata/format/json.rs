@@ -1,7 +1,7 @@
 //! v4 JSON and the light JSON of v3, which differ mostly in how they name control information.
 
 use super::text::json_string;
-use super::{Feed, Format, Item, Metadata, Writer};
+use super::{Feed, Format, Item, Link, Metadata, Writer};
 use crate::odata::bind::{Form, Output, Property, Query};
 use crate::odata::error::Error;
 use crate::odata::execute::Row;
@@ -103,8 +103,11 @@ impl Writer<'_> {
         let unless_empty = |text| if list.is_empty() { "" } else { text };
         let if_single = |text| if is_single { text } else { "" };
         match (query.layout.form, self.style.version.is_legacy()) {
-            (Form::References, true) => self.open_document(&[set, "/$links", if_single("/@Element")]),
-            (Form::References, false) => self.open_document(&[if is_single { "$ref" } else { "Collection($ref)" }]),
+            (Form::References, true) if let Some(Link { source, navigation }) = self.link => {
+                let element = if navigation.is_collection { if_single("/@Element") } else { "" };
+                self.open_document(&[source.name, "/$links/", navigation.name, element]);
+            }
+            (Form::References, _) => self.open_document(&[if is_single { "$ref" } else { "Collection($ref)" }]),
             (_, true) => self.open_document(&[set, if_single("/@Element"), unless_empty("&$select="), list]),
             (_, false) => self.open_document(&[set, unless_empty("("), list, unless_empty(")"), if_single("/$entity")]),
         }

@@ -10,7 +10,7 @@ mod verbose;
 use super::bind::{Expansion, Query};
 use super::error::{Code, Error};
 use super::execute::{Group, Page, Row, Table};
-use super::model::{Column, EntitySet, Model};
+use super::model::{Column, EntitySet, Model, Navigation};
 use super::version::Version;
 use crate::store::Cell;
 
@@ -39,6 +39,14 @@ pub enum Metadata {
 pub struct Writer<'a> {
     out: Vec<u8>,
     style: Style<'a>,
+    link: Option<Link>,
+}
+
+/// How a request reached its entities, which v3 names in a reply of `$links`.
+#[derive(Clone, Copy)]
+pub struct Link {
+    pub source: &'static EntitySet,
+    pub navigation: &'static Navigation,
 }
 
 #[derive(Clone, Copy)]
@@ -99,7 +107,11 @@ impl<'a> Feed<'a> {
 
 impl<'a> Writer<'a> {
     pub fn new(style: Style<'a>) -> Self {
-        Self { out: Vec::with_capacity(1024), style }
+        Self { out: Vec::with_capacity(1024), style, link: None }
+    }
+
+    pub fn along(self, link: Option<Link>) -> Self {
+        Self { link, ..self }
     }
 
     /// `path` is the collection's address below the root.

@@ -16,15 +16,15 @@ pub fn entry(element: &Element) -> Result<Entry> {
     if !element.is(Atom, "entry") {
         return Err(unexpected(element, "<entry> in the namespace http://www.w3.org/2005/Atom"));
     }
-    let mut entry = Entry::default();
+    let id = element.children_named(Atom, "id").next().and_then(|id| non_blank(&id.text));
+    let mut entry = Entry { id, ..Entry::default() };
     let mut fields = Fields::default();
     for child in &element.children {
         match (child.namespace, child.name.as_str()) {
-            (Atom, "id") => entry.id = non_blank(&child.text),
             (Atom, "category") if child.attribute(Absent, "scheme").is_some_and(|uri| TYPE_SCHEMES.contains(&uri)) => {
                 entry.type_name = child.attribute(Absent, "term").and_then(type_name);
             }
-            (Atom, "link") => add_link(child, &mut fields)?,
+            (Atom, "link") => add_link(child, entry.id.as_deref(), &mut fields)?,
             (Atom, "content") => {
                 for properties in &child.children {
                     add_properties(properties, &mut fields)?;
@@ -89,19 +89,25 @@ fn read_field(element: &Element) -> Result<Field> {
             let mut fields = Fields::default();
             add_children(element, &mut fields)?;
             let type_name = element.attribute(Metadata, "type").and_then(type_name);
-            Ok(Field::One(Entry { fields: fields.finish(), id: None, type_name }))
+            Ok(Field::One(Entry { fields: fields.finish(), type_name, ..Entry::default() }))
         }
     }
 }
 
-fn add_link<'a>(link: &'a Element, fields: &mut Fields<'a>) -> Result<()> {
+fn add_link<'a>(link: &'a Element, id: Option<&str>, fields: &mut Fields<'a>) -> Result<()> {
     let relation = link.attribute(Absent, "rel").unwrap_or_default();
     let Some(name) = RELATED.iter().find_map(|prefix| relation.strip_prefix(prefix)) else { return Ok(()) };
     let mut inlines = link.children_named(Metadata, "inline");
     let field = match (inlines.next().map(|inline| inline.children.as_slice()), inlines.next()) {
         (None, _) => {
             let url = link.attribute(Absent, "href").and_then(non_blank);
-            Field::Links(vec![url.ok_or_else(|| invalid_property(name, "is a link without an href"))?])
+            let url = url.ok_or_else(|| invalid_property(name, "is a link without an href"))?;
+            // An entry that is sent back as it was read has its own navigations' addresses, which bind nothing.
+            let owner = url.strip_suffix(name).and_then(|rest| rest.strip_suffix('/'));
+            if owner.zip(id).is_some_and(|(owner, id)| id.ends_with(owner)) {
+                return Ok(());
+            }
+            Field::Links(vec![url])
         }
         (Some([]), None) if leads_to_feed(link) => Field::Many(Vec::new()),
         (Some([]), None) => Field::Scalar(Scalar::Null),

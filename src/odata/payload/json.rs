@@ -60,12 +60,13 @@ fn without_wrappers<'n, 'a>(root: &'n Node<'a>) -> &'n Node<'a> {
 
 fn read_entry(node: &Node, what: &str) -> Result<Entry> {
     let mut fields = Fields::default();
-    let (mut id, mut written_type) = (None, None);
+    let (mut id, mut etag, mut written_type) = (None, None, None);
     for (name, value) in node.distinct_members(what)? {
         match role(name) {
             Role::Property if value.get("__deferred").is_some() => {}
             Role::Property => fields.add(name, read_field(name, value)?)?,
             Role::Annotation { property: "", term: "id" } => set_once(&mut id, name, Some(value))?,
+            Role::Annotation { property: "", term: "etag" } => etag = value.as_str().map(str::to_owned),
             Role::Annotation { property: "", term: "type" } => set_once(&mut written_type, name, Some(value))?,
             Role::Annotation { property: "", term: "__metadata" } if !value.is_null() => {
                 value.distinct_members("'__metadata'")?;
@@ -84,7 +85,7 @@ fn read_entry(node: &Node, what: &str) -> Result<Entry> {
             Role::Annotation { .. } => {}
         }
     }
-    Ok(Entry { fields: fields.finish(), id: id.and_then(non_blank), type_name: written_type.and_then(type_name) })
+    Ok(Entry { fields: fields.finish(), id: id.and_then(non_blank), etag, type_name: written_type.and_then(type_name) })
 }
 
 /// Control information has several spellings, which must not disagree.

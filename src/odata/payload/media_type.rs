@@ -35,15 +35,18 @@ impl<'a> MediaType<'a> {
 
     /// The value without its quotes.
     pub fn parameter(self, name: &str) -> Option<&'a str> {
+        self.parameters().find(|(key, _)| key.eq_ignore_ascii_case(name)).map(|(_, value)| value)
+    }
+
+    pub fn parameters(self) -> impl Iterator<Item = (&'a str, &'a str)> {
         let mut quoted = false;
         self.parameters
-            .split(|character| {
+            .split(move |character| {
                 quoted ^= character == '"';
                 character == ';' && !quoted
             })
             .filter_map(|parameter| parameter.split_once('='))
-            .find(|(key, _)| key.trim().eq_ignore_ascii_case(name))
-            .map(|(_, value)| value.trim().trim_matches('"'))
+            .map(|(key, value)| (key.trim(), value.trim().trim_matches('"')))
     }
 
     fn has_suffix(self, suffix: &str) -> bool {

@@ -23,6 +23,8 @@ pub struct Entry {
     pub fields: Vec<(String, Field)>,
     /// From `@odata.id`, `@id`, `__metadata.uri` or `atom:id`.
     pub id: Option<String>,
+    /// From `@odata.etag` or `@etag`.
+    pub etag: Option<String>,
     /// Without any `#`.
     pub type_name: Option<String>,
 }

@@ -10,7 +10,7 @@ use http::header::{ACCEPT, CONTENT_TYPE, LOCATION};
 use http::{Method, StatusCode};
 
 use super::negotiate::Subject;
-use super::reply::{Payload, Reply, WithHeader, refusal};
+use super::reply::{Payload, Reply, Returned, WithHeader, refusal};
 use super::request::{Intent, Request};
 use super::{Head, headers};
 use crate::odata::envelope::{self, Answer, Framing, Outcome, Part, Unit};
@@ -32,19 +32,22 @@ impl References {
         let Some(reference) = url.strip_prefix('$') else { return Ok(url.into()) };
         let (id, rest) = reference.split_at(reference.find(['/', '?']).unwrap_or(reference.len()));
         match self.0.get(id) {
-            Some(entity) => Ok(format!("{entity}{rest}").into()),
-            None if ["metadata", "entity", "batch", "all", "crossjoin"].iter().any(|name| id.starts_with(name)) => {
+            _ if matches!(id, "metadata" | "entity" | "batch" | "all") || id.starts_with("crossjoin(") => {
                 Ok(url.into())
             }
+            Some(entity) => Ok(format!("{entity}{rest}").into()),
             None => {
-                Err(Code::InvalidValue.because(format!("'${}' names no earlier request that succeeded.", excerpt(id))))
+                Err(Code::InvalidValue.because(format!("'${}' names no entity of an earlier request.", excerpt(id))))
             }
         }
     }
 
     fn learn(&mut self, id: Option<&String>, request: &Request, reply: &Reply) {
-        let entity = headers::text(reply.headers(), LOCATION).unwrap_or(&request.path);
-        self.0.extend(id.map(|id| (id.clone(), entity.to_owned())));
+        let entity = match reply.extensions().get() {
+            Some(Returned(entity)) => entity.as_deref(),
+            None => headers::text(reply.headers(), LOCATION).or(Some(&request.path)),
+        };
+        self.0.extend(id.cloned().zip(entity.map(str::to_owned)));
     }
 }
 
@@ -144,16 +147,22 @@ impl Failure {
     }
 }
 
-/// A part speaks its batch's version, and accepts what the batch does unless it says otherwise.
+/// A part speaks its batch's version, and accepts and prefers what the batch does unless it says otherwise.
 fn head_of(batch: &Request, part: &Part, url: &str) -> Head {
     let mut headers = part.headers.clone();
     for name in VERSION_HEADERS {
         headers.entry(name).or_insert_with(|| http::HeaderValue::from_static(batch.version.number()));
     }
-    if let Some(accept) =
-        batch.head.headers.get(ACCEPT).filter(|_| batch.version.is_legacy() && batch.format(Subject::Document).is_ok())
-    {
+    if let Some(version) = batch.head.headers.get("odata-version") {
+        headers.entry("odata-version").or_insert_with(|| version.clone());
+    }
+    // An Accept of multipart/mixed alone is about the batch's framing.
+    if let Some(accept) = batch.head.headers.get(ACCEPT).filter(|_| batch.format(Subject::Document).is_ok()) {
         headers.entry(ACCEPT).or_insert_with(|| accept.clone());
+    }
+    // Of two preferences the first counts, so the part's own stays ahead.
+    if let Some(page_size) = batch.page_size().1.and_then(|preference| preference.parse().ok()) {
+        headers.append("prefer", page_size);
     }
     let (path, query) = url.split_once('?').unwrap_or((url, ""));
     Head { method: part.method.clone(), path: path.to_owned(), query: query.to_owned(), headers }

@@ -1,96 +1,24 @@
 //! POST, PUT, PATCH and DELETE.
 
+use std::collections::BTreeMap;
+
 use http::header::{CONTENT_TYPE, ETAG, LOCATION};
 use http::{Method, StatusCode};
 
 use super::batch::References;
 use super::headers::{self, State};
 use super::read::{self, FOR_ENTITY};
-use super::reply::{Reply, WithHeader};
-use super::request::{Intent, Request};
-use crate::odata::bind::{self, Ending, Form, Resource, Selection, Target};
+use super::reply::{Reply, Returned, WithHeader};
+use super::request::Request;
+use crate::odata::bind::{self, Ending, Resource, Selection, Target};
 use crate::odata::error::{Code, Error, Result, excerpt, suggestion};
 use crate::odata::execute;
-use crate::odata::model::{Action, EntitySet, Operation, Writable};
+use crate::odata::model::{Action, Operation};
 use crate::odata::payload::media_type::MediaType;
 use crate::odata::payload::{Entry, Field, Scalar};
 use crate::odata::syntax::{self, Options};
 use crate::odata::write::{Author, Content, Draft, Record, Stage, Transaction, Upload, storable, value_of};
 use crate::store::Value;
-
-/// Checks that the method applies and that the caller may use it.
-pub(super) fn admit(request: &Request, resource: &Resource) -> Result<Intent> {
-    let (method, caller) = (&request.method, &request.endpoint.caller);
-    let target = match resource {
-        Resource::Data(target) => target,
-        Resource::Batch | Resource::Action(_) if method != Method::POST => return Err(request.not_allowed(&["POST"])),
-        Resource::Batch => return request.only_options(&[], "a batch").map(|()| Intent::Batch),
-        Resource::Action(action) if action.roles.contains(&caller.role) => return Ok(Intent::Change),
-        Resource::Action(action) => {
-            return Err(Code::Forbidden.because(format!("The role '{}' may not use {}.", caller.role, action.name)));
-        }
-        _ => return Err(request.not_allowed(&["GET", "HEAD"])),
-    };
-    let offered = offered(target);
-    let Some((_, set, operation)) = offered.iter().find(|(name, ..)| method == name) else {
-        let set = target.last.set;
-        let operations = [Operation::Create, Operation::Update, Operation::Delete];
-        // To a caller who may only read the set, which methods others have is beside the point.
-        if let Some(operation) = operations.into_iter().find(|operation| set.offers(*operation))
-            && !operations.iter().any(|operation| set.allows(caller, *operation))
-        {
-            set.permit(caller, operation)?;
-        }
-        let names = ["GET", "HEAD"].into_iter().chain(offered.iter().map(|(name, ..)| *name));
-        return Err(request.not_allowed(&names.collect::<Vec<_>>()));
-    };
-    set.permit(caller, *operation)?;
-    let is_media = |sent: MediaType| {
-        !(sent.is("application/json")
-            || sent.is("application/atom+xml")
-            || sent.is("application/x-www-form-urlencoded"))
-    };
-    let creates_from_media = *operation == Operation::Create
-        && set.media.is_some()
-        && MediaType::of(&request.head.headers).is_some_and(is_media);
-    Ok(if target.ending == Ending::Media || creates_from_media { Intent::Upload } else { Intent::Change })
-}
-
-/// The methods that change something at an address, each with the right that it takes.
-fn offered(target: &Target) -> Vec<(&'static str, &'static EntitySet, Operation)> {
-    use Operation::{Create, Delete, Update};
-    let (hop, mut set) = (&target.last, target.last.set);
-    let methods: &[(&str, Operation)] = match (target.ending, hop.is_single()) {
-        _ if !hop.filters.is_empty() => &[],
-        (Ending::Entities, true) => &[("PUT", Update), ("PATCH", Update), ("DELETE", Delete)],
-        (Ending::Entities, false) if hop.via.is_none_or(|via| !via.refers) => &[("POST", Create)],
-        (Ending::Media, _) => &[("PUT", Update)],
-        (Ending::Property(index) | Ending::RawProperty(index), _)
-            if set.columns[index].writable == Writable::Always =>
-        {
-            &[("PUT", Update), ("PATCH", Update), ("DELETE", Update)]
-        }
-        (Ending::References, single) => match hop.via.zip(target.before.last()) {
-            Some((via, source))
-                if via.is_movable(source.set) || via.partner().is_some_and(|back| back.is_movable(set)) =>
-            {
-                set = if via.is_movable(source.set) { source.set } else { set };
-                match (via.is_collection, single) {
-                    (false, _) => &[("PUT", Update), ("DELETE", Update)],
-                    (true, false) => &[("POST", Update), ("DELETE", Update)],
-                    (true, true) => &[("DELETE", Update)],
-                }
-            }
-            _ => &[],
-        },
-        _ => &[],
-    };
-    methods
-        .iter()
-        .filter(|(_, operation)| set.offers(*operation))
-        .map(|(name, operation)| (*name, set, *operation))
-        .collect()
-}
 
 pub(super) fn respond(request: &Request, tx: &Transaction, references: &References) -> Result<Reply> {
     let resolve = |url: &str| entity_at(request, tx, &references.substitute(url)?);
@@ -107,6 +35,7 @@ pub(super) fn respond(request: &Request, tx: &Transaction, references: &Referenc
     let has_entity_reply = target.ending == Ending::Entities && request.method != Method::DELETE;
     request.only_options(if has_entity_reply { FOR_ENTITY } else { &[] }, "this change")?;
     if request.method == Method::POST {
+        headers::check_before_change(&request.head.headers, State::Present(None))?;
         let child = parent.zip(target.last.via).map(|(parent, via)| Author::child_of(&parent, via));
         return change.create(child.unwrap_or_else(|| Ok(Draft::new(selection.set)))?);
     }
@@ -118,7 +47,7 @@ pub(super) fn respond(request: &Request, tx: &Transaction, references: &Referenc
 
 /// The entity that a URL in a body names.
 fn entity_at(request: &Request, tx: &Transaction, url: &str) -> Result<Record> {
-    let (segments, options) = (syntax::path(request.below_root(url)?, request.dialect())?, Options::default());
+    let (segments, options) = (syntax::path(&request.resolve(url)?, request.dialect())?, Options::default());
     let found = || match bind::resource(&tx.context, &segments, &options)? {
         Resource::Data(target) if target.ending == Ending::Entities && target.last.is_single() => {
             let (selection, _) = execute::locate(tx.db, &tx.context, &target, &[])?;
@@ -157,7 +86,7 @@ impl Change<'_> {
         let entry = if draft.media.is_some() { Entry::default() } else { self.request.payload().entry()? };
         let record = self.author.create(draft, &entry)?;
         let url = format!("{}{}", self.request.endpoint.url, record.address(self.request.version));
-        let mut reply = self.entity_reply(&record, true)?.with(LOCATION, Some(&url));
+        let mut reply = self.entity_reply(&record, Some(&entry))?.with(LOCATION, Some(&url));
         if reply.status() == StatusCode::NO_CONTENT {
             return Ok(reply
                 .with(if self.request.version.is_legacy() { "dataserviceid" } else { "odata-entityid" }, Some(url)));
@@ -207,9 +136,10 @@ impl Change<'_> {
                 return self.tx.delete(old).map(|()| request.empty(StatusCode::NO_CONTENT));
             }
             _ => {
-                let record =
-                    self.author.update(old, &request.payload().entry()?, method == Method::PUT, has_precondition)?;
-                return self.entity_reply(&record, false);
+                let entry = request.payload().entry()?;
+                headers::check_tag_in_body(&request.head.headers, entry.etag.as_deref(), etag.as_deref())?;
+                let record = self.author.update(old, &entry, method == Method::PUT, has_precondition)?;
+                return self.entity_reply(&record, None);
             }
         };
         let entry =
@@ -225,24 +155,42 @@ impl Change<'_> {
         Ok(reply.with(ETAG, record.etag()))
     }
 
-    fn entity_reply(&self, record: &Record, content_by_default: bool) -> Result<Reply> {
+    /// `created` is the body that made the entity, if it is new.
+    fn entity_reply(&self, record: &Record, created: Option<&Entry>) -> Result<Reply> {
         self.tx.reach(Stage::EndOfRequest)?;
         let Request { head, options, .. } = self.request;
         let preference = headers::wants_content(&head.headers);
         let asks_for_parts = !(options.select.is_empty() && options.expand.is_empty() && options.compute.is_empty());
-        let shown = match preference.map_or(content_by_default || asks_for_parts, |(wanted, _)| wanted) {
-            true => self.representation(record)?,
+        let shown = match preference.map_or(created.is_some() || asks_for_parts, |(wanted, _)| wanted) {
+            true => self.representation_as_deep_as(record, created)?,
             false => None,
         };
         let reply = shown.unwrap_or_else(|| self.request.empty(StatusCode::NO_CONTENT).with(ETAG, record.etag()));
         Ok(reply.with("preference-applied", preference.map(|(_, name)| name)))
     }
 
-    fn representation(&self, record: &Record) -> Result<Option<Reply>> {
+    /// v4 answers a deep insert with the nested entities, so that the client learns their keys.
+    fn representation_as_deep_as(&self, record: &Record, created: Option<&Entry>) -> Result<Option<Reply>> {
+        let request = self.request;
+        let nested = nested_navigations(created.as_slice(), request.endpoint.limits.expand_depth);
+        if nested.is_empty() || request.version.is_legacy() || !request.options.expand.is_empty() {
+            return self.representation(record, &request.options);
+        }
+        let expand = syntax::options(&format!("$expand={nested}"), request.dialect())?.expand;
+        match self.representation(record, &Options { expand, ..request.options.clone() }) {
+            // An expansion that nobody asked for must not undo the insert.
+            Err(Error { code: Code::TooComplex | Code::Forbidden, .. }) => {
+                self.representation(record, &request.options)
+            }
+            shown => shown,
+        }
+    }
+
+    fn representation(&self, record: &Record, options: &Options) -> Result<Option<Reply>> {
         let selection =
             Selection { equal: record.key().iter().cloned().enumerate().collect(), ..Selection::all(record.set) };
         self.tx.db.within(self.tx.context.limits.query_time, || {
-            read::entity(self.request, self.tx, &selection, Form::Entities)
+            read::entity(self.request, self.tx, &selection, options, None)
         })
     }
 
@@ -266,9 +214,9 @@ impl Change<'_> {
                 selection.equal.extend(self.author.existing(navigation, url)?.key().iter().cloned().enumerate())
             }
             None if removes_by_id && !navigation.refers => {
-                return Err(Code::InvalidQuery
-                    .because("Name the entity to unlink, by its key or in $id.")
-                    .about("$id"));
+                // Only v4 gives this a meaning, which is to unlink them all.
+                let code = if request.version.is_legacy() { Code::InvalidQuery } else { Code::NotImplemented };
+                return Err(code.because("Unlink one entity at a time, named by its key or in $id.").about("$id"));
             }
             None => {}
         }
@@ -309,7 +257,26 @@ impl Change<'_> {
         }
         let result = (action.run)(self.tx, &arguments)?;
         self.tx.reach(Stage::EndOfRequest)?;
-        let shown = result.map(|record| self.representation(&record)).transpose()?.flatten();
-        Ok(shown.unwrap_or_else(|| request.empty(StatusCode::NO_CONTENT)))
+        let shown = result.as_ref().map(|record| self.representation(record, &request.options)).transpose()?.flatten();
+        let mut reply = shown.unwrap_or_else(|| request.empty(StatusCode::NO_CONTENT));
+        reply.extensions_mut().insert(Returned(result.map(|record| record.address(request.version))));
+        Ok(reply)
     }
+}
+
+/// The `$expand` that reaches the entities nested in any of `entries`.
+fn nested_navigations(entries: &[&Entry], depth: usize) -> String {
+    let mut nested: BTreeMap<&str, Vec<&Entry>> = BTreeMap::new();
+    for (name, field) in entries.iter().flat_map(|entry| &entry.fields).filter(|_| depth > 0) {
+        match field {
+            Field::One(entry) => nested.entry(name).or_default().push(entry),
+            Field::Many(entries) => nested.entry(name).or_default().extend(entries),
+            Field::Scalar(_) | Field::Links(_) => {}
+        }
+    }
+    let item = |(name, entries): (&str, Vec<&Entry>)| match nested_navigations(&entries, depth - 1) {
+        inner if inner.is_empty() => name.to_owned(),
+        inner => format!("{name}($expand={inner})"),
+    };
+    nested.into_iter().map(item).collect::<Vec<_>>().join(",")
 }

@@ -65,12 +65,16 @@ pub(super) enum State<'a> {
     Present(Option<&'a str>),
 }
 
+/// The weak comparison, which OData uses for `If-Match` too.
+fn is_tag_of(sent: &str, current: Option<&str>) -> bool {
+    sent == "*" || current.is_some_and(|tag| tag.trim_start_matches("W/") == sent.trim_start_matches("W/"))
+}
+
 /// `None` without the header.
 fn matches(headers: &HeaderMap, name: HeaderName, state: State) -> Option<bool> {
-    let opaque = |tag: &str| tag.strip_prefix("W/").unwrap_or(tag).to_owned();
     headers.contains_key(&name).then(|| match state {
         State::Absent => false,
-        State::Present(etag) => items(headers, &name).any(|sent| sent == "*" || etag.map(opaque) == Some(opaque(sent))),
+        State::Present(etag) => items(headers, &name).any(|sent| is_tag_of(sent, etag)),
     })
 }
 
@@ -81,6 +85,17 @@ pub(super) fn check_if_match(headers: &HeaderMap, state: State) -> Result<bool> 
             Err(Code::PreconditionFailed.because("If-Match does not hold the current ETag. Read the entity again."))
         }
         held => Ok(held.is_some()),
+    }
+}
+
+/// Only a body that is labelled 4.01 makes its ETag a precondition. In any other it is an echo.
+pub(super) fn check_tag_in_body(headers: &HeaderMap, sent: Option<&str>, current: Option<&str>) -> Result<()> {
+    let is_binding = text(headers, "odata-version").is_some_and(|version| version.starts_with("4.01"));
+    match sent {
+        Some(sent) if is_binding && !is_tag_of(sent, current) => {
+            Err(Code::PreconditionFailed.because("The ETag in the body is not the current one. Read the entity again."))
+        }
+        _ => Ok(()),
     }
 }
 

@@ -1,5 +1,6 @@
 //! OData over HTTP messages, for any web server: one request in, one response out.
 
+mod admission;
 mod batch;
 mod change;
 mod headers;
@@ -13,8 +14,9 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use bytes::Bytes;
-use futures_util::Stream;
 use futures_util::stream::BoxStream;
+use futures_util::{Stream, StreamExt};
+use http::header::VARY;
 use http::{HeaderMap, Method, Response};
 
 pub use reply::refusal;
@@ -24,7 +26,7 @@ use super::model::{Caller, Model};
 use super::write::{Mode, Stage, Transaction};
 use super::{Limits, Version};
 use crate::store::{Db, Statement, Store};
-use reply::{Payload, Reply};
+use reply::{Payload, Reply, WithHeader};
 use request::{Intent, Request};
 
 /// Binding a longer query could hold up the other requests on its thread.
@@ -70,6 +72,7 @@ pub async fn serve(
     head: Head,
     body: impl Stream<Item = Result<Bytes>> + Unpin,
 ) -> Response<Body> {
+    let mut body = body.fuse();
     let (endpoint, head) = (Arc::new(endpoint), Arc::new(head));
     let answer = async {
         let mut request = Request::parse(Arc::clone(&endpoint), Arc::clone(&head))?;
@@ -77,9 +80,9 @@ pub async fn serve(
         match intent {
             Intent::Read => {}
             Intent::Upload => {
-                request.upload = Some(transfer::spool(body, &head.headers, endpoint.limits, &backend.spool).await?)
+                request.upload = Some(transfer::spool(&mut body, &head.headers, endpoint.limits, &backend.spool).await?)
             }
-            _ => request.body = transfer::gather(body, &head.headers, endpoint.limits.body).await?,
+            _ => request.body = transfer::gather(&mut body, &head.headers, endpoint.limits.body).await?,
         }
         let request = Arc::new(request.with_query_from_body()?);
         let reply = match intent {
@@ -88,7 +91,18 @@ pub async fn serve(
         };
         transfer::deliver(backend, request, reply).await
     };
-    answer.await.unwrap_or_else(|error| refusal(endpoint.model, endpoint.ceiling, &head, &error).map(Body::Whole))
+    let response = match answer.await {
+        Ok(response) => response,
+        Err(error) => {
+            transfer::discard(body, &head.headers).await;
+            refusal(endpoint.model, endpoint.ceiling, &head, &error).map(Body::Whole)
+        }
+    };
+    let deciding = match endpoint.ceiling.is_legacy() {
+        true => "Accept, Prefer, DataServiceVersion, MaxDataServiceVersion",
+        false => "Accept, Prefer, OData-MaxVersion",
+    };
+    response.with(VARY, Some(deciding))
 }
 
 /// Reads go to a reader, and to the writer only if it turns out that they must create something.

@@ -1,7 +1,7 @@
 //! Choosing the version and the format of a reply.
 
 use http::HeaderMap;
-use http::header::ACCEPT;
+use http::header::{ACCEPT, ACCEPT_CHARSET};
 
 use super::headers;
 use crate::odata::Version;
@@ -80,8 +80,12 @@ impl Offer<'_> {
                 *quality <= 0.0 && !range.essence.contains('*') && self.read(*range, subject) == Some(*format)
             })
         };
-        let mut acceptable =
-            ranges.iter().filter(|(quality, _)| *quality > 0.0).filter_map(|(_, range)| self.read(*range, subject));
+        let liked = ranges.iter().filter(|(quality, _)| *quality > 0.0).map(|(_, range)| *range);
+        let mut acceptable = liked.flat_map(|range| {
+            // A wildcard still has these to offer when the default is refused by name.
+            let others = ["application/json", "application/xml"].into_iter().filter(move |_| is_wildcard(range));
+            [range].into_iter().chain(others.map(MediaType::new)).filter_map(|range| self.read(range, subject))
+        });
         match acceptable.find(|format| !is_refused(format)) {
             Some(format) => Ok(format),
             // Clients ask for a count with whatever they accept elsewhere.
@@ -109,15 +113,17 @@ impl Offer<'_> {
         let legacy = self.version.is_legacy();
         let is_xml = ["application/xml", "text/xml"].iter().any(|xml| range.is(xml));
         let is_atom = ["application/atom+xml", "application/atomsvc+xml"].iter().any(|atom| range.is(atom));
-        if range.parameter("charset").is_some_and(|charset| !charset.eq_ignore_ascii_case("utf-8")) {
+        if range.parameter("charset").is_some_and(|charset| !self.allows_utf8(charset)) {
             return None;
         }
         match subject {
-            _ if range.is("*/*") || range.is("application/*") => Some(self.default(subject)),
+            _ if is_wildcard(range) => Some(self.default(subject)),
             Subject::Metadata if is_xml => Some(Format::Xml),
+            // This is a client's Accept for data, such as Power Query's, which reads only XML metadata.
+            Subject::Metadata if range.parameter("odata.metadata").is_some() && self.accepts("application/xml") => None,
             Subject::Metadata => self.json(range).filter(|_| !legacy),
             // The LINQ client reads plain text as zero when it has asked for XML.
-            Subject::Count if legacy && (is_xml || is_atom) && !self.accepts_text() => Some(Format::Xml),
+            Subject::Count if legacy && (is_xml || is_atom) && !self.accepts("text/plain") => Some(Format::Xml),
             Subject::Count => (range.is_text() || range.is_json() || is_xml || is_atom).then_some(Format::Text),
             Subject::Collection if range.is("text/csv") => Some(Format::Csv),
             _ if legacy && is_atom => Some(Format::Atom),
@@ -126,15 +132,24 @@ impl Offer<'_> {
         }
     }
 
-    fn accepts_text(&self) -> bool {
+    /// `Accept-Charset` outranks the charset that a media range names.
+    fn allows_utf8(&self, named: &str) -> bool {
+        if !self.headers.contains_key(ACCEPT_CHARSET) {
+            return named.eq_ignore_ascii_case("utf-8");
+        }
+        let mut listed = headers::items(self.headers, ACCEPT_CHARSET).map(MediaType::new);
+        listed.any(|charset| (charset.is("utf-8") || charset.is("*")) && quality(charset) > 0.0)
+    }
+
+    fn accepts(&self, essence: &str) -> bool {
         self.format.is_none()
             && headers::items(self.headers, ACCEPT)
                 .map(MediaType::new)
-                .any(|range| range.is("text/plain") || range.is("*/*"))
+                .any(|range| (range.is(essence) || range.is("*/*")) && quality(range) > 0.0)
     }
 
     fn json(&self, range: MediaType) -> Option<Format> {
-        if !range.is("application/json") {
+        if !range.is("application/json") || !(self.version.is_legacy() || range.parameters().all(is_v4_parameter)) {
             return None;
         }
         let lower = |name| range.parameter(name).map(str::to_ascii_lowercase);
@@ -156,6 +171,32 @@ impl Offer<'_> {
             metadata,
             quoted: self.version.is_legacy() || lower("ieee754compatible").as_deref() == Some("true"),
         })
+    }
+}
+
+fn is_wildcard(range: MediaType) -> bool {
+    range.is("*/*") || range.is("application/*")
+}
+
+/// v4 has a service refuse a format with a parameter that it does not know.
+fn is_v4_parameter((name, value): (&str, &str)) -> bool {
+    match name.to_ascii_lowercase().as_str() {
+        "q" | "charset" | "metadata" | "odata.metadata" => true,
+        "streaming" | "odata.streaming" | "ieee754compatible" | "exponentialdecimals" => {
+            value.eq_ignore_ascii_case("true") || value.eq_ignore_ascii_case("false")
+        }
+        _ => false,
+    }
+}
+
+/// For a reply that has one form only. `Accept` is let pass, but `$format` must not go unheeded.
+pub(super) fn only_format(format: Option<&str>, content_type: &str) -> Result<()> {
+    let essence = MediaType::new(content_type).essence;
+    match format.filter(|format| !MediaType::new(spelled_out(format)).is(essence)) {
+        Some(other) => Err(Code::NotAcceptable
+            .because(format!("This is sent only as {essence}, not as '{}'. Leave $format out.", excerpt(other)))
+            .about("$format")),
+        None => Ok(()),
     }
 }
 
@@ -199,7 +240,10 @@ pub(super) fn content_type(format: Format, version: Version, subject: Subject) -
         (Format::Verbose, _) => "application/json;odata=verbose;charset=utf-8",
         (Format::Atom, _) if subject == Subject::Collection => "application/atom+xml;type=feed;charset=utf-8",
         (Format::Atom, _) => "application/atom+xml;type=entry;charset=utf-8",
-        (Format::Xml, _) => "application/xml;charset=utf-8",
+        (Format::Xml, true) => "application/xml;charset=utf-8",
+        // v4 forbids a charset that was not asked for. Only CSV and raw text cannot do without one.
+        (Format::Xml, false) => "application/xml",
+        (Format::Text, false) if subject == Subject::Count => "text/plain",
         (Format::Csv, _) => "text/csv;charset=utf-8",
         (Format::Text, _) => "text/plain;charset=utf-8",
     }

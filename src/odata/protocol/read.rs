@@ -11,9 +11,10 @@ use crate::odata::bind::{self, Ending, Form, Query, Resource, Selection, Target}
 use crate::odata::describe::{self, ServiceStyle};
 use crate::odata::error::{Code, Result};
 use crate::odata::execute::{self, Cursor};
-use crate::odata::format::{Format, Metadata, address, csv};
+use crate::odata::format::{Format, Link, Metadata, address, csv};
 use crate::odata::model::{Media, Operation};
 use crate::odata::primitive;
+use crate::odata::syntax::Options;
 use crate::odata::write::{PLAIN_TEXT, Record, Transaction};
 use crate::store::{Db, blobs};
 
@@ -39,6 +40,7 @@ pub(super) fn respond(request: &Request, tx: &Transaction, may_write: bool) -> R
         Resource::Metadata => return metadata(request),
         Resource::OpenApi => {
             request.only_options(&[], "the OpenAPI document")?;
+            request.only_format("application/json")?;
             let document = describe::openapi(request.endpoint.model, &request.endpoint.url);
             return Ok(request.reply(StatusCode::OK, Some("application/json"), Payload::Bytes(document)));
         }
@@ -56,8 +58,10 @@ pub(super) fn respond(request: &Request, tx: &Transaction, may_write: bool) -> R
         (hook.create)(tx, &parent)?;
     }
     tx.db.within(tx.context.limits.query_time, || match (target.ending, target.last.is_single()) {
-        (Ending::Count, _) => count(request, tx, &selection),
-        (Ending::Entities | Ending::References, false) => collection(request, tx, &target, &selection),
+        (Ending::Count, _) => conditional(request, count(request, tx, &selection)?, true),
+        (Ending::Entities | Ending::References, false) => {
+            conditional(request, collection(request, tx, &target, &selection)?, true)
+        }
         (Ending::Entities | Ending::References, true) => single(request, tx, &target, &selection),
         _ => part_of_entity(request, tx, &target, &selection),
     })
@@ -125,6 +129,11 @@ fn form_of(target: &Target) -> Form {
     if target.ending == Ending::References { Form::References } else { Form::Entities }
 }
 
+/// The navigation that the path ends with, and the set that it starts from.
+fn link_of(target: &Target) -> Option<Link> {
+    Some(Link { source: target.before.last()?.set, navigation: target.last.via? })
+}
+
 fn start(request: &Request, query: &Query) -> Result<(Cursor, Option<String>)> {
     let (size, preference) = request.page_size();
     let Some(token) = &request.options.skip_token else { return Ok((Cursor::start(size), preference)) };
@@ -156,7 +165,8 @@ fn collection(request: &Request, tx: &Transaction, target: &Target, selection: &
     }
     let page = execute::page(tx.db, tx.context.limits, &query, &start)?;
     let next = page.next.as_ref().map(|next| request.next_link(next, page.table.rows.len() as u64)).transpose()?;
-    let body = request.writer(format, start.page_size, tx.context.now).collection(&query, &page, &request.path, next);
+    let writer = request.writer(format, start.page_size, tx.context.now).along(link_of(target));
+    let body = writer.collection(&query, &page, &request.path, next);
     Ok(request.ok(format, Subject::Collection, body).with("preference-applied", preference))
 }
 
@@ -194,7 +204,7 @@ fn fits_in_batch(request: &Request, length: u64) -> Result<()> {
 fn single(request: &Request, tx: &Transaction, target: &Target, selection: &Selection) -> Result<Reply> {
     let applicable = if request.version.is_legacy() { &["$select", "$expand", "$filter"] } else { FOR_ENTITY };
     request.only_options(applicable, "a single entity")?;
-    let Some(reply) = entity(request, tx, selection, form_of(target))? else {
+    let Some(reply) = entity(request, tx, selection, &request.options, Some(target))? else {
         // A to-one navigation may lead nowhere, but a key must name something.
         return if target.last.key.is_empty() {
             Ok(request.empty(StatusCode::NO_CONTENT))
@@ -206,17 +216,24 @@ fn single(request: &Request, tx: &Transaction, target: &Target, selection: &Sele
     conditional(request, reply, request.options.expand.is_empty() && request.options.compute.is_empty())
 }
 
-pub(super) fn entity(request: &Request, tx: &Transaction, selection: &Selection, form: Form) -> Result<Option<Reply>> {
-    let format = request.format(Subject::Document)?;
+/// `target` is the address that is being read, which the result of a change does not have.
+pub(super) fn entity(
+    request: &Request,
+    tx: &Transaction,
+    selection: &Selection,
+    options: &Options,
+    target: Option<&Target>,
+) -> Result<Option<Reply>> {
+    let (format, form) = (request.format(Subject::Document)?, target.map_or(Form::Entities, form_of));
     let format = if form == Form::References { format.without_atom() } else { format };
-    let query = bind::query(&tx.context, selection, &request.options, form)?;
+    let query = bind::query(&tx.context, selection, options, form)?;
     let (page_size, _) = request.page_size();
     let table = execute::single(tx.db, tx.context.limits, &query, page_size)?;
     if table.rows.len() == 0 {
         return Ok(None);
     }
     let etag = query.layout.etag.and_then(|place| table.rows.row(0).cell(place).integer()).map(address::etag);
-    let body = request.writer(format, page_size, tx.context.now).entity(&query, &table);
+    let body = request.writer(format, page_size, tx.context.now).along(target.and_then(link_of)).entity(&query, &table);
     Ok(Some(request.ok(format, Subject::Document, body).with(ETAG, etag)))
 }
 
@@ -256,6 +273,7 @@ pub(super) fn property(request: &Request, record: &Record, index: usize) -> Resu
 }
 
 fn raw_property(request: &Request, record: &Record, index: usize) -> Result<Reply> {
+    request.only_format(PLAIN_TEXT)?;
     let (column, value) = (&record.set.columns[index], &record.values[index]);
     match (value.is_null(), request.version.is_legacy()) {
         (true, true) => Err(Code::NotFound.because(format!("{} is null, so it has no $value.", column.name))),
@@ -270,6 +288,8 @@ fn raw_property(request: &Request, record: &Record, index: usize) -> Result<Repl
 
 fn media(request: &Request, db: &Db, record: &Record, media: Media) -> Result<Reply> {
     let cell = |index: usize| record.values[index].cell();
+    let content_type = cell(media.content_type).text().unwrap_or(PLAIN_TEXT);
+    request.only_format(content_type)?;
     let payload = match cell(media.blob).integer() {
         Some(id) => Payload::Blob { id, length: blobs::length(db, id)?.unwrap_or(0) },
         None => Payload::Bytes(media.stand_in.and_then(|index| cell(index).text()).unwrap_or_default().into()),
@@ -289,7 +309,7 @@ fn media(request: &Request, db: &Db, record: &Record, media: Media) -> Result<Re
     };
     let reply = request.reply(StatusCode::OK, None, payload);
     Ok(reply
-        .with(CONTENT_TYPE, Some(cell(media.content_type).text().unwrap_or(PLAIN_TEXT)))
+        .with(CONTENT_TYPE, Some(content_type))
         .with(CONTENT_LENGTH, Some(length.to_string()))
         .with(ETAG, record.media_etag())
         .with(X_CONTENT_TYPE_OPTIONS, Some("nosniff"))

@@ -1,7 +1,7 @@
 //! Building responses, refusals among them.
 
 use bytes::Bytes;
-use http::header::{ALLOW, CONTENT_TYPE, IntoHeaderName, RETRY_AFTER, WWW_AUTHENTICATE};
+use http::header::{ALLOW, CONTENT_LANGUAGE, CONTENT_TYPE, IntoHeaderName, RETRY_AFTER, WWW_AUTHENTICATE};
 use http::{HeaderValue, Response, StatusCode};
 
 use super::negotiate::{self, Offer, Subject};
@@ -27,6 +27,10 @@ pub(super) enum Payload {
     /// The read must first create what it reads.
     NeedsWriter,
 }
+
+/// Goes with an action's reply: the address of the entity that it returned, if any.
+#[derive(Clone)]
+pub(super) struct Returned(pub Option<String>);
 
 pub(super) trait WithHeader {
     /// A value that no header can hold is left out.
@@ -55,6 +59,10 @@ impl Request {
     pub fn format(&self, subject: Subject) -> Result<Format> {
         let (ceiling, format) = (self.endpoint.ceiling, self.options.format.as_deref());
         Offer { ceiling, version: self.version, headers: &self.head.headers, format }.choose(subject)
+    }
+
+    pub fn only_format(&self, content_type: &str) -> Result<()> {
+        negotiate::only_format(self.options.format.as_deref(), content_type)
     }
 
     pub fn writer(&self, format: Format, page_size: u64, now: i64) -> Writer<'_> {
@@ -107,6 +115,7 @@ pub fn refusal(model: &'static Model, ceiling: Version, head: &Head, error: &Err
     let status = StatusCode::from_u16(error.code.status()).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR);
     let is_passing = matches!(status, StatusCode::SERVICE_UNAVAILABLE | StatusCode::TOO_MANY_REQUESTS);
     labelled(version, status, Some(negotiate::content_type(format, version, Subject::Document)), Bytes::from(body))
+        .with(CONTENT_LANGUAGE, Some("en-US"))
         .with(ALLOW, error.allow.as_ref())
         .with(RETRY_AFTER, is_passing.then_some("1"))
         .with(WWW_AUTHENTICATE, (error.code == Code::Unauthorized).then_some("Basic realm=\"Scorebook\""))

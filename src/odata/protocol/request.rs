@@ -1,13 +1,14 @@
 //! A request, parsed and checked as far as it can be without the database.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use bytes::Bytes;
 use http::Method;
 use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
 
-use super::{Endpoint, Head, headers, negotiate};
-use crate::odata::bind::{self, Resource};
+use super::{Endpoint, Head, admission, headers, negotiate};
+use crate::odata::bind::{self, Ending, Resource};
 use crate::odata::error::{Code, Error, Result, excerpt};
 use crate::odata::execute::Cursor;
 use crate::odata::payload;
@@ -89,12 +90,25 @@ impl Request {
         };
         request.segments = syntax::path(&request.path, request.dialect())?;
         request.parse_options()?;
-        if let (Some(Segment::Entity), Some(id)) = (request.segments.first(), &request.options.id) {
-            request.path = request.below_root(id)?.to_owned();
-            request.segments.splice(..1, syntax::path(&request.path, request.dialect())?);
-            request.options.id = None;
+        if request.segments.first() == Some(&Segment::Entity)
+            && let Some(id) = request.options.id.take()
+        {
+            request.identify(&id)?;
         }
         Ok(request)
+    }
+
+    /// Turns a read of `$entity` into one of the entity's own address.
+    fn identify(&mut self, id: &str) -> Result<()> {
+        if !self.is_read() {
+            return Err(self.not_allowed(&["GET", "HEAD"]));
+        }
+        self.path = self.below_root(id)?.to_owned();
+        self.segments.splice(..1, syntax::path(&self.path, self.dialect())?);
+        match self.resource(&self.context())? {
+            Resource::Data(target) if target.ending == Ending::Entities && target.last.is_single() => Ok(()),
+            _ => Err(Code::InvalidQuery.because("$id must be the address of one entity.").about("$id")),
+        }
     }
 
     pub fn dialect(&self) -> Dialect {
@@ -144,7 +158,7 @@ impl Request {
             (Some(Segment::Query), &Method::POST) => Ok(Intent::PostedQuery),
             (Some(Segment::Query), _) => Err(self.not_allowed(&["POST"])),
             _ if self.is_read() => Ok(Intent::Read),
-            _ => super::change::admit(self, &self.resource(&self.context())?),
+            _ => admission::admit(self, &self.resource(&self.context())?),
         }
     }
 
@@ -210,9 +224,26 @@ impl Request {
             let (start, rest) = url.split_at_checked(if is_absolute { origin.len() } else { 0 })?;
             (!is_absolute || start.eq_ignore_ascii_case(origin)).then(|| rest.strip_prefix(path))?
         });
-        below.ok_or_else(|| {
-            Code::InvalidValue.because(format!("'{}' is not under {}.", excerpt(url), self.endpoint.url))
-        })
+        below.ok_or_else(|| self.outside_root(url))
+    }
+
+    /// As [`Self::below_root`], but a URL that starts with `../` climbs from this request's own.
+    pub fn resolve<'a>(&self, url: &'a str) -> Result<Cow<'a, str>> {
+        if !url.starts_with("../") {
+            return self.below_root(url).map(Cow::from);
+        }
+        let (mut folders, mut rest) = (self.path.split('/').collect::<Vec<_>>(), url);
+        folders.pop();
+        while let Some(after) = rest.strip_prefix("../") {
+            folders.pop().ok_or_else(|| self.outside_root(url))?;
+            rest = after;
+        }
+        folders.push(rest);
+        Ok(folders.join("/").into())
+    }
+
+    fn outside_root(&self, url: &str) -> Error {
+        Code::InvalidValue.because(format!("'{}' is not under {}.", excerpt(url), self.endpoint.url))
     }
 
     /// This request again, for the rows after `cursor`.

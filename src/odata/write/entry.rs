@@ -1,7 +1,7 @@
 //! What a client's body asks for: properties, links and nested entities, as far as its role allows.
 
 use super::{Draft, Record, Transaction, Upload, storable, value_of};
-use crate::odata::error::{Code, Result, excerpt};
+use crate::odata::error::{Code, Error, Result, excerpt};
 use crate::odata::model::{Concurrency, EntitySet, Fallback, Navigation, Operation, Writable};
 use crate::odata::payload::{Entry, Field, Scalar};
 use crate::store::Value;
@@ -33,6 +33,7 @@ impl Author<'_> {
         let mut children = Vec::new();
         for (navigation, field) in self.read_properties(&mut draft, entry, true)? {
             let related = related(navigation, field)?;
+            related.iter().try_for_each(|related| self.refuse_nested_update(navigation, related))?;
             match (navigation.refers, related.first()) {
                 (false, _) => children.push((navigation, related)),
                 (true, None) => {}
@@ -60,6 +61,17 @@ impl Author<'_> {
         Ok(record)
     }
 
+    /// A nested entity with the id of one that exists asks to change that one, not for a copy of it.
+    fn refuse_nested_update(&self, navigation: &Navigation, related: &Related) -> Result<()> {
+        match related {
+            Related::New(Entry { id: Some(url), .. }) if let Ok(existing) = self.existing(navigation, url) => {
+                let advice = format!("An insert cannot also change {existing}. Give its id alone to link to it.");
+                Err(Code::NotImplemented.because(advice).about(navigation.name))
+            }
+            _ => Ok(()),
+        }
+    }
+
     /// A new entity that `navigation` will lead to.
     pub fn child_of(parent: &Record, navigation: &Navigation) -> Result<Draft> {
         let (mut draft, link) = (Draft::new(navigation.target()), parent.link(navigation));
@@ -72,7 +84,7 @@ impl Author<'_> {
         Ok(draft)
     }
 
-    /// With `replace`, writable properties that the body omits are reset.
+    /// With `replace`, writable properties that the body omits are reset, but links are kept.
     pub fn update(&self, old: &Record, entry: &Entry, replace: bool, has_precondition: bool) -> Result<Record> {
         let set = old.set;
         check_stamp(old, entry, has_precondition)?;
@@ -80,27 +92,29 @@ impl Author<'_> {
         let mut additions = Vec::new();
         for (navigation, field) in self.read_properties(&mut draft, entry, false)? {
             let related = related(navigation, field)?;
+            // On v4 a list stands for the whole collection, so taking it for additions would be wrong.
+            if matches!(field, Field::Many(_)) && !navigation.refers && !self.tx.context.version.is_legacy() {
+                return Err(deep_update(navigation));
+            }
             if related.is_empty() && navigation.is_movable(set) {
                 navigation.pairs().iter().try_for_each(|(near, _)| settle(&mut draft, *near, Value::Null))?;
             }
             for related in related {
-                let Related::Existing(url) = related else {
-                    let advice = format!(
-                        "An update cannot carry nested entities. Leave {} out, and update them at their own URLs.",
-                        navigation.name
-                    );
-                    return Err(Code::NotImplemented.because(advice).about(navigation.name));
-                };
+                let Related::Existing(url) = related else { return Err(deep_update(navigation)) };
                 let other = self.existing(navigation, url)?;
                 match navigation.is_movable(set) {
-                    true => refer(&mut draft, navigation, &other)?,
+                    // A link outranks the property that holds it.
+                    true => navigation
+                        .pairs()
+                        .iter()
+                        .for_each(|(near, far)| draft.put_at(*near, other.values[*far].clone())),
                     false => additions.push((navigation, other)),
                 }
             }
         }
         for (index, column) in set.properties().filter(|(_, column)| replace && column.writable == Writable::Always) {
             match &column.fallback {
-                _ if draft.is_given_at(index) => {}
+                _ if draft.is_given_at(index) || holds_link(set, index) => {}
                 Fallback::Value(default) if !column.nullable => draft.record.values[index] = default.clone(),
                 _ => draft.record.values[index] = Value::Null,
             }
@@ -149,6 +163,10 @@ impl Author<'_> {
                     Scalar::Null => {}
                     _ => return Err(Code::InvalidValue.because("Text must be text in quotes.").about(TEXT)),
                 },
+                (None, None, _) if name == "$value" && set.media.is_some() => {
+                    let advice = "Media inside a body is not implemented. Send Text, or PUT it to the entity's $value.";
+                    return Err(Code::NotImplemented.because(advice).about(name));
+                }
                 (Some(_), ..) => {
                     return Err(Code::InvalidValue.because(format!("{name} must be a single value.")).about(name));
                 }
@@ -221,6 +239,18 @@ fn related<'e>(navigation: &Navigation, field: &'e Field) -> Result<Vec<Related<
         let wanted = if takes_many { "a list of entities" } else { "one entity" };
         Code::InvalidValue.because(format!("{} takes {wanted}.", navigation.name)).about(navigation.name)
     })
+}
+
+fn deep_update(Navigation { name, .. }: &Navigation) -> Error {
+    let advice =
+        format!("An update cannot carry nested entities. Leave {name} out, and update them at their own URLs.");
+    Code::NotImplemented.because(advice).about(name)
+}
+
+/// Whether a property is the dependent end of a referential constraint.
+fn holds_link(set: &EntitySet, index: usize) -> bool {
+    let to_one = set.navigations.iter().filter(|navigation| navigation.refers && !navigation.is_collection);
+    to_one.flat_map(Navigation::pairs).any(|(near, _)| *near == index)
 }
 
 fn refer(draft: &mut Draft, navigation: &Navigation, target: &Record) -> Result<()> {
