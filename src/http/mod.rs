@@ -3,6 +3,7 @@
 mod metrics;
 mod roots;
 mod session;
+mod unread;
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -98,6 +99,7 @@ fn router(app: Arc<App>) -> Router {
     let compression = CompressionLayer::new().quality(CompressionLevel::Fastest);
     let router = router
         .fallback(nowhere)
+        .layer(axum::middleware::from_fn(unread::close_gently))
         .layer(compression.compress_when(SizeAbove::new(SMALLEST_COMPRESSED.into()).and(is_not_media)));
     match app.settings.cors_origins.as_slice() {
         [] => router,

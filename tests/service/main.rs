@@ -1,5 +1,6 @@
 //! Drives the real binary, over real sockets and a real database. One test binary keeps linking quick.
 
+mod connections;
 mod harness;
 mod performance;
 mod protocol;
