@@ -88,7 +88,8 @@ def growth() -> None:
     """Reads of 1,000,000 tasks, against 100,000"""
     with scorebook(tenant(SMALL)) as small, scorebook(tenant(LARGE)) as large:
         for kind, template in workload.KINDS.items():
-            rates = compare(rate_of(large, workload.urls(template, LARGE)), rate_of(small, workload.urls(template, SMALL)))
+            of_large, of_small = workload.urls(template, LARGE), workload.urls(template, SMALL)
+            rates = compare(rate_of(large, of_large), rate_of(small, of_small))
             # The other kinds read a whole group, which is ten times the size.
             report_rates(kind, rates, 0.5 if kind in ("key", "queue", "nested", "any") else None)
 
@@ -99,7 +100,8 @@ def paging() -> None:
         queue = workload.encoded("ScoringTasks?$filter=Status eq 0&$orderby=Result/WhenFinished desc")
         for name, first in [("all tasks", "ScoringTasks"), ("the queue", queue)]:
             report_rates(name, compare(rate_of(server, [last_full_page(server, first)]), rate_of(server, [first])), 0.5)
-        without, with_key = (workload.urls(kind, LARGE) for kind in (workload.DOCUMENTED_QUEUE, workload.KINDS["queue"]))
+        without = workload.urls(workload.DOCUMENTED_QUEUE, LARGE)
+        with_key = workload.urls(workload.KINDS["queue"], LARGE)
         report_rates("queue without its key", compare(rate_of(server, without), rate_of(server, with_key)), 0.9)
 
 
@@ -130,7 +132,10 @@ def writes() -> None:
     servers.load(opened, WORK / "sheets-opened")
     # Each is saved once, with the stamp that it has, so every request is checked and audited.
     body = json.dumps({"Score": 7, "Comments": "Clear, with a sound example.", "ModifiedDateTime": season.STAMP})
-    keys = (f"QuestionID={t.question},RubricID={season.rubric_of(t.question)},ResultID={t.result}" for t in season.tasks(SMALL))
+    keys = (
+        f"QuestionID={task.question},RubricID={season.rubric_of(task.question)},ResultID={task.result}"
+        for task in season.tasks(SMALL)
+    )
     requests = [f"ScoringResults({key})\t{body}" for key in keys]
     random.Random(10).shuffle(requests)
 

@@ -59,7 +59,9 @@ def attempts(task_count: int) -> Iterator[Attempt]:
     for result in range(1, task_count // QUESTIONS_PER_PAPER + 1):
         paper = dice.randrange(PAPERS)
         statuses = enumerate(dice.choices(range(4), STATUS_WEIGHTS, k=QUESTIONS_PER_PAPER))
-        made = [Task(question_id(paper, at), result, state, dice.randint(0, 10) * (state == 3)) for at, state in statuses]
+        made = [
+            Task(question_id(paper, at), result, state, dice.randint(0, 10) * (state == 3)) for at, state in statuses
+        ]
         yield Attempt(result, paper, made)
 
 
