@@ -71,9 +71,10 @@ impl Writer<'_> {
         self.data_element(column.name, value, column.ty, &[("xmlns:d", DATA), ("xmlns:m", META)]);
     }
 
+    /// Written as a value, because the LINQ client refuses `m:count` outside a feed.
     pub(super) fn xml_count(&mut self, count: u64) {
         self.put(DECLARATION);
-        self.element("m:count", &[("xmlns:m", META)], &count.to_string());
+        self.element("d:count", &[("xmlns:d", DATA)], &count.to_string());
     }
 
     pub(super) fn xml_error(&mut self, error: &Error) {
