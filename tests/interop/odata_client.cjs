@@ -140,6 +140,14 @@ const steps = {
     await setStatus(SCORED);
     assert.equal(await totalScore(), before + fullMarks);
   },
+
+  async "create-and-delete"() {
+    const groups = client.getEntitySet("Groups");
+    const { ID } = await groups.create({ Name: REMARK });
+    assert.equal((await groups.retrieve(ID)).Name, REMARK);
+    await groups.delete(ID);
+    assert.equal(await groups.count({ ID }), 0);
+  },
 };
 
 // Each step builds on the last, so a failure fails the rest.

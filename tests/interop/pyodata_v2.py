@@ -119,6 +119,12 @@ class Workflow:
         self.set_status(SCORED)
         check_equal(self.total_score(), before + self.full_marks)
 
+    def step_create_and_delete(self):
+        created = self.sets.Assessments.create_entity().set(Name=REMARK).execute()
+        check_equal(self.sets.Assessments.get_entity(created.ID).execute().Name, REMARK)
+        self.sets.Assessments.delete_entity(created.ID).execute()
+        check_equal(self.sets.Assessments.get_entities().filter(ID=created.ID).count().execute(), 0)
+
 
 if __name__ == "__main__":
     harness.run(Workflow)

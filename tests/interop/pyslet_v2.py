@@ -128,6 +128,18 @@ class Workflow:
         self.set_status(SCORED)
         check_equal(self.total_score(), before + self.full_marks)
 
+    def step_create_through_a_bind_and_delete(self):
+        groups = self.query("Groups")
+        parent = next(groups.itervalues())
+        child = groups.new_entity()
+        child["Name"].set_from_value(REMARK)
+        child["ParentGroup"].bind_entity(parent)
+        groups.insert_entity(child)
+        stored = groups[child.key()]
+        check_equal((stored["Name"].value, stored["ParentGroup"].get_entity().key()), (REMARK, parent.key()))
+        del groups[child.key()]
+        check_equal(len(self.query("Groups", f"ID eq {child.key()}")), 0)
+
 
 if __name__ == "__main__":
     harness.run(Workflow)

@@ -1,4 +1,4 @@
-"""Walks the scoring workflow with python-odata: OData v4. The user must be an admin, to create a group."""
+"""Walks the scoring workflow with python-odata: OData v4."""
 
 from odata import ODataService
 from odata.exceptions import ODataError
@@ -120,7 +120,7 @@ class Workflow:
         self.set_status(SCORED)
         check_equal(self.total_score(), before + self.full_marks)
 
-    def step_create_through_a_bind(self):
+    def step_create_through_a_bind_and_delete(self):
         groups = self.service.query(self.Group)
         parent = groups.filter(self.Group.Name == "ODataTestGroup").one()
         child = self.Group()
@@ -131,6 +131,8 @@ class Workflow:
         check("ParentGroup@odata.bind" in self.replies[0].request.body, "the parent was not sent as a bind")
         stored = groups.get(child.ID)
         check_equal((stored.ParentGroup.ID, stored.RootGroupID), (parent.ID, parent.RootGroupID))
+        self.service.delete(stored)
+        check_equal(groups.filter(self.Group.ID == child.ID).count(), 0)
 
     def step_claim_through_the_action(self):
         """`service.actions` looks for a returned entity under `value`, where OData does not put it."""
