@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use super::binder::{Binder, Entity, Shape};
 use super::member::Operand;
-use super::relation::{Join, Relation, Source};
+use super::relation::{Relation, Source};
 use super::stream::Stream;
 use super::term::{Aggregator, Field, Kind, Term};
 use crate::odata::error::{Code, Result};
@@ -13,39 +13,59 @@ use crate::odata::model::Type;
 use crate::odata::routines::number;
 use crate::odata::syntax::{Aggregate, AggregateKind, Expr, ExprKind, Method, Name, Step};
 
+/// A relation that selects each group, and an aggregate that it can select beside them.
+struct Totals {
+    relation: Relation,
+    total: Term,
+}
+
 impl<'a> Binder<'a> {
     pub fn aggregate(&mut self, stream: &mut Stream, aggregates: &'a [Aggregate]) -> Result<()> {
         let mut shape = Shape::default();
         let mut related = Vec::new();
         for Aggregate { kind, alias } in aggregates {
             let term = match self.related_aggregate(stream, kind).map_err(|error| error.at(alias.span))? {
-                Some(relation) => {
-                    related.push((shape.members.len(), relation));
-                    count_rows(None)
+                Some(totals) => {
+                    let Term { ty, nullable, .. } = totals.total;
+                    related.push((shape.members.len(), totals));
+                    // What a group has when its navigations lead nowhere.
+                    if nullable { Term::null(ty) } else { Term::value(0, ty) }
                 }
                 None => self.own_aggregate(stream, kind)?,
             };
             self.add_alias(&mut shape, alias, term)?;
         }
-        let groups = stream.group_terms();
-        self.frame().group_by.clone_from(&groups);
-        (stream.shape, stream.order, stream.identity, stream.mask) = (Rc::new(shape), Vec::new(), groups, None);
-        self.nest(stream)?;
-
-        for (place, relation) in related {
-            let id = self.new_source();
-            let (field, total) = relation.columns[0].clone();
-            let total = Term::new(Kind::Column(id, field), total.ty, true).or_else(match total.nullable {
-                true => Term::null(total.ty),
-                false => Term::integer(0),
-            });
-            Rc::make_mut(&mut stream.shape).members[place].term = total;
-            let on = (1..).map(Field::Numbered).zip(stream.group_terms()).collect();
-            let source = Source::Nested(vec![relation]);
-            self.frame().joins.push(Join { source, id, on, policy: None, inner: false, null_matches: true });
+        self.frame().group_by = stream.group_terms();
+        if !related.is_empty() {
+            self.merge(stream, &mut shape, related);
         }
-        self.enter(stream);
-        Ok(())
+        (stream.identity, stream.shape, stream.order, stream.mask) =
+            (stream.group_terms(), Rc::new(shape), Vec::new(), None);
+        self.nest(stream)
+    }
+
+    /// Stacks the related totals under the groups' own and groups them again. A join would have to
+    /// match null with null, for which no database has an index.
+    fn merge(&mut self, stream: &mut Stream, shape: &mut Shape, mut related: Vec<(usize, Totals)>) {
+        let (id, mut own) = (self.new_source(), mem::take(self.frame()));
+        for group in &mut stream.groups {
+            let (ty, nullable) = (group.term.ty, group.term.nullable);
+            let column = Kind::Column(id, Field::Numbered(own.columns.len()));
+            own.append(mem::replace(&mut group.term, Term::new(column, ty, nullable)));
+        }
+        let totals = shape.members.iter_mut().map(|member| &mut member.term);
+        for (place, term) in totals.chain(stream.groups.iter_mut().flat_map(|group| &mut group.present)).enumerate() {
+            let (ty, nullable) = (term.ty, term.nullable);
+            for (owner, Totals { relation, total }) in &mut related {
+                relation.append(if *owner == place { total.clone() } else { Term::null(ty) });
+            }
+            let column = Term::new(Kind::Column(id, Field::Numbered(own.columns.len())), ty, true);
+            let greatest = Term::new(Kind::Aggregate(Aggregator::Max, Box::new(column)), ty, nullable);
+            own.append(mem::replace(term, greatest));
+        }
+        let parts = [own].into_iter().chain(related.into_iter().map(|(_, totals)| totals.relation));
+        *self.frame() =
+            Relation { group_by: stream.group_terms(), ..Relation::new(Source::Nested(parts.collect()), id) };
     }
 
     fn own_aggregate(&mut self, stream: &Stream, kind: &'a AggregateKind) -> Result<Term> {
@@ -94,8 +114,8 @@ impl<'a> Binder<'a> {
     }
 
     /// An aggregate through navigations takes each entity that they reach once, however many rows lead
-    /// to it. So it has a relation of its own, which selects the result and then the group.
-    fn related_aggregate(&mut self, stream: &Stream, kind: &'a AggregateKind) -> Result<Option<Relation>> {
+    /// to it. So it has a relation of its own.
+    fn related_aggregate(&mut self, stream: &Stream, kind: &'a AggregateKind) -> Result<Option<Totals>> {
         let (names, method) = match kind {
             AggregateKind::Count(path) => (path.iter().collect(), None),
             AggregateKind::With(expr, method) => (plain_path(expr), Some(*method)),
@@ -135,11 +155,11 @@ impl<'a> Binder<'a> {
             Some((value, method)) => self.summarise(distinct.export(value, id), method)?,
             None => count_rows(None),
         };
-        let mut totals = Relation { group_by: groups.clone(), ..Relation::new(Source::Nested(vec![distinct]), id) };
-        for term in [total].into_iter().chain(groups) {
-            totals.append(term);
+        let mut relation = Relation { group_by: groups.clone(), ..Relation::new(Source::Nested(vec![distinct]), id) };
+        for group in groups {
+            relation.append(group);
         }
-        Ok(Some(totals))
+        Ok(Some(Totals { relation, total }))
     }
 }
 

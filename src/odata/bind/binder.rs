@@ -227,7 +227,7 @@ impl<'a> Binder<'a> {
         let id = self.new_source();
         let policy =
             policy.map(|policy| self.join_policy(policy, &entity(self.frames.len(), id, false))).transpose()?;
-        self.frames[frame].joins.push(Join { source, id, on, policy, inner, null_matches: false });
+        self.frames[frame].joins.push(Join { source, id, on, policy, inner });
         Ok(entity(frame, id, !inner))
     }
 

@@ -36,8 +36,6 @@ pub struct Join {
     pub policy: Option<Term>,
     /// Rows that find no match are dropped.
     pub inner: bool,
-    /// Null matches null, as it does between groups.
-    pub null_matches: bool,
 }
 
 #[derive(Clone, Debug, PartialEq)]

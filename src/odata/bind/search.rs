@@ -3,7 +3,7 @@
 use super::binder::{Binder, Entity, Shape};
 use super::term::{Kind, Term};
 use crate::odata::error::Result;
-use crate::odata::model::Type;
+use crate::odata::model::{Navigation, Type};
 use crate::odata::routines::text;
 use crate::odata::syntax::Search;
 use crate::store::words;
@@ -19,7 +19,7 @@ impl Binder<'_> {
                 let phrase = words::fold(text);
                 let found = match &shape.entity {
                     _ if phrase.is_empty() => Term::truth(false),
-                    Some(entity) => self.entity_has(entity, &phrase)?,
+                    Some(entity) => self.entity_has(entity, &phrase, self.frames.len() == 1)?,
                     None => {
                         let texts = shape.members.iter().filter(|member| member.term.ty == Type::String);
                         Term::any(texts.map(|member| text_has(member.term.clone(), &phrase)).collect::<Result<_>>()?)
@@ -31,7 +31,9 @@ impl Binder<'_> {
         }
     }
 
-    fn entity_has(&mut self, entity: &Entity, phrase: &str) -> Result<Term> {
+    /// The full-text index `leads` only the outermost query. A subquery runs once for each row, and would
+    /// go through every match each time.
+    fn entity_has(&mut self, entity: &Entity, phrase: &str, leads: bool) -> Result<Term> {
         let set = entity.set;
         let mut places = Vec::new();
         for index in &set.searched_columns {
@@ -39,16 +41,29 @@ impl Binder<'_> {
         }
         if let Some(media) = set.media {
             let blob = self.column(entity, media.blob)?;
+            let blob = if leads { blob } else { Term::new(Kind::Unindexed(Box::new(blob)), Type::Int64, true) };
             places.push(Term::new(Kind::HasPhrase(Box::new(blob), phrase.to_owned()), Type::Boolean, true));
         }
-        if let Some(navigation) = set.searched_navigation.map(|name| set.navigation(name)) {
-            let link = self.link(entity, navigation)?;
-            let related = self.open_linked(navigation.target(), link)?;
-            let found = self.entity_has(&related, phrase)?;
-            self.frame().require(found);
-            places.push(Term::test(Kind::Exists(Box::new(self.close()))));
+        if let Some(navigation) = set.searched_navigation {
+            places.push(self.related_has(entity, set.navigation(navigation), phrase, leads)?);
         }
         Ok(Term::any(places))
+    }
+
+    fn related_has(&mut self, entity: &Entity, navigation: &Navigation, phrase: &str, leads: bool) -> Result<Term> {
+        let link = self.link(entity, navigation)?;
+        let related = self.open_linked(navigation.target(), if leads { Vec::new() } else { link.clone() })?;
+        let found = self.entity_has(&related, phrase, leads)?;
+        self.frame().require(found);
+        if !leads {
+            return Ok(Term::test(Kind::Exists(Box::new(self.close()))));
+        }
+        let (far, near): (Vec<usize>, Vec<Term>) = link.into_iter().unzip();
+        for index in far {
+            let column = self.column(&related, index)?;
+            self.frame().append(column);
+        }
+        Ok(Term::new(Kind::Among(near, Box::new(self.close())), Type::Boolean, true))
     }
 }
 

@@ -49,15 +49,18 @@ pub enum Kind {
     Call(Callee, Vec<Term>),
     /// Conditions, each followed by its result.
     Case(Vec<Term>),
-    Coalesce(Vec<Term>),
     Exists(Box<Relation>),
     /// The one value that a relation selects.
     Single(Box<Relation>),
     CountRows,
     Aggregate(Aggregator, Box<Term>),
     RowNumber(Vec<Term>, Vec<Sort>),
+    /// Whether a relation selects these values.
+    Among(Vec<Term>, Box<Relation>),
     /// Whether the blob with this id has a folded phrase in it.
     HasPhrase(Box<Term>, String),
+    /// The same number, in a form for which no index is chosen.
+    Unindexed(Box<Term>),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -96,8 +99,10 @@ impl Kind {
         let parts = match self {
             Self::Value(Value::Text(text)) => own(text.len() / 64, false),
             Self::Value(_) | Self::Column(..) | Self::CountRows => Measure::default(),
-            Self::And(parts) | Self::Or(parts) | Self::Case(parts) | Self::Coalesce(parts) => Measure::of(parts),
+            Self::And(parts) | Self::Or(parts) | Self::Case(parts) => Measure::of(parts),
             Self::Not(part) | Self::IsTrue(part) | Self::IsNull(part) | Self::Aggregate(_, part) => part.measure,
+            Self::Unindexed(part) => part.measure,
+            Self::Among(parts, relation) => Measure::of(parts).and(relation.measure()),
             Self::HasPhrase(part, phrase) => part.measure.and(own(phrase.len() / 8, false)),
             Self::Compare(_, pair) | Self::Matches(pair) => Measure::of(pair.iter()),
             Self::In(part, values) => part.measure.and(own(values.len(), false)),
@@ -200,10 +205,5 @@ impl Term {
     pub fn when(self, condition: Self) -> Self {
         let ty = self.ty;
         Self::new(Kind::Case(vec![condition, self]), ty, true)
-    }
-
-    pub fn or_else(self, other: Self) -> Self {
-        let (ty, nullable) = (self.ty, other.nullable);
-        if self.nullable { Self::new(Kind::Coalesce(vec![self, other]), ty, nullable) } else { self }
     }
 }

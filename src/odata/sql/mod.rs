@@ -110,10 +110,7 @@ fn table(source: &Source, id: SourceId) -> TableRef {
 }
 
 fn join_condition(join: &Join) -> Expr {
-    let pairs = join.on.iter().map(|(field, value)| match join.null_matches {
-        true => column(join.id, *field).is(exact(value)),
-        false => column(join.id, *field).eq(exact(value)),
-    });
+    let pairs = join.on.iter().map(|(field, value)| column(join.id, *field).eq(exact(value)));
     term::balanced(pairs.chain(join.policy.as_ref().map(truth)).collect(), ExprTrait::and)
 }
 

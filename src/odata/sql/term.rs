@@ -38,12 +38,13 @@ pub(super) fn exact(term: &Term) -> Expr {
         Kind::Case(parts) => {
             parts.chunks(2).fold(CaseStatement::new(), |case, pair| case.case(truth(&pair[0]), exact(&pair[1]))).into()
         }
-        Kind::Coalesce(parts) => Func::coalesce(parts.iter().map(exact)).into(),
         Kind::Exists(relation) => Expr::exists(select(relation, false)),
         Kind::Single(relation) => select(relation, false).into(),
         Kind::CountRows => Func::count(Expr::col(sea_query::Asterisk)).into(),
         Kind::Aggregate(aggregator, part) => aggregate(*aggregator, exact(part)),
         Kind::RowNumber(groups, order) => row_number(groups, order),
+        Kind::Among(parts, relation) => Expr::tuple(parts.iter().map(exact)).in_subquery(select(relation, false)),
+        Kind::Unindexed(part) => operand(part).add(Expr::cust("0")),
         Kind::HasPhrase(blob, phrase) => exact(blob).in_subquery(words::blobs_with(phrase)),
     }
 }
