@@ -1,3 +1,5 @@
-//! What speed rests on, checked without a clock. The figures themselves come from `benches/`.
+//! What keeps the server quick. Speed itself is for `benches/`: nothing here is timed.
 
+mod load;
+mod metrics;
 mod plans;

@@ -1,6 +1,106 @@
-use crate::harness::Server;
+//! The documented requests must find their rows through indexes.
+
+use std::fmt::Write;
+
+use crate::harness::{Folder, Server};
+
+const TASK: &str = "ScoringTasks(QuestionID=55480852159602L,ResultID=1385113458)";
+const MARK: &str = "QuestionID=55480852159602L,RubricID=1102098584,ResultID=1385113458";
+/// The tables that grow with the number of participants.
+const LARGE: [&str; 6] = ["Results", "Answers", "ScoringTasks", "ScoringResults", "DimensionScores", "AuditEvents"];
+
+/// The demo and 3,000 more results, so that the planner has the statistics of a real season.
+fn season() -> Server {
+    let server = Server::demo();
+    let mut results = "ID,AssessmentID,ParticipantName,GroupName,WhenFinished\n".to_owned();
+    let mut answers = "QuestionID,ResultID,Text\n".to_owned();
+    for id in 1..=3_000 {
+        let finished = format!("2026-{:02}-{:02}T10:{:02}:00Z", id % 12 + 1, id % 28 + 1, id % 59);
+        writeln!(results, "{id},4810273365101,candidate {id},Class {},{finished}", id % 40).unwrap();
+        writeln!(answers, "55480852159602,{id},An essay\n55480852159604,{id},A diagram").unwrap();
+    }
+    server.folder.import(&[("Results.csv", &results), ("Answers.csv", &answers)]).ok();
+    server
+}
+
+/// The steps that read a large table from end to end, or sort all that they read before a page can be cut.
+fn costly_steps(folder: &Folder, url: &str) -> Vec<String> {
+    let explained = folder.run(&["explain", url]).ok();
+    assert!(explained.contains("Plan:"), "{explained}");
+    let mut costly = Vec::new();
+    for statement in explained.split("\n\n") {
+        let (sql, plan) = statement.split_once("Plan:").unwrap();
+        let is_large = |alias: &str| LARGE.iter().any(|table| sql.contains(&format!("\"{table}\" AS \"{alias}\"")));
+        for step in plan.lines().map(str::trim) {
+            let scanned = step.strip_prefix("SCAN ").and_then(|rest| rest.split(' ').next());
+            let is_page =
+                sql.contains(" LIMIT ") && !sql.contains("json_each") && sql.contains("\"WhenFinished\" DESC");
+            if scanned.is_some_and(is_large) || (is_page && step == "USE TEMP B-TREE FOR ORDER BY") {
+                costly.push(step.to_owned());
+            }
+        }
+    }
+    costly
+}
 
 #[test]
-fn smoke() {
-    assert_eq!(Server::demo().admin().rows("ScoringTasks?$filter=Status eq 1").len(), 23);
+fn no_documented_request_reads_a_whole_table() {
+    let server = season();
+    let v3 = [
+        "ScoringTasks?$filter=Status eq 0&$orderby=Result/WhenFinished desc".to_owned(),
+        "ScoringTasks/$count?$filter=Group/Name eq 'ODataTestGroup' and (Status eq 0 or Status eq 1)".into(),
+        "ScoringTasks?$expand=Question,Result&$filter=Group/Name eq 'ODataTestGroup'".into(),
+        format!("{TASK}?$expand=Answer,Question"),
+        format!("{TASK}/ScoringResult"),
+        format!("{TASK}/AuditEvents"),
+        "Questions(55480852159602L)/$value".into(),
+        "Answers(QuestionID=55480852159602L,ResultID=1385113458,Occurrence=1,BlockNumber=1)/$value".into(),
+        "Questions(55480852159602L)/Rubric(1102098584)".into(),
+        "Results(1385113458)?$expand=Answers/Question".into(),
+        format!("ScoringResults({MARK})/DimensionScores?$expand=Dimension"),
+        format!("ScoringResults({MARK})/DimensionScores({MARK},Order=1)"),
+    ];
+    let v4 = [
+        "Results?$filter=ID ge 1500&$top=50&$expand=Answers($orderby=QuestionID)",
+        "Results?$filter=ID ge 1500 and ScoringTasks/any(t:t/Status eq 1)&$top=20",
+        "Results?$filter=ParticipantName eq 'candidate 7'",
+        "Results?$filter=GroupName eq null",
+        "Answers?$search=mitochondria",
+        "ScoringTasks?$search=mitochondria",
+        "Results?$filter=WhenFinished ge 2026-12-01T00:00:00Z and WhenFinished lt 2026-12-02T00:00:00Z",
+        "ScoringTasks?$apply=filter(Group/Name eq 'ODataTestGroup')/groupby((Status),aggregate($count as N))",
+    ];
+    let v3 = v3.iter().map(|url| format!("/deliveryodata/12345/{url}"));
+    for url in v3.chain(v4.map(str::to_owned)) {
+        assert_eq!(costly_steps(&server.folder, &url), [""; 0], "{url}");
+    }
+    // The same check must notice a request that no index serves.
+    assert_ne!(costly_steps(&server.folder, "Results?$filter=TimeTaken eq 7"), [""; 0]);
+    assert_ne!(costly_steps(&server.folder, "Results?$orderby=TimeTaken,WhenFinished desc"), [""; 0]);
+}
+
+#[test]
+fn a_later_page_seeks_its_start() {
+    let server = season();
+    for url in ["ScoringTasks", "Answers", "ScoringTasks?$filter=Status eq 0&$orderby=Result/WhenFinished desc"] {
+        let page = server.admin().read(url);
+        let next = page["@odata.nextLink"].as_str().unwrap();
+        assert_eq!(costly_steps(&server.folder, next), [""; 0], "{url}");
+        assert!(!server.folder.run(&["explain", next]).ok().contains("OFFSET"), "{url}");
+    }
+}
+
+#[test]
+fn an_expansion_takes_one_statement_however_many_parents_it_has() {
+    let explained = season().folder.run(&["explain", "Results?$top=500&$expand=Answers($expand=Question),Assessment"]);
+    assert_eq!(explained.ok().matches("Plan:").count(), 4);
+}
+
+#[test]
+fn a_search_in_a_subquery_does_not_go_through_every_match_for_each_row() {
+    let server = season();
+    for url in ["Results?$filter=Answers/$count($search=essay) gt 0", "Results?$expand=ScoringTasks($search=essay)"] {
+        let explained = server.folder.run(&["explain", url]).ok();
+        assert!(explained.contains("BlobWords") && !explained.contains("BlobID="), "{explained}");
+    }
 }

@@ -1,0 +1,83 @@
+//! Heavy queries end at their deadline or with their client, and never hold up the light ones.
+
+use std::io::Write;
+use std::net::TcpStream;
+
+use serde_json::json;
+
+use crate::harness::{Client, Folder, Server, eventually, race};
+
+/// Compares every four answers of the demo, which would take hours.
+const ENDLESS: &str = "Answers/$count?$filter=$root/Answers/any(a:$root/Answers/any(b:$root/Answers/any(\
+                       c:ActualScore add a/ActualScore add b/ActualScore add c/ActualScore lt 0)))";
+/// Too long for a quick read, and soon over.
+const LONG: &str = "Answers/$count?$filter=$root/Answers/any(a:ActualScore add a/ActualScore lt 0)";
+const ONE_SLOT: [&str; 7] =
+    ["demo", "--max-long-queries", "1", "--max-waiting-queries", "0", "--query-timeout-ms", "3600000"];
+
+/// Keeps an endless query running until the connection is dropped.
+fn occupy(server: &Server, client: &Client) -> TcpStream {
+    let mut connection = TcpStream::connect(&server.address).unwrap();
+    let (url, credentials) = (ENDLESS.replace(' ', "%20"), client.authorization.as_ref().unwrap());
+    write!(connection, "GET /odata/12345/{url} HTTP/1.1\r\nHost: here\r\nAuthorization: {credentials}\r\n\r\n")
+        .unwrap();
+    connection
+}
+
+#[test]
+fn a_query_stops_at_its_deadline() {
+    let server = Server::start(Folder::empty(), &["demo", "--query-timeout-ms", "300"]);
+    let admin = server.admin();
+    let reply = admin.get(ENDLESS);
+    assert_eq!(reply.header("Retry-After"), Some("1"));
+    reply.refused(503, "QueryTimeout");
+    assert_eq!(admin.read("ScoringTasks/$count"), 300);
+}
+
+#[test]
+fn a_claim_with_an_endless_filter_does_not_keep_the_writer() {
+    let server = Server::start(Folder::empty(), &["demo", "--query-timeout-ms", "300"]);
+    let filter = ENDLESS.split_once("$filter=").unwrap().1.replace("c:ActualScore", "c:Status");
+    server.admin().post("ClaimScoringTask", json!({ "Filter": filter })).refused(503, "QueryTimeout");
+    server.admin().post("Groups", json!({ "Name": "Evening class" })).expect(201);
+}
+
+#[test]
+fn overload_is_refused_and_ends_when_the_client_leaves() {
+    let server = Server::start(Folder::empty(), &ONE_SLOT);
+    let admin = server.admin();
+    assert_eq!(admin.read(LONG), 0);
+
+    // A probe can take the slot just before the endless query asks for it, so ask again until that has it.
+    let mut connections = Vec::new();
+    eventually("overload", || {
+        connections.push(occupy(&server, &admin));
+        admin.get(LONG).status == 503
+    });
+    let refusal = admin.get(LONG);
+    assert_eq!(refusal.header("Retry-After"), Some("1"));
+    refusal.refused(503, "Unavailable");
+    assert_eq!(admin.read("Results(1385113458)")["ID"], 1385113458);
+    admin.post("Groups", json!({ "Name": "Evening class" })).expect(201);
+
+    drop(connections);
+    eventually("the slot's release", || admin.get(LONG).status == 200);
+}
+
+#[test]
+fn a_write_that_fails_takes_none_of_its_group_with_it() {
+    let server = Server::empty();
+    let admin = server.admin();
+    let statuses = race(32, |number| {
+        // An odd request stores its first group before the second is refused.
+        let twin = format!("Class {}", if number % 2 == 1 { number } else { number + 100 });
+        let body = json!({ "Name": format!("Class {number}"), "SubGroups": [{ "Name": twin }] });
+        admin.post("Groups", body).status
+    });
+    assert_eq!(statuses, [201, 409].repeat(16));
+    let mut stored: Vec<_> = admin.rows("Groups").iter().map(|group| group["Name"].to_string()).collect();
+    let mut wanted: Vec<_> = (0..32).step_by(2).flat_map(|n| [n, n + 100]).map(|n| format!("\"Class {n}\"")).collect();
+    stored.sort();
+    wanted.sort();
+    assert_eq!(stored, wanted);
+}
