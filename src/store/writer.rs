@@ -4,22 +4,31 @@
 //! fails alone, and none is answered before the commit.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::mpsc::{Receiver, RecvTimeoutError, SyncSender, sync_channel};
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
+use crossbeam_channel::{Receiver, RecvTimeoutError, Sender, bounded};
 use tokio::sync::oneshot;
 
 use super::{Db, Error, Result};
 
 /// A group stops growing once its first write has waited this long.
 const LONGEST_GROUP: Duration = Duration::from_millis(10);
+const LONGEST_LINGER: Duration = Duration::from_millis(1);
 const UPKEEP_INTERVAL: Duration = Duration::from_secs(10);
 const STACK_SIZE: usize = 32 << 20;
 
 pub struct Writer {
-    queue: Option<SyncSender<Box<dyn Job>>>,
+    queue: Option<Sender<Box<dyn Job>>>,
     thread: Option<JoinHandle<()>>,
+}
+
+/// What the last group says of the next. Clients that have been answered tend to write again, and a short
+/// wait for them is cheaper than another sync. A lone client never waits.
+#[derive(Default)]
+struct Company {
+    writes: usize,
+    worth_waiting: Duration,
 }
 
 trait Job: Send {
@@ -54,7 +63,7 @@ impl<F: FnOnce(&Db) -> Result<T, E> + Send, T: Send, E: From<Error> + Send> Job 
 
 impl Writer {
     pub(super) fn start(db: Db, waiting: usize) -> Result<Self> {
-        let (queue, jobs) = sync_channel(waiting);
+        let (queue, jobs) = bounded(waiting);
         let thread = std::thread::Builder::new()
             .name("writer".into())
             .stack_size(STACK_SIZE)
@@ -86,11 +95,15 @@ impl Drop for Writer {
 
 fn serve(db: &Db, jobs: &Receiver<Box<dyn Job>>) {
     let (mut last_upkeep, mut written) = (Instant::now(), true);
+    let mut company = Company::default();
     loop {
         match jobs.recv_timeout(UPKEEP_INTERVAL) {
             Ok(first) => {
-                let mut group = vec![first];
-                let commit = db.transaction(|| run_group(db, &mut group, jobs));
+                let (mut group, mut ran) = (vec![first], Instant::now());
+                let commit =
+                    db.transaction(|| run_group(db, &mut group, jobs, &company).map(|()| ran = Instant::now()));
+                let worth_waiting = LONGEST_LINGER.min(ran.elapsed() / 2);
+                company = Company { writes: group.len() + jobs.len(), worth_waiting };
                 if matches!(commit, Err(Error::Locked)) {
                     // These have waited for the same lock, and would each wait again.
                     group.extend(jobs.try_iter());
@@ -110,7 +123,7 @@ fn serve(db: &Db, jobs: &Receiver<Box<dyn Job>>) {
     }
 }
 
-fn run_group(db: &Db, group: &mut Vec<Box<dyn Job>>, jobs: &Receiver<Box<dyn Job>>) -> Result<()> {
+fn run_group(db: &Db, group: &mut Vec<Box<dyn Job>>, jobs: &Receiver<Box<dyn Job>>, company: &Company) -> Result<()> {
     let started = Instant::now();
     while let Some(job) = group.last_mut() {
         db.command("SAVEPOINT request")?;
@@ -123,10 +136,13 @@ fn run_group(db: &Db, group: &mut Vec<Box<dyn Job>>, jobs: &Receiver<Box<dyn Job
             db.command("ROLLBACK TO request")?;
         }
         db.command("RELEASE request")?;
-        match (started.elapsed() < LONGEST_GROUP).then(|| jobs.try_recv()) {
-            Some(Ok(next)) => group.push(next),
-            _ => break,
-        }
+        let next = match group.len() < company.writes {
+            _ if started.elapsed() >= LONGEST_GROUP => None,
+            true => jobs.recv_timeout(company.worth_waiting).ok(),
+            false => jobs.try_recv().ok(),
+        };
+        let Some(next) = next else { break };
+        group.push(next);
     }
     Ok(())
 }

@@ -4,6 +4,7 @@ use crate::odata::Context;
 use crate::odata::bind::{self, Hop, Selection, Target};
 use crate::odata::error::{Code, Error, Result};
 use crate::odata::format::address;
+use crate::odata::model::Rows;
 use crate::odata::sql::{self, Window};
 use crate::odata::syntax::{Expr, Options};
 use crate::odata::write::Record;
@@ -27,6 +28,12 @@ pub fn locate<'a>(
 }
 
 pub fn find(db: &Db, context: &Context, selection: &Selection, aliases: &Aliases) -> Result<Option<Record>> {
+    let is_key = selection.equal.iter().map(|(index, _)| *index).eq(0..selection.set.key_length);
+    if is_key && selection.filters.is_empty() && matches!(selection.set.rows_for(context.caller)?, Rows::All) {
+        // There is nothing to bind, so a statement that is built already will do.
+        let key: Vec<_> = selection.equal.iter().map(|(_, value)| value.clone()).collect();
+        return Record::with_key(db, selection.set, &key);
+    }
     first_record(db, context, selection, aliases, None)
 }
 

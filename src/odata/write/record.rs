@@ -4,11 +4,13 @@ use std::fmt;
 use std::ops::Deref;
 
 use super::Upload;
+use super::statements::{Shape, mask, template};
+use crate::odata::error::Result;
 use crate::odata::format::address;
 use crate::odata::model::{EntitySet, Navigation};
 use crate::odata::primitive;
 use crate::odata::version::Version;
-use crate::store::{Row, Value};
+use crate::store::{Db, Row, Value};
 
 /// Has a value for each of its set's columns.
 #[derive(Clone)]
@@ -29,6 +31,11 @@ pub struct Draft {
 impl Record {
     pub(in crate::odata) fn read(set: &'static EntitySet, row: &Row) -> Self {
         Self { set, values: row.values() }
+    }
+
+    pub(in crate::odata) fn with_key(db: &Db, set: &'static EntitySet, key: &[Value]) -> Result<Option<Self>> {
+        let template = template(set, Shape::Select { by: mask(0..set.key_length) });
+        Ok(db.first(&template.with(key), |row| Self::read(set, &row))?)
     }
 
     pub fn get(&self, column: &str) -> &Value {

@@ -53,8 +53,7 @@ impl<'a> Transaction<'a> {
     }
 
     pub fn find(&self, set: &'static EntitySet, key: &[Value]) -> Result<Option<Record>> {
-        let template = template(set, Shape::Select { by: mask(0..set.key_length) });
-        Ok(self.db.first(&template.with(key), |row| Record::read(set, &row))?)
+        Record::with_key(self.db, set, key)
     }
 
     /// Any one row of `set` whose columns have these values.
@@ -174,7 +173,7 @@ impl<'a> Transaction<'a> {
 
     fn refresh_copies(&self, record: &Record, changed: &[usize]) -> Result<()> {
         for set in &self.context.model.sets {
-            for navigation in set.navigations.iter().filter(|navigation| navigation.target().name == record.set.name) {
+            for navigation in set.navigations.iter().filter(|navigation| copies_from(navigation, record.set)) {
                 let seen_from_copy = |(near, far): &(usize, usize)| (*near, record.values[*far].clone());
                 let stale = navigation.copies().iter().filter(|(_, far)| changed.contains(far));
                 let (columns, values) = in_column_order(stale.map(seen_from_copy).collect());
@@ -258,6 +257,10 @@ impl<'a> Transaction<'a> {
             }
         }
     }
+}
+
+fn copies_from(navigation: &Navigation, set: &EntitySet) -> bool {
+    !navigation.copies().is_empty() && navigation.target().name == set.name
 }
 
 fn in_column_order(mut columns: Vec<(usize, Value)>) -> (u64, Vec<Value>) {
