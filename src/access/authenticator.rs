@@ -10,7 +10,7 @@ use parking_lot::RwLock;
 use sha2::{Digest, Sha256};
 use tokio::sync::Semaphore;
 
-use super::throttle::Throttle;
+use super::throttle::{Guesses, Throttle};
 use super::{PasswordHash, User, random_secret, tokens, users};
 use crate::store::{self, Readers};
 
@@ -48,12 +48,13 @@ pub struct Authenticator {
     remembered: RwLock<HashMap<[u8; 32], Arc<Credential>>>,
     salted: Sha256,
     throttle: Throttle,
+    guesses: Guesses,
 }
 
 impl Authenticator {
     pub fn new() -> store::Result<Self> {
         let salted = Sha256::new_with_prefix(random_secret::<12>()?);
-        Ok(Self { remembered: RwLock::default(), salted, throttle: Throttle::default() })
+        Ok(Self { remembered: RwLock::default(), salted, throttle: Throttle::default(), guesses: Guesses::default() })
     }
 
     pub async fn authenticate(
@@ -94,7 +95,9 @@ impl Authenticator {
 
         let _waiting;
         let mut _hashing = None;
-        if !was_verified() {
+        let (id, now) = (user.as_ref().map(|user| user.id), checked.into());
+        if !was_verified() || id.is_some_and(|id| self.guesses.are_too_many(id, now)) {
+            id.into_iter().for_each(|id| self.guesses.count(id, key, now));
             _waiting = WAITING_TO_HASH.try_acquire().map_err(|_| store::Error::Overloaded)?;
             tokio::time::sleep_until(self.throttle.turn(name).ok_or(Denial::Throttled)?).await;
             let permit = HASHING.acquire().await;
@@ -106,6 +109,8 @@ impl Authenticator {
                     .await
                     .map_err(|panic| store::Error::Failed(panic.to_string()))?;
                 _hashing = Some(permit);
+                // A disabled user's password must not buy unlimited hashing, nor show that it is right.
+                let is_right = is_right && user.as_ref().is_some_and(|user| !user.disabled);
                 self.throttle.record(name, is_right);
                 is_right.then_some(()).ok_or(Denial::Invalid)?;
             }

@@ -13,6 +13,9 @@ const LONGEST_QUEUE: Duration = Duration::from_secs(10);
 const MEMORY: Duration = Duration::from_secs(15 * 60);
 const MOST_NAMES: usize = 10_000;
 
+/// How many different passwords may be tried on a user in a burst, before the right one waits too.
+const FREE_GUESSES: u32 = 1_000;
+
 #[derive(Default)]
 pub(super) struct Throttle(Mutex<HashMap<String, Streak>>);
 
@@ -52,5 +55,63 @@ impl Throttle {
         }
         let (failures, last_turn) = earlier.map_or((0, now), |streak| (streak.failures, streak.last_turn.max(now)));
         streaks.insert(name.to_owned(), Streak { failures: failures.saturating_add(1), last_turn });
+    }
+}
+
+/// A remembered password is let in without a turn, so a guesser need not wait to learn that a guess
+/// is wrong. This counts the guesses at each user, and forgives one in each [`LONGEST_DELAY`].
+#[derive(Default)]
+pub(super) struct Guesses(Mutex<HashMap<i64, Debt>>);
+
+struct Debt {
+    last_guess: [u8; 32],
+    forgiven_at: Instant,
+}
+
+impl Guesses {
+    /// A client that repeats an old password is not guessing.
+    pub fn count(&self, user: i64, guess: [u8; 32], now: Instant) {
+        let mut debts = self.0.lock();
+        let debt = debts.entry(user).or_insert(Debt { last_guess: guess, forgiven_at: now });
+        if std::mem::replace(&mut debt.last_guess, guess) != guess {
+            debt.forgiven_at =
+                (debt.forgiven_at.max(now) + LONGEST_DELAY).min(now + LONGEST_DELAY * (FREE_GUESSES + 1));
+        }
+    }
+
+    pub fn are_too_many(&self, user: i64, now: Instant) -> bool {
+        self.0.lock().get(&user).is_some_and(|debt| debt.forgiven_at > now + LONGEST_DELAY * FREE_GUESSES)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn turns_are_free_at_first_then_spread_out_and_run_out() {
+        let throttle = Throttle::default();
+        for _ in 0..FREE_FAILURES {
+            assert!(throttle.turn("ann").unwrap() <= Instant::now());
+            throttle.record("ann", false);
+        }
+        let turns: Vec<_> = std::iter::from_fn(|| throttle.turn("ann")).take(10_000).collect();
+        assert!((100..10_000).contains(&turns.len()));
+        assert!(turns.windows(2).all(|pair| pair[1] - pair[0] >= FIRST_DELAY));
+        assert!(throttle.turn("bob").unwrap() <= Instant::now());
+        throttle.record("ann", true);
+        assert!(throttle.turn("ann").unwrap() <= Instant::now());
+    }
+
+    #[test]
+    fn only_a_run_of_different_guesses_makes_the_right_password_wait() {
+        let (guesses, now) = (Guesses::default(), Instant::now());
+        for number in 0..FREE_GUESSES * 3 {
+            guesses.count(1, [7; 32], now);
+            guesses.count(2, [number as u8; 32], now);
+            assert_eq!(guesses.are_too_many(2, now), number > FREE_GUESSES);
+        }
+        assert!(!guesses.are_too_many(1, now));
+        assert!(!guesses.are_too_many(2, now + LONGEST_DELAY));
     }
 }

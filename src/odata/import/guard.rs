@@ -1,7 +1,10 @@
-//! Watches a CSV file go by for the two faults that the parser lets pass: a row with no end, which
-//! it would read without bound, and a quote that is never closed, which would swallow later rows.
+//! Watches a CSV file go by for what the parser gets wrong. It would read a row with no end without
+//! bound, let an unclosed quote swallow later rows, miscount lines, and keep the padding after a comma.
 
+use std::collections::VecDeque;
 use std::io::{Error, Read, Result};
+
+const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 
 pub(super) struct Guarded<R> {
     file: R,
@@ -9,12 +12,19 @@ pub(super) struct Guarded<R> {
     row_length: usize,
     line: u64,
     row_line: u64,
+    /// The line on which each row starts that the parser has yet to hand over.
+    starts: VecDeque<u64>,
+    rows: u64,
+    /// Whether the first row has a space after a comma, which makes that the file's separator.
+    is_padded: bool,
+    previous: Option<u8>,
     state: State,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum State {
-    CellStart,
+    RowStart,
+    AfterComma,
     Plain,
     Quoted,
     /// After a quote inside a quoted cell, which either ends the cell or is doubled.
@@ -23,43 +33,83 @@ enum State {
 
 impl<R> Guarded<R> {
     pub fn new(file: R, longest_row: usize) -> Self {
-        Self { file, longest_row, row_length: 0, line: 1, row_line: 1, state: State::CellStart }
+        Self {
+            file,
+            longest_row,
+            row_length: 0,
+            line: 1,
+            row_line: 1,
+            starts: VecDeque::new(),
+            rows: 0,
+            is_padded: false,
+            previous: None,
+            state: State::RowStart,
+        }
     }
 
-    fn fault(&self, problem: &str) -> Error {
-        Error::other(format!("the row that starts on line {} {problem}", self.row_line))
+    /// To be called once for each row that is parsed.
+    pub fn take_line(&mut self) -> u64 {
+        self.starts.pop_front().unwrap_or(self.row_line)
+    }
+
+    /// Where the row starts that a failed read was about.
+    pub fn faulty_line(&self) -> u64 {
+        self.row_line
+    }
+
+    /// Returns whether the parser should see this byte.
+    fn follow(&mut self, byte: u8) -> Result<bool> {
+        let is_break = matches!(byte, b'\n' | b'\r');
+        self.line += u64::from(is_break && (self.previous, byte) != (Some(b'\r'), b'\n'));
+        self.previous = Some(byte);
+        if self.state == State::RowStart && !is_break {
+            (self.row_length, self.row_line, self.rows) = (0, self.line, self.rows + 1);
+            self.starts.push_back(self.line);
+        }
+        self.row_length += usize::from(self.state != State::RowStart || !is_break);
+        self.state = match (self.state, byte) {
+            _ if self.row_length > self.longest_row => {
+                return Err(Error::other(format!("The row is longer than {} bytes.", self.longest_row)));
+            }
+            (State::AfterComma, b' ') if self.rows == 1 || self.is_padded => {
+                self.is_padded = true;
+                return Ok(false);
+            }
+            (State::Quoted, b'"') => State::AfterQuote,
+            (State::Quoted, _) | (State::RowStart | State::AfterComma | State::AfterQuote, b'"') => State::Quoted,
+            (_, b',') => State::AfterComma,
+            _ if is_break => State::RowStart,
+            (State::AfterQuote, b';' | b'\t' | b'|') if self.rows == 1 => return Err(Error::other(super::NOT_COMMAS)),
+            (State::AfterQuote, _) => {
+                return Err(Error::other("There is text after a closing quote. Double any quote inside a cell."));
+            }
+            _ => State::Plain,
+        };
+        Ok(true)
     }
 }
 
 impl<R: Read> Read for Guarded<R> {
     fn read(&mut self, buffer: &mut [u8]) -> Result<usize> {
-        let length = self.file.read(buffer)?;
-        if length == 0 && self.state == State::Quoted {
-            return Err(self.fault("opens a quote and never closes it"));
+        loop {
+            let length = self.file.read(buffer)?;
+            if length == 0 && self.state == State::Quoted {
+                return Err(Error::other("A quote is opened and never closed."));
+            }
+            let is_start = self.previous.is_none();
+            // UTF-16 has a zero byte in each ASCII character, and the header starts with some.
+            if is_start && buffer[..length.min(4)].contains(&0) {
+                return Err(Error::other(super::NOT_UTF8));
+            }
+            let has_mark = is_start && buffer[..length].starts_with(BYTE_ORDER_MARK);
+            let mut kept = 0;
+            for index in if has_mark { BYTE_ORDER_MARK.len() } else { 0 }..length {
+                buffer[kept] = buffer[index];
+                kept += usize::from(self.follow(buffer[index])?);
+            }
+            if kept > 0 || length == 0 {
+                return Ok(kept);
+            }
         }
-        let is_start = self.line == 1 && self.row_length == 0;
-        let bytes =
-            buffer[..length].strip_prefix("\u{feff}".as_bytes()).filter(|_| is_start).unwrap_or(&buffer[..length]);
-        for byte in bytes {
-            self.row_length += 1;
-            self.line += u64::from(*byte == b'\n');
-            self.state = match (self.state, byte) {
-                (State::Quoted, b'"') => State::AfterQuote,
-                (State::Quoted, _) | (State::CellStart | State::AfterQuote, b'"') => State::Quoted,
-                (_, b',') => State::CellStart,
-                (_, b'\n' | b'\r') => {
-                    (self.row_length, self.row_line) = (0, self.line);
-                    State::CellStart
-                }
-                (State::AfterQuote, _) => {
-                    return Err(self.fault("has text after a closing quote; a quote inside a cell must be doubled"));
-                }
-                _ => State::Plain,
-            };
-        }
-        if self.row_length > self.longest_row {
-            return Err(self.fault(&format!("is longer than {} bytes", self.longest_row)));
-        }
-        Ok(length)
     }
 }

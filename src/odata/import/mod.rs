@@ -1,6 +1,7 @@
 //! Loading `<EntitySet>.csv` files. Rows go through the same rules as a request's.
 
 mod guard;
+mod rows;
 mod sheet;
 
 use std::io::Read;
@@ -8,6 +9,9 @@ use std::io::Read;
 use super::error::{Code, Result, suggestion};
 use super::model::{EntitySet, Model};
 use super::write::{Content, Stage, Transaction};
+
+const NOT_UTF8: &str = "The text is not UTF-8. Save the file as \"CSV UTF-8\".";
+const NOT_COMMAS: &str = "Columns must be separated by commas.";
 
 /// Where the files come from: a folder, or the program itself.
 pub trait Files {

@@ -1,12 +1,15 @@
 //! One CSV file: its header, then each row as an insert or an update.
 
-use csv::{ErrorKind, ReaderBuilder, StringRecord};
+use std::hash::{BuildHasher, Hash, Hasher, RandomState};
 
-use super::{Files, Tally};
-use crate::odata::error::{Code, Error, Result, excerpt, suggestion};
-use crate::odata::model::{EntitySet, Fallback, Writable};
+use csv::StringRecord;
+
+use super::rows::{Row, Rows};
+use super::{Files, NOT_COMMAS, Tally};
+use crate::odata::error::{Code, Result, excerpt, suggestion};
+use crate::odata::model::{Column, EntitySet, Fallback, Type, Writable};
 use crate::odata::payload::Scalar;
-use crate::odata::write::{Draft, TEXT, Transaction, Upload, storable, value_of};
+use crate::odata::write::{Draft, Record, TEXT, Transaction, Upload, storable, value_of};
 use crate::store::Value;
 
 const MEDIA_FILE: &str = "MediaFile";
@@ -31,20 +34,20 @@ struct Sheet<'a> {
     name: &'a str,
     meanings: Vec<Meaning>,
     tally: Tally,
+    keys: Keys,
 }
 
 pub(super) fn load(tx: &Transaction, files: &dyn Files, set: &'static EntitySet, name: &str) -> Result<Tally> {
     let file = files.open(name).map_err(|error| Code::InvalidValue.because(format!("{name}: {error}")))?;
-    let mut reader = ReaderBuilder::new()
-        .buffer_capacity(1 << 16)
-        .from_reader(super::guard::Guarded::new(file, tx.context.limits.body));
-    let header = reader.headers().map_err(|error| unreadable(name, &error))?;
-    let meanings = meanings(set, header).map_err(|error| located(name, 1, error))?;
-    let mut sheet = Sheet { tx, files, set, name, meanings, tally: Tally::default() };
+    let mut rows = Rows::open(file, name, tx.context.limits.body)?;
+    let meanings = meanings(set, &rows.header.cells).map_err(|error| rows.locate(rows.header.line, error))?;
+    let mut sheet = Sheet { tx, files, set, name, meanings, tally: Tally::default(), keys: Keys::default() };
+    let mut store =
+        |rows: &Rows, row: &Row, may_wait| sheet.store(row, may_wait).map_err(|error| rows.locate(row.line, error));
 
-    let (mut row, mut early) = (StringRecord::new(), Vec::new());
-    while reader.read_record(&mut row).map_err(|error| unreadable(name, &error))? {
-        if !sheet.load_row(&row, true)? {
+    let (mut row, mut early) = (Row::default(), Vec::new());
+    while rows.next(&mut row)? {
+        if !store(&rows, &row, true)? {
             early.push(row.clone());
         }
     }
@@ -52,15 +55,44 @@ pub(super) fn load(tx: &Transaction, files: &dyn Files, set: &'static EntitySet,
     while !early.is_empty() {
         let waiting = std::mem::take(&mut early);
         for row in &waiting {
-            if !sheet.load_row(row, true)? {
+            if !store(&rows, row, true)? {
                 early.push(row.clone());
             }
         }
         if early.len() == waiting.len() {
-            sheet.load_row(&early.swap_remove(0), false)?;
+            store(&rows, &early.swap_remove(0), false)?;
         }
     }
+    // The second row with a key is an update, so a file without updates has none.
+    if sheet.tally.updated > 0
+        && let Some((first, second)) = sheet.keys.first_repeat()
+    {
+        let key = set.key_columns().iter().map(|column| column.name).collect::<Vec<_>>().join(", ");
+        let problem = format!("Line {first} has the same key ({key}), so one row would overwrite the other.");
+        return Err(rows.locate(second, Code::InvalidValue.because(problem)));
+    }
     Ok(sheet.tally)
+}
+
+/// A digest of each stored row's key, and the row's line.
+#[derive(Default)]
+struct Keys {
+    hasher: RandomState,
+    seen: Vec<(u64, u64)>,
+}
+
+impl Keys {
+    fn note(&mut self, record: &Record, line: u64) {
+        let mut hasher = self.hasher.build_hasher();
+        record.key().iter().for_each(|part| (part.cell().integer(), part.cell().text()).hash(&mut hasher));
+        self.seen.push((hasher.finish(), line));
+    }
+
+    fn first_repeat(&mut self) -> Option<(u64, u64)> {
+        self.seen.sort_unstable();
+        let repeats = self.seen.windows(2).filter(|pair| pair[0].0 == pair[1].0);
+        repeats.map(|pair| (pair[0].1, pair[1].1)).min_by_key(|(_, second)| *second)
+    }
 }
 
 fn meanings(set: &EntitySet, header: &StringRecord) -> Result<Vec<Meaning>> {
@@ -71,11 +103,8 @@ fn meanings(set: &EntitySet, header: &StringRecord) -> Result<Vec<Meaning>> {
     });
     let media = [(TEXT, Meaning::Text), (MEDIA_FILE, Meaning::MediaFile), (MEDIA_TYPE, Meaning::MediaType)];
     let known: Vec<_> = columns.chain(media.into_iter().filter(|_| set.media.is_some())).collect();
-    if header.iter().all(|name| name.trim().is_empty()) {
-        return Err(Code::InvalidBody.because("The first line must name the columns."));
-    }
     let mut meanings = Vec::new();
-    for name in header.iter().map(str::trim) {
+    for name in header {
         let meaning = known.iter().find(|(known, _)| known.eq_ignore_ascii_case(name)).map(|(_, meaning)| *meaning);
         let problem = match meaning {
             _ if name.is_empty() => {
@@ -87,7 +116,11 @@ fn meanings(set: &EntitySet, header: &StringRecord) -> Result<Vec<Meaning>> {
                 continue;
             }
             Some(_) => format!("The column {name} comes twice."),
-            None if name.contains([';', '\t', '|']) => "Columns must be separated by commas.".to_owned(),
+            None if name.contains([';', '\t', '|']) => NOT_COMMAS.to_owned(),
+            None if meanings.is_empty() && header.iter().skip(1).all(str::is_empty) => {
+                let hint = suggestion(name, known.iter().map(|(name, _)| *name));
+                format!("The first line must name columns of {}, and '{}' is not one.{hint}", set.name, excerpt(name))
+            }
             None => format!(
                 "{} has no column '{}'.{}",
                 set.name,
@@ -102,17 +135,9 @@ fn meanings(set: &EntitySet, header: &StringRecord) -> Result<Vec<Meaning>> {
 
 impl Sheet<'_> {
     /// Returns false if the row `may_wait` and must, because its parent in this set is still to come.
-    fn load_row(&mut self, row: &StringRecord, may_wait: bool) -> Result<bool> {
-        if row.iter().all(str::is_empty) {
-            return Ok(true);
-        }
-        let line = row.position().map_or(0, csv::Position::line);
-        self.store(row, may_wait).map_err(|error| located(self.name, line, error))
-    }
-
-    fn store(&mut self, row: &StringRecord, may_wait: bool) -> Result<bool> {
+    fn store(&mut self, row: &Row, may_wait: bool) -> Result<bool> {
         let (tx, set) = (self.tx, self.set);
-        let mut draft = self.draft(row)?;
+        let mut draft = self.draft(&row.cells)?;
         for navigation in
             set.navigations.iter().filter(|link| may_wait && link.refers && link.target().name == set.name)
         {
@@ -128,7 +153,8 @@ impl Sheet<'_> {
         }
         let Some(old) = tx.find(set, draft.key())? else {
             self.tally.added += 1;
-            return tx.insert(draft).map(|_| true);
+            self.keys.note(&tx.insert(draft)?, row.line);
+            return Ok(true);
         };
         let mut changed = old.edit();
         for (index, column) in set.columns.iter().enumerate().filter(|(index, _)| draft.is_given_at(*index)) {
@@ -138,19 +164,27 @@ impl Sheet<'_> {
         }
         changed.media = draft.media;
         self.tally.updated += 1;
-        tx.update(&old, changed).map(|_| true)
+        self.keys.note(&tx.update(&old, changed)?, row.line);
+        Ok(true)
     }
 
     fn draft(&self, row: &StringRecord) -> Result<Draft> {
         let mut draft = Draft::new(self.set);
         let (mut text, mut file, mut content_type) = (None, None, None);
         for (meaning, cell) in self.meanings.iter().zip(row) {
-            let filled = Some(cell).filter(|cell| !cell.is_empty());
+            let is_text = match *meaning {
+                Meaning::Column(index) => self.set.columns[index].ty == Type::String,
+                meaning => meaning == Meaning::Text,
+            };
+            let filled = Some(if is_text { cell } else { cell.trim() }).filter(|cell| !cell.is_empty());
             match *meaning {
                 Meaning::Column(index) => {
                     let column = &self.set.columns[index];
                     let given = filled.map_or(Scalar::Null, |cell| Scalar::Untyped(cell.to_owned()));
                     draft.put_at(index, storable(column, value_of(column, &given)?));
+                    if column.ty.is_integer() {
+                        refuse_doubtful_integer(column, cell)?;
+                    }
                 }
                 Meaning::Derived(_) => {}
                 Meaning::Text => text = filled,
@@ -168,14 +202,20 @@ impl Sheet<'_> {
             .as_ref()
             .is_some_and(|name| !name.contains('/') || !name.bytes().all(|byte| (b' '..=b'~').contains(&byte)))
         {
-            return Err(Code::InvalidValue.because("MediaType must be a media type such as image/png."));
+            return Err(Code::InvalidValue
+                .because("MediaType must be a media type such as image/png.")
+                .about(MEDIA_TYPE));
         }
         draft.media = match (text, file) {
-            (Some(_), Some(_)) => return Err(Code::InvalidValue.because("Give Text or MediaFile, not both.")),
+            (Some(_), Some(_)) => {
+                return Err(Code::InvalidValue.because("Give Text or MediaFile, not both.").about(MEDIA_FILE));
+            }
             (Some(text), None) => Some(Upload { content_type, ..Upload::text(text.to_owned()) }),
             (None, Some(path)) => {
                 let unusable = |error| {
-                    Code::InvalidValue.because(format!("The MediaFile '{}' cannot be used: {error}.", excerpt(path)))
+                    Code::InvalidValue
+                        .because(format!("The MediaFile '{}' cannot be used: {error}.", excerpt(path)))
+                        .about(MEDIA_FILE)
                 };
                 let content = self.files.media(self.name, path).map_err(unusable)?;
                 Some(Upload { content_type: content_type.or_else(|| Some("application/octet-stream".into())), content })
@@ -186,17 +226,13 @@ impl Sheet<'_> {
     }
 }
 
-fn located(file: &str, line: u64, error: Error) -> Error {
-    Error { message: format!("{file}, line {line}: {}", error.message), ..error }
-}
-
-fn unreadable(file: &str, error: &csv::Error) -> Error {
-    let problem = match error.kind() {
-        ErrorKind::Utf8 { .. } => "The text is not UTF-8. Save the file as \"CSV UTF-8\".".to_owned(),
-        ErrorKind::UnequalLengths { expected_len, len, .. } => {
-            format!("The row has {len} cells, and the header has {expected_len}.")
-        }
-        _ => return Code::InvalidBody.because(format!("{file}: {error}")),
+/// A spreadsheet rounds a long id to `5.54809E+13`, and in much of the world `1.000` is a thousand.
+fn refuse_doubtful_integer(column: &Column, cell: &str) -> Result<()> {
+    let (name, cell) = (column.name, cell.trim());
+    let doubt = match cell.split_once('.') {
+        _ if cell.contains(['e', 'E']) => "may have been rounded by a spreadsheet",
+        Some((_, decimals)) if decimals.len() == 3 => "may have a decimal point or a thousands separator",
+        _ => return Ok(()),
     };
-    located(file, error.position().map_or(1, csv::Position::line), Code::InvalidBody.because(problem))
+    Err(Code::InvalidValue.because(format!("'{}' {doubt}. Write {name} in plain digits.", excerpt(cell))).about(name))
 }
