@@ -1,1 +1,12 @@
-//!
+//! The scoring area, as its users reach it.
+
+mod audit;
+mod catalogue;
+mod claims;
+mod concurrency;
+mod delivery_api;
+mod finalising;
+mod manual;
+mod marks;
+mod results;
+pub mod sample;
