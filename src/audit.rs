@@ -66,5 +66,8 @@ pub fn record(tx: &Transaction, old: Option<&Record>, new: &Record, property: &s
     for column in ["QuestionID", "ResultID"].into_iter().filter(|column| new.set.find_column(column).is_some()) {
         event.put(column, new.get(column).clone());
     }
+    if new.set.name == "Results" {
+        event.put("ResultID", new.get("ID").clone());
+    }
     tx.insert(event).map(drop)
 }

@@ -76,3 +76,23 @@ pub(super) fn end_sessions(db: &Db, user: i64) -> store::Result<()> {
 fn delete_where(db: &Db, condition: Expr) -> store::Result<usize> {
     db.execute(&Statement::new(Query::delete().from_table("Tokens").and_where(condition)))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::access::{PasswordHash, Role, create_tables, role};
+    use crate::store::Schema;
+
+    #[test]
+    fn a_token_ends_when_it_expires_and_is_then_swept_away() {
+        static SCHEMA: Schema = Schema { migrations: &[create_tables], routines: &[] };
+        let file = tempfile::NamedTempFile::new().unwrap();
+        let db = Db::open(file.path(), &SCHEMA).unwrap();
+        let user = users::add(&db, "ann", Role::named(role::SCORER).unwrap(), PasswordHash(String::new())).unwrap();
+        let (session, lasting) = (issue(&db, user, 0, Some(100)).unwrap(), issue(&db, user, 0, None).unwrap());
+        let holds = |token, now| holder(&db, token, now).unwrap().is_some();
+        assert_eq!([holds(&session, 99), holds(&session, 100), holds(&lasting, i64::MAX)], [true, false, true]);
+        issue(&db, user, 100, None).unwrap();
+        assert!(list(&db).unwrap().iter().all(|token| token.expires.is_none()));
+    }
+}

@@ -4,6 +4,7 @@ use sea_query::{Expr, ExprTrait, Func, Query};
 
 use super::{EVERY_CHANGE, PUBLIC, STAFF, int16, int32, int64, text};
 use crate::access::role::ADMIN;
+use crate::audit;
 use crate::odata::Result;
 use crate::odata::model::{Column, EntitySet, Navigation, Type};
 use crate::odata::write::{Draft, Mode, Record, Rules, Stage, Transaction};
@@ -12,6 +13,7 @@ use crate::store::Statement;
 const FINISHED: i64 = 2;
 /// Each total, and the column of the answers that it adds up.
 const TOTALS: [(&str, &str); 2] = [("MaxScore", "MaxScore"), ("TotalScore", "ActualScore")];
+const AUDITED: [&str; 3] = ["Status", "TotalScore", "PercentageScore"];
 
 pub(super) fn set() -> EntitySet {
     EntitySet::new("Results", "Result", "One participant's attempt at an assessment.")
@@ -43,7 +45,7 @@ impl Rules for Totals {
         let is_settled =
             new.is_given("PercentageScore") && (tx.mode == Mode::Import || !new.get("PercentageScore").is_null());
         if !is_settled && TOTALS.iter().any(|(total, _)| new.changes(old, total)) {
-            new.put("PercentageScore", percentage(new));
+            new.assume("PercentageScore", percentage(new));
         }
         Ok(())
     }
@@ -53,7 +55,9 @@ impl Rules for Totals {
         if old.is_none() && tx.mode == Mode::Request {
             fill_totals_later(tx, new);
         }
-        Ok(())
+        // What follows from an answer is assumed rather than given, and is in the trail as that answer's change.
+        let by_hand = |column: &&str| new.is_given(column) || new.get(column).is_null();
+        AUDITED.into_iter().filter(by_hand).try_for_each(|column| audit::record(tx, old, new, column))
     }
 }
 
@@ -73,7 +77,7 @@ pub(super) fn fill_totals_later(tx: &Transaction, result: &Record) {
                 filled.put("PercentageScore", result.get("PercentageScore").clone());
             }
             for (total, part) in TOTALS.into_iter().filter(|(total, _)| result.get(total).is_null()) {
-                filled.put(total, over_answers(tx, result, Func::sum(Expr::col(part)).into())?);
+                filled.assume(total, over_answers(tx, result, Func::sum(Expr::col(part)).into())?);
             }
             tx.update(result, filled).map(drop)
         });
@@ -90,9 +94,9 @@ pub(super) fn follow_answer(tx: &Transaction, old: Option<&Record>, answer: &Rec
             Some(sum) => sum + share(answer) - old.map_or(0, share),
             None => over_answers(tx, &result, Func::sum(Expr::col(part)).into())?,
         };
-        moved.put(total, sum);
+        moved.assume(total, sum);
     }
-    moved.put("PercentageScore", percentage(&moved));
+    moved.assume("PercentageScore", percentage(&moved));
     tx.update(&result, moved).map(drop)
 }
 

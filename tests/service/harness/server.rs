@@ -147,8 +147,16 @@ impl Server {
     }
 
     /// Sends SIGTERM, and returns how the server ended and what it printed.
-    pub fn stop(mut self) -> (ExitStatus, String) {
+    pub fn stop(self) -> (ExitStatus, String) {
+        self.terminate();
+        self.wait()
+    }
+
+    pub fn terminate(&self) {
         assert!(Command::new("sh").args(["-c", &format!("kill {}", self.process.0.id())]).status().unwrap().success());
+    }
+
+    pub fn wait(mut self) -> (ExitStatus, String) {
         let mut printed = String::new();
         self.process.0.stdout.take().unwrap().read_to_string(&mut printed).unwrap();
         (self.process.0.wait().unwrap(), printed)

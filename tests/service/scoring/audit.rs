@@ -37,7 +37,11 @@ fn a_total_or_status_set_by_hand_is_kept_too() {
     admin.patch(RESULT, json!({ "Status": 1, "TotalScore": 19, "FirstName": "Ann" })).expect(204);
     admin.patch(RESULT, json!({ "PercentageScore": 100 })).expect(204);
     let events = admin.rows("AuditEvents?$filter=ResultID eq 1385113458");
-    let expected = json!([[RESULT, "Status", "2", "1"], [RESULT, "TotalScore", "1", "19"], [RESULT, "PercentageScore", "95", "100"]]);
+    let expected = json!([
+        [RESULT, "Status", "2", "1"],
+        [RESULT, "TotalScore", "1", "19"],
+        [RESULT, "PercentageScore", "95", "100"]
+    ]);
     assert_eq!(pick_each(&events, &["Entity", "Property", "OldValue", "NewValue"]), expected);
 }
 

@@ -46,7 +46,8 @@ fn a_long_id_keeps_every_digit_in_each_version() {
     let (v4, v3) = (server.admin(), server.admin().on("deliveryodata"));
     assert_eq!(v4.post("Questions", json!({ "ID": "9007199254740993" })).json()["ID"], 9_007_199_254_740_993_i64);
     assert_eq!(v3.post("Questions", json!({ "ID": 9_007_199_254_740_995_i64 })).json()["ID"], "9007199254740995");
-    let compatible = v4.request("GET", "Questions(9007199254740993)").header("Accept", "application/json;IEEE754Compatible=true");
+    let compatible =
+        v4.request("GET", "Questions(9007199254740993)").header("Accept", "application/json;IEEE754Compatible=true");
     assert_eq!(compatible.send().json()["ID"], "9007199254740993");
 }
 
@@ -54,7 +55,8 @@ fn a_long_id_keeps_every_digit_in_each_version() {
 fn groups_form_trees_that_know_their_root() {
     let server = Server::empty();
     let admin = server.admin();
-    let tree = json!({ "ID": 1, "Name": "School", "SubGroups": [{ "Name": "Year", "SubGroups": [{ "Name": "Class" }] }] });
+    let tree =
+        json!({ "ID": 1, "Name": "School", "SubGroups": [{ "Name": "Year", "SubGroups": [{ "Name": "Class" }] }] });
     admin.post("Groups", tree).expect(201);
     admin.post("Groups", json!({ "ID": 9, "Name": "Trust" })).expect(201);
     let roots = || pick_each(&admin.rows("Groups"), &["ID", "RootGroupID"]);

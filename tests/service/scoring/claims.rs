@@ -23,7 +23,8 @@ fn wait_for_release(client: &Client, task: &str) {
 fn the_longest_waiting_task_goes_first_and_one_with_no_time_last() {
     let server = Server::demo();
     let (admin, scorer) = (server.admin(), server.role("scorer"));
-    let times = [json!(null), json!("2020-01-03T00:00:00Z"), json!("2020-01-01T00:00:00Z"), json!("2020-01-02T00:00:00Z")];
+    let times =
+        [json!(null), json!("2020-01-03T00:00:00Z"), json!("2020-01-01T00:00:00Z"), json!("2020-01-02T00:00:00Z")];
     for (id, finished) in (1..).zip(times) {
         let answers = json!([{ "QuestionID": ESSAY_ID }, { "QuestionID": NO_RUBRIC_ID }]);
         let result = json!({ "ID": id, "AssessmentID": ASSESSMENT_ID, "WhenFinished": finished, "Answers": answers });

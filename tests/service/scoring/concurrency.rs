@@ -37,7 +37,8 @@ fn the_stamp_is_an_instant_and_rises_even_when_the_clock_does_not() {
     let server = Server::demo();
     let scorer = server.role("scorer");
     // With the stamp ahead of the clock, every write is as if in the same millisecond.
-    let sheet = "QuestionID,RubricID,ResultID,ModifiedDateTime\n55480852159602,1102098584,1385113458,2100-01-01T00:00:00Z";
+    let sheet =
+        "QuestionID,RubricID,ResultID,ModifiedDateTime\n55480852159602,1102098584,1385113458,2100-01-01T00:00:00Z";
     server.folder.import(&[("ScoringResults.csv", sheet)]).ok();
     let send = |stamp: &str| scorer.patch(MARK, json!({ "ModifiedDateTime": stamp }));
     send("2100-01-01T00:00:00.0005Z").refused(409, "StaleStamp");

@@ -28,7 +28,8 @@ fn a_tool_lists_work() {
     assert!(tasks.iter().all(|task| task["Status"] == 0));
     assert!(tasks.iter().rev().map(finished).is_sorted());
 
-    let waiting = tool.get("ScoringTasks/$count?$filter=Group/Name eq 'ODataTestGroup' and (Status eq 0 or Status eq 1)");
+    let waiting =
+        tool.get("ScoringTasks/$count?$filter=Group/Name eq 'ODataTestGroup' and (Status eq 0 or Status eq 1)");
     assert_eq!(waiting.expect(200).text(), "43");
     let of_group = tool.rows("ScoringTasks?$expand=Question,Result&$filter=Group/Name eq 'ODataTestGroup'");
     assert_eq!(of_group.iter().filter(|task| task["Status"].as_i64().unwrap() < 2).count(), 43);
@@ -104,7 +105,8 @@ fn the_demo_has_an_image_and_tasks_in_every_state() {
     let tasks = |status| super::sample::count(&tool, &format!("ScoringTasks?$filter=Status eq {status}"));
     assert_eq!([0, 1, 2, 3].map(tasks), [116, 23, 42, 119]);
     for result in tool.rows("Results?$expand=Answers") {
-        let sum = |name: &str| result["Answers"].as_array().unwrap().iter().map(|a| a[name].as_i64().unwrap()).sum::<i64>();
+        let sum =
+            |name: &str| result["Answers"].as_array().unwrap().iter().map(|a| a[name].as_i64().unwrap()).sum::<i64>();
         assert_eq!(pick(&result, &["TotalScore", "MaxScore"]), json!([sum("ActualScore"), sum("MaxScore")]));
     }
 }

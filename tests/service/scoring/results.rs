@@ -16,7 +16,8 @@ fn an_unscored_answer_gets_a_task_and_omitted_totals_are_computed() {
     let server = Server::demo();
     let admin = server.admin();
     let essay = "é🧫".repeat(150);
-    let answers = json!([{ "QuestionID": MULTIPLE_CHOICE_ID, "ActualScore": 1 }, { "QuestionID": ESSAY_ID, "Text": essay }]);
+    let answers =
+        json!([{ "QuestionID": MULTIPLE_CHOICE_ID, "ActualScore": 1 }, { "QuestionID": ESSAY_ID, "Text": essay }]);
     let result = admin.post("Results", attempt(answers)).expect(201).json();
     assert_eq!(pick(&result, TOTALS), json!([11, 1, 9]));
     assert_eq!(result["Status"], 2);
@@ -60,10 +61,13 @@ fn a_bad_answer_leaves_nothing_of_its_result() {
         (json!({ "QuestionID": MULTIPLE_CHOICE_ID, "ActualScore": 0.5 }), "ActualScore"),
         (json!({ "QuestionID": MULTIPLE_CHOICE_ID, "Text": 5 }), "Text"),
     ] {
-        let message = admin.post("Results", attempt(json!([{ "QuestionID": ESSAY_ID }, second]))).refused(400, "InvalidValue");
+        let message =
+            admin.post("Results", attempt(json!([{ "QuestionID": ESSAY_ID }, second]))).refused(400, "InvalidValue");
         assert!(message.contains(cause), "{message}");
     }
-    assert!(admin.post("Results", json!({ "AssessmentID": 5 })).refused(400, "InvalidValue").contains("Assessments(5)"));
+    assert!(
+        admin.post("Results", json!({ "AssessmentID": 5 })).refused(400, "InvalidValue").contains("Assessments(5)")
+    );
     assert_eq!(["Results", "Answers", "ScoringTasks"].map(|set| count(&admin, set)), [108, 462, 300]);
 }
 

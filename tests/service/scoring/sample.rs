@@ -7,7 +7,8 @@ use crate::harness::{Client, Reply};
 /// An Unscored essay, whose ScoringResult exists with no score. Its dimensions go up to 2, 2 and 6.
 pub const TASK: &str = "ScoringTasks(QuestionID=55480852159602,ResultID=1385113458)";
 pub const MARK: &str = "ScoringResults(QuestionID=55480852159602,RubricID=1102098584,ResultID=1385113458)";
-pub const DIMENSION: &str = "DimensionScores(QuestionID=55480852159602,RubricID=1102098584,ResultID=1385113458,Order=1)";
+pub const DIMENSION: &str =
+    "DimensionScores(QuestionID=55480852159602,RubricID=1102098584,ResultID=1385113458,Order=1)";
 pub const ANSWER: &str = "Answers(QuestionID=55480852159602,ResultID=1385113458,BlockNumber=1,Occurrence=1)";
 /// It has 1 out of 20.
 pub const RESULT: &str = "Results(1385113458)";

@@ -1,0 +1,162 @@
+//! `import`.
+
+use serde_json::json;
+
+use super::assert_refused;
+use crate::harness::{Folder, Server};
+use crate::scoring::sample::*;
+
+const DEMO: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/fixtures/demo");
+
+/// Writes one file beside the data folder and imports it.
+fn import_bytes(folder: &Folder, name: &str, content: &[u8]) -> crate::harness::Output {
+    std::fs::write(folder.path().join(name), content).unwrap();
+    folder.run(&["import", name])
+}
+
+#[test]
+fn a_folder_loads_under_a_running_server_and_loading_it_again_changes_nothing() {
+    let server = Server::empty();
+    let admin = server.admin();
+    assert!(server.folder.run(&["import", DEMO]).ok().contains("ScoringTasks.csv: 300 added, 0 updated"));
+    let everything = || {
+        let sets = ["Groups", "Questions", "Results", "Answers", "ScoringTasks", "ScoringResults", "DimensionScores"];
+        sets.map(|set| admin.rows(set))
+    };
+    let mut before = everything();
+    assert_eq!(before.each_ref().map(Vec::len), [6, 12, 108, 462, 300, 162, 386]);
+    assert!(server.folder.run(&["import", DEMO]).ok().contains("ScoringTasks.csv: 0 added, 300 updated"));
+    let mut after = everything();
+    // Media is stored afresh, which gives it a new tag.
+    for row in before.iter_mut().chain(&mut after).flatten() {
+        row.as_object_mut().unwrap().remove("@odata.mediaEtag");
+    }
+    assert!(before == after);
+    assert_eq!(["AnswerAuditLogs", "AuditEvents"].map(|set| count(&admin, set)), [119, 0]);
+}
+
+#[test]
+fn rows_follow_the_rules_of_requests_in_whatever_order_they_come() {
+    let server = Server::empty();
+    let files = [
+        ("Answers.csv", "Text,resultid,QuestionID,ActualScore\n\"Light, \"\"mostly\"\"\nand water\",1,1,\nB,1,2,1.0\n"),
+        ("Assessments.csv", "ID\n1\n"),
+        ("Dimensions.csv", "RubricID,MaxScore\n1,2\n1,3\n"),
+        ("Groups.csv", "ID,ParentGroupID\n3,2\n2,1\n1,\n"),
+        ("Questions.csv", "ID,RubricID,MaxScore\n1,1,\n2,,1\n"),
+        ("Results.csv", "ID,AssessmentID,FirstName\n1,1,\n"),
+        ("Rubrics.csv", "ID,MaxScore\n1,5\n"),
+    ];
+    server.folder.import(&files).ok();
+    let admin = server.admin();
+    let result = pick(&admin.read("Results(1)"), &["FirstName", "Status", "MaxScore", "TotalScore", "PercentageScore"]);
+    assert_eq!(result, json!([null, 2, 6, 1, 17]));
+    assert_eq!(pick_each(&admin.rows("ScoringTasks"), &["QuestionID", "Status"]), json!([[1, 0]]));
+    assert_eq!(admin.rows("Answers")[0]["AnswerTruncated"], "Light, \"mostly\"\nand water");
+    assert_eq!(count(&admin, "Groups?$filter=RootGroupID eq 1"), 3);
+    assert_refused(
+        server.folder.import(&[("Rubrics.csv", "ID,MaxScore\n1,6\n")]),
+        "Rubrics(1) cannot score Questions(1)",
+    );
+}
+
+#[test]
+fn an_update_changes_only_its_columns_and_finalises_nothing() {
+    let server = Server::demo();
+    let admin = server.admin();
+    let (before, stale) = (admin.read(RESULT), etag(&admin, MARK));
+    let files = [
+        ("Results.csv", "ID,FirstName,GroupName\n1385113458,Ann,\n"),
+        ("ScoringResults.csv", "QuestionID,RubricID,ResultID,Score\n55480852159602,1102098584,1385113458,9\n"),
+        ("ScoringTasks.csv", "QuestionID,ResultID,Status\n55480852159602,1385113458,3\n"),
+    ];
+    assert!(server.folder.import(&files).ok().lines().all(|line| line.ends_with(": 0 added, 1 updated")));
+    let (after, kept) = (admin.read(RESULT), ["ParticipantName", "TotalScore", "WhenFinished"]);
+    assert_eq!(pick(&after, &["FirstName", "GroupName"]), json!(["Ann", null]));
+    assert_eq!(pick(&after, &kept), pick(&before, &kept));
+    assert_eq!(json!([admin.read(TASK)["Status"], admin.read(ANSWER)["ActualScore"]]), json!([3, 0]));
+    assert_ne!(etag(&admin, MARK), stale);
+    let events = pick_each(&admin.rows("AuditEvents"), &["UserName", "NewValue"]);
+    assert_eq!(events, json!([["(import)", "3"], ["(import)", "9"]]));
+}
+
+#[test]
+fn a_bad_row_loads_nothing_and_is_pointed_at() {
+    let server = Server::empty();
+    let start = "ID,AssessmentID,FirstName,WhenFinished\n1,1,\"two\nlines\",\n\n";
+    for (row, cause) in [
+        ("x,1,,", "line 5, column ID: ID must be a whole number"),
+        ("2,7,,", "line 5, column AssessmentID: AssessmentID of Results refers to Assessments(7)"),
+        ("2,,,", "line 5, column AssessmentID: "),
+        ("2,1,,01/02/2026", "line 5, column WhenFinished: "),
+        ("2,5.54809E+13,,", "line 5, column AssessmentID: '5.54809E+13' may have been rounded"),
+        ("2.000,1,,", "line 5, column ID: '2.000' may have"),
+        ("1,1,,", "line 5: Line 2 has the same key"),
+        ("2,1,Neil, Ann,", "line 5: The header has 4 cells, and this row has 5"),
+        ("2,1,\"Ann,\n3,1,,", "line 5: A quote is opened and never closed"),
+        ("2,1,\"Ann \"Jo\"\",", "line 5: There is text after a closing quote"),
+    ] {
+        for line_end in ["\n", "\r\n", "\r"] {
+            let results = format!("{start}{row}\n").replace('\n', line_end);
+            let output = server.folder.import(&[("Assessments.csv", "ID\n1\n"), ("Results.csv", &results)]);
+            assert_refused(output, &format!("Results.csv, {cause}"));
+        }
+    }
+    assert_eq!(["Assessments", "Results"].map(|set| count(&server.admin(), set)), [0, 0]);
+}
+
+#[test]
+fn harmless_differences_of_form_read_alike() {
+    let server = Server::empty();
+    let admin = server.admin();
+    for sheet in [
+        "\u{feff}\"ID\",Name,Description\r\n1,Zoë,\"a, b\"\r\n",
+        "ID,Name,Description\r1,Zoë,\"a, b\"",
+        "ID, Name, Description\n1, Zoë, \"a, b\"\n",
+        "\n,,\nid ,NAME,description,\n  \n 1 ,Zoë,\"a, b\",\n,,,\n",
+    ] {
+        server.folder.import(&[("groups.CSV", sheet)]).ok();
+        assert_eq!(pick_each(&admin.rows("Groups"), &["ID", "Name", "Description"]), json!([[1, "Zoë", "a, b"]]));
+        admin.delete("Groups(1)").expect(204);
+    }
+    server.folder.import(&[("Groups.csv", "ID,Name\n1, as typed \n")]).ok();
+    assert_eq!(admin.read("Groups(1)")["Name"], " as typed ");
+}
+
+#[test]
+fn a_file_that_cannot_be_read_says_why() {
+    let folder = Folder::with_tenant();
+    let utf16: Vec<u8> = "\u{feff}\"ID\",Name\n".encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let endless = [b"Name\n".as_slice(), &vec![b'a'; 17 << 20]].concat();
+    for (content, cause) in [
+        (b"ID,Name\n1,Zo\xeb\n".as_slice(), "line 2, column Name: The text is not UTF-8"),
+        (&utf16, "line 1: The text is not UTF-8"),
+        (&utf16[2..], "line 1: The text is not UTF-8"),
+        (b"ID;Name\n1;a\n", "separated by commas"),
+        (b"\"ID\"\t\"Name\"\n", "separated by commas"),
+        (b"Our classes,\nID,Name\n", "line 1: The first line must name columns of Groups"),
+        (b"ID,Nmae\n", "Did you mean 'Name'?"),
+        (b"ID,Name,name\n", "comes twice"),
+        (b"ID,\n1,stray\n", "line 2: 'stray' is in a column that has no name"),
+        (b"ID,ParentGroupID\n1,2\n2,1\n", "line 2, column ParentGroupID"),
+        (b"", "The file is empty"),
+        (&endless, "line 2: The row is longer than"),
+    ] {
+        assert_refused(import_bytes(&folder, "Groups.csv", content), cause);
+    }
+    assert_refused(import_bytes(&folder, "Group.csv", b"ID\n"), "Did you mean 'Groups'?");
+    assert_refused(folder.run(&["import", "absent.csv"]), "absent.csv");
+    assert_refused(folder.import(&[]), "no .csv file");
+}
+
+#[test]
+fn a_sheet_takes_media_only_from_its_own_folder() {
+    let folder = Folder::with_tenant();
+    let outside = folder.path().join("private.txt");
+    std::fs::write(&outside, "not for the sheet").unwrap();
+    let import = |path: &str| folder.import(&[("Questions.csv", &format!("MediaFile\n{path}\n")), ("own.txt", "Why?")]);
+    import("own.txt").ok();
+    for path in ["../private.txt", outside.to_str().unwrap(), "absent.txt", "."] {
+        assert_refused(import(path), "line 2, column MediaFile");
+    }
+}

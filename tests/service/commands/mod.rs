@@ -1,0 +1,16 @@
+//! The command line.
+
+mod accounts;
+mod explain;
+mod import;
+mod manual;
+mod servers;
+
+use crate::harness::Output;
+
+/// Checks that a command failed, printed no result, and gave this cause.
+#[track_caller]
+fn assert_refused(output: Output, cause: &str) {
+    assert!(!output.success && output.stdout.is_empty(), "no refusal for {cause}: {}", output.stdout);
+    assert!(output.stderr.contains(cause), "'{cause}' is not in: {}", output.stderr);
+}
