@@ -40,6 +40,7 @@ pub(super) fn run(mut place: Place, url: &str, user: Option<&str>) -> Result {
     match outcome {
         // A key that matches nothing has still been looked for.
         Err(error) if error.code == Code::NotFound && !statements.is_empty() => eprintln!("{error}"),
+        Ok(()) if statements.is_empty() => eprintln!("This request runs no SQL."),
         outcome => outcome?,
     }
     Ok(())

@@ -40,7 +40,7 @@ fn a_participant_reaches_only_their_own_results_by_any_way() {
 
     let result = ann.read(&format!("{RESULT}?$expand=ScoringTasks,Answers($expand=Question)"));
     assert_eq!(result["ScoringTasks"], json!([]));
-    assert_eq!(pick_each(result["Answers"].as_array().unwrap(), &["Question"]), json!([[null]; 5].to_vec()));
+    assert_eq!(pick_each(result["Answers"].as_array().unwrap(), &["Question"]), json!(vec![json!([null]); 5]));
     assert_eq!(count(&ann, "Results?$filter=ScoringTasks/any()"), 0);
     assert_eq!(count(&ann, "Answers?$filter=Question/Answers/any()"), 0);
     ann.get("Results?$filter=Assessment/Results/any(r:r/TotalScore gt 0)").refused(403, "Forbidden");

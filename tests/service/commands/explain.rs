@@ -25,5 +25,6 @@ fn the_root_picks_the_version_and_the_user_the_policy() {
     assert!(!folder.run(&["explain", "Results?$select=ID"]).ok().contains("UserID"));
     assert!(folder.run(&["explain", "Results?$select=ID", "--user", "ann"]).ok().contains("UserID"));
     assert_refused(folder.run(&["explain", "Groups", "--user", "ann"]), "may not read Groups");
+    assert!(folder.run(&["explain", "$metadata"]).stderr.contains("no SQL"));
     assert_refused(folder.run(&["explain", "Groups?$filter=Nam eq 'a'"]), "Did you mean 'Name'?");
 }
