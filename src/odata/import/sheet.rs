@@ -9,6 +9,7 @@ use super::{Files, NOT_COMMAS, Tally};
 use crate::odata::error::{Code, Result, excerpt, suggestion};
 use crate::odata::model::{Column, EntitySet, Fallback, Type, Writable};
 use crate::odata::payload::Scalar;
+use crate::odata::syntax;
 use crate::odata::write::{Draft, Record, TEXT, Transaction, Upload, storable, value_of};
 use crate::store::Value;
 
@@ -180,7 +181,7 @@ impl Sheet<'_> {
             match *meaning {
                 Meaning::Column(index) => {
                     let column = &self.set.columns[index];
-                    let given = filled.map_or(Scalar::Null, |cell| Scalar::Untyped(cell.to_owned()));
+                    let given = filled.map_or(Scalar::Null, |cell| Scalar::Untyped(standard_form(column, cell)));
                     draft.put_at(index, storable(column, value_of(column, &given)?));
                     if column.ty.is_integer() {
                         refuse_doubtful_integer(column, cell)?;
@@ -226,12 +227,22 @@ impl Sheet<'_> {
     }
 }
 
+/// Databases write a space between a date and its time.
+fn standard_form(column: &Column, cell: &str) -> String {
+    match cell.split_once(' ') {
+        Some((date, time)) if column.ty == Type::DateTime && syntax::date(date).is_some() => format!("{date}T{time}"),
+        _ => cell.to_owned(),
+    }
+}
+
 /// A spreadsheet rounds a long id to `5.54809E+13`, and in much of the world `1.000` is a thousand.
 fn refuse_doubtful_integer(column: &Column, cell: &str) -> Result<()> {
     let (name, cell) = (column.name, cell.trim());
-    let doubt = match cell.split_once('.') {
-        _ if cell.contains(['e', 'E']) => "may have been rounded by a spreadsheet",
-        Some((_, decimals)) if decimals.len() == 3 => "may have a decimal point or a thousands separator",
+    let (digits, exponent) = cell.split_once(['e', 'E']).unwrap_or((cell, ""));
+    let decimals = digits.split_once('.').map_or(0, |(_, decimals)| decimals.len());
+    let doubt = match exponent.parse::<usize>() {
+        Ok(exponent) if exponent > decimals => "may have been rounded by a spreadsheet",
+        _ if exponent.is_empty() && decimals == 3 => "may have a decimal point or a thousands separator",
         _ => return Ok(()),
     };
     Err(Code::InvalidValue.because(format!("'{}' {doubt}. Write {name} in plain digits.", excerpt(cell))).about(name))

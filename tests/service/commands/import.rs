@@ -121,6 +121,10 @@ fn harmless_differences_of_form_read_alike() {
     }
     server.folder.import(&[("Groups.csv", "ID,Name\n1, as typed \n")]).ok();
     assert_eq!(admin.read("Groups(1)")["Name"], " as typed ");
+    let sheet = "ID,Revision,CreatedDateTime\n1.25E+2,3.0,2026-05-31 09:30:00+02:00\n";
+    server.folder.import(&[("Assessments.csv", sheet)]).ok();
+    let read = pick(&admin.read("Assessments(125)"), &["Revision", "CreatedDateTime"]);
+    assert_eq!(read, json!([3, "2026-05-31T07:30:00Z"]));
 }
 
 #[test]
