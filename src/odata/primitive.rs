@@ -132,6 +132,7 @@ pub fn from_literal(literal: &Literal) -> (Value, Type) {
         Literal::Integer(number) if Type::Int32.holds(*number) => ((*number).into(), Type::Int32),
         Literal::Integer(number) => ((*number).into(), Type::Int64),
         Literal::Decimal(number) => (Value::Real(*number), Type::Decimal),
+        Literal::WholeDecimal(number) => ((*number).into(), Type::Decimal),
         Literal::Double(number) => (Value::Real(*number), Type::Double),
         Literal::String(text) => (text.as_str().into(), Type::String),
         Literal::DateTime { nanos, .. } => (millis(*nanos), Type::DateTime),

@@ -23,6 +23,8 @@ pub(super) struct Binder<'a> {
     pub aliases: Vec<&'a (String, Expr)>,
     /// Set inside a row policy, which sees every row and column.
     pub trusted: bool,
+    /// The pins that the text has asked for and the request lacks.
+    pub unpinned: Vec<&'static str>,
     pub depth: u16,
     spent: u32,
     sources: SourceId,
@@ -91,8 +93,8 @@ impl Entity {
 
 impl<'a> Binder<'a> {
     pub fn new(context: &'a Context<'a>) -> Self {
-        let (frames, scope, aliases) = Default::default();
-        Self { context, frames, scope, aliases, trusted: false, depth: 0, spent: 0, sources: 0 }
+        let (frames, scope, aliases, unpinned) = Default::default();
+        Self { context, frames, scope, aliases, unpinned, trusted: false, depth: 0, spent: 0, sources: 0 }
     }
 
     pub fn spend(&mut self, cost: u32) -> Result<()> {

@@ -5,6 +5,7 @@ use std::sync::LazyLock;
 
 use super::binder::{Binder, Entity, Scope, Shape};
 use super::layout::Expansion;
+use super::pin;
 use super::query::Form;
 use crate::odata::error::{Code, Error, Result};
 use crate::odata::model::{EntitySet, Navigation};
@@ -29,6 +30,12 @@ struct Item<'a> {
     levels: u64,
 }
 
+impl Item<'_> {
+    fn name(&self) -> &'static str {
+        self.navigation.map_or("*", |navigation| navigation.name)
+    }
+}
+
 impl<'a> Binder<'a> {
     pub fn expansions(
         &mut self,
@@ -36,16 +43,14 @@ impl<'a> Binder<'a> {
         options: &'a Options,
         lineage: &Lineage<'a>,
     ) -> Result<Vec<Expansion<'a>>> {
-        let mut items: Vec<Item> = Vec::new();
+        let mut items: Vec<Item> = lineage.repeated.into_iter().collect();
         for expand in &options.expand {
             let item = self.item(parent, expand, lineage.path.len())?;
-            let name = |item: &Item| item.navigation.map_or("*", |navigation| navigation.name);
-            if items.iter().any(|earlier| name(earlier) == name(&item)) {
-                return Err(Code::InvalidQuery.because(format!("{} is expanded twice.", name(&item))).about("$expand"));
+            if items.iter().any(|earlier| earlier.name() == item.name()) {
+                return Err(Code::InvalidQuery.because(format!("{} is expanded twice.", item.name())).about("$expand"));
             }
             items.push(item);
         }
-        items.extend(lineage.repeated);
         // What is named overrides `*`.
         items.sort_by_key(|item| item.navigation.is_none());
 
@@ -145,6 +150,7 @@ impl<'a> Binder<'a> {
         let options = if item.navigation.is_some() { item.options } else { &NO_OPTIONS };
         let stream = self.stream_of(&child)?;
         let it = self.way_back(&child, &lineage)?.map(|root| root.shape());
+        let has_way_back = it.is_some();
         let outer_scope =
             mem::replace(&mut self.scope, Scope { this: stream.shape.clone(), it, variables: Vec::new() });
         let aliases = self.aliases.clone();
@@ -152,8 +158,10 @@ impl<'a> Binder<'a> {
         let query = self.query(child.set, stream, options, item.form, &lineage)?;
         self.aliases.truncate(aliases.len());
         self.scope = outer_scope;
-        let levels_left = if item.navigation.is_some() { item.levels - 1 } else { 0 };
-        Ok(Expansion { navigation, near, far, query, options, aliases, levels_left })
+        let repeated = repeated.map(|item| (item.name(), item.levels));
+        let back = lineage.path.iter().rev().skip(1).map(|link| Some(format!("/{}", link.partner()?.name)));
+        let it = back.collect::<Option<String>>().filter(|_| has_way_back && self.unpinned.contains(&pin::IT));
+        Ok(Expansion { navigation, near, far, query, options, aliases, repeated, it })
     }
 
     /// The outermost entity, which `$it` names, if each level has one parent.

@@ -1,6 +1,6 @@
 //! Operators, with OData's rules for types and nulls.
 
-use super::binder::{Binder, DEEPEST_TERM};
+use super::binder::{Binder, DEEPEST_TERM, Member, MemberOrigin};
 use super::member::Operand;
 use super::term::{Kind, Term};
 use crate::odata::calendar::DAY;
@@ -8,7 +8,7 @@ use crate::odata::error::{Code, Error, Result};
 use crate::odata::model::Type;
 use crate::odata::primitive;
 use crate::odata::routines::number::{self, Standing};
-use crate::odata::routines::time::Part;
+use crate::odata::routines::time::{self, Part};
 use crate::odata::syntax::{Arithmetic, Comparison, Expr, ExprKind, Step};
 use crate::store::Value;
 
@@ -52,6 +52,9 @@ impl<'a> Binder<'a> {
             ExprKind::IsOf(operand, ty) => self.is_of(operand.as_deref(), ty)?,
             ExprKind::Literal(literal) => {
                 let (value, ty) = primitive::from_literal(literal);
+                if ty == Type::Duration {
+                    time::within_range(value.cell()).map_err(|reason| Code::InvalidValue.because(reason))?;
+                }
                 let term = Term::value(value, ty);
                 self.spend(term.measure.size - 1)?;
                 term
@@ -61,7 +64,11 @@ impl<'a> Binder<'a> {
             ExprKind::Not(operand) => self.condition(operand)?.negated(),
             ExprKind::Negate(operand) => {
                 let operand = self.value(operand)?;
-                self.arithmetic(Arithmetic::Mul, operand, Term::integer(-1))?
+                let name = self.name_of(operand.ty);
+                self.arithmetic(Arithmetic::Mul, operand, Term::integer(-1)).map_err(|error| match error.code {
+                    Code::TypeMismatch => Code::TypeMismatch.because(format!("An {name} cannot be negated.")),
+                    _ => error,
+                })?
             }
             ExprKind::Compare(comparison, left, right) => {
                 let (left, right) = (self.operand(left)?, self.operand(right)?);
@@ -109,6 +116,17 @@ impl<'a> Binder<'a> {
                 if is_null(&other) =>
             {
                 self.column(&entity, 0)?.absent()
+            }
+            (Operand::Row(shape, taken), Operand::Value(other), Comparison::Eq | Comparison::Ne)
+            | (Operand::Value(other), Operand::Row(shape, taken), Comparison::Eq | Comparison::Ne)
+                if is_null(&other) =>
+            {
+                let is_witness = |member: &&Member| {
+                    member.origin == MemberOrigin::Witness && member.path[..member.path.len() - 1] == taken
+                };
+                let advice = "Only an entity that was grouped by as a whole can be compared with null.";
+                let witness = shape.members.iter().find(is_witness);
+                self.copy(&witness.ok_or_else(|| Code::TypeMismatch.because(advice))?.term)?.absent()
             }
             (Operand::Entity(left), Operand::Entity(right), Comparison::Eq | Comparison::Ne)
                 if left.set.name == right.set.name =>
@@ -223,14 +241,14 @@ impl<'a> Binder<'a> {
                 (widest, Div | Mod) => apply(&number::INTEGER, left, right, widest.max(Type::Int32)),
                 _ => apply(&number::INTEGER, left, right, Type::Int64),
             },
-            (DateTime | Duration, Add | Sub, Duration) => apply(&number::DECIMAL, left, right, left_ty),
-            (DateTime, Sub, DateTime) => apply(&number::DECIMAL, left, right, Duration),
-            (Date, Sub, Date) => apply(&number::DECIMAL, midnight(left)?, midnight(right)?, Duration),
+            (DateTime | Duration, Add | Sub, Duration) => apply(&time::ARITHMETIC, left, right, left_ty),
+            (DateTime, Sub, DateTime) => apply(&time::ARITHMETIC, left, right, Duration),
+            (Date, Sub, Date) => apply(&time::ARITHMETIC, midnight(left)?, midnight(right)?, Duration),
             (Date, Add | Sub, Duration) => {
-                Self::time_part(apply(&number::DECIMAL, midnight(left)?, right, DateTime)?, Part::Date, Date)
+                Self::time_part(apply(&time::ARITHMETIC, midnight(left)?, right, DateTime)?, Part::Date, Date)
             }
-            (Duration, Mul | Div, factor) | (factor, Mul, Duration) if factor.is_number() => {
-                apply(&number::DECIMAL, left, right, Duration)
+            (Duration, Mul | Div | DivBy, factor) | (factor, Mul, Duration) if factor.is_number() => {
+                apply(&time::ARITHMETIC, left, right, Duration)
             }
             (Null, _, DateTime | Date | Duration) | (DateTime | Date | Duration, _, Null) => Ok(Term::null(Null)),
             _ => Err(self.no_such_arithmetic(operator, left_ty, right_ty)),

@@ -2,12 +2,13 @@
 
 use super::binder::Binder;
 use super::member::Operand;
+use super::pin;
 use super::term::Term;
 use crate::odata::calendar::{DAY, STORABLE};
 use crate::odata::error::{Code, Result, excerpt, suggestion};
 use crate::odata::model::Type;
 use crate::odata::routines::time::{self, Part};
-use crate::odata::routines::{cast, number, text};
+use crate::odata::routines::{cast, number, pattern, text};
 use crate::odata::syntax::{Arithmetic, Comparison, Expr, ExprKind, Function, Literal, Name};
 use crate::odata::version::Version;
 use crate::store::{Routine, Value};
@@ -51,7 +52,10 @@ impl<'a> Binder<'a> {
             }
             Function::MinDateTime => Ok(Term::value(*STORABLE.start(), Type::DateTime)),
             Function::MaxDateTime => Ok(Term::value(*STORABLE.end(), Type::DateTime)),
-            Function::Now => Ok(Term::value(self.context.now, Type::DateTime)),
+            Function::Now => match self.pinned(pin::NOW) {
+                Some(moment) => self.argument(moment, INSTANT),
+                None => Ok(Term::value(self.context.now, Type::DateTime)),
+            },
             Function::Round => self.rounded(&number::ROUND, &arguments[0]),
             Function::Floor => self.rounded(&number::FLOOR, &arguments[0]),
             Function::Ceiling => self.rounded(&number::CEILING, &arguments[0]),
@@ -74,14 +78,14 @@ impl<'a> Binder<'a> {
 
     fn matches_pattern(&mut self, arguments: &'a [Expr]) -> Result<Term> {
         let terms = self.arguments(arguments, &[TEXT; 2])?;
-        if let Some(Value::Text(pattern)) = terms[1].constant() {
+        if let Some(Value::Text(source)) = terms[1].constant() {
             self.spend(1_000)?;
-            text::compile(pattern).map_err(|reason| {
+            pattern::compile(source).map_err(|reason| {
                 let code = if reason.contains("not supported") { Code::NotImplemented } else { Code::InvalidQuery };
                 code.because(reason).at(arguments[1].span)
             })?;
         }
-        Term::call(&text::MATCHES_PATTERN, terms, Type::Boolean)
+        Term::call(&pattern::MATCHES, terms, Type::Boolean)
     }
 
     fn substring(&mut self, arguments: &'a [Expr]) -> Result<Term> {

@@ -54,7 +54,10 @@ pub struct Expansion<'a> {
     /// For the next link of a collection that is cut short.
     pub options: &'a Options,
     pub aliases: Vec<&'a (String, Expr)>,
-    pub levels_left: u64,
+    /// The item that `$levels` repeats inside, and how often.
+    pub repeated: Option<(&'static str, u64)>,
+    /// The path from the parent to `$it`, if a next link must pin it.
+    pub it: Option<String>,
 }
 
 impl<'a> Binder<'a> {
@@ -127,6 +130,8 @@ impl<'a> Binder<'a> {
                 _ if query.layout.form != Form::Entities => {}
                 Version::V2 | Version::V3 if listed.is_empty() || inner.is_empty() => {}
                 Version::V2 | Version::V3 => {
+                    // By itself, the name would select all that is inside.
+                    listed.retain(|item| item != name);
                     listed.extend(inner.split(',').map(|item| format!("{name}/{item}").into()))
                 }
                 Version::V4 if inner.is_empty() => {}

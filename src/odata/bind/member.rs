@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use super::binder::{Binder, Entity, Scope, Shape};
+use super::pin;
 use super::term::{Kind, Term};
 use crate::odata::error::{Code, Error, Result, excerpt, suggestion};
 use crate::odata::model::{EntitySet, Type};
@@ -58,11 +59,7 @@ impl<'a> Binder<'a> {
             [Step::Alias(name), rest @ ..] => (self.alias_operand(name)?, rest),
             [Step::This(_), rest @ ..] => (self.this(), rest),
             [Step::Root(_), rest @ ..] => (Operand::Service, rest),
-            [Step::It(span), rest @ ..] => {
-                let unreachable = "$it is implemented in $expand only where each level has a single parent.";
-                let it = self.scope.it.as_ref().ok_or_else(|| Code::NotImplemented.because(unreachable).at(*span))?;
-                (Operand::of(it), rest)
-            }
+            [Step::It(span), rest @ ..] => (self.it(*span)?, rest),
             _ => (self.this(), steps),
         };
         for step in rest {
@@ -76,6 +73,14 @@ impl<'a> Binder<'a> {
             },
             operand => operand,
         })
+    }
+
+    fn it(&mut self, span: Span) -> Result<Operand<'a>> {
+        if let Some(entity) = self.pinned(pin::IT) {
+            return self.operand(entity);
+        }
+        let unreachable = "$it is implemented in $expand only where each level has a single parent.";
+        self.scope.it.as_ref().map(Operand::of).ok_or_else(|| Code::NotImplemented.because(unreachable).at(span))
     }
 
     fn alias_operand(&mut self, name: &Name) -> Result<Operand<'a>> {

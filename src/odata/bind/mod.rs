@@ -9,6 +9,7 @@ mod function;
 mod layout;
 pub mod legacy;
 mod member;
+pub mod pin;
 mod query;
 mod relation;
 mod resource;

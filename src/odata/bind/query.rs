@@ -5,6 +5,7 @@ use std::rc::Rc;
 use super::binder::{Binder, Scope};
 use super::expand::Lineage;
 use super::layout::Layout;
+use super::pin;
 use super::relation::{Relation, Sort};
 use super::stream::Stream;
 use super::term::Term;
@@ -41,6 +42,8 @@ pub struct Query<'a> {
     /// The rows to count, if a count is wanted.
     pub counted: Option<Relation>,
     pub layout: Layout<'a>,
+    /// What `now()` gave, if a next link must pin it.
+    pub now: Option<i64>,
 }
 
 impl Selection<'_> {
@@ -146,6 +149,7 @@ impl<'a> Binder<'a> {
             (sort, place)
         });
         let order = order.collect();
-        Ok(Query { set, relation, order, skip: options.skip.unwrap_or(0), top: options.top, counted, layout })
+        let now = self.unpinned.contains(&pin::NOW).then_some(self.context.now);
+        Ok(Query { set, relation, order, skip: options.skip.unwrap_or(0), top: options.top, counted, layout, now })
     }
 }

@@ -8,7 +8,7 @@ use super::relation::{Relation, Sort, Source};
 use super::term::{Field, Kind, Term};
 use crate::odata::error::{Code, Result, excerpt};
 use crate::odata::model::Type;
-use crate::odata::syntax::{Comparison, Compute, Name, OrderBy};
+use crate::odata::syntax::{Comparison, Compute, Expr, Name, OrderBy};
 
 /// What is known of the rows of the relation being built.
 #[derive(Clone, Default)]
@@ -58,7 +58,15 @@ impl<'a> Binder<'a> {
         if stream.groups.is_empty() {
             self.frame().require(condition);
         } else {
-            stream.mask = Some(Term::all(stream.mask.take().into_iter().chain([condition]).collect()).definitely());
+            stream.mask = Some(stream.mask.take().into_iter().fold(condition, Term::when).definitely());
+        }
+    }
+
+    /// A value that cannot fail on a row which is out of play.
+    fn value_in_play(&mut self, stream: &Stream, expr: &'a Expr) -> Result<Term> {
+        match (self.value(expr)?, &stream.mask) {
+            (term, Some(mask)) if term.measure.can_fail => Ok(term.when(self.copy(mask)?)),
+            (term, _) => Ok(term),
         }
     }
 
@@ -75,7 +83,7 @@ impl<'a> Binder<'a> {
         self.spend(stream.shape.members.iter().map(|member| member.term.measure.size).sum())?;
         let mut shape = Shape::clone(&stream.shape);
         for Compute { expr, alias } in computed {
-            let term = self.value(expr)?;
+            let term = self.value_in_play(stream, expr)?;
             self.add_alias(&mut shape, alias, term)?;
         }
         stream.shape = Rc::new(shape);
@@ -97,7 +105,8 @@ impl<'a> Binder<'a> {
     pub fn sort(&mut self, stream: &mut Stream, order: &'a [OrderBy]) -> Result<()> {
         // Resuming after a row costs the square of this number.
         self.spend(500 * order.len() as u32)?;
-        let sorts = order.iter().map(|by| Ok(Sort { term: self.value(&by.expr)?, descending: by.descending }));
+        let sorts =
+            order.iter().map(|by| Ok(Sort { term: self.value_in_play(stream, &by.expr)?, descending: by.descending }));
         let sorts = sorts.collect::<Result<Vec<_>>>()?;
         stream.order.splice(0..0, sorts);
         Ok(())

@@ -1,13 +1,13 @@
 //! The URLs and tags that name entities.
 
-use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
 
 use super::Style;
-use crate::odata::bind::{Expansion, Form};
+use crate::odata::bind::{Expansion, Form, pin};
 use crate::odata::execute::{Cursor, Group, Table};
 use crate::odata::model::{Column, EntitySet, Type};
-use crate::odata::primitive;
 use crate::odata::version::Version;
+use crate::odata::{calendar, primitive};
 use crate::store::Cell;
 
 const IN_KEY: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'_').remove(b'.').remove(b'~').remove(b'\'');
@@ -50,12 +50,12 @@ pub(super) fn rest_of_expansion(
     group: &Group,
     style: &Style,
 ) -> String {
-    let Expansion { navigation, query, options, levels_left, .. } = expansion;
+    let Expansion { navigation, query, options, .. } = expansion;
     let mut pairs = if style.version.is_legacy() { flattened(expansion) } else { options.pairs() };
     pairs.retain(|(name, _)| name != "$levels");
-    if *levels_left > 0 {
+    if let Some((item, levels)) = expansion.repeated {
         let repeated = pairs.iter().map(|(name, value)| format!("{name}={value};")).collect::<String>();
-        let repeated = format!("{}({repeated}$levels={levels_left})", navigation.name);
+        let repeated = format!("{item}({repeated}$levels={levels})");
         match pairs.iter_mut().find(|(name, _)| name == "$expand") {
             Some((_, expand)) => *expand = format!("{expand},{repeated}"),
             None => pairs.push(("$expand".into(), repeated)),
@@ -66,6 +66,11 @@ pub(super) fn rest_of_expansion(
         if pairs.iter().all(|(known, _)| *known != name) {
             pairs.push((name, value.to_string()));
         }
+    }
+    pairs.extend(query.now.map(|now| (format!("@{}", pin::NOW), calendar::text(now))));
+    if let Some(back) = &expansion.it {
+        let parent = percent_decode_str(parent.strip_prefix(style.root).unwrap_or(parent)).decode_utf8_lossy();
+        pairs.push((format!("@{}", pin::IT), format!("$root/{parent}{back}")));
     }
     pairs.retain(|(name, _)| name != "$skip" && name != "$top");
     pairs.extend(query.top.map(|top| ("$top".into(), (top - group.rows.len() as u64).to_string())));

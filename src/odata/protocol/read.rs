@@ -164,7 +164,8 @@ fn collection(request: &Request, tx: &Transaction, target: &Target, selection: &
             .with(X_CONTENT_TYPE_OPTIONS, Some("nosniff")));
     }
     let page = execute::page(tx.db, tx.context.limits, &query, &start)?;
-    let next = page.next.as_ref().map(|next| request.next_link(next, page.table.rows.len() as u64)).transpose()?;
+    let next =
+        page.next.as_ref().map(|next| request.next_link(next, page.table.rows.len() as u64, query.now)).transpose()?;
     let writer = request.writer(format, start.page_size, tx.context.now).along(link_of(target));
     let body = writer.collection(&query, &page, &request.path, next);
     Ok(request.ok(format, Subject::Collection, body).with("preference-applied", preference))

@@ -247,13 +247,14 @@ impl Request {
     }
 
     /// This request again, for the rows after `cursor`.
-    pub fn next_link(&self, cursor: &Cursor, sent: u64) -> Result<String> {
+    pub fn next_link(&self, cursor: &Cursor, sent: u64, now: Option<i64>) -> Result<String> {
         let is_replaced =
             |pair| matches!(syntax::system_option(pair, self.version), Some("$skip" | "$top" | "$skiptoken"));
         let mut link = format!("{}?", utf8_percent_encode(&self.path, UNFIT_FOR_URL));
         for pair in self.query.split('&').filter(|pair| !pair.is_empty() && !is_replaced(pair)) {
             link.extend(utf8_percent_encode(pair, UNFIT_FOR_URL).chain(["&"]));
         }
+        link.extend(now.map(|now| format!("@{}={}&", bind::pin::NOW, calendar::text(now))));
         if link.len() > self.endpoint.limits.url_length + 2 {
             let advice =
                 "The result needs a next link, which this query is too long for. Use $top and $skip, or $format=csv.";

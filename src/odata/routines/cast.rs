@@ -20,6 +20,7 @@ fn cast(value: Cell, from: Type, to: Type) -> Option<Value> {
     match (value, from, to) {
         (Cell::Null, ..) => None,
         (_, _, Type::String) => Some(primitive::to_text(value, from).into()),
+        (Cell::Text(text), Type::String, Type::Decimal) => cast(primitive::from_text(text, to)?.cell(), to, to),
         (Cell::Text(text), Type::String, _) => primitive::from_text(text, to),
         (_, Type::DateTime, Type::Date) => Some(whole_millis(value)?.div_euclid(DAY).into()),
         (_, Type::DateTime, Type::TimeOfDay) => Some(whole_millis(value)?.rem_euclid(DAY).into()),

@@ -4,6 +4,7 @@
 
 pub mod cast;
 pub mod number;
+pub mod pattern;
 pub mod text;
 pub mod time;
 
@@ -25,7 +26,7 @@ pub const ALL: &[&Routine] = &[
     &text::ENDS_WITH,
     &text::INDEX_OF,
     &text::LENGTH,
-    &text::MATCHES_PATTERN,
+    &pattern::MATCHES,
     &text::REPLACE,
     &text::SUBSTRING,
     &text::TO_LOWER,
@@ -33,4 +34,5 @@ pub const ALL: &[&Routine] = &[
     &text::TRIM,
     &text::HAS_PHRASE,
     &time::PART,
+    &time::ARITHMETIC,
 ];

@@ -1,9 +1,5 @@
 //! String functions. They count Unicode code points, respect case and know no wildcards.
 
-use std::cell::RefCell;
-
-use regex::{Regex, RegexBuilder};
-
 use crate::store::{Cell, Routine, Value, words};
 
 const LONGEST_RESULT: usize = 32 << 20;
@@ -74,39 +70,3 @@ pub const SUBSTRING: Routine = Routine {
         Ok(text.chars().skip(usize::try_from(start).unwrap_or(0)).take(count).collect::<String>().into())
     },
 };
-
-pub const MATCHES_PATTERN: Routine = Routine {
-    name: "odata_matchespattern",
-    can_fail: true,
-    run: |cells| {
-        thread_local!(static LATEST: RefCell<Option<(String, Regex)>> = const { RefCell::new(None) });
-        let [Cell::Text(text), Cell::Text(pattern), _] = cells else { return Ok(Value::Null) };
-        LATEST.with_borrow_mut(|latest| {
-            let compiled = match latest.take().filter(|(source, _)| source == pattern) {
-                Some(compiled) => compiled,
-                None => (pattern.to_owned(), compile(pattern)?),
-            };
-            Ok(latest.insert(compiled).1.is_match(text).into())
-        })
-    },
-};
-
-/// OData's patterns are ECMAScript's, whose classes hold only ASCII.
-pub fn compile(pattern: &str) -> Result<Regex, String> {
-    let mut translated = String::new();
-    let mut letters = pattern.chars();
-    while let Some(letter) = letters.next() {
-        match (letter, if letter == '\\' { letters.next() } else { None }) {
-            (_, Some('d')) => translated.push_str("[0-9]"),
-            (_, Some('D')) => translated.push_str("[^0-9]"),
-            (_, Some('w')) => translated.push_str("[0-9A-Za-z_]"),
-            (_, Some('W')) => translated.push_str("[^0-9A-Za-z_]"),
-            (_, Some('b')) => translated.push_str(r"(?-u:\b)"),
-            (letter, escaped) => translated.extend([letter].into_iter().chain(escaped)),
-        }
-    }
-    RegexBuilder::new(&translated).size_limit(1 << 20).build().map_err(|error| {
-        let complaint = error.to_string();
-        format!("The pattern cannot be used: {}.", complaint.rsplit("error: ").next().unwrap_or_default())
-    })
-}

@@ -43,7 +43,25 @@ pub const PART: Routine = Routine {
     },
 };
 
-/// A time has a fraction of a millisecond only when it comes from a literal.
+/// Decimal arithmetic on milliseconds, whose result must still be a time.
+pub const ARITHMETIC: Routine = Routine {
+    name: "odata_time_arithmetic",
+    can_fail: true,
+    run: |cells| {
+        let result = (super::number::DECIMAL.run)(cells)?;
+        within_range(result.cell()).map(|()| result)
+    },
+};
+
+/// Past 2^53, a double no longer tells one millisecond from the next.
+pub fn within_range(time: Cell) -> Result<(), String> {
+    match time.real().is_none_or(|millis| millis.abs() < 2_f64.powi(53)) {
+        true => Ok(()),
+        false => Err("A time or duration is out of range.".into()),
+    }
+}
+
+/// A time has a fraction of a millisecond only when a query gave it one.
 pub fn whole_millis(time: Cell) -> Option<i64> {
     time.integer().or_else(|| time.real().map(|millis| millis.floor() as i64))
 }

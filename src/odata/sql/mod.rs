@@ -117,8 +117,8 @@ fn join_condition(join: &Join) -> Expr {
 /// SQLite tests conditions in any order. One that can fail is held back until the others and every
 /// row policy have passed, or its error would tell of a hidden row.
 fn filter(relation: &Relation, extra: Option<(Expr, bool)>) -> Option<Expr> {
-    let conditions = |can_fail| relation.filter.iter().filter(move |term| term.measure.can_fail == can_fail).map(truth);
-    let (mut safe, mut risky): (Vec<_>, Vec<_>) = (conditions(false).collect(), conditions(true).collect());
+    let conditions = |can_fail| relation.filter.iter().filter(move |term| term.measure.can_fail == can_fail);
+    let [mut safe, mut risky] = [false, true].map(|can_fail| term::in_turn(conditions(can_fail), truth));
     if let Some((condition, can_fail)) = extra {
         if can_fail { &mut risky } else { &mut safe }.push(condition);
     }

@@ -11,8 +11,8 @@ use crate::store::{Value, words};
 /// the same to `WHERE`, and leaves plain comparisons that an index can serve.
 pub(super) fn truth(term: &Term) -> Expr {
     match &term.kind {
-        Kind::And(parts) => balanced(parts.iter().map(truth).collect(), ExprTrait::and),
-        Kind::Or(parts) => balanced(parts.iter().map(truth).collect(), ExprTrait::or),
+        Kind::And(parts) => balanced(in_turn(parts, truth), ExprTrait::and),
+        Kind::Or(parts) => balanced(in_turn(parts, truth), ExprTrait::or),
         Kind::IsTrue(part) => truth(part),
         Kind::Compare(Comparison::Eq, pair) if !(pair[0].nullable && pair[1].nullable) => plain(Comparison::Eq, pair),
         Kind::Compare(Comparison::Eq | Comparison::Ne, _) => exact(term),
@@ -26,8 +26,8 @@ pub(super) fn exact(term: &Term) -> Expr {
     match &term.kind {
         Kind::Value(value) => Expr::val(value.clone()),
         Kind::Column(source, field) => column(*source, *field),
-        Kind::And(parts) => balanced(parts.iter().map(exact).collect(), ExprTrait::and),
-        Kind::Or(parts) => balanced(parts.iter().map(exact).collect(), ExprTrait::or),
+        Kind::And(parts) => balanced(in_turn(parts, exact), ExprTrait::and),
+        Kind::Or(parts) => balanced(in_turn(parts, exact), ExprTrait::or),
         Kind::Not(part) => exact(part).not(),
         Kind::IsTrue(part) => or_false(truth(part)),
         Kind::IsNull(part) => operand(part).is_null(),
@@ -47,6 +47,16 @@ pub(super) fn exact(term: &Term) -> Expr {
         Kind::Unindexed(part) => operand(part).add(Expr::cust("0")),
         Kind::HasPhrase(blob, phrase) => exact(blob).in_subquery(words::blobs_with(phrase)),
     }
+}
+
+/// The operands of `AND` or `OR`. SQLite skips a subquery once the operands before it have settled
+/// the matter, so in one, `10 div X` is safe after `X ne 0`.
+pub(super) fn in_turn<'a>(parts: impl IntoIterator<Item = &'a Term>, render: fn(&Term) -> Expr) -> Vec<Expr> {
+    let operand = |(index, part): (usize, &Term)| match index > 0 && part.measure.can_fail {
+        true => sea_query::Query::select().expr(render(part)).take().into(),
+        false => render(part),
+    };
+    parts.into_iter().enumerate().map(operand).collect()
 }
 
 /// A term beside a comparison operator, bracketed unless it is plainly one piece.

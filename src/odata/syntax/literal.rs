@@ -110,7 +110,7 @@ impl<'a> Reader<'a> {
                 return Err(self.wrong_version(after, "A type suffix", &format!("Write {}.", excerpt(text))));
             }
             "L" | "l" if !text.contains(['.', 'e', 'E']) => numeric::value(text),
-            "M" | "m" => numeric::float(text).map(Literal::Decimal),
+            "M" | "m" => numeric::decimal(text),
             "D" | "d" | "F" | "f" => numeric::float(text).map(Literal::Double),
             _ => return Err(self.expected(after, "the end of the number")),
         };

@@ -34,7 +34,21 @@ pub(super) fn value(numeral: &str) -> Option<Literal> {
     } else if numeral.contains(['e', 'E']) {
         float(numeral).map(Literal::Double)
     } else {
-        float(numeral).map(Literal::Decimal)
+        decimal(numeral)
+    }
+}
+
+pub(super) fn decimal(numeral: &str) -> Option<Literal> {
+    let (whole, fraction) = numeral.split_once('.').unwrap_or((numeral, ""));
+    match whole.parse() {
+        Ok(whole) if fraction.bytes().all(|digit| digit == b'0') => Some(Literal::WholeDecimal(whole)),
+        // Digits that a double drops can leave a whole number.
+        _ => float(numeral).map(|number| {
+            match number.fract() == 0.0 && (i64::MIN as f64..i64::MAX as f64).contains(&number) {
+                true => Literal::WholeDecimal(number as i64),
+                false => Literal::Decimal(number),
+            }
+        }),
     }
 }
 

@@ -31,6 +31,8 @@ pub enum Literal {
     Integer(i64),
     /// Has a fraction and no exponent, or the suffix `M`, or is too big for an Int64.
     Decimal(f64),
+    /// A decimal that an Int64 holds exactly, as a double might not.
+    WholeDecimal(i64),
     /// Has an exponent or the suffix `d` or `f`, or is `INF`, `-INF` or `NaN`.
     Double(f64),
     String(String),

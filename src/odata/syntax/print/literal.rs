@@ -17,6 +17,7 @@ pub(super) fn write_literal(f: &mut Formatter, literal: &Literal) -> fmt::Result
             f.write_str(if value < 0.0 { "-INF" } else { "INF" })
         }
         Literal::Decimal(value) => write!(f, "{value}{}", if value.fract() == 0.0 { ".0" } else { "" }),
+        Literal::WholeDecimal(value) => write!(f, "{value}.0"),
         Literal::Double(value) => write!(f, "{value:e}"),
         Literal::String(ref text) => quoted(text).fmt(f),
         Literal::Guid(ref text) => f.write_str(text),
