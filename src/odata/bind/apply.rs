@@ -10,8 +10,11 @@ use super::stream::Stream;
 use super::term::{Field, Kind, Term};
 use crate::odata::error::{Code, Result};
 use crate::odata::model::Type;
-use crate::odata::syntax::{Name, Span, Transformation};
+use crate::odata::syntax::{Aggregate, Name, Span, Transformation};
 use crate::store::Value;
+
+/// The name of a grouping that sets apart the rows which an outer `groupby` has put out of play.
+const IN_PLAY: &str = "$in-play";
 
 impl<'a> Binder<'a> {
     pub fn apply(&mut self, stream: &mut Stream, steps: &'a [Transformation]) -> Result<()> {
@@ -38,7 +41,7 @@ impl<'a> Binder<'a> {
                     self.sort(stream, std::slice::from_ref(by))?;
                     self.cut(stream, 0, Some(top.unsigned_abs()))?;
                 }
-                Transformation::Aggregate(aggregates) => self.aggregate(stream, aggregates)?,
+                Transformation::Aggregate(aggregates) => self.collapse(stream, aggregates)?,
                 Transformation::GroupBy(span, paths, steps) => {
                     self.group(stream, paths, steps).map_err(|error| error.at(*span))?;
                 }
@@ -49,18 +52,31 @@ impl<'a> Binder<'a> {
         Ok(())
     }
 
+    /// Aggregates, and keeps out of play what comes of rows that were.
+    fn collapse(&mut self, stream: &mut Stream, aggregates: &'a [Aggregate]) -> Result<()> {
+        self.aggregate(stream, aggregates)?;
+        stream.mask = stream.groups.iter().rfind(|group| group.path == [IN_PLAY]).map(|group| group.term.clone());
+        Ok(())
+    }
+
     fn group(&mut self, stream: &mut Stream, paths: &'a [Vec<Name>], steps: &'a [Transformation]) -> Result<()> {
-        self.drop_masked(stream);
         let outer = stream.groups.len();
+        if let Some(mask) = &stream.mask {
+            let (path, term) = (vec![IN_PLAY.to_owned()], self.copy(mask)?);
+            stream.groups.push(Member { path, term, present: None, origin: MemberOrigin::Declared });
+        }
         for path in paths {
             let members = self.grouping(path)?;
             self.spend(500 * members.len() as u32)?;
             stream.groups.extend(members);
         }
-        if steps.is_empty() { self.aggregate(stream, &[]) } else { self.apply(stream, steps) }?;
-        self.drop_masked(stream);
+        if steps.is_empty() { self.collapse(stream, &[]) } else { self.apply(stream, steps) }?;
+        if outer == 0 {
+            self.drop_masked(stream);
+        }
 
-        let groups = stream.groups.split_off(outer);
+        let mut groups = stream.groups.split_off(outer);
+        stream.identity.extend(groups.extract_if(.., |group| group.path == [IN_PLAY]).map(|group| group.term));
         stream.order.splice(0..0, groups.iter().map(|group| Sort::ascending(group.term.clone())));
         let entity = stream.shape.entity.clone();
         let mut members: Vec<Member> = Vec::new();
@@ -114,7 +130,6 @@ impl<'a> Binder<'a> {
             let (input, mut part) = (self.branch()?, stream.clone());
             self.enter(&part);
             self.apply(&mut part, steps)?;
-            self.drop_masked(&mut part);
             parts.push((mem::replace(self.frame(), input), part));
         }
         let all_entities = parts.iter().all(|(_, part)| part.shape.entity.is_some());
@@ -141,10 +156,13 @@ impl<'a> Binder<'a> {
             group.term = union.column(|_, part| part.groups[index].term.clone(), span)?;
             group.present = None;
         }
+        let is_masked = union.parts.iter().any(|(_, part)| part.mask.is_some());
+        let mask = |_, part: &Stream| part.mask.clone().unwrap_or_else(|| Term::truth(true));
+        let mask = is_masked.then(|| union.column(mask, span)).transpose()?;
         let entity = stream.shape.entity.clone().filter(|_| all_entities);
         let entity = entity.map(|entity| Entity { place: Place::Source(id), ..entity });
-        stream.shape = Rc::new(Shape { entity, members: union.members(span)? });
-        (stream.order, stream.identity, stream.mask) = (Vec::new(), vec![branch, place], None);
+        stream.shape = Rc::new(Shape { entity, members: union.members(&stream.groups, span)? });
+        (stream.order, stream.identity, stream.mask) = (Vec::new(), vec![branch, place], mask);
         *self.frame() = Relation::new(Source::Nested(union.parts.into_iter().map(|(part, _)| part).collect()), id);
         self.enter(stream);
         Ok(())
@@ -171,7 +189,7 @@ impl Union {
         Ok(Term::new(Kind::Column(self.id, Field::Numbered(place)), ty, nullable))
     }
 
-    fn members(&mut self, span: Span) -> Result<Vec<Member>> {
+    fn members(&mut self, groups: &[Member], span: Span) -> Result<Vec<Member>> {
         let mut merged: Vec<Member> = Vec::new();
         for member in self.parts.iter().flat_map(|(_, part)| &part.shape.members) {
             if merged.iter().all(|known| known.path != member.path) {
@@ -181,6 +199,15 @@ impl Union {
         for member in &mut merged {
             let path = member.path.clone();
             let own = |part: &Stream| part.shape.members.iter().find(|own| own.path == path).cloned();
+            let is_grouped_by = |index: &usize| {
+                let is_same =
+                    |part: &Stream| own(part).is_none_or(|own| own.term.kind == part.groups[*index].term.kind);
+                groups[*index].path == path && self.parts.iter().all(|(_, part)| is_same(part))
+            };
+            if let Some(index) = (0..groups.len()).find(is_grouped_by) {
+                *member = groups[index].clone();
+                continue;
+            }
             member.term = self.column(|_, part| own(part).map_or(Term::null(Type::Null), |own| own.term), span)?;
             let present = |_, part: &Stream| {
                 own(part).map_or(Term::truth(false), |own| own.present.unwrap_or_else(|| Term::truth(true)))
