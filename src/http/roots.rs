@@ -31,6 +31,7 @@ pub static ROOTS: [Root; 3] = [
 pub(super) async fn handle(app: Arc<App>, root: &'static Root, request: Request) -> Response {
     let started = Instant::now();
     let (request, body) = request.into_parts();
+    let body = body.into_data_stream().map_err(|_| Code::InvalidBody.because("The body did not arrive whole."));
     let mut segments = request.uri.path().splitn(4, '/').skip(2);
     let (tenant, path) = (segments.next().unwrap_or_default(), segments.next().unwrap_or_default());
     let query = request.uri.query().unwrap_or_default().to_owned();
@@ -42,16 +43,16 @@ pub(super) async fn handle(app: Arc<App>, root: &'static Root, request: Request)
     let response = match admitted
         .and_then(|(opened, credential)| Ok((opened, endpoint(&app, root, tenant, &head, &credential.user)?)))
     {
-        Ok((tenant, endpoint)) => {
-            let body = body.into_data_stream().map_err(|_| Code::InvalidBody.because("The body did not arrive whole."));
-            protocol::serve(&tenant.backend, endpoint, head, body).await.map(|body| match body {
-                protocol::Body::Whole(bytes) => Body::from(bytes),
-                protocol::Body::Streamed(pieces) => Body::from_stream(pieces.inspect_err(|error| {
-                    tracing::warn!(cause = error.message, "a reply was broken off");
-                })),
-            })
+        Ok((tenant, endpoint)) => protocol::serve(&tenant.backend, endpoint, head, body).await.map(|body| match body {
+            protocol::Body::Whole(bytes) => Body::from(bytes),
+            protocol::Body::Streamed(pieces) => Body::from_stream(pieces.inspect_err(|error| {
+                tracing::warn!(cause = error.message, "a reply was broken off");
+            })),
+        }),
+        Err(error) => {
+            protocol::discard(body, &head.headers);
+            protocol::refusal(*MODEL, root.ceiling, &head, &error).map(Body::from)
         }
-        Err(error) => protocol::refusal(*MODEL, root.ceiling, &head, &error).map(Body::from),
     };
     app.metrics.observe(route, request.uri.path(), user, response.status(), started.elapsed());
     response

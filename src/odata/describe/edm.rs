@@ -59,6 +59,6 @@ pub fn referential_constraints(set: &EntitySet, navigation: &Navigation) -> Vec<
 }
 
 /// Whether entities can be created through the navigation, in their parent's body or at its path.
-pub fn is_insertable(navigation: &Navigation) -> bool {
-    !navigation.refers && navigation.target().offers(Operation::Create)
+pub fn is_insertable(source: &EntitySet, navigation: &Navigation) -> bool {
+    (!navigation.refers || navigation.is_movable(source)) && navigation.target().offers(Operation::Create)
 }

@@ -9,6 +9,8 @@ use crate::odata::primitive;
 use crate::store::Cell;
 
 const LARGEST_PIECE: usize = 1 << 20;
+/// Spreadsheets in East Asian locales take the full-width signs too.
+const FORMULA_STARTS: [char; 8] = ['=', '+', '-', '@', '＝', '＋', '－', '＠'];
 
 /// Fails if the query's result is not flat.
 pub fn header(query: &Query) -> Result<Vec<u8>> {
@@ -99,7 +101,7 @@ fn property_cells(out: &mut Vec<u8>, properties: &[Property], row: Option<Row>) 
 fn cell(out: &mut Vec<u8>, value: Cell, ty: Type) {
     match value {
         Cell::Text(text) => {
-            let would_run = text.starts_with(['\t', '\r']) || text.trim_start().starts_with(['=', '+', '-', '@']);
+            let would_run = text.starts_with(['\t', '\r']) || text.trim_start().starts_with(FORMULA_STARTS);
             // Quotes tell empty text from null. Some spreadsheets split at semicolons and tabs too.
             let quote = if text.is_empty() || text.contains([',', '"', '\r', '\n', ';', '\t']) { "\"" } else { "" };
             let guard = if would_run { "'" } else { "" };

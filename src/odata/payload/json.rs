@@ -122,7 +122,7 @@ fn read_entries(name: &str, items: &[Node]) -> Result<Field> {
     if let Some(index) = items.iter().position(|item| item.as_object().is_none()) {
         return Err(invalid_property(
             name,
-            &format!("may hold only entities, but item {} is not an object", index + 1),
+            &format!("is a list, which only a navigation takes, but its item {} is not an entity", index + 1),
         ));
     }
     items.iter().map(|item| read_entry(item, "An entity")).collect::<Result<_>>().map(Field::Many)

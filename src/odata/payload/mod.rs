@@ -86,6 +86,16 @@ impl Body<'_> {
         }
     }
 
+    /// The URLs sent to replace a collection's `$ref`.
+    pub fn references(&self) -> Result<Vec<String>> {
+        let url = |entry: Entry| entry.id.filter(|_| entry.fields.is_empty());
+        let urls = match <[_; 1]>::try_from(self.entry()?.fields) {
+            Ok([(name, Field::Many(entries))]) if name == "value" => entries.into_iter().map(url).collect(),
+            _ => None,
+        };
+        urls.ok_or_else(|| invalid(r#"The body must list references, as in {"value":[{"@odata.id":"…"}]}."#))
+    }
+
     /// The whole body, in UTF-8 or the declared charset. Never lossy.
     pub fn text(&self) -> Result<String> {
         let declared = self.media_type().and_then(|media_type| media_type.parameter("charset"));

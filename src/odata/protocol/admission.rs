@@ -4,6 +4,7 @@ use http::Method;
 use http::header::{IF_MATCH, IF_NONE_MATCH};
 
 use super::request::{Intent, Request};
+use crate::odata::Version;
 use crate::odata::bind::{Ending, Resource, Target};
 use crate::odata::error::{Code, Result};
 use crate::odata::model::{EntitySet, Operation, Writable};
@@ -22,7 +23,7 @@ pub(super) fn admit(request: &Request, resource: &Resource) -> Result<Intent> {
         }
         _ => return Err(request.not_allowed(&["GET", "HEAD"])),
     };
-    let offered = offered(target);
+    let offered = offered(target, request.version);
     let Some((_, set, operation)) = offered.iter().find(|(name, ..)| method == name) else {
         let set = target.last.set;
         let operations = [Operation::Create, Operation::Update, Operation::Delete];
@@ -58,27 +59,31 @@ fn admit_batch(request: &Request) -> Result<Intent> {
 }
 
 /// The methods that change something at an address, each with the right that it takes.
-fn offered(target: &Target) -> Vec<(&'static str, &'static EntitySet, Operation)> {
+fn offered(target: &Target, version: Version) -> Vec<(&'static str, &'static EntitySet, Operation)> {
     use Operation::{Create, Delete, Update};
     let (hop, mut set) = (&target.last, target.last.set);
+    let through = hop.via.zip(target.before.last());
     let methods: &[(&str, Operation)] = match (target.ending, hop.is_single()) {
         _ if !hop.filters.is_empty() => &[],
         (Ending::Entities, true) => &[("PUT", Update), ("PATCH", Update), ("DELETE", Delete)],
-        (Ending::Entities, false) if hop.via.is_none_or(|via| !via.refers) => &[("POST", Create)],
+        (Ending::Entities, false) if through.is_none_or(|(via, source)| !via.refers || via.is_movable(source.set)) => {
+            &[("POST", Create)]
+        }
         (Ending::Media, _) => &[("PUT", Update)],
         (Ending::Property(index) | Ending::RawProperty(index), _)
             if set.columns[index].writable == Writable::Always =>
         {
             &[("PUT", Update), ("PATCH", Update), ("DELETE", Update)]
         }
-        (Ending::References, single) => match hop.via.zip(target.before.last()) {
+        (Ending::References, single) => match through {
             Some((via, source))
                 if via.is_movable(source.set) || via.partner().is_some_and(|back| back.is_movable(set)) =>
             {
                 set = if via.is_movable(source.set) { source.set } else { set };
                 match (via.is_collection, single) {
                     (false, _) => &[("PUT", Update), ("DELETE", Update)],
-                    (true, false) => &[("POST", Update), ("DELETE", Update)],
+                    (true, false) if version.is_legacy() => &[("POST", Update), ("DELETE", Update)],
+                    (true, false) => &[("POST", Update), ("PUT", Update), ("DELETE", Update)],
                     (true, true) => &[("DELETE", Update)],
                 }
             }

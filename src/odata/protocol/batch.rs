@@ -6,8 +6,8 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use bytes::Bytes;
-use http::header::{ACCEPT, CONTENT_TYPE, LOCATION};
-use http::{Method, StatusCode};
+use http::header::{ACCEPT, CONTENT_TYPE, ETAG, IF_MATCH, IF_NONE_MATCH, LOCATION};
+use http::{HeaderMap, HeaderValue, Method, StatusCode};
 
 use super::negotiate::Subject;
 use super::reply::{Payload, Reply, Returned, WithHeader, refusal};
@@ -22,16 +22,20 @@ use crate::store::{Db, Store};
 const LARGEST_REPLY: usize = 64 << 20;
 const VERSION_HEADERS: [&str; 2] = ["odata-maxversion", "maxdataserviceversion"];
 
-/// The entity that each earlier request created or addressed, by the request's id.
+/// What earlier requests have left for `$id` to stand for.
 #[derive(Clone, Default)]
-pub(super) struct References(HashMap<String, String>);
+pub(super) struct References {
+    /// The entity that each created or addressed.
+    entities: HashMap<String, String>,
+    etags: HashMap<String, HeaderValue>,
+}
 
 impl References {
     /// Replaces a leading `$id`.
     pub fn substitute<'a>(&self, url: &'a str) -> Result<Cow<'a, str>> {
         let Some(reference) = url.strip_prefix('$') else { return Ok(url.into()) };
         let (id, rest) = reference.split_at(reference.find(['/', '?']).unwrap_or(reference.len()));
-        match self.0.get(id) {
+        match self.entities.get(id) {
             _ if matches!(id, "metadata" | "entity" | "batch" | "all") || id.starts_with("crossjoin(") => {
                 Ok(url.into())
             }
@@ -42,12 +46,25 @@ impl References {
         }
     }
 
+    /// Replaces a precondition of `$id` by the ETag that that request was answered with.
+    fn substitute_etags(&self, headers: &mut HeaderMap) -> Result<()> {
+        for name in [IF_MATCH, IF_NONE_MATCH] {
+            let Some(id) = headers::text(headers, &name).and_then(|sent| sent.strip_prefix('$')) else { continue };
+            let unknown =
+                || Code::InvalidValue.because(format!("'${}' names no ETag of an earlier request.", excerpt(id)));
+            let etag = self.etags.get(id).ok_or_else(unknown)?;
+            headers.insert(name, etag.clone());
+        }
+        Ok(())
+    }
+
     fn learn(&mut self, id: Option<&String>, request: &Request, reply: &Reply) {
         let entity = match reply.extensions().get() {
             Some(Returned(entity)) => entity.as_deref(),
             None => headers::text(reply.headers(), LOCATION).or(Some(&request.path)),
         };
-        self.0.extend(id.cloned().zip(entity.map(str::to_owned)));
+        self.entities.extend(id.cloned().zip(entity.map(str::to_owned)));
+        self.etags.extend(id.cloned().zip(reply.headers().get(ETAG).cloned()));
     }
 }
 
@@ -151,7 +168,7 @@ impl Failure {
 fn head_of(batch: &Request, part: &Part, url: &str) -> Head {
     let mut headers = part.headers.clone();
     for name in VERSION_HEADERS {
-        headers.entry(name).or_insert_with(|| http::HeaderValue::from_static(batch.version.number()));
+        headers.entry(name).or_insert_with(|| HeaderValue::from_static(batch.version.number()));
     }
     if let Some(version) = batch.head.headers.get("odata-version") {
         headers.entry("odata-version").or_insert_with(|| version.clone());
@@ -175,7 +192,8 @@ fn request_of(batch: &Request, part: &Part, progress: &Progress) -> Result<Reque
         );
     }
     let url = progress.references.substitute(batch.below_root(&part.url)?)?;
-    let head = head_of(batch, part, batch.below_root(&url)?);
+    let mut head = head_of(batch, part, batch.below_root(&url)?);
+    progress.references.substitute_etags(&mut head.headers)?;
     let request = Request::parse(Arc::clone(&batch.endpoint), Arc::new(head))?;
     let upload = (request.intent()? == Intent::Upload).then(|| Content::Memory(part.body.clone()));
     Request { body: part.body.clone(), upload, is_batched: true, ..request }.with_query_from_body()

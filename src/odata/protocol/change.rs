@@ -7,13 +7,14 @@ use http::{Method, StatusCode};
 
 use super::batch::References;
 use super::headers::{self, State};
+use super::link;
 use super::read::{self, FOR_ENTITY};
 use super::reply::{Reply, Returned, WithHeader};
 use super::request::Request;
 use crate::odata::bind::{self, Ending, Resource, Selection, Target};
 use crate::odata::error::{Code, Error, Result, excerpt, suggestion};
 use crate::odata::execute;
-use crate::odata::model::{Action, Operation};
+use crate::odata::model::{Action, EntitySet, Navigation, Operation};
 use crate::odata::payload::media_type::MediaType;
 use crate::odata::payload::{Entry, Field, Scalar};
 use crate::odata::syntax::{self, Options};
@@ -30,14 +31,13 @@ pub(super) fn respond(request: &Request, tx: &Transaction, references: &Referenc
     };
     let (selection, parent) = execute::locate(tx.db, &tx.context, &target, &request.options.aliases)?;
     if let (Ending::References, Some(parent)) = (target.ending, &parent) {
-        return change.relink(&target, &selection, parent);
+        return link::respond(request, &change.author, &target, &selection, parent);
     }
     let has_entity_reply = target.ending == Ending::Entities && request.method != Method::DELETE;
     request.only_options(if has_entity_reply { FOR_ENTITY } else { &[] }, "this change")?;
     if request.method == Method::POST {
         headers::check_before_change(&request.head.headers, State::Present(None))?;
-        let child = parent.zip(target.last.via).map(|(parent, via)| Author::child_of(&parent, via));
-        return change.create(child.unwrap_or_else(|| Ok(Draft::new(selection.set)))?);
+        return change.insert(selection.set, parent.as_ref().zip(target.last.via));
     }
     match execute::find(tx.db, &tx.context, &selection, &request.options.aliases)? {
         Some(old) => change.alter(&old, target.ending),
@@ -81,12 +81,29 @@ impl Change<'_> {
         Ok(Upload { content_type: Some(content_type.to_owned()), content })
     }
 
-    fn create(&self, mut draft: Draft) -> Result<Reply> {
+    /// `through` is the entity and the navigation whose address the request was sent to.
+    fn insert(&self, set: &'static EntitySet, through: Option<(&Record, &'static Navigation)>) -> Result<Reply> {
+        let mut draft = match through {
+            Some((parent, via)) if !via.refers => Author::child_of(parent, via)?,
+            _ => Draft::new(set),
+        };
         draft.media = self.request.upload.as_ref().map(|_| self.upload()).transpose()?;
         let entry = if draft.media.is_some() { Entry::default() } else { self.request.payload().entry()? };
+        if entry.id.is_some() && entry.fields.is_empty() {
+            let address = if self.request.version.is_legacy() { "$links" } else { "$ref" };
+            let advice = format!("The body is a reference, not a new entity. To link to it, send it to {address}.");
+            return Err(Code::InvalidBody.because(advice));
+        }
         let record = self.author.create(draft, &entry)?;
+        if let Some((parent, via)) = through.filter(|(_, via)| via.refers) {
+            self.author.link(parent, via, &record)?;
+        }
+        self.created(&record, &entry)
+    }
+
+    fn created(&self, record: &Record, entry: &Entry) -> Result<Reply> {
         let url = format!("{}{}", self.request.endpoint.url, record.address(self.request.version));
-        let mut reply = self.entity_reply(&record, Some(&entry))?.with(LOCATION, Some(&url));
+        let mut reply = self.entity_reply(record, Some(entry))?.with(LOCATION, Some(&url));
         if reply.status() == StatusCode::NO_CONTENT {
             return Ok(reply
                 .with(if self.request.version.is_legacy() { "dataserviceid" } else { "odata-entityid" }, Some(url)));
@@ -95,10 +112,11 @@ impl Change<'_> {
         Ok(reply)
     }
 
-    /// On v4, an update of what is not there creates it.
+    /// On v4, an update of what is not there creates it. The standard excepts media entities.
     fn upsert(&self, target: &Target, selection: Selection) -> Result<Reply> {
         let (request, set) = (self.request, selection.set);
         let may_create = target.ending == Ending::Entities
+            && set.media.is_none()
             && !target.last.key.is_empty()
             && target.last.via.is_none_or(|via| !via.refers);
         if !may_create
@@ -116,7 +134,9 @@ impl Change<'_> {
             }
             draft.put_at(index, value);
         }
-        self.create(draft)
+        let mut entry = request.payload().entry()?;
+        entry.fields.retain(|(name, _)| set.find_property(name).is_none_or(|index| index >= set.key_length));
+        self.created(&self.author.create(draft, &entry)?, &entry)
     }
 
     fn alter(&self, old: &Record, ending: Ending) -> Result<Reply> {
@@ -149,6 +169,9 @@ impl Change<'_> {
         let reply = match headers::wants_content(&request.head.headers) {
             Some((true, preference)) if ending == Ending::Property(index) => {
                 read::property(request, &record, index)?.with("preference-applied", Some(preference))
+            }
+            Some((false, preference)) => {
+                request.empty(StatusCode::NO_CONTENT).with("preference-applied", Some(preference))
             }
             _ => request.empty(StatusCode::NO_CONTENT),
         };
@@ -192,44 +215,6 @@ impl Change<'_> {
         self.tx.db.within(self.tx.context.limits.query_time, || {
             read::entity(self.request, self.tx, &selection, options, None)
         })
-    }
-
-    fn relink(&self, target: &Target, selection: &Selection, source: &Record) -> Result<Reply> {
-        let request = self.request;
-        let Some(navigation) = target.last.via else { return Err(request.not_allowed(&["GET", "HEAD"])) };
-        let removes_by_id = request.method == Method::DELETE && !target.last.is_single();
-        request.only_options(if removes_by_id { &["$id"] } else { &[] }, "this change of a link")?;
-        headers::check_before_change(&request.head.headers, State::Present(source.etag().as_deref()))?;
-        if request.method != Method::DELETE {
-            self.author.link(
-                source,
-                navigation,
-                &self.author.existing(navigation, &request.payload().reference()?)?,
-            )?;
-            return Ok(request.empty(StatusCode::NO_CONTENT));
-        }
-        let mut selection = selection.clone();
-        match &request.options.id {
-            Some(url) => {
-                selection.equal.extend(self.author.existing(navigation, url)?.key().iter().cloned().enumerate())
-            }
-            None if removes_by_id && !navigation.refers => {
-                // Only v4 gives this a meaning, which is to unlink them all.
-                let code = if request.version.is_legacy() { Code::InvalidQuery } else { Code::NotImplemented };
-                return Err(code.because("Unlink one entity at a time, named by its key or in $id.").about("$id"));
-            }
-            None => {}
-        }
-        match execute::find(self.tx.db, &self.tx.context, &selection, &request.options.aliases)? {
-            Some(linked) => self.author.unlink(source, navigation, &linked)?,
-            None if request.options.id.is_some() || !target.last.key.is_empty() => {
-                return Err(
-                    Code::NotFound.because(format!("That entity is not among the {} of {source}.", navigation.name))
-                );
-            }
-            None => {}
-        }
-        Ok(request.empty(StatusCode::NO_CONTENT))
     }
 
     fn invoke(&self, action: &Action) -> Result<Reply> {

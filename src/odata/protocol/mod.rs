@@ -4,6 +4,7 @@ mod admission;
 mod batch;
 mod change;
 mod headers;
+mod link;
 mod negotiate;
 mod read;
 mod reply;
@@ -20,6 +21,7 @@ use http::header::VARY;
 use http::{HeaderMap, Method, Response};
 
 pub use reply::refusal;
+pub use transfer::discard;
 
 use super::error::Result;
 use super::model::{Caller, Model};
@@ -70,7 +72,7 @@ pub async fn serve(
     backend: &Arc<Backend>,
     endpoint: Endpoint,
     head: Head,
-    body: impl Stream<Item = Result<Bytes>> + Unpin,
+    body: impl Stream<Item = Result<Bytes>> + Unpin + Send + 'static,
 ) -> Response<Body> {
     let mut body = body.fuse();
     let (endpoint, head) = (Arc::new(endpoint), Arc::new(head));
@@ -94,7 +96,7 @@ pub async fn serve(
     let response = match answer.await {
         Ok(response) => response,
         Err(error) => {
-            transfer::discard(body, &head.headers).await;
+            transfer::discard(body, &head.headers);
             refusal(endpoint.model, endpoint.ceiling, &head, &error).map(Body::Whole)
         }
     };

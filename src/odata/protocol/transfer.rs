@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use bytes::Bytes;
 use futures_util::{Stream, StreamExt, stream};
-use http::header::{CONTENT_ENCODING, CONTENT_LENGTH, EXPECT};
+use http::header::{CONTENT_ENCODING, CONTENT_LENGTH, EXPECT, TRANSFER_ENCODING};
 use http::{HeaderMap, Method, Response};
 use tokio::io::AsyncWriteExt;
 use tokio::runtime::Handle;
@@ -69,15 +69,14 @@ pub(super) async fn gather(
     Ok(whole.into())
 }
 
-/// Reads off the body of a refused request. Many clients look for a reply only once they have sent
-/// it all, and closing on them would show as a broken connection instead of the refusal.
-pub(super) async fn discard(mut body: impl Stream<Item = Result<Bytes>> + Unpin, headers: &HeaderMap) {
-    const LONGEST_PAUSE: Duration = Duration::from_millis(500);
-    const LONGEST_WAIT: Duration = Duration::from_secs(3);
-    // Such a client waits to be asked for its body, and reading would ask.
-    if !headers.contains_key(EXPECT) {
-        let read_off = async { while let Ok(Some(Ok(_))) = timeout(LONGEST_PAUSE, body.next()).await {} };
-        let _ = timeout(LONGEST_WAIT, read_off).await;
+/// Reads off the body of a refused request while the refusal goes out. Many clients look for a reply
+/// only once they have sent it all, and closing on them would show as a broken connection.
+pub fn discard(mut body: impl Stream<Item = Result<Bytes>> + Unpin + Send + 'static, headers: &HeaderMap) {
+    const LONGEST_WAIT: Duration = Duration::from_secs(10);
+    let has_body = headers.contains_key(CONTENT_LENGTH) || headers.contains_key(TRANSFER_ENCODING);
+    // A client that sends Expect waits to be asked for its body, and reading would ask.
+    if has_body && !headers.contains_key(EXPECT) {
+        tokio::spawn(timeout(LONGEST_WAIT, async move { while let Some(Ok(_)) = body.next().await {} }));
     }
 }
 

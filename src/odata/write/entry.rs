@@ -1,9 +1,12 @@
 //! What a client's body asks for: properties, links and nested entities, as far as its role allows.
 
+use std::time::Duration;
+
 use super::{Draft, Record, Transaction, Upload, storable, value_of};
 use crate::odata::error::{Code, Error, Result, excerpt};
 use crate::odata::model::{Concurrency, EntitySet, Fallback, Navigation, Operation, Writable};
 use crate::odata::payload::{Entry, Field, Scalar};
+use crate::odata::{Context, calendar};
 use crate::store::Value;
 
 /// Stands for a media entity's stream in a body.
@@ -24,6 +27,17 @@ enum Related<'a> {
 impl Author<'_> {
     pub fn permit(&self, set: &EntitySet, operation: Operation) -> Result<()> {
         set.permit(self.tx.context.caller, operation)
+    }
+
+    /// For loops that a body can make long, while every other write waits.
+    pub fn check_time(&self) -> Result<()> {
+        let Context { now: started, limits, .. } = self.tx.context;
+        match u64::try_from(calendar::now() - started).map(Duration::from_millis) {
+            Ok(spent) if spent > limits.query_time => {
+                Err(Code::QueryTimeout.because("The change ran past its time limit. Send fewer entities at once."))
+            }
+            _ => Ok(()),
+        }
     }
 
     /// `draft` holds what the URL or the parent has settled.
@@ -48,6 +62,7 @@ impl Author<'_> {
         let record = self.tx.insert(draft)?;
         for (navigation, related) in children {
             for child in related {
+                self.check_time()?;
                 match child {
                     Related::Existing(url) => self.link(&record, navigation, &self.existing(navigation, url)?)?,
                     Related::New(child) => {
@@ -120,7 +135,10 @@ impl Author<'_> {
             }
         }
         let record = self.tx.update(old, draft)?;
-        additions.iter().try_for_each(|(navigation, other)| self.link(&record, navigation, other))?;
+        for (navigation, other) in additions {
+            self.check_time()?;
+            self.link(&record, navigation, &other)?;
+        }
         Ok(record)
     }
 

@@ -59,7 +59,8 @@ fn of_set(set: &EntitySet) -> Vec<Path> {
     let mut paths = collection(Path::top(set.name, set.name, set.name), set, set.offers(Operation::Create));
     let entity = entity(set);
     let media = set.media.map(|_| media(entity.below("$value"), set));
-    let related: Vec<_> = set.navigations.iter().flat_map(|link| navigation(entity.below(link.name), link)).collect();
+    let related: Vec<_> =
+        set.navigations.iter().flat_map(|link| navigation(entity.below(link.name), set, link)).collect();
     paths.push(entity);
     paths.extend(media.into_iter().chain(related));
     paths
@@ -112,10 +113,10 @@ fn media(mut path: Path, set: &EntitySet) -> Path {
     path
 }
 
-fn navigation(mut path: Path, navigation: &Navigation) -> Vec<Path> {
+fn navigation(mut path: Path, source: &EntitySet, navigation: &Navigation) -> Vec<Path> {
     let target = navigation.target();
     if navigation.is_collection {
-        return collection(path, target, edm::is_insertable(navigation));
+        return collection(path, target, edm::is_insertable(source, navigation));
     }
     let absent = (!navigation.required).then(|| responses::no_content("There is none."));
     let replies = [responses::entity(target)].into_iter().chain(absent);

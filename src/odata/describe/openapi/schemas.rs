@@ -113,7 +113,7 @@ fn create(set: &EntitySet) -> Json {
         navigation.refers && navigation.pairs().iter().all(|(near, _)| !edm::is_computed(&set.columns[*near]))
     };
     let bindings = set.navigations.iter().filter(is_bindable).map(binding);
-    let nested = set.navigations.iter().filter(|navigation| edm::is_insertable(navigation));
+    let nested = set.navigations.iter().filter(|navigation| edm::is_insertable(set, navigation));
     object(properties.chain(bindings).chain(nested.map(|navigation| related(navigation, Shape::Create))))
 }
 
