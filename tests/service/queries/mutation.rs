@@ -4,7 +4,6 @@ use fastrand::Rng;
 
 use super::{case_file, cases};
 
-const SEED: u64 = 0x5c0e;
 const REQUESTS: usize = 6_000;
 
 #[rustfmt::skip]
@@ -61,7 +60,7 @@ fn mutate(rng: &mut Rng, url: &str, other: &str) -> String {
 fn no_mutated_query_is_our_fault() {
     let cases = case_file::read_all(&case_file::folder()).unwrap();
     let server = cases::server(&["--page-size", "3", "--legacy-page-size", "3"]);
-    let mut rng = Rng::with_seed(SEED);
+    let mut rng = super::rng(0);
     let (mut answered, mut faults) = (0, Vec::new());
     for _ in 0..REQUESTS {
         let index = rng.usize(..cases.len());

@@ -9,17 +9,11 @@ mod world;
 use fastrand::Rng;
 use serde_json::Value as Json;
 
-use super::pages;
+use super::{pages, rng};
 use crate::harness::{Client, Folder, Server};
 use evaluate::Evaluator;
 use expressions::Generator;
 use world::World;
-
-/// `SCOREBOOK_TEST_SEED` gives other data and other queries.
-fn rng(test: u64) -> Rng {
-    let seed = std::env::var("SCOREBOOK_TEST_SEED").map_or(0, |seed| seed.parse::<u64>().unwrap());
-    Rng::with_seed(seed.wrapping_mul(16).wrapping_add(test))
-}
 
 fn start(rng: &mut Rng) -> (Server, World) {
     let server = Server::start(Folder::with_tenant(), &["serve", "--page-size", "5", "--legacy-page-size", "5"]);
