@@ -148,10 +148,8 @@ impl<'a> Binder<'a> {
         let id = self.new_source();
         let mut union = Union { parts, id };
         let branch = union.column(|index, _| Term::integer(index as i64), span)?;
-        let place = union.column(
-            |_, part| Term::new(Kind::RowNumber(Vec::new(), part.total_order(Vec::new())), Type::Int64, false),
-            span,
-        )?;
+        let place = union
+            .column(|_, part| Term::new(Kind::RowNumber(Vec::new(), part.total_order()), Type::Int64, false), span)?;
         for (index, group) in stream.groups.iter_mut().enumerate() {
             group.term = union.column(|_, part| part.groups[index].term.clone(), span)?;
             group.present = None;

@@ -180,13 +180,18 @@ impl<'a> Binder<'a> {
     pub fn check_expansions_of_groups(&self, shape: &Shape, options: &Options) -> Result<()> {
         let is_grouped =
             |name: &Name| shape.members.iter().any(|member| member.path.len() > 1 && member.path[0] == name.text);
-        let is_idle = |expand: &Expand| matches!(expand, Expand::Path(path, ExpandAs::Entities, nested) if path.iter().all(is_grouped) && **nested == *NO_OPTIONS);
-        match options.expand.iter().all(is_idle) {
-            true => Ok(()),
-            false => Err(Code::InvalidQuery
-                .because("Aggregated rows cannot be expanded. Group by what you need.")
-                .about("$expand")),
-        }
+        options.expand.iter().try_for_each(|expand| {
+            let error = match expand {
+                Expand::Path(path, form, nested) if path.iter().all(is_grouped) => {
+                    if *form == ExpandAs::Entities && **nested == *NO_OPTIONS {
+                        return Ok(());
+                    }
+                    Code::NotImplemented.because("Options on a navigation that was grouped by are not implemented.")
+                }
+                _ => Code::InvalidQuery.because("Aggregated rows cannot be expanded. Group by what you need."),
+            };
+            Err(error.about("$expand"))
+        })
     }
 }
 

@@ -18,10 +18,13 @@ const INTEGER: &[Type] = &[Type::Int32, Type::Int16, Type::Int64];
 const NUMBER: &[Type] = &[Type::Decimal, Type::Double, Type::Int16, Type::Int32, Type::Int64];
 const INSTANT: &[Type] = &[Type::DateTime];
 const DATED: &[Type] = &[Type::DateTime, Type::Date];
-const CLOCKED: &[Type] = &[Type::DateTime, Type::TimeOfDay, Type::Duration];
+const CLOCKED: &[Type] = &[Type::DateTime, Type::TimeOfDay];
+/// Before v4, a time of day is written as a duration.
+const LEGACY_CLOCKED: &[Type] = &[Type::DateTime, Type::TimeOfDay, Type::Duration];
 
 impl<'a> Binder<'a> {
     pub fn call(&mut self, function: Function, arguments: &'a [Expr]) -> Result<Term> {
+        let clocked = if self.context.version.is_legacy() { LEGACY_CLOCKED } else { CLOCKED };
         let mut on_text = |routine, ty| Term::call(routine, self.arguments(arguments, &[TEXT; 3])?, ty);
         match function {
             Function::Concat => on_text(&text::CONCAT, Type::String),
@@ -39,10 +42,10 @@ impl<'a> Binder<'a> {
             Function::Year => self.part_of(arguments, DATED, Part::Year, Type::Int32),
             Function::Month => self.part_of(arguments, DATED, Part::Month, Type::Int32),
             Function::Day => self.part_of(arguments, DATED, Part::Day, Type::Int32),
-            Function::Hour => self.part_of(arguments, CLOCKED, Part::Hour, Type::Int32),
-            Function::Minute => self.part_of(arguments, CLOCKED, Part::Minute, Type::Int32),
-            Function::Second => self.part_of(arguments, CLOCKED, Part::Second, Type::Int32),
-            Function::FractionalSeconds => self.part_of(arguments, CLOCKED, Part::Fraction, Type::Decimal),
+            Function::Hour => self.part_of(arguments, clocked, Part::Hour, Type::Int32),
+            Function::Minute => self.part_of(arguments, clocked, Part::Minute, Type::Int32),
+            Function::Second => self.part_of(arguments, clocked, Part::Second, Type::Int32),
+            Function::FractionalSeconds => self.part_of(arguments, clocked, Part::Fraction, Type::Decimal),
             Function::Date => self.part_of(arguments, DATED, Part::Date, Type::Date),
             Function::Time => self.part_of(arguments, INSTANT, Part::Time, Type::TimeOfDay),
             Function::TotalOffsetMinutes => self.part_of(arguments, INSTANT, Part::Offset, Type::Int32),
@@ -67,7 +70,13 @@ impl<'a> Binder<'a> {
     }
 
     fn argument(&mut self, expr: &'a Expr, accepted: &[Type]) -> Result<Term> {
-        let term = self.value(expr)?;
+        let term = match self.operand(expr)? {
+            Operand::Collection(_) if accepted == TEXT && !self.context.version.is_legacy() => {
+                let advice = "Functions of collections are not implemented. Use /any(...) or /$count.";
+                return Err(Code::NotImplemented.because(advice).at(expr.span));
+            }
+            operand => operand.into_value().map_err(|error| error.at(expr.span))?,
+        };
         let term = self.read_as(term, accepted[0]);
         if term.ty == Type::Null || accepted.contains(&term.ty) {
             return Ok(term);

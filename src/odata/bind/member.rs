@@ -110,6 +110,9 @@ impl<'a> Binder<'a> {
                 );
                 Ok(Operand::Entity(self.join(self.frames.len() - 1, set, link, false)?))
             }
+            (Operand::Collection(_), Step::Key(key)) => {
+                Err(Code::NotImplemented.because("A key after /$filter is not implemented here.").at(key.span))
+            }
             (Operand::Collection(collection), Step::Count(_, options)) => {
                 self.count(collection, options).map(Operand::Value)
             }
@@ -148,6 +151,7 @@ impl<'a> Binder<'a> {
                 let advice = format!("A collection has no properties. Use /any(x:x/{} ...) or /$count.", excerpt(text));
                 Err(Code::TypeMismatch.because(advice))
             }
+            Operand::Value(Term { ty: Type::Null, .. }) => Ok(from),
             Operand::Value(term) => {
                 let (ty, text) = (self.name_of(term.ty), excerpt(text));
                 Err(Code::TypeMismatch.because(format!("An {ty} has no property '{text}'.")))

@@ -79,7 +79,7 @@ pub fn records<'a>(
         binder.trusted = true;
         binder.narrow(&mut stream, own)?;
         binder.sort(&mut stream, &own.order_by)?;
-        binder.frame().order = stream.total_order(Vec::new());
+        binder.frame().order = stream.total_order();
     }
     if let Some(entity) = &stream.shape.entity {
         binder.select_entity(entity)?;
@@ -144,7 +144,11 @@ impl<'a> Binder<'a> {
             _ => self.layout(&stream.shape, options, form, lineage)?,
         };
         let mut relation = self.close();
-        let order = stream.total_order(Vec::new()).into_iter().map(|sort| {
+        // $it is reached one way in an expansion and another in its next link, whose token must still fit.
+        let pins_it = !self.frames.is_empty() && self.scope.it.is_some() && self.unpinned.contains(&pin::IT);
+        let order =
+            if pins_it || self.alias(pin::IT).is_some() { stream.sorts().collect() } else { stream.total_order() };
+        let order = order.into_iter().map(|sort| {
             let place = relation.select(sort.term.clone());
             (sort, place)
         });

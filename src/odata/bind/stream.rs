@@ -28,12 +28,17 @@ impl Stream {
         self.groups.iter().map(|group| group.term.clone()).collect()
     }
 
-    /// An order without ties: `first`, then the order so far, then the identity.
-    pub fn total_order(&self, first: Vec<Sort>) -> Vec<Sort> {
-        let mut order: Vec<Sort> = Vec::new();
+    /// An order without ties: the order so far, then the identity. A term may come twice.
+    pub fn sorts(&self) -> impl Iterator<Item = Sort> {
         let identity = self.identity.iter().cloned().map(Sort::ascending);
-        for sort in first.into_iter().chain(self.order.iter().cloned()).chain(identity) {
-            if sort.term.constant().is_none() && order.iter().all(|earlier| earlier.term.kind != sort.term.kind) {
+        self.order.iter().cloned().chain(identity).filter(|sort| sort.term.constant().is_none())
+    }
+
+    /// The same order, with each term once.
+    pub fn total_order(&self) -> Vec<Sort> {
+        let mut order: Vec<Sort> = Vec::new();
+        for sort in self.sorts() {
+            if order.iter().all(|earlier| earlier.term.kind != sort.term.kind) {
                 order.push(sort);
             }
         }
@@ -114,7 +119,7 @@ impl<'a> Binder<'a> {
 
     /// Skips and takes rows, within each group if there are groups.
     pub fn cut(&mut self, stream: &mut Stream, skip: u64, top: Option<u64>) -> Result<()> {
-        let order = stream.total_order(Vec::new());
+        let order = stream.total_order();
         if stream.groups.is_empty() {
             let relation = self.frame();
             (relation.order, relation.offset, relation.limit) = (order, skip, top);

@@ -52,11 +52,13 @@ pub(super) fn exact(term: &Term) -> Expr {
 /// The operands of `AND` or `OR`. SQLite skips a subquery once the operands before it have settled
 /// the matter, so in one, `10 div X` is safe after `X ne 0`.
 pub(super) fn in_turn<'a>(parts: impl IntoIterator<Item = &'a Term>, render: fn(&Term) -> Expr) -> Vec<Expr> {
-    let operand = |(index, part): (usize, &Term)| match index > 0 && part.measure.can_fail {
-        true => sea_query::Query::select().expr(render(part)).take().into(),
-        false => render(part),
+    let parts: Vec<&Term> = parts.into_iter().collect();
+    let operand = |part: &&Term| match part.kind {
+        Kind::And(_) | Kind::Or(_) => render(part),
+        _ if part.measure.can_fail && parts.len() > 1 => sea_query::Query::select().expr(render(part)).take().into(),
+        _ => render(part),
     };
-    parts.into_iter().enumerate().map(operand).collect()
+    parts.iter().map(operand).collect()
 }
 
 /// A term beside a comparison operator, bracketed unless it is plainly one piece.

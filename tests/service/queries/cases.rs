@@ -102,6 +102,16 @@ fn every_case_holds_across_pages_of_one_row() {
 }
 
 #[test]
+fn conditions_that_could_fail_may_be_as_long_and_as_deep_as_any() {
+    let server = server(&[]);
+    let long = (0..1_000).map(|number| format!("ID add 1 eq {}", number + 6)).collect::<Vec<_>>().join(" or ");
+    let deep = (0..30).fold("ID gt 4".to_owned(), |inner, _| format!("ID mul 2 eq 0 or (ID add 1 gt 1 and ({inner}))"));
+    for filter in [long, deep] {
+        assert_eq!(server.admin().get(&format!("Results/$count?$filter={filter}")).expect(200).text(), "2");
+    }
+}
+
+#[test]
 fn each_kind_of_check_can_fail_and_names_its_line() {
     let wrong = [
         ("GET Groups?$top=2", "each ID: 2, 1"),

@@ -32,7 +32,10 @@ fn agrees(expected: &Json, found: &Json, legacy: bool) -> bool {
             items.len() == found.len() && items.iter().zip(found).all(|(item, found)| agrees(item, found, legacy))
         }
         (Json::Number(number), Json::String(found)) if legacy => number.to_string() == *found,
-        (Json::Number(number), Json::Number(found)) => number.as_f64() == found.as_f64(),
+        // serde_json may read the last digit of a long fraction wrong.
+        (Json::Number(number), Json::Number(found)) => {
+            (number.as_f64().unwrap() - found.as_f64().unwrap()).abs() < 1e-12
+        }
         _ => expected == found,
     }
 }
