@@ -15,6 +15,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+import contest
 import season
 import servers
 import workload
@@ -209,8 +210,15 @@ def importing() -> None:
     report_memory("memory", max(peaks))
 
 
+def submitting() -> None:
+    """Accepting a team's submission with 100,000 stored in the open round, against 1,000"""
+    with contest.stocked(1_000) as small, contest.stocked(100_000) as large:
+        slow, quick, ratio = compare(large.median_milliseconds, small.median_milliseconds)
+    report("time", f"{slow:7.2f} ms against {quick:7.2f} ms  {ratio:6.2f} times", ratio <= 2, "at most 2")
+
+
 PARTS: dict[str, Callable[[], None]] = {
-    part.__name__: part for part in (reads, growth, paging, writes, isolation, memory, importing)
+    part.__name__: part for part in (reads, growth, paging, writes, isolation, memory, importing, submitting)
 }
 
 

@@ -1,6 +1,6 @@
 //! The audit trail: who changed which value, and when.
 
-use crate::access::role::{ADMIN, REPORTER, SCORER};
+use crate::access::role::{OVERSEERS, SCORER};
 use crate::odata::Result;
 use crate::odata::model::{Column, EntitySet, Navigation, Type};
 use crate::odata::write::{Record, Transaction};
@@ -47,7 +47,9 @@ pub fn set() -> EntitySet {
             "ScoringTasks",
             &[("QuestionID", "QuestionID"), ("ResultID", "ResultID")],
         )])
-        .read_by(&[ADMIN, SCORER, REPORTER])
+        .read_by(OVERSEERS)
+        // A submission's score is for those whom its queue lets in.
+        .read_where(&[SCORER], "EntitySet ne 'Submissions'")
 }
 
 /// Adds an event if an update changed `property`.

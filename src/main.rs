@@ -4,10 +4,15 @@
 
 mod access;
 mod audit;
+mod challenges;
 mod cli;
+mod directory;
+mod governance;
 mod http;
+mod notify;
 mod odata;
 mod pipeline;
+mod rest;
 mod scoring;
 mod store;
 

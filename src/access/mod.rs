@@ -38,6 +38,7 @@ pub fn create_tables(db: &Db) -> store::Result<()> {
             .col(text("Role").not_null())
             .col(text("PasswordHash").not_null())
             .col(integer("Disabled").not_null())
+            .col(text("Email"))
             .foreign_key(&mut references("Principals", &[("ID", "ID")])),
     )?;
     db.create_table(

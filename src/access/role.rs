@@ -7,6 +7,11 @@ pub const COMPLIANCE: &str = "compliance";
 pub const REPORTER: &str = "reporter";
 
 pub const ALL: [&str; 5] = [ADMIN, PARTICIPANT, SCORER, COMPLIANCE, REPORTER];
+/// Those whom no access list holds back from reading.
+pub const OVERSEERS: &[&str] = &[ADMIN, REPORTER];
+/// Those who read what access lists grant them.
+pub const MEMBERS: &[&str] = &[PARTICIPANT, SCORER, COMPLIANCE];
+pub const WRITERS: &[&str] = &[ADMIN, PARTICIPANT, SCORER, COMPLIANCE];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Role(&'static str);

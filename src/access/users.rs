@@ -5,8 +5,10 @@ use sea_query::{Expr, ExprTrait, Order, Query, SelectStatement};
 use super::{Error, PasswordHash, Result, Role};
 use crate::store::{self, Db, Row, Statement};
 
-/// In access lists, these stand for every signed-in user and for the public.
-const RESERVED_IDS: [i64; 2] = [273_948, 273_949];
+/// In an access list, every signed-in user.
+pub const SIGNED_IN: i64 = 273_948;
+/// In an access list, anyone at all.
+pub const PUBLIC: i64 = 273_949;
 const LONGEST_NAME: usize = 128;
 
 #[derive(Clone, Debug)]
@@ -70,9 +72,10 @@ pub fn add(db: &Db, name: &str, role: Role, password: PasswordHash) -> Result<i6
     Ok(id)
 }
 
-fn new_principal(db: &Db) -> store::Result<i64> {
+/// The next id of the sequence that users and teams share.
+pub fn new_principal(db: &Db) -> store::Result<i64> {
     let mut id = db.last_id("Principals")? + 1;
-    while RESERVED_IDS.contains(&id) {
+    while [SIGNED_IN, PUBLIC].contains(&id) {
         id += 1;
     }
     db.insert(&Statement::new(Query::insert().into_table("Principals").columns(["ID"]).values_panic([id.into()])))
@@ -87,6 +90,19 @@ pub fn set_password(db: &Db, name: &str, password: PasswordHash) -> Result<()> {
     let user = named(db, name)?;
     super::tokens::end_sessions(db, user.id)?;
     change(db, &user, "PasswordHash", password.0.into())
+}
+
+/// `None` stops the user's mail.
+pub fn set_email(db: &Db, name: &str, address: Option<&str>) -> Result<()> {
+    if let Some(address) = address.filter(|address| address.parse::<lettre::Address>().is_err()) {
+        return Err(Error::Refused(format!("'{address}' is not a mail address")));
+    }
+    change(db, &named(db, name)?, "Email", address.map(str::to_owned).into())
+}
+
+pub fn email(db: &Db, user: i64) -> store::Result<Option<String>> {
+    let query = Query::select().column("Email").from("Users").and_where(Expr::col("ID").eq(user)).take();
+    Ok(db.first(&Statement::new(&query), |row| row.cell(0).text().map(str::to_owned))?.flatten())
 }
 
 fn change(db: &Db, user: &User, column: &'static str, value: Expr) -> Result<()> {

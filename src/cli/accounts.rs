@@ -32,7 +32,12 @@ pub enum UserCommand {
         /// Read the password from standard input
         #[arg(long, required = true)]
         password_stdin: bool,
+        /// Where to mail the user's notifications
+        #[arg(long, value_name = "ADDRESS")]
+        email: Option<String>,
     },
+    /// Set where a user's notifications are mailed; with no address, stop mailing them
+    Email { name: String, address: Option<String> },
     /// Print each user's id, name, role and state
     List,
     /// Refuse a user's password and tokens from now on
@@ -75,10 +80,14 @@ impl UserCommand {
     pub(super) fn run(self, place: &Place) -> Result {
         let db = place.open()?;
         match self {
-            Self::Add { name, role, .. } => {
+            Self::Add { name, role, email, .. } => {
                 let password = read_password()?;
-                say(db.transaction(|| users::add(&db, &name, role, password))?)
+                say(db.transaction(|| {
+                    let id = users::add(&db, &name, role, password)?;
+                    users::set_email(&db, &name, email.as_deref()).map(|()| id)
+                })?)
             }
+            Self::Email { name, address } => Ok(db.transaction(|| users::set_email(&db, &name, address.as_deref()))?),
             Self::List => users::list(&db)?.iter().try_for_each(|user| {
                 let state = if user.disabled { "disabled" } else { "active" };
                 say(format_args!("{}\t{}\t{}\t{state}", user.id, user.name, user.role.name()))

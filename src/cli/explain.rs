@@ -5,7 +5,7 @@ use crate::access::users;
 use crate::http::ROOTS;
 use crate::odata::model::Caller;
 use crate::odata::protocol::{self, Endpoint};
-use crate::odata::{Code, Limits};
+use crate::odata::{Code, Limits, Site};
 use crate::pipeline::{self, MODEL};
 use crate::store::Value;
 
@@ -29,8 +29,15 @@ pub(super) fn run(mut place: Place, url: &str, user: Option<&str>) -> Result {
         None => pipeline::own_caller("explain"),
     };
     let url = format!("http://localhost/{}/{}/", root.name, place.tenant()?);
-    let endpoint =
-        Endpoint { model: *MODEL, limits: &Limits::DEFAULT, ceiling: root.ceiling, url, local_url: None, caller };
+    let endpoint = Endpoint {
+        model: *MODEL,
+        limits: &Limits::DEFAULT,
+        ceiling: root.ceiling,
+        url,
+        local_url: None,
+        site: Site::NOWHERE,
+        caller,
+    };
     let (statements, outcome) = protocol::explain(&db, endpoint, path, query);
     for statement in &statements {
         say(statement.sql())?;

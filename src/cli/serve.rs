@@ -1,6 +1,7 @@
 //! The `serve` command and its settings.
 
-use std::net::SocketAddr;
+use std::net::{Ipv4Addr, SocketAddr};
+use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::builder::{NonEmptyStringValueParser, RangedU64ValueParser};
@@ -11,8 +12,9 @@ use tracing::Level;
 
 use super::{Place, Result, STACK_SIZE};
 use crate::http::{self as server, Settings};
-use crate::odata::Limits;
-use crate::pipeline::Tenants;
+use crate::notify::Mailer;
+use crate::odata::{Limits, calendar};
+use crate::pipeline::{Outside, Tenants};
 use crate::store::Capacity;
 
 const DEFAULT: Limits = Limits::DEFAULT;
@@ -24,13 +26,22 @@ pub struct Options {
     listen: String,
     /// The address that clients use, from which every link is built
     #[arg(long, value_name = "URL", env = "SCOREBOOK_PUBLIC_URL", value_parser = public_url)]
-    pub public_url: Option<String>,
+    public_url: Option<String>,
     /// Let pages from this origin call the server; repeat it, or give '*'
     #[arg(long, value_name = "ORIGIN", env = "SCOREBOOK_CORS_ORIGIN", value_delimiter = ',', value_parser = origin)]
     cors_origin: Vec<HeaderValue>,
     /// The bearer token that opens /metrics
     #[arg(long, value_name = "TOKEN", env = "SCOREBOOK_METRICS_TOKEN", hide_env_values = true, value_parser = NonEmptyStringValueParser::new())]
     metrics_token: Option<String>,
+    /// The mail server, such as smtps://user:password@mail.example.org
+    #[arg(long, value_name = "URL", env = "SCOREBOOK_SMTP_URL", hide_env_values = true, requires = "mail_from")]
+    smtp_url: Option<String>,
+    /// The sender of mail
+    #[arg(long, value_name = "ADDRESS", env = "SCOREBOOK_MAIL_FROM", requires = "smtp_url")]
+    mail_from: Option<String>,
+    /// For rehearsals and tests: take the time from this file, whenever it holds one like 2026-01-31T09:00:00Z
+    #[arg(long, value_name = "FILE")]
+    clock_file: Option<PathBuf>,
     /// error, warn, info, or debug, which logs every request
     #[arg(long, value_name = "LEVEL", env = "SCOREBOOK_LOG_LEVEL", default_value = "info")]
     log_level: Level,
@@ -135,8 +146,12 @@ impl LimitOptions {
     }
 }
 
-/// `ready` is called once the address is ours, and before the first request is taken.
-pub(super) fn run(place: &Place, options: Options, ready: impl FnOnce(SocketAddr) -> Result) -> Result {
+fn reachable(address: SocketAddr) -> SocketAddr {
+    if address.ip().is_unspecified() { SocketAddr::new(Ipv4Addr::LOCALHOST.into(), address.port()) } else { address }
+}
+
+/// `ready` gets the base of the server's links once the address is ours, and before the first request is taken.
+pub(super) fn run(place: &Place, options: Options, ready: impl FnOnce(&str) -> Result) -> Result {
     // A log that nobody reads loses lines, rather than stopping the server.
     let (log, _flush_on_exit) = tracing_appender::non_blocking::NonBlockingBuilder::default()
         .buffered_lines_limit(4096)
@@ -152,12 +167,17 @@ pub(super) fn run(place: &Place, options: Options, ready: impl FnOnce(SocketAddr
     let runtime = tokio::runtime::Builder::new_multi_thread().enable_all().thread_stack_size(STACK_SIZE).build()?;
     runtime.block_on(async {
         let stop = stop_signal()?;
-        let Options { listen, public_url, cors_origin, metrics_token, limits, .. } = options;
+        let Options { listen, public_url, cors_origin, metrics_token, smtp_url, mail_from, clock_file, limits, .. } =
+            options;
+        clock_file.into_iter().for_each(calendar::read_clock_from);
+        let mailer = smtp_url.zip(mail_from).map(|(url, from)| Mailer::new(&url, &from)).transpose()?;
         let listener =
             TcpListener::bind(&listen).await.map_err(|error| format!("cannot listen on {listen}: {error}"))?;
         let address = listener.local_addr()?;
-        ready(address)?;
-        let (tenants, ids) = (Tenants::new(place.folder(), limits.capacity()), place.folder().tenants()?);
+        let base = public_url.clone().unwrap_or_else(|| format!("http://{}", reachable(address)));
+        ready(&base)?;
+        let (tenants, ids) =
+            (Tenants::new(place.folder(), limits.capacity(), Outside { base, mailer }), place.folder().tenants()?);
         for id in &ids {
             tenants.get(id).map_err(|error| format!("tenant '{id}': {error}"))?;
         }

@@ -1,6 +1,7 @@
 //! The web server. This is the only module that sees axum.
 
 mod metrics;
+mod rest;
 mod roots;
 mod session;
 mod unread;
@@ -9,11 +10,13 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use axum::Router;
+use axum::body::{Body, Bytes};
 use axum::extract::State;
 use axum::response::{IntoResponse, Response};
 use axum::routing::{any, get};
 use axum::serve::ListenerExt;
-use http::header::{AUTHORIZATION, CONTENT_SECURITY_POLICY, CONTENT_TYPE};
+use futures_util::{Stream, TryStreamExt};
+use http::header::{AUTHORIZATION, CONTENT_SECURITY_POLICY, CONTENT_TYPE, HOST};
 use http::{HeaderMap, HeaderValue};
 use tokio::net::TcpListener;
 use tower_http::CompressionLevel;
@@ -23,7 +26,8 @@ use tower_http::cors::{AllowHeaders, AllowMethods, AllowOrigin, CorsLayer};
 
 pub use roots::ROOTS;
 
-use crate::access::{Credential, Denial};
+use crate::access::{Credential, Denial, User};
+use crate::odata::model::Caller;
 use crate::odata::protocol::{self, Head};
 use crate::odata::{Code, Error, Limits, Result, Version, calendar, excerpt};
 use crate::pipeline::{MODEL, Tenant, Tenants};
@@ -87,7 +91,8 @@ fn router(app: Arc<App>) -> Router {
     let mut router = Router::new()
         .route("/health", get(|| async { json(&serde_json::json!({ "status": "ok" })) }))
         .route("/metrics", get(metrics::report))
-        .route("/rest/{tenant}/auth/v1/session", any(session::handle));
+        .route("/rest/{tenant}/auth/v1/session", any(session::handle))
+        .route("/rest/{tenant}/{*path}", any(rest::handle));
     for root in &ROOTS {
         let handler = move |State(app): State<Arc<App>>, request| roots::handle(app, root, request);
         for below in ["", "/", "/{*path}"] {
@@ -134,13 +139,41 @@ fn json(body: &serde_json::Value) -> Response {
 /// Outside the OData roots, an error has the body that v4 gives it.
 fn refuse(error: &Error) -> Response {
     let head = Head { method: http::Method::GET, path: String::new(), query: String::new(), headers: HeaderMap::new() };
-    protocol::refusal(*MODEL, Version::V4, &head, error).map(axum::body::Body::from)
+    protocol::refusal(*MODEL, Version::V4, &head, error).map(Body::from)
+}
+
+fn incoming(body: Body) -> impl Stream<Item = Result<Bytes>> + Unpin {
+    body.into_data_stream().map_err(|_| Code::InvalidBody.because("The body did not arrive whole."))
+}
+
+fn outgoing(body: protocol::Body) -> Body {
+    match body {
+        protocol::Body::Whole(bytes) => Body::from(bytes),
+        protocol::Body::Streamed(pieces) => Body::from_stream(
+            pieces.inspect_err(|error| tracing::warn!(cause = error.message, "a reply was broken off")),
+        ),
+    }
+}
+
+fn caller(user: &User) -> Caller {
+    Caller { id: Some(user.id), name: user.name.clone(), role: user.role.name() }
 }
 
 impl App {
+    fn host<'a>(&'a self, headers: &'a HeaderMap) -> Result<&'a str> {
+        let is_plain = |host: &&str| {
+            !host.is_empty() && host.bytes().all(|byte| byte.is_ascii_alphanumeric() || b".-_:[]".contains(&byte))
+        };
+        let host = headers.get(HOST).map_or(Some(self.address.as_str()), |host| host.to_str().ok().filter(is_plain));
+        host.ok_or_else(|| Code::InvalidHeader.because("The Host header must be a host name, with or without a port."))
+    }
+
+    fn tenant(&self, id: &str) -> Result<Arc<Tenant>> {
+        self.tenants.get(id)?.ok_or_else(|| Code::NotFound.because(format!("There is no tenant '{}'.", excerpt(id))))
+    }
+
     async fn admit(&self, tenant: &str, headers: &HeaderMap) -> Result<(Arc<Tenant>, Arc<Credential>)> {
-        let unknown = || Code::NotFound.because(format!("There is no tenant '{}'.", excerpt(tenant)));
-        let tenant = self.tenants.get(tenant)?.ok_or_else(unknown)?;
+        let tenant = self.tenant(tenant)?;
         let header = headers.get(AUTHORIZATION).map(HeaderValue::as_bytes);
         match tenant.authenticator.authenticate(&tenant.backend.store.readers, header, calendar::now()).await {
             Ok(credential) => Ok((tenant, credential)),

@@ -6,16 +6,13 @@ use std::time::Instant;
 use axum::body::Body;
 use axum::extract::Request;
 use axum::response::Response;
-use futures_util::TryStreamExt;
-use http::header::HOST;
 
-use super::App;
 use super::metrics::Route;
+use super::{App, caller, incoming, outgoing};
 use crate::access::User;
-use crate::odata::model::Caller;
 use crate::odata::protocol::{self, Endpoint, Head};
-use crate::odata::{Code, Result, Version};
-use crate::pipeline::MODEL;
+use crate::odata::{Result, Version};
+use crate::pipeline::{MODEL, Tenant};
 
 pub struct Root {
     pub name: &'static str,
@@ -31,7 +28,6 @@ pub static ROOTS: [Root; 3] = [
 pub(super) async fn handle(app: Arc<App>, root: &'static Root, request: Request) -> Response {
     let started = Instant::now();
     let (request, body) = request.into_parts();
-    let body = body.into_data_stream().map_err(|_| Code::InvalidBody.because("The body did not arrive whole."));
     let mut segments = request.uri.path().splitn(4, '/').skip(2);
     let (tenant, path) = (segments.next().unwrap_or_default(), segments.next().unwrap_or_default());
     let query = request.uri.query().unwrap_or_default().to_owned();
@@ -40,38 +36,25 @@ pub(super) async fn handle(app: Arc<App>, root: &'static Root, request: Request)
 
     let admitted = app.admit(tenant, &head.headers).await;
     let user = admitted.as_ref().ok().map(|(_, credential)| credential.user.id);
-    let response = match admitted
-        .and_then(|(opened, credential)| Ok((opened, endpoint(&app, root, tenant, &head, &credential.user)?)))
-    {
-        Ok((tenant, endpoint)) => protocol::serve(&tenant.backend, endpoint, head, body).await.map(|body| match body {
-            protocol::Body::Whole(bytes) => Body::from(bytes),
-            protocol::Body::Streamed(pieces) => Body::from_stream(pieces.inspect_err(|error| {
-                tracing::warn!(cause = error.message, "a reply was broken off");
-            })),
-        }),
-        Err(error) => {
-            protocol::discard(body, &head.headers);
-            protocol::refusal(*MODEL, root.ceiling, &head, &error).map(Body::from)
-        }
+    let reached =
+        admitted.and_then(|(tenant, credential)| Ok((endpoint(&app, root, &tenant, &head, &credential.user)?, tenant)));
+    let response = match reached {
+        Ok((endpoint, tenant)) => protocol::serve(&tenant.backend, endpoint, head, incoming(body)).await.map(outgoing),
+        Err(error) => protocol::refusal(*MODEL, root.ceiling, &head, &error).map(Body::from),
     };
     app.metrics.observe(route, request.uri.path(), user, response.status(), started.elapsed());
     response
 }
 
-fn endpoint(app: &App, root: &Root, tenant: &str, head: &Head, user: &User) -> Result<Endpoint> {
-    let is_plain = |host: &&str| {
-        !host.is_empty() && host.bytes().all(|byte| byte.is_ascii_alphanumeric() || b".-_:[]".contains(&byte))
-    };
-    let host = head.headers.get(HOST).map_or(Some(app.address.as_str()), |host| host.to_str().ok().filter(is_plain));
-    let host = host
-        .ok_or_else(|| Code::InvalidHeader.because("The Host header must be a host name, with or without a port."))?;
-    let local = ["http://", host, "/", root.name, "/", tenant, "/"].concat();
+fn endpoint(app: &App, root: &Root, tenant: &Tenant, head: &Head, user: &User) -> Result<Endpoint> {
+    let (site, id) = (tenant.site, tenant.site.tenant.as_str());
+    let local = ["http://", app.host(&head.headers)?, "/", root.name, "/", id, "/"].concat();
     let (url, local_url) = match &app.settings.public_url {
-        Some(base) => ([base, "/", root.name, "/", tenant, "/"].concat(), Some(local)),
+        Some(base) => ([base, "/", root.name, "/", id, "/"].concat(), Some(local)),
         None => (local, None),
     };
-    let caller = Caller { id: Some(user.id), name: user.name.clone(), role: user.role.name() };
-    Ok(Endpoint { model: *MODEL, limits: &app.settings.limits, ceiling: root.ceiling, url, local_url, caller })
+    let (limits, caller) = (&app.settings.limits, caller(user));
+    Ok(Endpoint { model: *MODEL, limits, ceiling: root.ceiling, url, local_url, site, caller })
 }
 
 /// One of a fixed few names, so that no client can make the metrics grow.

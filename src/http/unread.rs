@@ -17,7 +17,7 @@ use http::header::CONNECTION;
 use parking_lot::Mutex;
 
 /// How long a client gets to finish sending what nobody wants.
-const LINGER: Duration = Duration::from_secs(5);
+const LINGER: Duration = Duration::from_secs(10);
 
 /// Replies at once, says that the connection will close, and keeps it open while the rest arrives.
 pub(super) async fn close_gently(request: Request, next: Next) -> Response {

@@ -1,6 +1,8 @@
 //! Stored times, which are milliseconds since 1970 in UTC, as dates and clock times.
 
 use std::ops::RangeInclusive;
+use std::path::PathBuf;
+use std::sync::OnceLock;
 
 use jiff::civil::date;
 use jiff::{SignedDuration, Timestamp};
@@ -14,8 +16,16 @@ pub const STORABLE: RangeInclusive<i64> = -62_135_596_800_000..=253_402_300_799_
 /// The Gregorian calendar repeats itself every 400 years.
 const DAYS_PER_CYCLE: i64 = 146_097;
 
+static CLOCK_FILE: OnceLock<PathBuf> = OnceLock::new();
+
 pub fn now() -> i64 {
-    Timestamp::now().as_millisecond()
+    let set_time = |file| std::fs::read_to_string(file).ok()?.trim().parse::<Timestamp>().ok();
+    CLOCK_FILE.get().and_then(set_time).unwrap_or_else(Timestamp::now).as_millisecond()
+}
+
+/// From now on, the time is whatever this file says, while it holds one. This is for rehearsals and tests.
+pub fn read_clock_from(file: PathBuf) {
+    CLOCK_FILE.get_or_init(|| file);
 }
 
 /// A time as replies write it.

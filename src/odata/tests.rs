@@ -80,6 +80,7 @@ impl Harbour {
         let caller = Caller { id: Some(1), name: role.into(), role };
         let root = "http://harbour.test/".into();
         let endpoint = Endpoint {
+            site: super::Site::NOWHERE,
             model: *HARBOUR,
             limits: &Limits::DEFAULT,
             ceiling: Version::V401,

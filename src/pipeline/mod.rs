@@ -1,29 +1,45 @@
 //! Puts the areas together: one model, one schema, and the work that time sets off.
 
+mod marking;
 mod tenant;
 
 use std::sync::LazyLock;
 
-pub use tenant::{Tenant, Tenants};
+pub use tenant::{Outside, Tenant, Tenants};
 
 use crate::access::{self, role};
-use crate::odata::model::{Caller, Model};
+use crate::odata::model::{Caller, Declarations, Model};
 use crate::odata::write::{Mode, Stage, Transaction};
-use crate::odata::{self, Context, Limits, Version, calendar, routines};
-use crate::store::{self, Db, Schema, blobs};
-use crate::{audit, scoring};
+use crate::odata::{self, Context, Limits, Site, Version, calendar, routines};
+use crate::rest::Router;
+use crate::store::{self, Db, Schema, blobs, outbox};
+use crate::{audit, challenges, directory, governance, notify, scoring};
 
 pub static MODEL: LazyLock<&'static Model> = LazyLock::new(|| {
-    Model::link("Scorebook", scoring::sets().into_iter().chain([audit::set()]).collect(), scoring::actions())
+    let mut sets = Declarations(scoring::sets());
+    sets.add([audit::set()]);
+    for declare in [directory::declare, notify::declare, governance::declare, challenges::declare, marking::declare] {
+        declare(&mut sets);
+    }
+    Model::link("Scorebook", sets.0, vec![scoring::claim_action(marking::claim)])
+});
+
+pub static ROUTER: LazyLock<Router> = LazyLock::new(|| {
+    Router::new([directory::routes(), governance::routes(), challenges::routes()].into_iter().flatten().collect())
 });
 
 pub static SCHEMA: Schema = Schema { migrations: &[format_1], routines: routines::ALL };
 
 fn format_1(db: &Db) -> store::Result<()> {
     blobs::create_tables(db)?;
+    outbox::create_table(db)?;
     access::create_tables(db)?;
     audit::create_table(db)?;
-    scoring::create_tables(db)
+    scoring::create_tables(db)?;
+    directory::create_tables(db)?;
+    notify::create_table(db)?;
+    governance::create_tables(db)?;
+    challenges::create_tables(db)
 }
 
 /// The program itself, as the audit trail names it.
@@ -44,6 +60,7 @@ pub fn act<T>(
         caller: &caller,
         version: Version::V401,
         limits: &Limits::DEFAULT,
+        site: Site::NOWHERE,
         now: calendar::now(),
     };
     let tx = Transaction::new(db, context, mode);

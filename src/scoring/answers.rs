@@ -2,7 +2,7 @@
 
 use sea_query::{Expr, Func};
 
-use super::{PUBLIC, SAME_ANSWER, STAFF, int16, int32, int64, refuse_negative, results, text};
+use super::{PUBLIC, SAME_ANSWER, STAFF, refuse_negative, results};
 use crate::access::role::ADMIN;
 use crate::audit;
 use crate::odata::model::{Column, EntitySet, Navigation, Operation, Writable};
@@ -13,15 +13,20 @@ const KEY: &[&str] = &["QuestionID", "ResultID", "BlockNumber", "Occurrence"];
 const PREVIEW_LENGTH: usize = 200;
 
 fn key() -> [Column; 4] {
-    [int64("QuestionID"), int32("ResultID"), int16("BlockNumber").or(1), int16("Occurrence").or(1)]
+    [
+        Column::int64("QuestionID"),
+        Column::int32("ResultID"),
+        Column::int16("BlockNumber").or(1),
+        Column::int16("Occurrence").or(1),
+    ]
 }
 
 pub(super) fn answers() -> EntitySet {
     EntitySet::new("Answers", "Answer", "What a participant answered. The media is the full text or file.")
         .key(key())
-        .columns([int16("QuestionNumber").required(), int16("TimesAnswered").required().or(1)])
-        .columns([int32("MaxScore").required(), int32("ActualScore").required()])
-        .columns([text("AnswerTruncated").writable(Writable::OnCreate)])
+        .columns([Column::int16("QuestionNumber").required(), Column::int16("TimesAnswered").required().or(1)])
+        .columns([Column::int32("MaxScore").required(), Column::int32("ActualScore").required()])
+        .columns([Column::text("AnswerTruncated").writable(Writable::OnCreate)])
         .media_previewed_in("AnswerTruncated", PREVIEW_LENGTH)
         .navigations([
             Navigation::parent("Question", "Questions", &[("QuestionID", "ID")]).back("Answers"),
@@ -37,11 +42,11 @@ pub(super) fn answers() -> EntitySet {
 
 pub(super) fn audit_logs() -> EntitySet {
     EntitySet::new("AnswerAuditLogs", "AnswerAuditLog", "Each score that an answer has been given.")
-        .key([int32("ID").generated()])
+        .key([Column::int32("ID").generated()])
         .columns(key().map(Column::required))
-        .columns([int32("RevisionNumber").required().or(1), text("AdministratorName")])
-        .columns([int32("ActualScoreOld").required(), int32("ActualScoreNew").required()])
-        .columns([text("Comment"), Column::timestamp("TimeStampUtc")])
+        .columns([Column::int32("RevisionNumber").required().or(1), Column::text("AdministratorName")])
+        .columns([Column::int32("ActualScoreOld").required(), Column::int32("ActualScoreNew").required()])
+        .columns([Column::text("Comment"), Column::timestamp("TimeStampUtc")])
         .navigations([Navigation::parent("Answer", "Answers", SAME_ANSWER).back("AnswerAuditLogs")])
         .read_by(STAFF)
 }

@@ -2,33 +2,33 @@
 
 use sea_query::{Expr, ExprTrait, Query};
 
+use super::MARKERS;
 use super::tasks::{LOCKED, UNSCORED};
-use super::{MARKERS, int32, text};
-use crate::odata::model::{Action, Caller};
+use crate::odata::model::{Action, Caller, Column};
 use crate::odata::write::{Record, Transaction};
-use crate::odata::{Code, Context, Result};
+use crate::odata::{Code, Result};
 use crate::store::{self, Db, Statement, Value};
 
 const DEFAULT_LEASE_SECONDS: i64 = 1_800;
 
 /// Where to look, in turn. A result with no time cannot be said to have waited, so it comes last.
-const QUEUES: [&str; 2] = [
-    "$filter=Status eq 0 and Question/RubricID ne null and Result/WhenFinished ne null&$orderby=Result/WhenFinished",
-    "$filter=Status eq 0 and Question/RubricID ne null and Result/WhenFinished eq null&$orderby=ResultID",
-];
+const QUEUES: [&str; 2] =
+    ["Result/WhenFinished ne null&$orderby=Result/WhenFinished", "Result/WhenFinished eq null&$orderby=ResultID"];
 
-pub(super) fn action() -> Action {
+/// `run` calls [`claim`].
+pub fn claim_action(run: fn(&Transaction, &[Value]) -> Result<Option<Record>>) -> Action {
     Action {
         name: "ClaimScoringTask",
         description: "Locks and returns the longest-waiting unscored task that matches Filter and has a rubric.",
-        parameters: vec![text("Filter"), int32("LeaseSeconds")],
+        parameters: vec![Column::text("Filter"), Column::int32("LeaseSeconds")],
         returns: "ScoringTasks",
         roles: MARKERS,
-        run: claim,
+        run,
     }
 }
 
-fn claim(tx: &Transaction, arguments: &[Value]) -> Result<Option<Record>> {
+/// `openable` is a filter for the tasks whose answer the caller may open.
+pub fn claim(tx: &Transaction, arguments: &[Value], openable: &str) -> Result<Option<Record>> {
     let filter = arguments[0].cell().text().filter(|filter| !filter.trim().is_empty());
     let seconds = arguments[1].cell().integer().unwrap_or(DEFAULT_LEASE_SECONDS);
     if seconds < 1 {
@@ -36,7 +36,8 @@ fn claim(tx: &Transaction, arguments: &[Value]) -> Result<Option<Record>> {
     }
     release_ended_leases(tx)?;
     for queue in QUEUES {
-        if let Some(task) = tx.first("ScoringTasks", queue, filter.map(|filter| (filter, "Filter")))? {
+        let options = format!("$filter=Status eq 0 and Question/RubricID ne null and ({openable}) and {queue}");
+        if let Some(task) = tx.first("ScoringTasks", &options, filter.map(|filter| (filter, "Filter")))? {
             let locked = task.edit().with("Status", LOCKED).with("LeaseEnds", tx.context.now + seconds * 1000);
             return tx.update(&task, locked).map(Some);
         }
@@ -61,11 +62,12 @@ pub fn has_ended_lease(db: &Db, now: i64) -> store::Result<bool> {
 pub fn release_ended_leases(tx: &Transaction) -> Result<()> {
     // The trail must not name whoever happened to come by.
     let clock = Caller { id: None, name: "(lease ended)".into(), role: tx.context.caller.role };
-    let tx = Transaction::new(tx.db, Context { caller: &clock, ..tx.context }, tx.mode);
-    for key in tx.db.all(&ended_leases(tx.context.now), |row| row.values())? {
-        if let Some(task) = tx.find(tx.context.model.set("ScoringTasks"), &key)? {
-            tx.update(&task, task.edit().with("Status", UNSCORED))?;
+    tx.acting_as(&clock, |tx| {
+        for key in tx.db.all(&ended_leases(tx.context.now), |row| row.values())? {
+            if let Some(task) = tx.find(tx.context.model.set("ScoringTasks"), &key)? {
+                tx.update(&task, task.edit().with("Status", UNSCORED))?;
+            }
         }
-    }
-    Ok(())
+        Ok(())
+    })
 }

@@ -1,19 +1,19 @@
 //! Groups of participants, which form trees.
 
-use super::{EVERY_CHANGE, STAFF, int32, text};
+use super::{EVERY_CHANGE, STAFF};
 use crate::access::role::ADMIN;
-use crate::odata::model::{EntitySet, Navigation, Writable};
+use crate::odata::model::{Column, EntitySet, Navigation, Writable};
 use crate::odata::write::{Draft, Record, Rules, Transaction};
 use crate::odata::{Code, Result};
 
 pub(super) fn set() -> EntitySet {
     EntitySet::new("Groups", "Group", "Groups of participants. A result belongs to the one that its GroupName names.")
-        .key([int32("ID").generated()])
+        .key([Column::int32("ID").generated()])
         .columns([
-            text("Name").unique(),
-            text("Description"),
-            int32("RootGroupID").required().writable(Writable::OnImport),
-            int32("ParentGroupID").hidden().writable(Writable::Always),
+            Column::text("Name").unique(),
+            Column::text("Description"),
+            Column::int32("RootGroupID").required().writable(Writable::OnImport),
+            Column::int32("ParentGroupID").hidden().writable(Writable::Always),
         ])
         .navigations([
             Navigation::one("ParentGroup", "Groups", &[("ParentGroupID", "ID")]).referring().back("SubGroups"),

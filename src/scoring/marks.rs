@@ -1,9 +1,9 @@
 //! The scores that a marker gives: a total, and one for each dimension of the rubric.
 
 use super::rubrics::SAME_DIMENSION;
-use super::{MARKERS, NO_ROWS, PUBLIC, SAME_MARK, SAME_TASK, STAFF, int16, int32, int64, stamps, text};
+use super::{MARKERS, NO_ROWS, PUBLIC, SAME_MARK, SAME_TASK, STAFF, stamps};
 use crate::audit;
-use crate::odata::model::{EntitySet, Navigation, OnRead, Operation};
+use crate::odata::model::{Column, EntitySet, Navigation, OnRead, Operation};
 use crate::odata::write::{Draft, Record, Rules, Stage, Transaction};
 use crate::odata::{Code, Result};
 
@@ -13,8 +13,8 @@ pub(super) fn scoring_results() -> EntitySet {
         "ScoringResult",
         "A task's score. It is made when its task's ScoringResult is first read.",
     )
-    .key([int64("QuestionID"), int32("RubricID"), int32("ResultID")])
-    .columns([int32("Score"), text("Comments"), text("Annotated")])
+    .key([Column::int64("QuestionID"), Column::int32("RubricID"), Column::int32("ResultID")])
+    .columns([Column::int32("Score"), Column::text("Comments"), Column::text("Annotated")])
     .columns(stamps())
     .stamped_by("ModifiedDateTime")
     .navigations([
@@ -30,8 +30,13 @@ pub(super) fn scoring_results() -> EntitySet {
 
 pub(super) fn dimension_scores() -> EntitySet {
     EntitySet::new("DimensionScores", "DimensionScore", "A task's score on one dimension of its rubric.")
-        .key([int64("QuestionID"), int32("RubricID"), int32("ResultID"), int32("Order")])
-        .columns([int16("Score"), text("Comment")])
+        .key([
+            Column::int64("QuestionID"),
+            Column::int32("RubricID"),
+            Column::int32("ResultID"),
+            Column::int32("Order"),
+        ])
+        .columns([Column::int16("Score"), Column::text("Comment")])
         .versioned()
         .navigations([
             Navigation::parent("ScoringResult", "ScoringResults", SAME_MARK).back("DimensionScores"),

@@ -11,11 +11,12 @@ mod rubrics;
 mod tables;
 mod tasks;
 
-pub use claims::{has_ended_lease, release_ended_leases};
+pub use claims::{claim, claim_action, has_ended_lease, release_ended_leases};
 pub use tables::create_tables;
+pub use tasks::final_score;
 
 use crate::access::role::{ADMIN, COMPLIANCE, PARTICIPANT, REPORTER, SCORER};
-use crate::odata::model::{Action, Column, EntitySet, Operation, Type};
+use crate::odata::model::{Column, EntitySet, Operation};
 use crate::odata::write::{Draft, Mode, Record, Transaction};
 use crate::odata::{Code, Result};
 
@@ -28,7 +29,7 @@ const EVERY_CHANGE: &[Operation] = &[Operation::Create, Operation::Update, Opera
 /// The set can be reached, but no row in it concerns a participant.
 const NO_ROWS: &str = "false";
 
-const SAME_TASK: &[(&str, &str)] = &[("QuestionID", "QuestionID"), ("ResultID", "ResultID")];
+pub const SAME_TASK: &[(&str, &str)] = &[("QuestionID", "QuestionID"), ("ResultID", "ResultID")];
 const SAME_ANSWER: &[(&str, &str)] = &[
     ("QuestionID", "QuestionID"),
     ("ResultID", "ResultID"),
@@ -51,26 +52,6 @@ pub fn sets() -> Vec<EntitySet> {
         marks::dimension_scores(),
         answers::audit_logs(),
     ]
-}
-
-pub fn actions() -> Vec<Action> {
-    vec![claims::action()]
-}
-
-fn text(name: &'static str) -> Column {
-    Column::new(name, Type::String)
-}
-
-fn int16(name: &'static str) -> Column {
-    Column::new(name, Type::Int16)
-}
-
-fn int32(name: &'static str) -> Column {
-    Column::new(name, Type::Int32)
-}
-
-fn int64(name: &'static str) -> Column {
-    Column::new(name, Type::Int64)
 }
 
 fn stamps() -> [Column; 2] {

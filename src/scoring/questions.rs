@@ -1,16 +1,16 @@
 //! Assessments and questions.
 
-use super::{EVERY_CHANGE, NO_ROWS, PUBLIC, STAFF, int16, int32, int64, refuse_negative, rubrics, stamps, text, touch};
+use super::{EVERY_CHANGE, NO_ROWS, PUBLIC, STAFF, refuse_negative, rubrics, stamps, touch};
 use crate::access::role::ADMIN;
-use crate::odata::model::{EntitySet, Navigation};
+use crate::odata::model::{Column, EntitySet, Navigation};
 use crate::odata::write::{Draft, Record, Rules, Stage, Transaction};
 use crate::odata::{Code, Result};
 
 pub(super) fn assessments() -> EntitySet {
     EntitySet::new("Assessments", "Assessment", "The papers that participants sit.")
-        .key([int64("ID").generated()])
-        .columns([int32("Revision").required().or(1)])
-        .columns(["Name", "Language", "Description", "Author", "Editor"].map(text))
+        .key([Column::int64("ID").generated()])
+        .columns([Column::int32("Revision").required().or(1)])
+        .columns(["Name", "Language", "Description", "Author", "Editor"].map(Column::text))
         .columns(stamps())
         .navigations([Navigation::many("Results", "Results", &[("ID", "AssessmentID")])])
         .ruled_by(&AssessmentRules)
@@ -29,11 +29,15 @@ impl Rules for AssessmentRules {
 
 pub(super) fn questions() -> EntitySet {
     EntitySet::new("Questions", "Question", "Questions. The media is a question's QML or prompt.")
-        .key([int64("ID").generated()])
-        .columns([int32("Revision").required().or(1), text("Language"), int16("Status").required().or(0)])
-        .columns(["Description", "Author", "Editor", "QuestionType"].map(text))
+        .key([Column::int64("ID").generated()])
+        .columns([
+            Column::int32("Revision").required().or(1),
+            Column::text("Language"),
+            Column::int16("Status").required().or(0),
+        ])
+        .columns(["Description", "Author", "Editor", "QuestionType"].map(Column::text))
         .columns(stamps())
-        .columns([int32("RubricID"), int32("MaxScore")])
+        .columns([Column::int32("RubricID"), Column::int32("MaxScore")])
         .media_or("Description")
         .navigations([
             Navigation::many("Rubric", "Rubrics", &[("RubricID", "ID")]).referring().back("Questions"),

@@ -2,11 +2,11 @@
 
 use sea_query::{Expr, ExprTrait, Func, Query};
 
-use super::{EVERY_CHANGE, PUBLIC, STAFF, int16, int32, int64, text};
+use super::{EVERY_CHANGE, PUBLIC, STAFF};
 use crate::access::role::ADMIN;
 use crate::audit;
 use crate::odata::Result;
-use crate::odata::model::{Column, EntitySet, Navigation, Type};
+use crate::odata::model::{Column, EntitySet, Navigation};
 use crate::odata::write::{Draft, Mode, Record, Rules, Stage, Transaction};
 use crate::store::Statement;
 
@@ -17,16 +17,17 @@ const AUDITED: [&str; 3] = ["Status", "TotalScore", "PercentageScore"];
 
 pub(super) fn set() -> EntitySet {
     EntitySet::new("Results", "Result", "One participant's attempt at an assessment.")
-        .key([int32("ID").generated()])
-        .columns([int64("AssessmentID").required()])
-        .columns(["ParticipantName", "ParticipantDetails", "FirstName", "LastName", "GroupName"].map(text))
-        .columns([int16("Status").or(FINISHED), int32("MaxScore"), int32("TotalScore"), int16("PercentageScore")])
+        .key([Column::int32("ID").generated()])
+        .columns([Column::int64("AssessmentID").required()])
+        .columns(["ParticipantName", "ParticipantDetails", "FirstName", "LastName", "GroupName"].map(Column::text))
         .columns([
-            text("ScoreBandTitle"),
-            Column::new("WhenStarted", Type::DateTime),
-            Column::new("WhenFinished", Type::DateTime),
+            Column::int16("Status").or(FINISHED),
+            Column::int32("MaxScore"),
+            Column::int32("TotalScore"),
+            Column::int16("PercentageScore"),
         ])
-        .columns([int32("TimeTaken"), int64("UserID")])
+        .columns([Column::text("ScoreBandTitle"), Column::time("WhenStarted"), Column::time("WhenFinished")])
+        .columns([Column::int32("TimeTaken"), Column::int64("UserID")])
         .navigations([
             Navigation::parent("Assessment", "Assessments", &[("AssessmentID", "ID")]).back("Results"),
             Navigation::many("Answers", "Answers", &[("ID", "ResultID")]).owning(),

@@ -1,8 +1,8 @@
 //! Rubrics and their dimensions, whose maxima must agree with each other and with their questions'.
 
-use super::{EVERY_CHANGE, NO_ROWS, PUBLIC, STAFF, int16, int32, refuse_negative, stamps, text, touch};
+use super::{EVERY_CHANGE, NO_ROWS, PUBLIC, STAFF, refuse_negative, stamps, touch};
 use crate::access::role::ADMIN;
-use crate::odata::model::{EntitySet, Navigation};
+use crate::odata::model::{Column, EntitySet, Navigation};
 use crate::odata::write::{Draft, Record, Rules, Stage, Transaction};
 use crate::odata::{Code, Result};
 
@@ -10,9 +10,9 @@ pub(super) const SAME_DIMENSION: &[(&str, &str)] = &[("RubricID", "RubricID"), (
 
 pub(super) fn rubrics() -> EntitySet {
     EntitySet::new("Rubrics", "Rubric", "How the answers to a question are scored.")
-        .key([int32("ID").generated()])
-        .columns([text("Name"), text("Instructions"), int16("MaxScore").required().or(0)])
-        .columns([text("ShowParticipant").required().or("1")])
+        .key([Column::int32("ID").generated()])
+        .columns([Column::text("Name"), Column::text("Instructions"), Column::int16("MaxScore").required().or(0)])
+        .columns([Column::text("ShowParticipant").required().or("1")])
         .columns(stamps())
         .navigations([
             Navigation::many("Dimensions", "Dimensions", &[("ID", "RubricID")]).owning(),
@@ -27,9 +27,14 @@ pub(super) fn rubrics() -> EntitySet {
 
 pub(super) fn dimensions() -> EntitySet {
     EntitySet::new("Dimensions", "Dimension", "The parts of a rubric, each scored on its own.")
-        .key([int32("ID").generated()])
-        .columns([int32("RubricID").required(), int32("Order").required(), text("Name"), text("Instructions")])
-        .columns([int16("MaxScore").required().or(0)])
+        .key([Column::int32("ID").generated()])
+        .columns([
+            Column::int32("RubricID").required(),
+            Column::int32("Order").required(),
+            Column::text("Name"),
+            Column::text("Instructions"),
+        ])
+        .columns([Column::int16("MaxScore").required().or(0)])
         .navigations([
             Navigation::parent("Rubric", "Rubrics", &[("RubricID", "ID")]).back("Dimensions"),
             Navigation::many("DimensionScores", "DimensionScores", SAME_DIMENSION),

@@ -1,25 +1,10 @@
 //! The scoring tables as format 1 has them.
 
-use sea_query::{ColumnDef, ConditionalStatement, Expr, ExprTrait, IndexOrder, TableCreateStatement};
+use sea_query::{ConditionalStatement, Expr, ExprTrait, IndexOrder};
 
 use super::{SAME_ANSWER, SAME_MARK, SAME_TASK};
-use crate::store::schema::{clustered_table, index, integer, numbered_table, references, text};
+use crate::store::schema::{Columns, clustered_table, index, integer, numbered_table, references, required, text};
 use crate::store::{Db, Result};
-
-/// Shorthand for adding columns of one kind.
-trait Columns {
-    fn with(&mut self, make: fn(&'static str) -> ColumnDef, names: &[&'static str]) -> &mut Self;
-}
-
-impl Columns for TableCreateStatement {
-    fn with(&mut self, make: fn(&'static str) -> ColumnDef, names: &[&'static str]) -> &mut Self {
-        names.iter().fold(self, |table, name| table.col(make(name)))
-    }
-}
-
-fn required(name: &'static str) -> ColumnDef {
-    integer(name).not_null().take()
-}
 
 pub fn create_tables(db: &Db) -> Result<()> {
     create_catalogue(db)?;

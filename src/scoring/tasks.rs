@@ -1,8 +1,8 @@
 //! Scoring tasks: their status, and finalising.
 
-use super::{MARKERS, NO_ROWS, PUBLIC, SAME_ANSWER, SAME_TASK, STAFF, answers, int16, int32, int64, marks, text};
+use super::{MARKERS, NO_ROWS, PUBLIC, SAME_ANSWER, SAME_TASK, STAFF, answers, marks};
 use crate::audit;
-use crate::odata::model::{Column, EntitySet, Navigation, Operation, Type, Writable};
+use crate::odata::model::{Column, EntitySet, Navigation, Operation, Writable};
 use crate::odata::write::{Draft, Mode, Record, Rules, Transaction};
 use crate::odata::{Code, Result};
 use crate::store::Value;
@@ -17,11 +17,14 @@ const OF_RESULT: &[(&str, &str)] =
 pub(super) fn set() -> EntitySet {
     let description = "Answers that a person must score. Status is 0 Unscored, 1 Locked, 2 Saved or 3 Scored.";
     EntitySet::new("ScoringTasks", "ScoringTask", description)
-        .key([int64("QuestionID"), int32("ResultID")])
-        .columns([int32("Status").required()])
-        .columns(["BlockNumber", "Occurrence"].map(|name| int16(name).required().hidden().writable(Writable::OnImport)))
-        .columns([int64("AssessmentID").required().hidden(), text("GroupName").hidden()])
-        .columns(["WhenFinished", "LeaseEnds"].map(|name| Column::new(name, Type::DateTime).hidden()))
+        .key([Column::int64("QuestionID"), Column::int32("ResultID")])
+        .columns([Column::int32("Status").required()])
+        .columns(
+            ["BlockNumber", "Occurrence"]
+                .map(|name| Column::int16(name).required().hidden().writable(Writable::OnImport)),
+        )
+        .columns([Column::int64("AssessmentID").required().hidden(), Column::text("GroupName").hidden()])
+        .columns(["WhenFinished", "LeaseEnds"].map(|name| Column::time(name).hidden()))
         .versioned()
         .navigations([
             Navigation::parent("Question", "Questions", &[("QuestionID", "ID")]),
@@ -65,15 +68,16 @@ impl Rules for Workflow {
 
     fn after_write(&self, tx: &Transaction, old: Option<&Record>, new: &Draft) -> Result<()> {
         audit::record(tx, old, new, "Status")?;
-        let is_finalised =
-            tx.mode == Mode::Request && new.changes(old, "Status") && new.integer("Status") == Some(SCORED);
-        if is_finalised
-            && let Some(score) = tx.first_related(new, "ScoringResult")?.and_then(|mark| mark.integer("Score"))
-        {
-            answers::award(tx, &tx.parent(new, "Answer")?, score)?;
-        }
-        Ok(())
+        final_score(tx, old, new)?.map_or(Ok(()), |score| answers::award(tx, &tx.parent(new, "Answer")?, score))
     }
+}
+
+/// The score that a change of a task makes final, if it makes one so.
+pub fn final_score(tx: &Transaction, old: Option<&Record>, new: &Draft) -> Result<Option<i64>> {
+    if tx.mode == Mode::Request && new.changes(old, "Status") && new.integer("Status") == Some(SCORED) {
+        return Ok(tx.first_related(new, "ScoringResult")?.and_then(|mark| mark.integer("Score")));
+    }
+    Ok(None)
 }
 
 fn attach_to_answer(tx: &Transaction, task: &mut Draft) -> Result<()> {

@@ -3,12 +3,13 @@
 //! A blob never changes and its id is never used again, so it can be read a chunk at a time
 //! without holding a snapshot open.
 
-use std::io::Read;
+use std::collections::VecDeque;
+use std::io::{Cursor, Read};
 use std::sync::LazyLock;
 
 use sea_query::{ColumnDef, Expr, ExprTrait, Query};
 
-use super::schema::{integer, numbered_table};
+use super::schema::{index, integer, numbered_table};
 use super::{Db, Result, Statement, Template, Value, words};
 
 const CHUNK: u64 = 256 * 1024;
@@ -25,6 +26,9 @@ pub fn create_tables(db: &Db) -> Result<()> {
             .col(bytes())
             .primary_key(sea_query::Index::create().col("BlobID").col("Number")),
     )?;
+    // A row for each holder after the first.
+    db.create_table(numbered_table("BlobShares", "ID").col(integer("BlobID").not_null()))?;
+    db.create_index(&index("BlobShares", "by_blob", &["BlobID"]))?;
     words::create_index(db)
 }
 
@@ -68,7 +72,44 @@ pub fn chunk(db: &Db, id: i64, number: u64) -> Result<Option<Vec<u8>>> {
     db.first(&Statement::new(&query), |row| row.bytes(0).to_vec())
 }
 
+/// Reads several blobs as one.
+pub fn reader(db: &Db, ids: Vec<i64>) -> impl Read + '_ {
+    Reader { db, ids: ids.into(), number: 0, chunk: Cursor::default() }
+}
+
+struct Reader<'a> {
+    db: &'a Db,
+    ids: VecDeque<i64>,
+    number: u64,
+    chunk: Cursor<Vec<u8>>,
+}
+
+impl Read for Reader<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {
+        loop {
+            let length = self.chunk.read(buffer)?;
+            let Some(id) = self.ids.front().filter(|_| length == 0 && !buffer.is_empty()) else { return Ok(length) };
+            match chunk(self.db, *id, self.number).map_err(std::io::Error::other)? {
+                Some(bytes) => (self.chunk, self.number) = (Cursor::new(bytes), self.number + 1),
+                None => (_, self.number) = (self.ids.pop_front(), 0),
+            }
+        }
+    }
+}
+
+/// Adds a holder. The blob stays until each has deleted it.
+pub fn share(db: &Db, id: i64) -> Result<()> {
+    db.execute(&insertion("BlobShares", &["BlobID"]).with(&[id.into()])).map(drop)
+}
+
 pub fn delete(db: &Db, id: i64) -> Result<()> {
+    let share = Query::select().column("ID").from("BlobShares").and_where(Expr::col("BlobID").eq(id)).limit(1).take();
+    if db.execute(&Statement::new(
+        Query::delete().from_table("BlobShares").and_where(Expr::col("ID").in_subquery(share)),
+    ))? > 0
+    {
+        return Ok(());
+    }
     for (table, column) in [("Blobs", "ID"), ("BlobChunks", "BlobID")] {
         db.execute(&Statement::new(Query::delete().from_table(table).and_where(Expr::col(column).eq(id))))?;
     }

@@ -1,4 +1,4 @@
-//! One SQLite file per tenant: connections, transactions, migrations and blobs.
+//! One SQLite file per tenant: connections, transactions, migrations, blobs and the outbox.
 //!
 //! This is the only module that sees rusqlite.
 
@@ -6,6 +6,7 @@ pub mod blobs;
 mod connection;
 mod error;
 mod folder;
+pub mod outbox;
 mod readers;
 pub mod schema;
 mod statement;

@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use sea_query::{
     ColumnDef, Expr, ExprTrait, ForeignKey, ForeignKeyCreateStatement, Index, IndexCreateStatement, Query,
-    SqliteQueryBuilder, Table, TableCreateStatement,
+    SelectStatement, SqliteQueryBuilder, Table, TableCreateStatement,
 };
 
 use super::{Cell, Db, Error, Result, Template, Value};
@@ -69,6 +69,13 @@ impl Db {
         Ok(self.connection.execute_batch(&table.to_string(SqliteQueryBuilder))?)
     }
 
+    /// sea-query has no statement for a view, only for what it selects.
+    pub fn create_view(&self, name: &'static str, query: &SelectStatement) -> Result<()> {
+        Ok(self
+            .connection
+            .execute_batch(&format!("CREATE VIEW \"{name}\" AS {}", query.to_string(SqliteQueryBuilder)))?)
+    }
+
     pub fn create_index(&self, index: &IndexCreateStatement) -> Result<()> {
         Ok(self.connection.execute_batch(&index.to_string(SqliteQueryBuilder))?)
     }
@@ -94,6 +101,14 @@ pub fn integer(name: &'static str) -> ColumnDef {
     ColumnDef::new(name).big_integer().take()
 }
 
+pub fn required(name: &'static str) -> ColumnDef {
+    integer(name).not_null().take()
+}
+
+pub fn required_text(name: &'static str) -> ColumnDef {
+    text(name).not_null().take()
+}
+
 pub fn text(name: &'static str) -> ColumnDef {
     ColumnDef::new(name).text().take()
 }
@@ -113,4 +128,20 @@ pub fn references(table: &'static str, pairs: &[(&'static str, &'static str)]) -
         key.from_col(*from).to_col(*to);
     }
     key
+}
+
+/// A foreign key of one column, to a table whose key is `ID`.
+pub fn reference(column: &'static str, table: &'static str) -> ForeignKeyCreateStatement {
+    references(table, &[(column, "ID")])
+}
+
+/// Shorthand for adding columns of one kind.
+pub trait Columns {
+    fn with(&mut self, make: fn(&'static str) -> ColumnDef, names: &[&'static str]) -> &mut Self;
+}
+
+impl Columns for TableCreateStatement {
+    fn with(&mut self, make: fn(&'static str) -> ColumnDef, names: &[&'static str]) -> &mut Self {
+        names.iter().fold(self, |table, name| table.col(make(name)))
+    }
 }

@@ -87,6 +87,18 @@ pub fn records<'a>(
     Ok(binder.close())
 }
 
+/// Every column of the rows that the program itself asks for. No policy applies.
+pub fn own_records<'a>(context: &'a Context, selection: &Selection<'a>, own: &'a Options) -> Result<Relation> {
+    let mut binder = Binder::new(context);
+    binder.trusted = true;
+    binder.aliases.extend(&own.aliases);
+    let mut stream = binder.select_rows(selection)?;
+    binder.sort(&mut stream, &own.order_by)?;
+    binder.frame().order = stream.total_order();
+    stream.shape.entity.iter().try_for_each(|entity| binder.select_entity(entity))?;
+    Ok(binder.close())
+}
+
 impl<'a> Binder<'a> {
     fn select_rows(&mut self, selection: &Selection<'a>) -> Result<Stream> {
         let columns = &selection.set.columns;

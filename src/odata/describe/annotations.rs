@@ -77,12 +77,11 @@ pub fn of_container() -> Vec<Annotation> {
 pub fn of_set(set: &EntitySet) -> Vec<Annotation> {
     let nests = set.offers(Operation::Create) && set.navigations.iter().any(|link| edm::is_insertable(set, link));
     let updates = set.offers(Operation::Update);
-    let upserts = updates && set.offers(Operation::Create) && set.media.is_none();
     let has_text = !set.searched_columns.is_empty() || set.media.is_some() || set.searched_navigation.is_some();
     let mut annotations = vec![
         description(set.description),
         capability("InsertRestrictions", &[("Insertable", set.offers(Operation::Create))]),
-        capability("UpdateRestrictions", &[("Updatable", updates), ("Upsertable", upserts)]),
+        capability("UpdateRestrictions", &[("Updatable", updates), ("Upsertable", set.offers_upsert())]),
         capability("DeleteRestrictions", &[("Deletable", set.offers(Operation::Delete))]),
         capability("DeepInsertSupport", &[("Supported", nests), ("ContentIDSupported", false)]),
         capability("ExpandRestrictions", &[("Expandable", !set.navigations.is_empty())]),

@@ -28,11 +28,15 @@ pub fn locate<'a>(
 }
 
 pub fn find(db: &Db, context: &Context, selection: &Selection, aliases: &Aliases) -> Result<Option<Record>> {
-    let is_key = selection.equal.iter().map(|(index, _)| *index).eq(0..selection.set.key_length);
-    if is_key && selection.filters.is_empty() && matches!(selection.set.rows_for(context.caller)?, Rows::All) {
-        // There is nothing to bind, so a statement that is built already will do.
-        let key: Vec<_> = selection.equal.iter().map(|(_, value)| value.clone()).collect();
-        return Record::with_key(db, selection.set, &key);
+    let Selection { set, equal, filters } = selection;
+    let part = |index| equal.iter().find(|(column, _)| *column == index).map(|(_, value)| value.clone());
+    // With a key alone there is nothing to bind, so a statement that is built already will do.
+    if equal.len() == set.key_length
+        && filters.is_empty()
+        && matches!(set.rows_for(context.caller)?, Rows::All)
+        && let Some(key) = (0..set.key_length).map(part).collect::<Option<Vec<_>>>()
+    {
+        return Record::with_key(db, set, &key);
     }
     first_record(db, context, selection, aliases, None)
 }

@@ -7,7 +7,7 @@ mod sheet;
 use std::io::Read;
 
 use super::error::{Code, Result, suggestion};
-use super::model::{EntitySet, Model};
+use super::model::{EntitySet, Exposure, Model};
 use super::write::{Content, Stage, Transaction};
 
 const NOT_UTF8: &str = "The text is not UTF-8. Save the file as \"CSV UTF-8\".";
@@ -34,6 +34,11 @@ pub fn load<'a>(tx: &Transaction, files: &dyn Files, names: &'a [String]) -> Res
     // A set that refers to nothing goes first, in case loading the others adds rows to it.
     let refers = |set: &EntitySet| set.navigations.iter().any(|navigation| navigation.refers);
     sheets.sort_by_key(|(set, _)| (refers(set), model.sets.iter().position(|known| known.name == set.name)));
+    if let Some((set, name)) = sheets.iter().find(|(set, _)| set.exposure != Exposure::Imported) {
+        let problem =
+            format!("{name}: {} cannot be imported, since each row must pass the checks of a request.", set.name);
+        return Err(Code::InvalidValue.because(problem));
+    }
     let tallies = sheets
         .into_iter()
         .map(|(set, name)| Ok((name, tx.db.bulk_load(set.name, || sheet::load(tx, files, set, name))?)));

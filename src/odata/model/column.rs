@@ -41,6 +41,30 @@ impl Column {
         Self { name, ty, nullable: true, hidden: false, unique: false, writable, fallback }
     }
 
+    pub fn text(name: &'static str) -> Self {
+        Self::new(name, Type::String)
+    }
+
+    pub fn int16(name: &'static str) -> Self {
+        Self::new(name, Type::Int16)
+    }
+
+    pub fn int32(name: &'static str) -> Self {
+        Self::new(name, Type::Int32)
+    }
+
+    pub fn int64(name: &'static str) -> Self {
+        Self::new(name, Type::Int64)
+    }
+
+    pub fn time(name: &'static str) -> Self {
+        Self::new(name, Type::DateTime)
+    }
+
+    pub fn flag(name: &'static str, default: bool) -> Self {
+        Self::new(name, Type::Boolean).required().or(default)
+    }
+
     /// A time that the server sets when the row is created.
     pub fn timestamp(name: &'static str) -> Self {
         Self { fallback: Fallback::Now, ..Self::new(name, Type::DateTime).required().writable(Writable::OnImport) }
@@ -60,6 +84,14 @@ impl Column {
 
     pub fn writable(self, writable: Writable) -> Self {
         Self { writable, ..self }
+    }
+
+    pub fn fixed(self) -> Self {
+        self.writable(Writable::OnCreate)
+    }
+
+    pub fn computed(self) -> Self {
+        self.writable(Writable::Never)
     }
 
     pub fn or(self, value: impl Into<Value>) -> Self {

@@ -8,7 +8,7 @@ mod types;
 
 pub use column::{Column, Fallback, Writable};
 pub use navigation::{Navigation, OnRead};
-pub use set::{Concurrency, EntitySet, Media, Operation, Rows};
+pub use set::{Concurrency, EntitySet, Exposure, Media, Operation, Rows};
 pub use types::Type;
 
 use super::error::{Code, Error, Result, excerpt, suggestion};
@@ -20,6 +20,23 @@ pub struct Model {
     /// A set comes after those that its rows refer to, which is the order of an import.
     pub sets: Vec<EntitySet>,
     pub actions: Vec<Action>,
+    internal: Vec<EntitySet>,
+}
+
+/// The sets declared so far. An area can add to one that an earlier area declared.
+#[derive(Default)]
+pub struct Declarations(pub Vec<EntitySet>);
+
+impl Declarations {
+    pub fn add(&mut self, sets: impl IntoIterator<Item = EntitySet>) {
+        self.0.extend(sets);
+    }
+
+    pub fn amend(&mut self, name: &str, change: impl FnOnce(EntitySet) -> EntitySet) {
+        let place = self.0.iter().position(|set| set.name == name).unwrap_or_else(|| panic!("{name} is not declared"));
+        let amended = change(self.0.remove(place));
+        self.0.insert(place, amended);
+    }
 }
 
 /// Who is asking. The engine knows a role only as a name that sets mention.
@@ -49,8 +66,9 @@ impl Model {
     /// # Panics
     /// If a declaration names something that does not exist.
     pub fn link(namespace: &'static str, sets: Vec<EntitySet>, actions: Vec<Action>) -> &'static Self {
-        let model: &'static Self = Box::leak(Box::new(Self { namespace, sets, actions }));
-        for set in &model.sets {
+        let (internal, sets) = sets.into_iter().partition(|set| set.exposure == Exposure::Internal);
+        let model: &'static Self = Box::leak(Box::new(Self { namespace, sets, actions, internal }));
+        for set in model.sets.iter().chain(&model.internal) {
             set.navigations.iter().for_each(|navigation| navigation.link(set, model));
         }
         model
@@ -62,7 +80,8 @@ impl Model {
 
     /// For names that the program itself spells out.
     pub fn set(&self, name: &str) -> &EntitySet {
-        self.find_set(name).unwrap_or_else(|| panic!("the model has no set {name}"))
+        let set = self.sets.iter().chain(&self.internal).find(|set| set.name == name);
+        set.unwrap_or_else(|| panic!("the model has no set {name}"))
     }
 
     pub fn no_such_set(&self, name: &str) -> Error {

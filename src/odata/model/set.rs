@@ -6,7 +6,7 @@ use super::{Caller, Column, Navigation, Type, Writable};
 use crate::odata::error::{Code, Error, Result, excerpt, suggestion};
 use crate::odata::syntax::{self, Dialect, Expr};
 use crate::odata::version::Version;
-use crate::odata::write::{NoRules, Rules, Templates};
+use crate::odata::write::{Rules, Templates};
 
 pub struct EntitySet {
     /// Also the name of its table.
@@ -23,10 +23,22 @@ pub struct EntitySet {
     pub searched_columns: Vec<usize>,
     /// A navigation whose entities `$search` reads as well.
     pub searched_navigation: Option<&'static str>,
-    pub rules: &'static dyn Rules,
+    pub rules: Vec<&'static dyn Rules>,
+    pub exposure: Exposure,
     readers: Vec<(&'static str, Rows)>,
     writers: Vec<(Operation, &'static str)>,
     pub(in crate::odata) templates: OnceLock<Templates>,
+}
+
+/// The ways in which a set can be reached from outside.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Exposure {
+    /// By requests and by import.
+    Imported,
+    /// By requests alone, since a row means nothing without the checks that it passed.
+    Served,
+    /// Not at all. It holds secrets or bookkeeping.
+    Internal,
 }
 
 /// The column that an entity's ETag comes from.
@@ -83,7 +95,8 @@ impl EntitySet {
             media: None,
             searched_columns: Vec::new(),
             searched_navigation: None,
-            rules: &NoRules,
+            rules: Vec::new(),
+            exposure: Exposure::Imported,
             readers: Vec::new(),
             writers: Vec::new(),
             templates: OnceLock::new(),
@@ -94,6 +107,11 @@ impl EntitySet {
         self = self.columns(columns.into_iter().map(|column| column.required().writable(Writable::OnCreate)));
         self.key_length = self.columns.len();
         self
+    }
+
+    /// A key that only the server gives, so that no client can use the ids up or learn which are taken.
+    pub fn numbered(self) -> Self {
+        Self { key_length: 1, ..self.columns([Column::int64("ID").required().generated().computed()]) }
     }
 
     pub fn columns(mut self, columns: impl IntoIterator<Item = Column>) -> Self {
@@ -141,8 +159,13 @@ impl EntitySet {
         Self { searched_navigation: Some(navigation), ..self }
     }
 
-    pub fn ruled_by(self, rules: &'static dyn Rules) -> Self {
-        Self { rules, ..self }
+    pub fn ruled_by(mut self, rules: &'static dyn Rules) -> Self {
+        self.rules.push(rules);
+        self
+    }
+
+    pub fn exposed(self, exposure: Exposure) -> Self {
+        Self { exposure, ..self }
     }
 
     pub fn read_by(mut self, roles: &[&'static str]) -> Self {
@@ -208,6 +231,12 @@ impl EntitySet {
     pub fn rows_for(&self, caller: &Caller) -> Result<&Rows> {
         let rows = self.readers.iter().find(|(role, _)| *role == caller.role).map(|(_, rows)| rows);
         rows.ok_or_else(|| Code::Forbidden.because(format!("The role '{}' may not read {}.", caller.role, self.name)))
+    }
+
+    /// Whether an update of an entity that is not there can create it.
+    pub fn offers_upsert(&self) -> bool {
+        let has_chosen_key = self.key_columns().iter().all(|column| column.writable == Writable::OnCreate);
+        self.offers(Operation::Update) && self.offers(Operation::Create) && self.media.is_none() && has_chosen_key
     }
 
     /// Whether anyone may do this.

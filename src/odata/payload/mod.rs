@@ -161,3 +161,10 @@ impl Budget {
         Ok(())
     }
 }
+
+/// Any JSON, read with the same care for its charset and its nesting as an entity is.
+pub fn json_value(content_type: Option<&str>, bytes: &[u8], max_nesting: usize) -> Result<serde_json::Value> {
+    let text = Body { content_type, bytes, max_nesting }.text()?;
+    json_tree::parse(&text, max_nesting)?;
+    serde_json::from_str(&text).map_err(|error| Code::InvalidBody.because(format!("The body is not JSON: {error}.")))
+}

@@ -116,7 +116,7 @@ impl Change<'_> {
     fn upsert(&self, target: &Target, selection: Selection) -> Result<Reply> {
         let (request, set) = (self.request, selection.set);
         let may_create = target.ending == Ending::Entities
-            && set.media.is_none()
+            && set.offers_upsert()
             && !target.last.key.is_empty()
             && target.last.via.is_none_or(|via| !via.refers);
         if !may_create

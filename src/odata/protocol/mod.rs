@@ -9,26 +9,25 @@ mod negotiate;
 mod read;
 mod reply;
 mod request;
-mod transfer;
+pub mod transfer;
 
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use bytes::Bytes;
+use futures_util::Stream;
 use futures_util::stream::BoxStream;
-use futures_util::{Stream, StreamExt};
 use http::header::VARY;
 use http::{HeaderMap, Method, Response};
 
-pub use reply::refusal;
-pub use transfer::discard;
+pub use reply::{WithHeader, refusal};
 
 use super::error::Result;
 use super::model::{Caller, Model};
 use super::write::{Mode, Stage, Transaction};
-use super::{Limits, Version};
+use super::{Limits, Site, Version};
 use crate::store::{Db, Statement, Store};
-use reply::{Payload, Reply, WithHeader};
+use reply::{Payload, Reply};
 use request::{Intent, Request};
 
 /// Binding a longer query could hold up the other requests on its thread.
@@ -44,6 +43,7 @@ pub struct Endpoint {
     pub url: String,
     /// The root by the address that the request came to, where a proxy makes that differ.
     pub local_url: Option<String>,
+    pub site: &'static Site,
     pub caller: Caller,
 }
 
@@ -72,9 +72,8 @@ pub async fn serve(
     backend: &Arc<Backend>,
     endpoint: Endpoint,
     head: Head,
-    body: impl Stream<Item = Result<Bytes>> + Unpin + Send + 'static,
+    body: impl Stream<Item = Result<Bytes>> + Unpin,
 ) -> Response<Body> {
-    let mut body = body.fuse();
     let (endpoint, head) = (Arc::new(endpoint), Arc::new(head));
     let answer = async {
         let mut request = Request::parse(Arc::clone(&endpoint), Arc::clone(&head))?;
@@ -82,9 +81,10 @@ pub async fn serve(
         match intent {
             Intent::Read => {}
             Intent::Upload => {
-                request.upload = Some(transfer::spool(&mut body, &head.headers, endpoint.limits, &backend.spool).await?)
+                request.upload =
+                    Some(transfer::spool(body, &head.headers, endpoint.limits.media, &backend.spool).await?)
             }
-            _ => request.body = transfer::gather(&mut body, &head.headers, endpoint.limits.body).await?,
+            _ => request.body = transfer::gather(body, &head.headers, endpoint.limits.body).await?,
         }
         let request = Arc::new(request.with_query_from_body()?);
         let reply = match intent {
@@ -93,13 +93,8 @@ pub async fn serve(
         };
         transfer::deliver(backend, request, reply).await
     };
-    let response = match answer.await {
-        Ok(response) => response,
-        Err(error) => {
-            transfer::discard(body, &head.headers);
-            refusal(endpoint.model, endpoint.ceiling, &head, &error).map(Body::Whole)
-        }
-    };
+    let refuse = |error| refusal(endpoint.model, endpoint.ceiling, &head, &error).map(Body::Whole);
+    let response = answer.await.unwrap_or_else(refuse);
     let deciding = match endpoint.ceiling.is_legacy() {
         true => "Accept, Prefer, DataServiceVersion, MaxDataServiceVersion",
         false => "Accept, Prefer, OData-MaxVersion",

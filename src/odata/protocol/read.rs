@@ -15,7 +15,7 @@ use crate::odata::format::{Format, Link, Metadata, address, csv};
 use crate::odata::model::{Media, Operation};
 use crate::odata::primitive;
 use crate::odata::syntax::Options;
-use crate::odata::write::{PLAIN_TEXT, Record, Transaction};
+use crate::odata::write::{PLAIN_TEXT, Record, Rules, Transaction};
 use crate::store::{Db, blobs};
 
 pub(super) const FOR_ENTITY: &[&str] = &["$select", "$expand", "$compute"];
@@ -254,7 +254,10 @@ fn part_of_entity(request: &Request, tx: &Transaction, target: &Target, selectio
     let reply = match (target.ending, record.set.media) {
         (Ending::Property(index), _) => property(request, &record, index)?.with(ETAG, record.etag()),
         (Ending::RawProperty(index), _) => raw_property(request, &record, index)?.with(ETAG, record.etag()),
-        (_, Some(stream)) => media(request, tx.db, &record, stream)?,
+        (_, Some(stream)) => {
+            record.set.rules.before_media_read(tx, &record)?;
+            media(request, tx.db, &record, stream)?
+        }
         (_, None) => request.empty(StatusCode::NO_CONTENT),
     };
     conditional(request, reply, true)

@@ -32,7 +32,7 @@ pub(super) enum Payload {
 #[derive(Clone)]
 pub(super) struct Returned(pub Option<String>);
 
-pub(super) trait WithHeader {
+pub trait WithHeader {
     /// A value that no header can hold is left out.
     fn with(self, name: impl IntoHeaderName, value: Option<impl AsRef<str>>) -> Self;
 }

@@ -167,8 +167,8 @@ impl Request {
     }
 
     pub fn context(&self) -> Context<'_> {
-        let Endpoint { model, limits, caller, .. } = &*self.endpoint;
-        Context { model, caller, version: self.version, limits, now: calendar::now() }
+        let Endpoint { model, limits, site, caller, .. } = &*self.endpoint;
+        Context { model, caller, version: self.version, limits, site, now: calendar::now() }
     }
 
     pub fn resource<'a>(&'a self, context: &Context) -> Result<Resource<'a>> {

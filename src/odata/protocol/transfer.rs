@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use bytes::Bytes;
 use futures_util::{Stream, StreamExt, stream};
-use http::header::{CONTENT_ENCODING, CONTENT_LENGTH, EXPECT, TRANSFER_ENCODING};
+use http::header::{CONTENT_ENCODING, CONTENT_LENGTH};
 use http::{HeaderMap, Method, Response};
 use tokio::io::AsyncWriteExt;
 use tokio::runtime::Handle;
@@ -16,7 +16,6 @@ use tokio::time::timeout;
 use super::reply::{Payload, Reply};
 use super::request::Request;
 use super::{Backend, Body, headers, read};
-use crate::odata::Limits;
 use crate::odata::error::{Code, Error, Result};
 use crate::odata::write::Content;
 use crate::store::{self, blobs};
@@ -57,7 +56,7 @@ fn within(length: u64, limit: u64) -> Result<()> {
     }
 }
 
-pub(super) async fn gather(
+pub async fn gather(
     body: impl Stream<Item = Result<Bytes>> + Unpin,
     headers: &HeaderMap,
     limit: usize,
@@ -69,25 +68,14 @@ pub(super) async fn gather(
     Ok(whole.into())
 }
 
-/// Reads off the body of a refused request while the refusal goes out. Many clients look for a reply
-/// only once they have sent it all, and closing on them would show as a broken connection.
-pub fn discard(mut body: impl Stream<Item = Result<Bytes>> + Unpin + Send + 'static, headers: &HeaderMap) {
-    const LONGEST_WAIT: Duration = Duration::from_secs(10);
-    let has_body = headers.contains_key(CONTENT_LENGTH) || headers.contains_key(TRANSFER_ENCODING);
-    // A client that sends Expect waits to be asked for its body, and reading would ask.
-    if has_body && !headers.contains_key(EXPECT) {
-        tokio::spawn(timeout(LONGEST_WAIT, async move { while let Some(Ok(_)) = body.next().await {} }));
-    }
-}
-
 /// Takes in media before the write begins, so that a slow client never holds up the writer.
-pub(super) async fn spool(
+pub async fn spool(
     body: impl Stream<Item = Result<Bytes>> + Unpin,
     headers: &HeaderMap,
-    limits: &Limits,
+    limit: u64,
     folder: &Path,
 ) -> Result<Content> {
-    let (mut incoming, mut start) = (Incoming::new(body, headers, limits.media)?, Vec::new());
+    let (mut incoming, mut start) = (Incoming::new(body, headers, limit)?, Vec::new());
     while start.len() <= LARGEST_UPLOAD_IN_MEMORY {
         match incoming.next().await? {
             Some(chunk) => start.extend_from_slice(&chunk),
@@ -116,7 +104,7 @@ pub(super) async fn deliver(backend: &Arc<Backend>, request: Arc<Request>, reply
     Ok(Response::from_parts(head, body))
 }
 
-fn blob(backend: Arc<Backend>, id: i64, length: u64) -> Body {
+pub fn blob(backend: Arc<Backend>, id: i64, length: u64) -> Body {
     let chunks = stream::iter(0..blobs::chunk_count(length)).then(move |number| {
         let backend = Arc::clone(&backend);
         async move {

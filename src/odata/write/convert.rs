@@ -26,6 +26,11 @@ pub fn value_of(column: &Column, given: &Scalar) -> Result<Value> {
     value.filter(in_range).ok_or_else(|| mismatch(column, given))
 }
 
+/// Text from outside OData, as a value that the column can hold.
+pub fn parse(column: &Column, text: &str) -> Result<Value> {
+    Ok(storable(column, value_of(column, &Scalar::Untyped(text.to_owned()))?))
+}
+
 /// Drops what is finer than a column holds.
 pub fn storable(column: &Column, value: Value) -> Value {
     if matches!(column.ty, Type::DateTime | Type::TimeOfDay | Type::Duration) {

@@ -27,6 +27,8 @@ pub struct Upload {
 pub enum Content {
     Memory(Bytes),
     File(Arc<File>),
+    /// A blob that another row holds. It gets no words and no preview, which would show it to more people.
+    Shared(i64),
 }
 
 impl Upload {
@@ -35,6 +37,9 @@ impl Upload {
     }
 
     fn encoding(&self) -> Option<&'static Encoding> {
+        if matches!(self.content, Content::Shared(_)) {
+            return None;
+        }
         let Some(content_type) = &self.content_type else { return Some(UTF_8) };
         let media_type = MediaType::new(content_type);
         let is_text = media_type.is_text() || media_type.is_json() || media_type.is_xml();
@@ -44,22 +49,37 @@ impl Upload {
 }
 
 impl Content {
-    fn put(&self, db: &Db) -> store::Result<i64> {
+    /// Returns the blob's id.
+    pub fn put(&self, db: &Db) -> store::Result<i64> {
         match self {
-            Self::Memory(bytes) => blobs::put(db, &bytes[..], bytes.len() as u64),
-            Self::File(file) => blobs::put(db, rewound(file)?, file.metadata()?.len()),
+            Self::Shared(blob) => blobs::share(db, *blob).map(|()| *blob),
+            _ => blobs::put(db, self.reader(db)?, self.length(db)?),
         }
     }
 
-    fn start(&self) -> store::Result<Cow<'_, [u8]>> {
-        match self {
-            Self::Memory(bytes) => Ok(bytes[..bytes.len().min(INDEXED_BYTES as usize)].into()),
-            Self::File(file) => {
-                let mut start = Vec::new();
-                rewound(file)?.take(INDEXED_BYTES).read_to_end(&mut start)?;
-                Ok(start.into())
-            }
+    pub fn length(&self, db: &Db) -> store::Result<u64> {
+        Ok(match self {
+            Self::Memory(bytes) => bytes.len() as u64,
+            Self::File(file) => file.metadata()?.len(),
+            Self::Shared(blob) => blobs::length(db, *blob)?.unwrap_or(0),
+        })
+    }
+
+    pub fn reader<'a>(&'a self, db: &'a Db) -> store::Result<Box<dyn Read + 'a>> {
+        Ok(match self {
+            Self::Memory(bytes) => Box::new(&bytes[..]),
+            Self::File(file) => Box::new(rewound(file)?),
+            Self::Shared(blob) => Box::new(blobs::reader(db, vec![*blob])),
+        })
+    }
+
+    fn start(&self, db: &Db) -> store::Result<Cow<'_, [u8]>> {
+        if let Self::Memory(bytes) = self {
+            return Ok(bytes[..bytes.len().min(INDEXED_BYTES as usize)].into());
         }
+        let mut start = Vec::new();
+        self.reader(db)?.take(INDEXED_BYTES).read_to_end(&mut start)?;
+        Ok(start.into())
     }
 }
 
@@ -88,7 +108,7 @@ pub(super) fn store(db: &Db, old: Option<&Record>, draft: &mut Draft) -> Result<
     let blob = upload.content.put(db)?;
     let mut preview = Value::Null;
     if let Some(encoding) = upload.encoding() {
-        let start = upload.content.start()?;
+        let start = upload.content.start(db)?;
         let text = encoding.decode(&start).0;
         words::remember(db, blob, &text)?;
         let length = media.preview.and_then(|(_, characters)| text.char_indices().nth(characters));

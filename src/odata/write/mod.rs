@@ -3,13 +3,16 @@
 
 mod convert;
 mod entry;
+mod lookup;
 mod media;
 mod record;
 mod statements;
 mod transaction;
 
+pub use convert::parse;
 pub(super) use convert::{storable, value_of};
 pub(super) use entry::{Author, TEXT};
+pub use lookup::Lookup;
 pub use media::{Content, PLAIN_TEXT, Upload};
 pub use record::{Draft, Record};
 pub(super) use statements::Templates;
@@ -31,8 +34,28 @@ pub trait Rules: Sync {
     fn before_delete(&self, _tx: &Transaction, _old: &Record) -> Result<()> {
         Ok(())
     }
+
+    /// For media that is closed to some who may see its entity.
+    fn before_media_read(&self, _tx: &Transaction, _record: &Record) -> Result<()> {
+        Ok(())
+    }
 }
 
-pub struct NoRules;
+/// A set's own rules come first, and then those by which other areas follow it.
+impl Rules for Vec<&'static dyn Rules> {
+    fn before_write(&self, tx: &Transaction, old: Option<&Record>, new: &mut Draft) -> Result<()> {
+        self.iter().try_for_each(|rules| rules.before_write(tx, old, new))
+    }
 
-impl Rules for NoRules {}
+    fn after_write(&self, tx: &Transaction, old: Option<&Record>, new: &Draft) -> Result<()> {
+        self.iter().try_for_each(|rules| rules.after_write(tx, old, new))
+    }
+
+    fn before_delete(&self, tx: &Transaction, old: &Record) -> Result<()> {
+        self.iter().try_for_each(|rules| rules.before_delete(tx, old))
+    }
+
+    fn before_media_read(&self, tx: &Transaction, record: &Record) -> Result<()> {
+        self.iter().try_for_each(|rules| rules.before_media_read(tx, record))
+    }
+}

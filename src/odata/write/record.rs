@@ -5,7 +5,7 @@ use std::ops::Deref;
 
 use super::Upload;
 use super::statements::{Shape, mask, template};
-use crate::odata::error::Result;
+use crate::odata::error::{Code, Result};
 use crate::odata::format::address;
 use crate::odata::model::{EntitySet, Navigation};
 use crate::odata::primitive;
@@ -44,6 +44,44 @@ impl Record {
 
     pub fn integer(&self, column: &str) -> Option<i64> {
         self.get(column).cell().integer()
+    }
+
+    /// An integer column that is never null.
+    pub fn number(&self, column: &str) -> i64 {
+        self.integer(column).unwrap_or_default()
+    }
+
+    /// An integer that a client must have given.
+    pub fn needed(&self, column: &str) -> Result<i64> {
+        let missing =
+            || Code::InvalidValue.because(format!("{column} of {} needs a value.", self.set.name)).about(column);
+        self.integer(column).ok_or_else(missing)
+    }
+
+    pub fn id(&self) -> i64 {
+        self.number("ID")
+    }
+
+    pub fn flag(&self, column: &str) -> bool {
+        self.integer(column) == Some(1)
+    }
+
+    /// A text column, which is empty if it is null.
+    pub fn string(&self, column: &str) -> &str {
+        self.get(column).cell().text().unwrap_or_default()
+    }
+
+    /// Refuses a text of more than `most` characters, and a blank one where there must be a value.
+    pub fn check_text(&self, column: &str, most: usize) -> Result<()> {
+        let text = self.string(column);
+        let problem = if text.chars().nth(most).is_some() {
+            format!("may have at most {most} characters")
+        } else if text.trim().is_empty() && !self.set.columns[self.set.index(column)].nullable {
+            "cannot be blank".to_owned()
+        } else {
+            return Ok(());
+        };
+        Err(Code::InvalidValue.because(format!("{column} of {} {problem}.", self.set.name)).about(column))
     }
 
     /// Any column's value as text, unless it is null.
@@ -115,6 +153,10 @@ impl Draft {
     /// Takes these columns from a row of another set.
     pub fn with_those_of(self, other: &Record, columns: &[&str]) -> Self {
         columns.iter().fold(self, |draft, column| draft.with(column, other.get(column).clone()))
+    }
+
+    pub fn with_media(self, upload: Upload) -> Self {
+        Self { media: Some(upload), ..self }
     }
 
     pub fn is_given(&self, column: &str) -> bool {

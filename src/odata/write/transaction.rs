@@ -3,11 +3,11 @@
 use std::cell::RefCell;
 
 use super::statements::{Shape, mask, template};
-use super::{Draft, Record, media};
+use super::{Draft, Record, Rules, media};
 use crate::odata::bind::Selection;
 use crate::odata::error::{Code, Error, Result};
 use crate::odata::format::address;
-use crate::odata::model::{Concurrency, EntitySet, Fallback, Navigation};
+use crate::odata::model::{Caller, Concurrency, EntitySet, Fallback, Navigation};
 use crate::odata::syntax::{self, Dialect};
 use crate::odata::{Context, Version, execute, primitive};
 use crate::store::{self, Db, Value, blobs};
@@ -48,12 +48,28 @@ impl<'a> Transaction<'a> {
         Self { db, context, mode, deferred: RefCell::default() }
     }
 
+    /// Does part of the work in another's name, or with another's rights.
+    pub fn acting_as<T>(&self, caller: &Caller, work: impl FnOnce(&Transaction) -> Result<T>) -> Result<T> {
+        let inner = Transaction::new(self.db, Context { caller, ..self.context }, self.mode);
+        let outcome = work(&inner)?;
+        inner.reach(Stage::EndOfRequest)?;
+        self.deferred.borrow_mut().append(&mut inner.deferred.borrow_mut());
+        Ok(outcome)
+    }
+
     pub fn draft(&self, set: &str) -> Draft {
         Draft::new(self.context.model.set(set))
     }
 
     pub fn find(&self, set: &'static EntitySet, key: &[Value]) -> Result<Option<Record>> {
         Record::with_key(self.db, set, key)
+    }
+
+    /// The row of a set whose key is one number, which it is an error for there not to be.
+    pub fn numbered(&self, set: &str, id: i64) -> Result<Record> {
+        let set = self.context.model.set(set);
+        self.find(set, &[id.into()])?
+            .ok_or_else(|| Code::NotFound.because(format!("There is no {} {id}.", set.type_name)))
     }
 
     /// Any one row of `set` whose columns have these values.

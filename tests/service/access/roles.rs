@@ -17,7 +17,9 @@ fn staff_read_every_row_and_others_none_that_is_not_theirs() {
     for set in OWN.iter().chain(&FOR_MARKERS).chain(&CLOSED) {
         let rows = count(&server.admin(), set);
         assert!(rows > 0, "{set}");
-        assert_eq!(["scorer", "reporter"].map(|role| count(&server.role(role), set)), [rows; 2], "{set}");
+        // Scorers get the trail of the one task, and not that of the demo's submissions.
+        let expected = [if *set == "AuditEvents" { 1 } else { rows }, rows];
+        assert_eq!(["scorer", "reporter"].map(|role| count(&server.role(role), set)), expected, "{set}");
         for client in ["participant", "compliance"].map(|role| server.role(role)) {
             match CLOSED.contains(set) {
                 true => drop(client.get(set).refused(403, "Forbidden")),

@@ -27,12 +27,13 @@ fn the_demo_prints_working_credentials_and_keeps_its_data_on_the_next_run() {
 
     let second = Server::start(Arc::clone(&folder), &["demo"]);
     let logins: Vec<_> = welcome.lines().filter_map(|line| line.strip_prefix("demo-")?.split_once(':')).collect();
-    assert_eq!(logins.len(), 3);
+    assert_eq!(logins.len(), 5);
     for (role, password) in &logins {
         let user = second.anonymous().basic(&format!("demo-{role}"), password);
         assert_eq!(user.read("/rest/12345/auth/v1/session")["role"], *role);
-        assert_eq!((count(&user, "ScoringTasks"), user.read(TASK)["Status"].clone()), (300, json!(2)));
     }
+    let scorer = second.anonymous().basic("demo-scorer", logins[1].1);
+    assert_eq!((count(&scorer, "ScoringTasks"), scorer.read(TASK)["Status"].clone()), (300, json!(2)));
     let (login, url) = suggested_call(&welcome);
     let (name, password) = login.split_once(':').unwrap();
     assert_eq!(second.anonymous().basic(name, password).rows(url).len(), 3);

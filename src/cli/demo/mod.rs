@@ -1,32 +1,40 @@
-//! The `demo` command: sample data, three users, and something to try.
+//! The `demo` command: sample data, a user of each role, and something to try.
+
+mod challenge;
+mod script;
 
 use std::io::{self, Read};
-use std::net::{Ipv4Addr, SocketAddr};
 
 use include_dir::{Dir, include_dir};
 
 use super::{Place, Result, say, serve};
 use crate::access::{PasswordHash, Role, random_secret, role, tokens, users};
-use crate::odata::calendar;
 use crate::odata::import::{self, Files};
 use crate::odata::write::{Content, Mode};
+use crate::odata::{Site, calendar};
 use crate::pipeline::{self, SCHEMA};
 use crate::store::Db;
+use script::Script;
 
 static FIXTURES: Dir = include_dir!("$CARGO_MANIFEST_DIR/fixtures/demo");
 
 const TENANT: &str = "12345";
 const ADMIN: &str = "demo-admin";
-const USERS: [(&str, &str); 3] =
-    [(ADMIN, role::ADMIN), ("demo-scorer", role::SCORER), ("demo-reporter", role::REPORTER)];
+const PARTICIPANT: &str = "demo-participant";
+const USERS: [(&str, &str); 5] = [
+    (ADMIN, role::ADMIN),
+    ("demo-scorer", role::SCORER),
+    ("demo-reporter", role::REPORTER),
+    (PARTICIPANT, role::PARTICIPANT),
+    ("demo-compliance", role::COMPLIANCE),
+];
 
 pub(super) fn run(place: &Place, options: serve::Options) -> Result {
-    let public_url = options.public_url.clone();
     // Passwords are shown only once, so they are not made until the address is known to be free.
-    serve::run(place, options, |address| {
-        let base = public_url.unwrap_or_else(|| format!("http://{}", reachable(address)));
+    serve::run(place, options, |base| {
+        let site = Site { base: base.to_owned(), tenant: TENANT.to_owned() };
         let (credentials, curl) = match place.folder().find(TENANT) {
-            None => place.folder().create(TENANT, &SCHEMA, fill)?,
+            None => place.folder().create(TENANT, &SCHEMA, |db| fill(db, &site))?,
             Some(_) => resume(&place.open_tenant(TENANT)?)?,
         };
         say(format_args!(
@@ -42,21 +50,18 @@ pub(super) fn run(place: &Place, options: serve::Options) -> Result {
     })
 }
 
-fn reachable(address: SocketAddr) -> SocketAddr {
-    if address.ip().is_unspecified() { SocketAddr::new(Ipv4Addr::LOCALHOST.into(), address.port()) } else { address }
-}
-
 /// Returns what to say of the credentials, and curl's option for them.
-fn fill(db: &Db) -> Result<(String, String)> {
+fn fill(db: &Db, site: &Site) -> Result<(String, String)> {
     let sheets: Vec<String> = FIXTURES.files().map(|file| file.path().display().to_string()).collect();
     db.transaction(|| pipeline::act(db, "demo", Mode::Import, |tx| import::load(tx, &BuiltIn, &sheets)))?;
-    db.refresh_statistics()?;
     let mut logins = Vec::new();
     for (name, role) in USERS {
         let password = random_secret::<12>()?;
         users::add(db, name, Role::named(role).ok_or("no such role")?, PasswordHash::of(&password)?)?;
         logins.push(format!("{name}:{password}"));
     }
+    db.transaction(|| challenge::stage(&mut Script::new(db, site)))?;
+    db.refresh_statistics()?;
     Ok((format!("Users and passwords, shown only this once:\n{}", logins.join("\n")), format!("-u '{}'", logins[0])))
 }
 

@@ -1,0 +1,147 @@
+//! What a team or a person has used of a round's limits, and whom a person has submitted for in it.
+
+use std::fmt;
+use std::ops::Range;
+
+use sea_query::{Asterisk, Expr, ExprTrait, Func, Order, Query, SelectStatement};
+
+use super::rounds::{self, Round};
+use crate::odata::Result;
+use crate::odata::calendar::{Civil, DAY};
+use crate::odata::write::{Record, Transaction};
+use crate::store::Statement;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Period {
+    Total,
+    Daily,
+    Weekly,
+    Monthly,
+}
+
+/// The same limits bind both.
+#[derive(Clone, Copy)]
+pub(super) enum Payer {
+    Team(i64),
+    Person(i64),
+}
+
+/// The submissions that count in a queue's open round.
+pub(super) struct Ledger<'a> {
+    tx: &'a Transaction<'a>,
+    queue: i64,
+    pub round: Round,
+    /// The submission that is being judged, which is stored already and must not count against itself.
+    pub ignoring: Option<i64>,
+}
+
+pub(super) struct Limit(pub Period, pub i64);
+
+impl Period {
+    pub const ALL: [Self; 4] = [Self::Total, Self::Daily, Self::Weekly, Self::Monthly];
+
+    pub fn name(self) -> &'static str {
+        ["TOTAL", "DAILY", "WEEKLY", "MONTHLY"][self as usize]
+    }
+
+    pub fn column(self) -> &'static str {
+        ["TotalLimit", "DailyLimit", "WeeklyLimit", "MonthlyLimit"][self as usize]
+    }
+
+    /// The one of its kind that holds an instant, in UTC.
+    fn around(self, now: i64) -> Range<i64> {
+        let today = now.div_euclid(DAY);
+        let first_of_month = |day: i64| day - (Civil::at(day * DAY).day - 1);
+        let days = match self {
+            Self::Total => return rounds::ALL_TIME,
+            Self::Daily => today..today + 1,
+            Self::Weekly => {
+                // Day 0 was a Thursday.
+                let monday = today - (today + 3).rem_euclid(7);
+                monday..monday + 7
+            }
+            Self::Monthly => first_of_month(today)..first_of_month(first_of_month(today) + 31),
+        };
+        days.start * DAY..days.end * DAY
+    }
+}
+
+impl fmt::Display for Limit {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        let Self(period, most) = *self;
+        let per = ["in this round", "a day", "a week", "a month"][period as usize];
+        write!(formatter, "{most} submission{} {per} ({})", if most == 1 { "" } else { "s" }, period.name())
+    }
+}
+
+impl<'a> Ledger<'a> {
+    /// `None` while no round is open.
+    pub fn open(tx: &'a Transaction, queue: &Record) -> Result<Option<Self>> {
+        Ok(rounds::open(tx, queue)?.map(|round| Self { tx, queue: queue.id(), round, ignoring: None }))
+    }
+
+    /// The time over which a limit counts now. It never reaches outside the round.
+    pub fn window(&self, period: Period) -> Range<i64> {
+        let (round, own) = (&self.round.span, period.around(self.tx.context.now));
+        Ord::max(round.start, own.start)..Ord::min(round.end, own.end)
+    }
+
+    fn counting(&self, payer: Payer) -> SelectStatement {
+        let (table, id, own) = match payer {
+            Payer::Team(team) => ("Submissions", "ID", Expr::col("TeamID").eq(team)),
+            Payer::Person(user) => (
+                "SubmissionContributors",
+                "SubmissionID",
+                Expr::col("PrincipalID").eq(user).and(Expr::col("OptOut").eq(0)),
+            ),
+        };
+        let counts = Expr::col("EvaluationID").eq(self.queue).and(Expr::col("Counts").eq(1));
+        Query::select()
+            .column(id)
+            .from(table)
+            .and_where(own.and(counts).and(Expr::col(id).ne(self.ignoring.unwrap_or(0))))
+            .take()
+    }
+
+    /// Stops counting at `enough`, so that the cost follows the limit and not the size of the queue.
+    pub fn used(&self, payer: Payer, period: Period, enough: i64) -> Result<i64> {
+        let time = Expr::col(if matches!(payer, Payer::Team(_)) { "CreatedOn" } else { "SubmittedOn" });
+        let rows =
+            self.counting(payer).and_where(within(time, &self.window(period))).limit(enough.unsigned_abs()).take();
+        let count = Query::select().expr(Func::count(Expr::col(Asterisk))).from_subquery(rows, "counted").take();
+        Ok(self.tx.db.integer(&Statement::new(&count))?.unwrap_or(0))
+    }
+
+    /// A limit that leaves no room for another submission.
+    pub fn filled(&self, payer: Payer) -> Result<Option<Limit>> {
+        // A limit above the number of submissions ever made needs no counting.
+        let ever_made = self.tx.db.last_id("Submissions")?;
+        for (period, most) in self.round.limits.iter().copied() {
+            if most <= ever_made && self.used(payer, period, most)? >= most {
+                return Ok(Some(Limit(period, most)));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Whether a person is on a submission of this round for another side. Those with no team are one side.
+    pub fn has_conflict(&self, person: i64, team: Option<i64>) -> Result<bool> {
+        let side = || Expr::col("TeamID");
+        let others =
+            team.map_or(vec![side().is_not_null()], |team| vec![side().is_null(), side().lt(team), side().gt(team)]);
+        for other in others {
+            // The sum keeps the time from choosing the index, which would go through all of the person's own side.
+            let in_round = within(Expr::col("SubmittedOn").add(0), &self.round.span);
+            let mut rows = self.counting(Payer::Person(person));
+            rows.and_where(other.and(in_round)).order_by("TeamID", Order::Asc).limit(1);
+            if self.tx.db.integer(&Statement::new(&rows))?.is_some() {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+}
+
+fn within(time: Expr, span: &Range<i64>) -> Expr {
+    time.clone().gte(span.start).and(time.lt(span.end))
+}

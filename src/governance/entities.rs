@@ -1,0 +1,188 @@
+//! The tree of projects, folders and files. All that is in a project shares its access list.
+
+use serde_json::Value as Json;
+
+use super::{files, versions};
+use crate::access::role::{MEMBERS, OVERSEERS};
+use crate::directory::grants::{self, CREATE, DOWNLOAD, READ};
+use crate::directory::teams::authorship;
+use crate::odata::model::{Column, EntitySet, Exposure, Navigation};
+use crate::odata::write::{Draft, Record, Rules, Transaction};
+use crate::odata::{Code, Result, excerpt};
+use crate::rest::Field::{ETag, Entity, Id, Plain};
+use crate::rest::{Call, EntityId, Shape, concrete_type};
+
+pub const SET: &str = "Entities";
+pub const PROJECT: &str = "project";
+pub const FILE: &str = "file";
+/// Each `EntityType`, and the name that clients know it by.
+pub(super) const TYPES: [(&str, &str); 3] = [(PROJECT, "Project"), ("folder", "Folder"), (FILE, "FileEntity")];
+const DEEPEST: usize = 50;
+const INHERITED: [&str; 2] = ["ProjectID", "AccessListID"];
+
+pub(super) const ENTITY: Shape = Shape(&[
+    Entity("id", "ID"),
+    ETag,
+    Plain("name", "Name"),
+    Plain("description", "Description"),
+    Entity("parentId", "ParentID"),
+    Plain("createdOn", "CreatedOn"),
+    Id("createdBy", "CreatedBy"),
+    Plain("modifiedOn", "ModifiedOn"),
+    Id("modifiedBy", "ModifiedBy"),
+    Plain("versionNumber", "VersionNumber"),
+    Plain("versionLabel", "VersionLabel"),
+    Id("dataFileHandleId", "FileHandleID"),
+]);
+
+pub(super) fn set() -> EntitySet {
+    let set = EntitySet::new(SET, "Entity", "Projects, and the folders and files in them.")
+        .numbered()
+        .columns([Column::text("Name").required(), Column::text("EntityType").required().fixed()])
+        .columns([
+            Column::text("Description"),
+            Column::int64("ParentID"),
+            Column::int64("ProjectID").required().computed(),
+        ])
+        .columns([
+            Column::int32("VersionNumber").computed(),
+            Column::text("VersionLabel"),
+            Column::int64("FileHandleID"),
+        ])
+        .columns(authorship())
+        .columns([Column::text("AnnotationsJSON").hidden()])
+        .versioned()
+        .navigations([
+            Navigation::one("Parent", SET, &[("ParentID", "ID")]).referring().back("Children"),
+            Navigation::many("Children", SET, &[("ID", "ParentID")]).owning(),
+            Navigation::parent("Project", SET, &[("ProjectID", "ID")]),
+            Navigation::one("FileHandle", "FileHandles", &[("FileHandleID", "ID")]).referring().back(SET),
+            Navigation::many("EarlierVersions", "EntityVersions", &[("ID", "EntityID")]).owning(),
+        ]);
+    grants::guarded(set)
+        .ruled_by(&Tree)
+        .exposed(Exposure::Served)
+        .read_by(OVERSEERS)
+        .read_where(MEMBERS, &grants::held("", READ))
+}
+
+pub fn is(entity: &Record, entity_type: &str) -> bool {
+    entity.string("EntityType") == entity_type
+}
+
+pub fn in_path(call: &Call) -> Result<Record> {
+    call.tx.numbered(SET, call.path.required::<EntityId>("id")?.0)
+}
+
+/// The entity in the path, at the version that the path names, if the caller holds `access` on it.
+pub fn permitted(call: &Call, access: &str) -> Result<Record> {
+    let entity = in_path(call)?;
+    grants::require(call.tx, &entity, access)?;
+    versions::at(call.tx, entity, call.path.optional("version")?)
+}
+
+pub fn project(tx: &Transaction, id: i64) -> Result<Record> {
+    let entity = tx.numbered(SET, id)?;
+    if is(&entity, PROJECT) {
+        Ok(entity)
+    } else {
+        Err(Code::InvalidValue.because(format!("syn{id} is not a project.")))
+    }
+}
+
+pub fn show(entity: &Record) -> Json {
+    let mut json = ENTITY.show(entity);
+    let name = TYPES.iter().find(|(entity_type, _)| is(entity, entity_type)).map_or("", |(_, name)| name);
+    json["concreteType"] = concrete_type(name).into();
+    json
+}
+
+pub(super) fn child(tx: &Transaction, parent: Option<i64>, name: &str) -> Result<Option<Record>> {
+    tx.rows(SET).such_that("ParentID eq @parent").given("parent", parent).equal("Name", name).first()
+}
+
+struct Tree;
+
+impl Rules for Tree {
+    fn before_write(&self, tx: &Transaction, old: Option<&Record>, new: &mut Draft) -> Result<()> {
+        [("Name", 256), ("VersionLabel", 256), ("Description", 10_000)]
+            .iter()
+            .try_for_each(|(column, most)| new.check_text(column, *most))?;
+        if new.changes(old, "ParentID") {
+            place(tx, old, new)?;
+        }
+        if is(new, FILE) == new.get("FileHandleID").is_null() {
+            return Err(Code::InvalidValue.because("A file must have a dataFileHandleId, and nothing else may."));
+        }
+        if let Some(handle) = new.integer("FileHandleID").filter(|_| new.changes(old, "FileHandleID")) {
+            files::own(tx, handle)?;
+            versions::begin(tx, old, new)?;
+        }
+        if (new.changes(old, "ParentID") || new.changes(old, "Name"))
+            && child(tx, new.integer("ParentID"), new.string("Name"))?.is_some()
+        {
+            let place = new.integer("ParentID").map_or("Another project".into(), |id| format!("Something in syn{id}"));
+            return Err(
+                Code::Conflict.because(format!("{place} has the name '{}' already.", excerpt(new.string("Name"))))
+            );
+        }
+        Ok(())
+    }
+
+    fn after_write(&self, tx: &Transaction, old: Option<&Record>, new: &Draft) -> Result<()> {
+        if old.is_some() && new.changes(old, "ProjectID") {
+            for child in tx.related(new, "Children")? {
+                tx.update(&child, child.edit().with_those_of(new, &INHERITED))?;
+            }
+        }
+        Ok(())
+    }
+
+    fn before_delete(&self, tx: &Transaction, old: &Record) -> Result<()> {
+        if is(old, PROJECT) { grants::delete_list(tx, old) } else { Ok(()) }
+    }
+}
+
+/// Settles what follows from the parent of an entity that is new or has moved.
+fn place(tx: &Transaction, old: Option<&Record>, new: &mut Draft) -> Result<()> {
+    let refuse = |problem: &str| Err(Code::InvalidValue.because(problem));
+    let parent = match (new.integer("ParentID"), is(new, PROJECT)) {
+        (None, true) => {
+            new.put("ProjectID", new.id());
+            new.put("AccessListID", grants::create_list(tx, &[DOWNLOAD])?);
+            return Ok(());
+        }
+        (Some(parent), false) => tx.numbered(SET, parent)?,
+        (Some(_), true) => return refuse("A project has no parentId."),
+        (None, false) => return refuse("A folder or a file needs a parentId."),
+    };
+    grants::require(tx, &parent, CREATE)?;
+    if is(&parent, FILE) {
+        return refuse("A file cannot hold other entities.");
+    }
+    let above = lineage(tx, parent.clone())?;
+    if above.iter().any(|ancestor| ancestor.key() == new.key()) {
+        return refuse("A folder cannot be moved into itself.");
+    }
+    if above.len() + old.map_or(Ok(1), |old| height(tx, old))? > DEEPEST {
+        return refuse(&format!("A project may be at most {DEEPEST} levels deep."));
+    }
+    INHERITED.iter().for_each(|column| new.put(column, parent.get(column).clone()));
+    Ok(())
+}
+
+/// The entity, then its parent, and so on up to its project.
+pub fn lineage(tx: &Transaction, entity: Record) -> Result<Vec<Record>> {
+    let mut lineage = vec![entity];
+    while let Some(parent) = tx.first_related(&lineage[lineage.len() - 1], "Parent")? {
+        lineage.push(parent);
+    }
+    Ok(lineage)
+}
+
+fn height(tx: &Transaction, entity: &Record) -> Result<usize> {
+    let children = tx.rows(SET).equal("ParentID", entity.id());
+    let folders = children.clone().such_that("EntityType eq 'folder'").all()?;
+    let least = usize::from(children.exists()?);
+    Ok(1 + folders.iter().try_fold(least, |most, folder| height(tx, folder).map(|own| own.max(most)))?)
+}
