@@ -1,7 +1,5 @@
 //! The routes that make, read, change and delete queues and their access lists.
 
-use std::collections::BTreeSet;
-
 use serde_json::{Map, Value as Json};
 
 use super::queues::{self, FOR_MARKING, SET, permitted};
@@ -71,10 +69,14 @@ fn with_nested(mut draft: Draft, body: Object) -> Result<Draft> {
     let nothing = Map::new();
     queues::QUOTA.iter().for_each(|column| draft.assume(column, None::<i64>));
     let draft = QUOTA.fill(draft, body.optional("quota")?.unwrap_or(Object(&nothing)))?;
-    let given: BTreeSet<&str> = body.list("optOutDisallowed")?.into_iter().collect();
-    given.iter().try_for_each(|status| statuses::check(status))?;
-    let listed = Vec::from_iter(given).join(",");
-    Ok(draft.with("OptOutDisallowed", Some(listed).filter(|listed| !listed.is_empty())))
+    let mut listed = Vec::new();
+    for status in body.list::<&str>("optOutDisallowed")? {
+        statuses::check(status)?;
+        if !listed.contains(&status) {
+            listed.push(status);
+        }
+    }
+    Ok(draft.with("OptOutDisallowed", (!listed.is_empty()).then(|| listed.join(","))))
 }
 
 fn update(call: &Call) -> Result<Reply> {

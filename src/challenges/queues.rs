@@ -79,7 +79,6 @@ impl Rules for QueueRules {
             _ if rounds.is_some_and(i64::is_negative) => "numberOfRounds cannot be negative.",
             _ if duration.is_some_and(|duration| duration < 1) => "roundDurationMillis must be at least 1.",
             _ if start.is_some() != duration.is_some() => "firstRoundStart and roundDurationMillis go together.",
-            _ if rounds.is_some() && start.is_none() => "numberOfRounds needs firstRoundStart and roundDurationMillis.",
             _ if has_quota(new) && tx.first_related(new, "Rounds")?.is_some() => {
                 "A queue with rounds cannot have a quota."
             }

@@ -11,7 +11,7 @@ use crate::governance::downloads;
 use crate::odata::write::{Lookup, Record, Stage, Transaction};
 use crate::odata::{Code, Result};
 use crate::rest::Field::{Entity, Id, Plain};
-use crate::rest::{Call, Object, Reply, Route, Shape};
+use crate::rest::{Call, EntityId, Object, Reply, Route, Shape};
 
 const SUBMISSION: Shape = Shape(&[
     Id("id", "ID"),
@@ -64,6 +64,7 @@ fn submit(call: &Call) -> Result<Reply> {
     if body.has("evaluationRoundId") {
         return Err(Code::InvalidValue.because("The server sets evaluationRoundId. Leave it out."));
     }
+    body.required::<EntityId>("entityId")?;
     let named = body.list::<Object>("contributors")?.into_iter().map(|entry| entry.required("principalId"));
     let named = named.collect::<Result<BTreeSet<i64>>>()?;
     // An etag that is missing is refused where a stale one is, after the permissions.

@@ -13,6 +13,8 @@ const MOST_KEYS: usize = 100;
 const MOST_VALUES: usize = 100;
 const LONGEST_KEY: usize = 256;
 const LONGEST_VALUE: usize = 10_000;
+/// Each submission holds a copy, and a page holds a hundred submissions.
+const MOST_BYTES: usize = 1 << 20;
 /// Only a schema can derive the first. The second is its usual misspelling, which would protect nothing.
 const RESERVED: [&str; 2] = ["_accessRequirementIds", "_accessRequirmentIds"];
 
@@ -59,7 +61,11 @@ pub fn storable(body: Object) -> Result<Option<String>> {
         let named = |error| Code::InvalidValue.because(format!("Annotation '{}': {error}", excerpt(key)));
         stored.insert(key.clone(), annotation.map_err(named)?);
     }
-    Ok(Some(Json::from(stored).to_string()))
+    let stored = Json::from(stored).to_string();
+    if stored.len() > MOST_BYTES {
+        return Err(Code::InvalidValue.because(format!("The annotations may have at most {MOST_BYTES} bytes in all.")));
+    }
+    Ok(Some(stored))
 }
 
 fn check_key(key: &str) -> Result<()> {

@@ -1,7 +1,7 @@
 //! Who may have a file's bytes, and handing them over.
 
 use super::entities;
-use super::files::is_link;
+use super::files::{is_link, location};
 use super::versions;
 use crate::access::role::REPORTER;
 use crate::directory::grants::{self, DOWNLOAD};
@@ -46,7 +46,7 @@ pub fn refuse_reporter(tx: &Transaction) -> Result<()> {
 pub fn send(tx: &Transaction, handle: &Record) -> Result<Reply> {
     refuse_reporter(tx)?;
     Ok(match is_link(handle) {
-        true => Reply::Redirect(handle.string("ExternalURL").to_owned()),
+        true => Reply::Redirect(location(handle)),
         false => Reply::File {
             blob: handle.number("BlobID"),
             length: handle.number("ContentSize").unsigned_abs(),

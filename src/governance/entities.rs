@@ -4,7 +4,7 @@ use serde_json::Value as Json;
 
 use super::{files, versions};
 use crate::access::role::{MEMBERS, OVERSEERS};
-use crate::directory::grants::{self, CREATE, DOWNLOAD, READ};
+use crate::directory::grants::{self, CHANGE_PERMISSIONS, CREATE, DOWNLOAD, READ};
 use crate::directory::teams::authorship;
 use crate::odata::model::{Column, EntitySet, Exposure, Navigation};
 use crate::odata::write::{Draft, Record, Rules, Transaction};
@@ -117,6 +117,8 @@ impl Rules for Tree {
         if let Some(handle) = new.integer("FileHandleID").filter(|_| new.changes(old, "FileHandleID")) {
             files::own(tx, handle)?;
             versions::begin(tx, old, new)?;
+        } else if let Some(old) = old.filter(|_| new.get("VersionLabel").is_null()) {
+            new.put("VersionLabel", old.get("VersionLabel").clone());
         }
         if (new.changes(old, "ParentID") || new.changes(old, "Name"))
             && child(tx, new.integer("ParentID"), new.string("Name"))?.is_some()
@@ -157,6 +159,7 @@ fn place(tx: &Transaction, old: Option<&Record>, new: &mut Draft) -> Result<()> 
         (None, false) => return refuse("A folder or a file needs a parentId."),
     };
     grants::require(tx, &parent, CREATE)?;
+    old.iter().try_for_each(|old| refuse_carrying_off(tx, old, &parent))?;
     if is(&parent, FILE) {
         return refuse("A file cannot hold other entities.");
     }
@@ -169,6 +172,13 @@ fn place(tx: &Transaction, old: Option<&Record>, new: &mut Draft) -> Result<()> 
     }
     INHERITED.iter().for_each(|column| new.put(column, parent.get(column).clone()));
     Ok(())
+}
+
+/// What moves takes the access list of its new project, which must not open it to whoever moved it.
+fn refuse_carrying_off(tx: &Transaction, entity: &Record, parent: &Record) -> Result<()> {
+    let opens = |record| Ok(grants::holds(tx, record, DOWNLOAD)? || grants::holds(tx, record, CHANGE_PERMISSIONS)?);
+    let (before, after): (Result<bool>, _) = (opens(entity), opens(parent));
+    if after? && !before? { grants::require(tx, entity, DOWNLOAD) } else { Ok(()) }
 }
 
 /// The entity, then its parent, and so on up to its project.

@@ -22,6 +22,7 @@ pub(super) const ANY_BYTES: &str = "application/octet-stream";
 pub(super) const STORAGE_LOCATION: i64 = 1;
 /// A browser that is redirected to one of these runs nothing of ours.
 const LINK_SCHEMES: [&str; 8] = ["http", "https", "ftp", "ftps", "sftp", "s3", "gs", "file"];
+const LONGEST_LINK: usize = 4_096;
 
 const HANDLE: Shape = Shape(&[
     Id("id", "ID"),
@@ -83,6 +84,11 @@ pub fn is_link(handle: &Record) -> bool {
     handle.get("BlobID").is_null()
 }
 
+/// A link's address as a header can hold it. It is stored as it was given.
+pub(super) fn location(link: &Record) -> String {
+    Url::parse(link.string("ExternalURL")).map(String::from).unwrap_or_default()
+}
+
 /// A link's address is as good as its bytes, so it is shown only `with_address`.
 pub fn show(handle: &Record, with_address: bool) -> Json {
     let mut json = HANDLE.show(handle);
@@ -139,13 +145,18 @@ fn upload(call: &Call) -> Result<Reply> {
 
 fn link(call: &Call) -> Result<Reply> {
     let given: &str = call.body.required("externalURL")?;
-    let url = Url::parse(given).ok().filter(|url| LINK_SCHEMES.contains(&url.scheme()) && url.as_str().len() <= 4_096);
+    let is_fit =
+        |url: &Url| LINK_SCHEMES.contains(&url.scheme()) && url.as_str().len().max(given.len()) <= LONGEST_LINK;
+    let url = Url::parse(given).ok().filter(is_fit).filter(|_| !given.contains(char::is_control));
     let url = url.ok_or_else(|| {
         let schemes = LINK_SCHEMES.join(", ");
-        Code::InvalidValue
-            .because(format!("externalURL must be a whole address ({schemes}), not '{}'.", excerpt(given)))
+        Code::InvalidValue.because(format!(
+            "externalURL must be a whole address ({schemes}) of at most {LONGEST_LINK} bytes, not '{}'.",
+            excerpt(given)
+        ))
     })?;
-    let mut draft = call.tx.draft(SET).with("ExternalURL", url.as_str()).with("CreatedBy", call.user()?);
+    call.body.optional::<u64>("contentSize")?;
+    let mut draft = call.tx.draft(SET).with("ExternalURL", given).with("CreatedBy", call.user()?);
     if !call.body.has("fileName") {
         let last = url.path_segments().and_then(|mut segments| segments.rfind(|segment| !segment.is_empty()));
         draft.put("FileName", last.unwrap_or("link"));

@@ -7,8 +7,9 @@ use super::entities;
 use super::files::{self, ANY_BYTES, FileRules, STORAGE_LOCATION};
 use crate::access::random_secret;
 use crate::directory::grants::{self, READ};
+use crate::directory::is_admin;
 use crate::odata::calendar::DAY;
-use crate::odata::model::{Column, EntitySet, Exposure, Navigation};
+use crate::odata::model::{Caller, Column, EntitySet, Exposure, Navigation};
 use crate::odata::write::{Record, Rules, Transaction};
 use crate::odata::{Code, Result};
 use crate::rest::Field::Plain;
@@ -85,7 +86,9 @@ fn start(call: &Call) -> Result<Reply> {
         return Err(Code::TooLarge.because(format!("A file may have at most {most} bytes.")));
     }
     if part_size == 0 || size.div_ceil(part_size) > MOST_PARTS {
-        return Err(Code::InvalidValue.because(format!("partSizeBytes must give at most {MOST_PARTS} parts.")));
+        return Err(
+            Code::InvalidValue.because(format!("partSizeBytes must be above 0, and give at most {MOST_PARTS} parts."))
+        );
     }
     let oldest = tx.rows(UPLOADS).ordered_by("CreatedOn").page(0, 4)?;
     oldest.iter().filter(|upload| has_lapsed(tx, upload)).try_for_each(|upload| tx.delete(upload))?;
@@ -95,10 +98,9 @@ fn start(call: &Call) -> Result<Reply> {
     let same = ["CreatedBy", "ContentMD5", "FileName", "ContentType", "Size", "PartSize"];
     let same = same.iter().fold(tx.rows(UPLOADS), |rows, column| rows.equal(column, upload.get(column).clone()));
     let unfinished = same.such_that("FileHandleID eq null").first()?.filter(|earlier| earlier.key() != upload.key());
+    let restarts = call.query.optional("forceRestart")?.unwrap_or(false);
     let upload = match unfinished {
-        Some(earlier) if call.query.optional("forceRestart")? == Some(true) || has_lapsed(tx, &earlier) => {
-            tx.delete(&earlier).map(|()| upload)?
-        }
+        Some(earlier) if restarts || has_lapsed(tx, &earlier) => tx.delete(&earlier).map(|()| upload)?,
         Some(earlier) => tx.delete(&upload).map(|()| earlier)?,
         None => upload,
     };
@@ -140,7 +142,7 @@ fn status(tx: &Transaction, upload: &Record) -> Result<serde_json::Value> {
 
 fn own(call: &Call) -> Result<Record> {
     let upload = call.record(UPLOADS, "id")?;
-    if upload.number("CreatedBy") != call.user()? {
+    if upload.number("CreatedBy") != call.user()? && !is_admin(call.tx) {
         return Err(Code::Forbidden.because(format!("Upload {} is someone else's.", upload.id())));
     }
     Ok(upload)
@@ -213,7 +215,10 @@ fn complete(call: &Call) -> Result<Reply> {
         }
         let bytes = blobs::reader(tx.db, parts.iter().map(|part| part.number("BlobID")).collect());
         let (name, content_type) = (upload.string("FileName"), upload.string("ContentType"));
-        let handle = files::create(tx, name, content_type, bytes, upload.number("Size").unsigned_abs())?;
+        // The handle is the uploader's even if an admin completes it.
+        let uploader = Caller { id: upload.integer("CreatedBy"), ..tx.context.caller.clone() };
+        let size = upload.number("Size").unsigned_abs();
+        let handle = tx.acting_as(&uploader, |tx| files::create(tx, name, content_type, bytes, size))?;
         if handle.get("ContentMD5") != upload.get("ContentMD5") {
             return Err(Code::InvalidValue.because("The parts together do not have the digest in contentMD5Hex."));
         }

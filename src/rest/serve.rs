@@ -9,7 +9,7 @@ use http::header::{
     RETRY_AFTER, WWW_AUTHENTICATE, X_CONTENT_TYPE_OPTIONS,
 };
 use http::{HeaderMap, Method, Response, StatusCode};
-use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde_json::{Map, Value as Json, json};
 
 use super::{Call, Object, Reply, Route};
@@ -158,16 +158,22 @@ fn deliver(backend: &Arc<Backend>, reply: Reply, method: &Method) -> Response<Bo
                 Method::HEAD => Body::Streamed(futures_util::stream::empty().boxed()),
                 _ => transfer::blob(Arc::clone(backend), blob, length),
             };
-            const UNFIT: &percent_encoding::AsciiSet = &NON_ALPHANUMERIC.remove(b'.').remove(b'-').remove(b'_');
-            let disposition = format!("attachment; filename*=UTF-8''{}", utf8_percent_encode(&name, UNFIT));
             Response::new(body)
                 .with(CONTENT_TYPE, Some(content_type))
                 .with(CONTENT_LENGTH, Some(length.to_string()))
-                .with(CONTENT_DISPOSITION, Some(disposition))
+                .with(CONTENT_DISPOSITION, Some(disposition(&name)))
                 .with(X_CONTENT_TYPE_OPTIONS, Some("nosniff"))
                 .with(CONTENT_SECURITY_POLICY, Some("sandbox; default-src 'none'"))
         }
     }
+}
+
+/// Names the file twice, since curl reads only the plain form. Neither form can name a folder.
+fn disposition(name: &str) -> String {
+    const UNFIT: &AsciiSet = &NON_ALPHANUMERIC.remove(b'.').remove(b'-').remove(b'_');
+    let name = name.replace(|letter: char| letter.is_control() || "/\\".contains(letter), "_");
+    let plain = name.replace(|letter: char| !letter.is_ascii_alphanumeric() && !" .-()".contains(letter), "_");
+    format!("attachment; filename=\"{plain}\"; filename*=UTF-8''{}", utf8_percent_encode(&name, UNFIT))
 }
 
 pub fn refusal(error: &Error) -> Response<Body> {

@@ -7,4 +7,5 @@ mod harness;
 mod performance;
 mod protocol;
 mod queries;
+mod repo;
 mod scoring;
