@@ -79,7 +79,15 @@ impl<'a> Binder<'a> {
                 }
             },
             AggregateKind::With(expr, method) => {
-                let value = self.value(expr)?;
+                let value = match self.operand(expr)? {
+                    Operand::Row(..) if *method == Method::CountDistinct => {
+                        let advice =
+                            "countdistinct of a grouped navigation is not implemented. Count one of its properties.";
+                        Err(Code::NotImplemented.because(advice))
+                    }
+                    operand => operand.into_value(),
+                };
+                let value = value.map_err(|error| error.at(expr.span))?;
                 let value = if let Some(mask) = mask { value.when(mask) } else { value };
                 self.summarise(value, *method).map_err(|error| error.at(expr.span))
             }

@@ -109,10 +109,16 @@ impl<'a> Binder<'a> {
             self.check_expansions_of_groups(shape, options)?;
         }
         let is_expanded = |name: &str| layout.expansions.iter().any(|expansion| expansion.navigation.name == name);
-        let members = shape.members.iter().filter(|member| is_chosen(&member.path[0]) && !is_expanded(&member.path[0]));
+        let members = shape.members.iter().filter(|member| {
+            let names_it = |item: &'a Select| matches!(item, Select::Path(path, _) if leads_to(self.without_cast(shape, path), member));
+            (everything || options.select.iter().any(names_it)) && !is_expanded(&member.path[0])
+        });
         let added = self.nested_properties(&members.collect::<Vec<_>>(), 0);
 
-        let mut listed: Vec<Cow<str>> = chosen.iter().map(|name| Cow::from(*name)).collect();
+        let item = |name: &'a str| {
+            added.iter().find(|added| added.name == name).map_or(name.into(), |added| list_item(added).into())
+        };
+        let mut listed: Vec<Cow<str>> = chosen.iter().copied().map(item).collect();
         if chosen.is_empty() && !added.is_empty() {
             listed.extend(shape.entity.as_ref().map(|_| Cow::from("*")));
             listed.extend(added.iter().map(|property| list_item(property).into()));
@@ -156,7 +162,7 @@ impl<'a> Binder<'a> {
                 let message = format!("{owner} has no property '{}'.{}", excerpt(text), suggestion(text, known()));
                 return Err(Code::UnknownName.because(message).at(*span));
             }
-            if !rest.is_empty() || nested.is_some() {
+            if (!rest.is_empty() && !shape.members.iter().any(|member| leads_to(path, member))) || nested.is_some() {
                 let advice = format!(
                     "'{text}' has nothing to select inside it. For a navigation, use $expand={text}($select=...)."
                 );
@@ -203,6 +209,11 @@ impl<'a> Binder<'a> {
         }
         properties
     }
+}
+
+/// Whether a path names a member, or a navigation that it was grouped through.
+fn leads_to(path: &[Name], member: &Member) -> bool {
+    path.len() <= member.path.len() && path.iter().zip(&member.path).all(|(name, step)| name.text == *step)
 }
 
 fn list_item(property: &Property) -> String {

@@ -7,7 +7,7 @@ use nom::combinator::opt;
 use super::reader::Reader;
 use super::token::{Failure, Parsed, identifier, mark, prefixed};
 use super::{Expr, Levels, Options};
-use crate::odata::error::{excerpt, suggestion};
+use crate::odata::error::{Code, excerpt, suggestion};
 use crate::odata::version::Version;
 
 macro_rules! system_options {
@@ -167,7 +167,7 @@ impl<'a> Reader<'a> {
             }
         })?;
         match repeated_alias(&options.aliases) {
-            Some(message) => Err(self.refuse(input, message)),
+            Some(message) => Err(self.refuse_as(Code::InvalidQuery, self.span(input), message)),
             None => Ok((rest, Some(options))),
         }
     }
@@ -185,7 +185,9 @@ impl<'a> Reader<'a> {
 
     fn option_at(&self, input: &str, name: &str, place: Place, seen: &mut Seen) -> Result<SystemOption, Failure> {
         match SystemOption::named(name, self.version).filter(|option| option.may_stand(place)) {
-            Some(option) if seen.is_repeat(option) => Err(self.refuse(input, repeated(option.name()))),
+            Some(option) if seen.is_repeat(option) => {
+                Err(self.refuse_as(Code::InvalidQuery, self.span(input), repeated(option.name())))
+            }
             Some(option) => Ok(option),
             None => Err(self.refuse(input, SystemOption::complaint(name, place, self.version))),
         }

@@ -21,7 +21,7 @@ pub fn options(raw_query: &str, dialect: Dialect) -> Result<Options> {
         let name = decode_form(raw_name, QUERY).map_err(|_| not_utf8(raw_name))?;
         if let Some(option) = SystemOption::named(&name, dialect.version) {
             if seen.is_repeat(option) {
-                return Err(refuse(option.name(), repeated(option.name())));
+                return Err(Code::InvalidQuery.because(repeated(option.name())).about(option.name()));
             }
             let start = Span { source: option.name(), offset: 0 };
             let value = match option {
@@ -45,7 +45,7 @@ pub fn options(raw_query: &str, dialect: Dialect) -> Result<Options> {
             options.custom.push((name.into_owned(), value.into_owned()));
         }
     }
-    repeated_alias(&options.aliases).map_or(Ok(options), |message| Err(Code::SyntaxError.because(message)))
+    repeated_alias(&options.aliases).map_or(Ok(options), |message| Err(Code::InvalidQuery.because(message)))
 }
 
 /// The canonical name of the system option that one encoded `name=value` pair sets.

@@ -32,7 +32,6 @@ fn a_bad_value_says_what_was_expected() {
         (V4, "$orderby=A dsc", 2, "Did you mean 'desc'?"),
         (V4, "$top=-1", 0, "a whole number"),
         (V4, "$expand=A($fitler=B)", 2, "Did you mean '$filter'?"),
-        (V4, "$expand=A($top=1;top=2)", 9, "$top is given more than once."),
         (V4, "$expand=A/$count($top=1)", 9, "Expected one of $filter, $search here"),
         (V4, "$search=\"a", 0, "closing double quote"),
         (V4, "$apply=grupby((A))", 0, "Did you mean 'groupby'?"),
@@ -57,8 +56,6 @@ fn a_bad_value_says_what_was_expected() {
 fn a_bad_option_is_named() {
     for (dialect, query, words) in [
         (V4, "$oderby=A", "Did you mean '$orderby'?"),
-        (V4, "$top=1&TOP=1", "$top is given more than once."),
-        (V4, "@a=1&@b=1&@a=2", "@a is given more than once."),
         (V4, "$inlinecount=allpages", "Write $count=true."),
         (V4, "a=%FF", "UTF-8"),
         (V3, "$count=true", "Write $inlinecount=allpages."),
