@@ -20,20 +20,23 @@ impl Db {
         })
     }
 
-    /// Runs `load`, which fills `table`. If the table is empty, its plain indexes are built
-    /// afterwards by sorting, which is several times faster than keeping them up row by row.
+    /// Runs `load`, which fills `table` and is told whether that is empty. If it is, its plain indexes are
+    /// built afterwards by sorting, which is several times faster than keeping them up row by row.
     pub fn bulk_load<T, E: From<Error>>(
         &self,
         table: &'static str,
-        load: impl FnOnce() -> Result<T, E>,
+        load: impl FnOnce(bool) -> Result<T, E>,
     ) -> Result<T, E> {
         let any_row = Statement::new(Query::select().expr(Expr::val(1)).from(table).limit(1));
-        let indexes = if self.integer(&any_row)?.is_some() { Vec::new() } else { self.plain_indexes(table)? };
+        let is_empty = self.integer(&any_row)?.is_none();
+        let indexes = if is_empty { self.plain_indexes(table)? } else { Vec::new() };
         let run = |sql: &str| self.connection.execute_batch(sql).map_err(Error::from);
         for (name, _) in &indexes {
             run(&Index::drop().name(name).to_string(SqliteQueryBuilder))?;
         }
-        let loaded = load()?;
+        let loaded = load(is_empty)?;
+        // A second thread sorts while this one reads.
+        run("PRAGMA threads = 1")?;
         indexes.iter().try_for_each(|(_, definition)| run(definition))?;
         Ok(loaded)
     }

@@ -19,9 +19,12 @@ pub(super) fn create_index(db: &Db) -> Result<()> {
 
 /// The words of a text in lower case and without accents, each after one space.
 pub fn fold(text: &str) -> String {
+    if text.is_ascii() {
+        return fold_ascii(text.as_bytes());
+    }
     let mut folded = String::with_capacity(text.len() + 1);
     let mut in_word = false;
-    let mut take = |letter: char| {
+    let take = |letter: char| {
         let stands_alone = is_unspaced(letter);
         let belongs = letter.is_alphanumeric() || (!letter.is_ascii() && is_combining_mark(letter));
         if belongs {
@@ -32,12 +35,21 @@ pub fn fold(text: &str) -> String {
         }
         in_word = belongs && !stands_alone;
     };
-    if text.is_ascii() {
-        text.bytes().for_each(|byte| take(byte.to_ascii_lowercase().into()));
-    } else {
-        text.nfkd().filter(|letter| !is_accent(*letter)).nfc().flat_map(char::to_lowercase).for_each(take);
-    }
+    text.nfkd().filter(|letter| !is_accent(*letter)).nfc().flat_map(char::to_lowercase).for_each(take);
     folded
+}
+
+/// Every byte is written, and kept only if it is a letter or ends a word, so that the loop has no branch.
+fn fold_ascii(text: &[u8]) -> String {
+    let (mut folded, mut length, mut in_word) = (vec![b' '; text.len() + 2], 1, false);
+    for byte in text {
+        let belongs = byte.is_ascii_alphanumeric();
+        folded[length] = if belongs { byte.to_ascii_lowercase() } else { b' ' };
+        length += usize::from(belongs | in_word);
+        in_word = belongs;
+    }
+    folded.truncate(length - usize::from(!in_word));
+    String::from_utf8(folded).unwrap_or_default()
 }
 
 fn is_accent(letter: char) -> bool {
@@ -70,4 +82,13 @@ pub(super) fn forget(db: &Db, blob: i64) -> Result<()> {
 pub fn blobs_with(phrase: &str) -> SelectStatement {
     let matches = Expr::col(INDEX).binary(SqliteBinOper::Match, format!("\"{phrase}\""));
     Query::select().column("rowid").from(INDEX).and_where(matches).take()
+}
+
+#[test]
+fn ascii_is_folded_as_any_other_text_is() {
+    for text in ["", " ", "a", "A b", "  It's 2-fold!  ", "x_y\n", "?!"] {
+        // A trailing dash that is not ASCII adds no word, and takes the other path.
+        assert_eq!(fold(text), fold(&format!("{text}—")), "{text}");
+    }
+    assert_eq!(fold("It's 2-fold!"), " it s 2 fold");
 }

@@ -57,6 +57,19 @@ impl<R> Guarded<R> {
         self.row_line
     }
 
+    /// Counts the bytes that only carry on the cell, which most do.
+    fn pass_over(&mut self, bytes: &[u8]) -> usize {
+        let end = match self.state {
+            State::Plain => b',',
+            State::Quoted => b'"',
+            _ => return 0,
+        };
+        let passed = memchr::memchr3(end, b'\n', b'\r', bytes).unwrap_or(bytes.len());
+        self.row_length += passed;
+        self.previous = bytes[..passed].last().copied().or(self.previous);
+        passed
+    }
+
     /// Returns whether the parser should see this byte.
     fn follow(&mut self, byte: u8) -> Result<bool> {
         let is_break = matches!(byte, b'\n' | b'\r');
@@ -102,10 +115,12 @@ impl<R: Read> Read for Guarded<R> {
                 return Err(Error::other(super::NOT_UTF8));
             }
             let has_mark = is_start && buffer[..length].starts_with(BYTE_ORDER_MARK);
-            let mut kept = 0;
-            for index in if has_mark { BYTE_ORDER_MARK.len() } else { 0 }..length {
-                buffer[kept] = buffer[index];
-                kept += usize::from(self.follow(buffer[index])?);
+            let (mut kept, mut index) = (0, if has_mark { BYTE_ORDER_MARK.len() } else { 0 });
+            while index < length {
+                let passed = self.pass_over(&buffer[index..length - 1]);
+                buffer.copy_within(index..=index + passed, kept);
+                kept += passed + usize::from(self.follow(buffer[kept + passed])?);
+                index += passed + 1;
             }
             if kept > 0 || length == 0 {
                 return Ok(kept);

@@ -39,9 +39,9 @@ pub fn load<'a>(tx: &Transaction, files: &dyn Files, names: &'a [String]) -> Res
             format!("{name}: {} cannot be imported, since each row must pass the checks of a request.", set.name);
         return Err(Code::InvalidValue.because(problem));
     }
-    let tallies = sheets
-        .into_iter()
-        .map(|(set, name)| Ok((name, tx.db.bulk_load(set.name, || sheet::load(tx, files, set, name))?)));
+    let tallies = sheets.into_iter().map(|(set, name)| {
+        Ok((name, tx.db.bulk_load(set.name, |was_empty| sheet::load(tx, files, set, name, was_empty))?))
+    });
     let tallies = tallies.collect::<Result<Vec<_>>>()?;
     tx.reach(Stage::Commit)?;
     Ok(tallies)

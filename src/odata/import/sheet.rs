@@ -6,7 +6,7 @@ use csv::StringRecord;
 
 use super::rows::{Row, Rows};
 use super::{Files, NOT_COMMAS, Tally};
-use crate::odata::error::{Code, Result, excerpt, suggestion};
+use crate::odata::error::{Code, Error, Result, excerpt, suggestion};
 use crate::odata::model::{Column, EntitySet, Fallback, Type, Writable};
 use crate::odata::payload::Scalar;
 use crate::odata::syntax;
@@ -33,16 +33,23 @@ struct Sheet<'a> {
     files: &'a dyn Files,
     set: &'static EntitySet,
     name: &'a str,
+    was_empty: bool,
     meanings: Vec<Meaning>,
     tally: Tally,
     keys: Keys,
 }
 
-pub(super) fn load(tx: &Transaction, files: &dyn Files, set: &'static EntitySet, name: &str) -> Result<Tally> {
+pub(super) fn load(
+    tx: &Transaction,
+    files: &dyn Files,
+    set: &'static EntitySet,
+    name: &str,
+    was_empty: bool,
+) -> Result<Tally> {
     let file = files.open(name).map_err(|error| Code::InvalidValue.because(format!("{name}: {error}")))?;
     let mut rows = Rows::open(file, name, tx.context.limits.body)?;
     let meanings = meanings(set, &rows.header.cells).map_err(|error| rows.locate(rows.header.line, error))?;
-    let mut sheet = Sheet { tx, files, set, name, meanings, tally: Tally::default(), keys: Keys::default() };
+    let mut sheet = Sheet { tx, files, set, name, was_empty, meanings, tally: Tally::default(), keys: Keys::default() };
     let mut store =
         |rows: &Rows, row: &Row, may_wait| sheet.store(row, may_wait).map_err(|error| rows.locate(row.line, error));
 
@@ -68,11 +75,14 @@ pub(super) fn load(tx: &Transaction, files: &dyn Files, set: &'static EntitySet,
     if sheet.tally.updated > 0
         && let Some((first, second)) = sheet.keys.first_repeat()
     {
-        let key = set.key_columns().iter().map(|column| column.name).collect::<Vec<_>>().join(", ");
-        let problem = format!("Line {first} has the same key ({key}), so one row would overwrite the other.");
-        return Err(rows.locate(second, Code::InvalidValue.because(problem)));
+        return Err(rows.locate(second, repeated_key(set, first)));
     }
     Ok(sheet.tally)
+}
+
+fn repeated_key(set: &EntitySet, first: u64) -> Error {
+    let key = set.key_columns().iter().map(|column| column.name).collect::<Vec<_>>().join(", ");
+    Code::InvalidValue.because(format!("Line {first} has the same key ({key}), so one row would overwrite the other."))
 }
 
 /// A digest of each stored row's key, and the row's line.
@@ -83,10 +93,19 @@ struct Keys {
 }
 
 impl Keys {
-    fn note(&mut self, record: &Record, line: u64) {
+    fn digest(&self, record: &Record) -> u64 {
         let mut hasher = self.hasher.build_hasher();
         record.key().iter().for_each(|part| (part.cell().integer(), part.cell().text()).hash(&mut hasher));
-        self.seen.push((hasher.finish(), line));
+        hasher.finish()
+    }
+
+    fn note(&mut self, record: &Record, line: u64) {
+        self.seen.push((self.digest(record), line));
+    }
+
+    fn line_of(&self, record: &Record) -> Option<u64> {
+        let wanted = self.digest(record);
+        self.seen.iter().find(|(digest, _)| *digest == wanted).map(|(_, line)| *line)
     }
 
     fn first_repeat(&mut self) -> Option<(u64, u64)> {
@@ -152,11 +171,8 @@ impl Sheet<'_> {
                 draft.put_at(index, default.clone());
             }
         }
-        let Some(old) = tx.find(set, draft.key())? else {
-            self.tally.added += 1;
-            self.keys.note(&tx.insert(draft)?, row.line);
-            return Ok(true);
-        };
+        let old = if self.was_empty { None } else { tx.find(set, draft.key())? };
+        let Some(old) = old else { return self.add(draft, row.line).map(|()| true) };
         let mut changed = old.edit();
         for (index, column) in set.columns.iter().enumerate().filter(|(index, _)| draft.is_given_at(*index)) {
             if column.nullable || !draft.values[index].is_null() {
@@ -167,6 +183,20 @@ impl Sheet<'_> {
         self.tally.updated += 1;
         self.keys.note(&tx.update(&old, changed)?, row.line);
         Ok(true)
+    }
+
+    fn add(&mut self, draft: Draft, line: u64) -> Result<()> {
+        let (set, key) = (self.set, draft.key().to_vec());
+        let added = match self.tx.insert(draft) {
+            Ok(added) => added,
+            Err(error) => {
+                let first = self.tx.find(set, &key)?.and_then(|earlier| self.keys.line_of(&earlier));
+                return Err(first.map_or(error, |first| repeated_key(set, first)));
+            }
+        };
+        self.tally.added += 1;
+        self.keys.note(&added, line);
+        Ok(())
     }
 
     fn draft(&self, row: &StringRecord) -> Result<Draft> {
