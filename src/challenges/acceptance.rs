@@ -60,13 +60,15 @@ fn refuse(reason: String) -> Result<()> {
     Err(Code::Forbidden.because(reason))
 }
 
+/// Names every rule that the person fails, so that mending one does not just uncover the next.
 fn check_person(name: &str, standing: &Standing, conflict: &str) -> Result<()> {
-    match standing {
-        Standing { is_registered: Some(false), .. } => refuse(format!("{name} is not a participant in the challenge.")),
-        Standing { has_conflict: Some(true), .. } => refuse(format!("{name} {conflict}.")),
-        Standing { filled: Some(limit), .. } => refuse(format!("{name} has filled their quota of {limit}.")),
-        _ => Ok(()),
-    }
+    let faults = [
+        (standing.is_registered == Some(false)).then(|| "is not a participant in the challenge".to_owned()),
+        standing.filled.as_ref().map(|limit| format!("has filled their quota of {limit}")),
+        (standing.has_conflict == Some(true)).then(|| conflict.to_owned()),
+    ];
+    let faults: Vec<_> = faults.into_iter().flatten().collect();
+    if faults.is_empty() { Ok(()) } else { refuse(format!("{name} {}.", faults.join(", and "))) }
 }
 
 fn send_receipt(tx: &Transaction, submission: &Record, round: &Round, user: i64) -> Result<()> {

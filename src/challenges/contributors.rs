@@ -51,14 +51,19 @@ impl Rules for ContributorRules {
         if !is_afterwards && submission.get("TeamID").is_null() && user != submission.number("UserID") {
             return Err(Code::InvalidValue.because("Without a teamId, the submitter is the only contributor."));
         }
-        match tx.numbered("Users", user) {
+        let user = match tx.numbered("Users", user) {
             Err(error) if error.code == Code::NotFound && !is_afterwards => {
-                Err(Code::Forbidden.because(format!("User {user} is not a member of the team. {error}")))
+                return Err(Code::Forbidden.because(format!("User {user} is not a member of the team. {error}")));
             }
-            Ok(user) if find(tx, &submission, user.id())?.is_some() => {
+            found => found?,
+        };
+        match find(tx, &submission, user.id())? {
+            None => Ok(()),
+            Some(_) if is_afterwards => {
                 Err(Code::InvalidValue.because(format!("{} is a contributor already.", user.string("Name"))))
             }
-            outcome => outcome.map(drop),
+            // Someone who is named twice in one submission is listed once.
+            Some(earlier) => tx.delete(&earlier),
         }
     }
 }

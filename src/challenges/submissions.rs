@@ -97,12 +97,12 @@ fn receive(tx: &Transaction, new: &mut Draft) -> Result<()> {
     let queue = tx.numbered(queues::SET, new.needed("EvaluationID")?)?;
     let current = tx.numbered(entities::SET, new.needed("EntityID")?)?;
     let entity = versions::at(tx, current.clone(), new.integer("VersionNumber").filter(|number| *number != 0))?;
-    new.integer("TeamID").iter().try_for_each(|team| tx.numbered("Teams", *team).map(drop))?;
     grants::require(tx, &queue, SUBMIT)?;
     downloads::permit(tx, &current)?;
     if new.text("EntityETag").is_some_and(|etag| etag != rest::etag(&current)) {
         return Err(Code::InvalidValue.because(format!("The etag is not the current one of syn{}.", current.id())));
     }
+    new.integer("TeamID").iter().try_for_each(|team| tx.numbered("Teams", *team).map(drop))?;
     if new.get("TeamID").is_null() && !new.get("EligibilityHash").is_null() {
         return Err(Code::InvalidValue.because("A submissionEligibilityHash needs a teamId."));
     }

@@ -1,7 +1,9 @@
 //! A server of its own for each test, and clients that are named users.
 
 mod client;
+pub mod contest;
 mod server;
+pub mod smtp;
 
 pub use client::{Client, Reply, Request};
 pub use server::{Folder, Output, Server};

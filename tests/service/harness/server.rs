@@ -123,6 +123,17 @@ impl Server {
         Self { process, folder, address, log, users: Mutex::default() }
     }
 
+    /// Sends SIGKILL, and starts again on the same folder with another port. Ask for the users again.
+    pub fn crash_and_restart(self, arguments: &[&str]) -> Self {
+        drop(self.process);
+        let server = Self::start(self.folder, arguments);
+        for (name, Client { id, .. }) in self.users.into_inner().unwrap() {
+            let client = Client { id, ..server.anonymous().basic(&name, PASSWORD) };
+            server.users.lock().unwrap().insert(name, client);
+        }
+        server
+    }
+
     pub fn anonymous(&self) -> Client {
         Client::new(&self.address)
     }

@@ -1,0 +1,35 @@
+//! The rules of challenges: who may submit and when, and what follows from a submission.
+
+mod acceptance;
+mod contributors;
+mod eligibility;
+mod leaderboard;
+mod marking;
+mod model;
+mod odata_writes;
+mod quotas;
+mod races;
+mod receipts;
+
+use serde_json::Value;
+
+use crate::harness::contest::{Contest, Person};
+use crate::scoring::sample::count;
+
+/// How many rows there are of each kind that a submission can make.
+fn stored(contest: &Contest) -> [usize; 6] {
+    let admin = contest.admin().odata;
+    ["Submissions", "SubmissionContributors", "Notifications", "Results", "Answers", "ScoringTasks"]
+        .map(|set| count(&admin, set))
+}
+
+/// The ids of a submission's contributors, in order.
+fn listed(submission: &Value) -> Vec<i64> {
+    let contributors = submission["contributors"].as_array().unwrap();
+    contributors.iter().map(|entry| entry["principalId"].as_str().unwrap().parse().unwrap()).collect()
+}
+
+/// What a person has used of the open round's first limit.
+fn used(contest: &Contest, person: &Person) -> i64 {
+    person.repo.read(&format!("evaluation/{}/quota", contest.queue))["limits"][0]["used"].as_i64().unwrap()
+}
