@@ -20,8 +20,16 @@ fn a_put_replaces_the_whole_set_and_stores_text() {
     assert_eq!(empty, json!({ "id": file["id"], "etag": file["etag"], "annotations": {} }));
 
     let texts = json!({ "a.b_1": typed("STRING", json!([" x ", ""])), "A.b_1": typed("TIMESTAMP_MS", json!(["-5"])) });
-    let bare = json!({ "d": typed("DOUBLE", json!([0.5])), "l": typed("LONG", json!([7])), "b": typed("BOOLEAN", json!([true])) });
-    let quoted = json!({ "d": typed("DOUBLE", json!(["0.5"])), "l": typed("LONG", json!(["7"])), "b": typed("BOOLEAN", json!(["true"])) });
+    let bare = json!({
+        "d": typed("DOUBLE", json!([0.5])),
+        "l": typed("LONG", json!([7])),
+        "b": typed("BOOLEAN", json!([true])),
+    });
+    let quoted = json!({
+        "d": typed("DOUBLE", json!(["0.5"])),
+        "l": typed("LONG", json!(["7"])),
+        "b": typed("BOOLEAN", json!(["true"])),
+    });
     let first = store(&ann, &url, with(&empty, json!({ "annotations": texts })));
     assert_eq!(first["annotations"], texts);
     assert_eq!(ann.read(&entity_url(&file))["etag"], first["etag"]);

@@ -21,7 +21,12 @@ fn a_queue_gives_back_what_it_was_given() {
         "submissionInstructionsMessage": "Send a CSV",
         "submissionReceiptMessage": "Thanks",
         "optOutDisallowed": ["VALIDATED", "ACCEPTED"],
-        "quota": { "submissionLimit": 3, "firstRoundStart": NOW, "roundDurationMillis": 86_400_000, "numberOfRounds": 2 },
+        "quota": {
+            "submissionLimit": 3,
+            "firstRoundStart": NOW,
+            "roundDurationMillis": 86_400_000,
+            "numberOfRounds": 2,
+        },
     });
     let full = with(&with(&queue, details), flags.clone());
     let mut loose =

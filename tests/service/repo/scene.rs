@@ -56,7 +56,11 @@ impl Scene {
         let registration = create(owner, &format!("{c}/challengeTeam"), json!({ "teamId": t, "message": "Hi" }));
         let year = |year: i32| {
             let limits = json!([{ "limitType": "DAILY", "maximumSubmissions": 1_000 }]);
-            json!({ "roundStart": format!("{year}-01-01T00:00:00Z"), "roundEnd": format!("{year}-12-01T00:00:00Z"), "limits": limits })
+            json!({
+                "roundStart": format!("{year}-01-01T00:00:00Z"),
+                "roundEnd": format!("{year}-12-01T00:00:00Z"),
+                "limits": limits,
+            })
         };
         let [_, round] = [2030, 2031].map(|start| create(owner, &format!("{q}/round"), year(start)));
         let contributors = json!({ "teamId": t, "contributors": [{ "principalId": mate.id }], "name": "Ours" });
@@ -105,7 +109,12 @@ impl Scene {
         add(Standing, "POST", &upload.url("presigned/url/batch"), json!({ "partNumbers": [1] }));
 
         let name = format!("Of {p}");
-        let link = json!({ "externalURL": format!("{}a", owner.root), "fileName": "a", "contentType": "a/b", "contentSize": 1 });
+        let link = json!({
+            "externalURL": format!("{}a", owner.root),
+            "fileName": "a",
+            "contentType": "a/b",
+            "contentSize": 1,
+        });
         let annotations = json!({ "annotations": { "k": { "type": "LONG", "value": ["1"] } } });
         let quota =
             json!({ "submissionLimit": 1, "firstRoundStart": NOW, "roundDurationMillis": 5, "numberOfRounds": 2 });

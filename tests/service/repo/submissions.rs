@@ -33,7 +33,13 @@ fn a_submission_is_frozen_and_outlives_its_entity() {
         &entity_url(&file),
         with(&file, json!({ "dataFileHandleId": super::kit::handle(&bob, "two")["id"] })),
     );
-    let earlier = json!({ "evaluationId": number(&queue), "entityId": number(&file), "versionNumber": "1", "name": "Again", "submitterAlias": "B" });
+    let earlier = json!({
+        "evaluationId": number(&queue),
+        "entityId": number(&file),
+        "versionNumber": "1",
+        "name": "Again",
+        "submitterAlias": "B",
+    });
     let again = create(&bob, &submit_url(&newer), earlier);
     assert_eq!(again, with(&again, json!({ "versionNumber": 1, "name": "Again", "submitterAlias": "B" })));
     let latest = submit(&bob, &queue, &newer);

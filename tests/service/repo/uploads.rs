@@ -96,7 +96,12 @@ fn parts_may_come_in_any_order_and_of_any_number() {
         let done = upload.complete().json();
         assert_eq!(upload.complete().json(), done);
         let handle = ann.read(&files(&format!("fileHandle/{}", done["resultFileHandleId"].as_str().unwrap())));
-        let expected = json!({ "fileName": "a.bin", "contentType": "image/png", "contentMd5": digest(&bytes), "contentSize": size });
+        let expected = json!({
+            "fileName": "a.bin",
+            "contentType": "image/png",
+            "contentMd5": digest(&bytes),
+            "contentSize": size,
+        });
         assert_eq!(handle, with(&handle, expected));
     }
 }
