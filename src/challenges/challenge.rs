@@ -37,8 +37,7 @@ struct ChallengeRules;
 
 impl Rules for ChallengeRules {
     fn before_write(&self, tx: &Transaction, old: Option<&Record>, new: &mut Draft) -> Result<()> {
-        let project = entities::project(tx, new.needed("ProjectID")?)?;
-        grants::require(tx, &project, if old.is_none() { CREATE } else { UPDATE })?;
+        let project = entities::project(tx, new.needed("ProjectID")?, if old.is_none() { CREATE } else { UPDATE })?;
         tx.numbered("Teams", new.needed("ParticipantTeamID")?)?;
         if old.is_none() && tx.first_related(&project, "Challenge")?.is_some() {
             return Err(Code::InvalidValue.because(format!("syn{} has a challenge already.", project.id())));

@@ -60,7 +60,7 @@ struct QueueRules;
 impl Rules for QueueRules {
     fn before_write(&self, tx: &Transaction, old: Option<&Record>, new: &mut Draft) -> Result<()> {
         if old.is_none() {
-            grants::require(tx, &entities::project(tx, new.number("ContentSource"))?, CREATE)?;
+            entities::project(tx, new.number("ContentSource"), CREATE)?;
             new.put("OwnerID", tx.context.caller.id);
             new.put("AccessListID", grants::create_list(tx, &OF_QUEUES)?);
         }

@@ -96,9 +96,10 @@ impl Rules for SubmissionRules {
 fn receive(tx: &Transaction, new: &mut Draft) -> Result<()> {
     let queue = tx.numbered(queues::SET, new.needed("EvaluationID")?)?;
     let current = tx.numbered(entities::SET, new.needed("EntityID")?)?;
-    let entity = versions::at(tx, current.clone(), new.integer("VersionNumber").filter(|number| *number != 0))?;
     grants::require(tx, &queue, SUBMIT)?;
     downloads::permit(tx, &current)?;
+    // Any earlier, and a stranger could count its versions.
+    let entity = versions::at(tx, current.clone(), new.integer("VersionNumber").filter(|number| *number != 0))?;
     if new.text("EntityETag").is_some_and(|etag| etag != rest::etag(&current)) {
         return Err(Code::InvalidValue.because(format!("The etag is not the current one of syn{}.", current.id())));
     }

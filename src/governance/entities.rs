@@ -81,8 +81,10 @@ pub fn permitted(call: &Call, access: &str) -> Result<Record> {
     versions::at(call.tx, entity, call.path.optional("version")?)
 }
 
-pub fn project(tx: &Transaction, id: i64) -> Result<Record> {
+/// A project on which the caller holds `access`. Only then may they learn that it is something else.
+pub fn project(tx: &Transaction, id: i64, access: &str) -> Result<Record> {
     let entity = tx.numbered(SET, id)?;
+    grants::require(tx, &entity, access)?;
     if is(&entity, PROJECT) {
         Ok(entity)
     } else {

@@ -2,10 +2,12 @@
 
 mod client;
 pub mod contest;
+mod manual;
 mod server;
 pub mod smtp;
 
 pub use client::{Client, Reply, Request};
+pub use manual::follow_manual;
 pub use server::{Folder, Output, Server};
 
 pub const TENANT: &str = "12345";

@@ -6,7 +6,6 @@ mod claims;
 mod concurrency;
 mod delivery_api;
 mod finalising;
-mod manual;
 mod marks;
 mod results;
 pub mod sample;

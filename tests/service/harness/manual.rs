@@ -1,13 +1,11 @@
-//! Runs the shell blocks of `docs/scoring.md` against a demo, with just enough of a shell and of curl.
+//! Runs the shell blocks of a manual, with just enough of a shell, of curl and of jq.
 
 use std::collections::HashMap;
 
 use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
 use regex::Regex;
 
-use crate::harness::{Client, PASSWORD, Server};
-
-const MANUAL: &str = include_str!("../../../docs/scoring.md");
+use super::{Client, PASSWORD, Server};
 
 /// Splits a command into words, minding quotes, backslashes and `$NAME`.
 fn words(command: &str, variables: &HashMap<String, String>) -> Vec<String> {
@@ -66,17 +64,26 @@ fn curl(client: &Client, words: &[String]) -> String {
     if shows_body { reply.text() + &ending } else { ending }
 }
 
-#[test]
-fn every_call_in_the_manual_prints_what_the_manual_shows() {
-    let server = Server::demo();
-    let mut variables = HashMap::from([
-        ("HOST".to_owned(), format!("http://{}", server.address)),
-        ("ADMIN".to_owned(), format!("admin:{PASSWORD}")),
-        ("SCORER".to_owned(), format!("scorer:{PASSWORD}")),
-    ]);
-    server.admin();
-    server.role("scorer");
-    let blocks = MANUAL.split("```sh\n").skip(1).map(|rest| rest.split_once("```").unwrap().0);
+/// Returns what a call to curl prints, which may be piped to `jq -r .field`.
+fn run(server: &Server, command: &str, variables: &HashMap<String, String>) -> String {
+    let Some((call, field)) = command.split_once(" | jq -r .") else {
+        return curl(&server.anonymous(), &words(command, variables));
+    };
+    let printed = run(server, call, variables);
+    let reply: serde_json::Value = serde_json::from_str(&printed).unwrap_or_default();
+    reply[field].as_str().unwrap_or_else(|| panic!("{call}\nprinted no {field}: {printed}")).to_owned()
+}
+
+/// Checks that each call prints what the comment after it shows. `users` has, for each variable that
+/// the reader fills with credentials, the name and the role of a user to make.
+pub fn follow_manual(manual: &str, server: &Server, users: &[(&str, &str, &str)]) {
+    let mut given = HashMap::from([("HOST".to_owned(), format!("http://{}", server.address))]);
+    for (variable, name, role) in users {
+        server.user(name, role);
+        given.insert((*variable).to_owned(), format!("{name}:{PASSWORD}"));
+    }
+    let mut variables = given.clone();
+    let blocks = manual.split("```sh\n").skip(1).map(|rest| rest.split_once("```").unwrap().0);
     let script = blocks.collect::<String>().replace("\\\n", "").replace("\n  ", " ");
     let (mut lines, mut calls) = (script.lines().filter(|line| !line.is_empty()), 0);
     let assignment = Regex::new(r"^([A-Z]+)=(?:\$\((.*)\)|(.*))$").unwrap();
@@ -84,14 +91,13 @@ fn every_call_in_the_manual_prints_what_the_manual_shows() {
         calls += usize::from(line.contains("curl -s"));
         if let Some(parts) = assignment.captures(line) {
             let value = match parts.get(2) {
-                Some(command) => curl(&server.anonymous(), &words(command.as_str(), &variables)),
+                Some(command) => run(server, command.as_str(), &variables),
                 None => words(&parts[3], &variables).concat(),
             };
-            // The first three stand for what the reader's own demo printed.
-            variables.entry(parts[1].to_owned()).or_insert(value);
+            variables.insert(parts[1].to_owned(), given.get(&parts[1]).cloned().unwrap_or(value));
             continue;
         }
-        let printed = curl(&server.anonymous(), &words(line, &variables));
+        let printed = run(server, line, &variables);
         let shown =
             lines.next().and_then(|line| line.strip_prefix("# ")).unwrap_or_else(|| panic!("no output after {line}"));
         let pattern = shown.split('…').map(regex::escape).collect::<Vec<_>>().join(".*");
@@ -101,5 +107,5 @@ fn every_call_in_the_manual_prints_what_the_manual_shows() {
         );
     }
     assert!(calls > 0);
-    assert_eq!(calls, MANUAL.matches("curl -").count(), "a call is outside the shell blocks");
+    assert_eq!(calls, manual.matches("curl -").count(), "a call is outside the shell blocks");
 }
