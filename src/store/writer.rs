@@ -103,7 +103,8 @@ fn serve(db: &Db, jobs: &Receiver<Box<dyn Job>>) {
                 let commit =
                     db.transaction(|| run_group(db, &mut group, jobs, &company).map(|()| ran = Instant::now()));
                 let worth_waiting = LONGEST_LINGER.min(ran.elapsed() / 2);
-                company = Company { writes: group.len() + jobs.len(), worth_waiting };
+                // Waiting for all would leave the other threads nothing to do during the sync.
+                company = Company { writes: (group.len() + jobs.len()) * 2 / 3, worth_waiting };
                 if matches!(commit, Err(Error::Locked)) {
                     // These have waited for the same lock, and would each wait again.
                     group.extend(jobs.try_iter());
