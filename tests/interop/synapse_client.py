@@ -9,11 +9,12 @@ import sys
 import tempfile
 import warnings
 
-import harness
 import synapseclient
-from harness import check, check_equal, refusal
 from synapseclient import Evaluation, File, Folder, Project, models
 from synapseclient.core.exceptions import SynapseHTTPError
+
+import harness
+from harness import check, check_equal, refusal
 
 # The demo has this team, with the user and one other in it.
 DEMO_TEAM = "High Water"
