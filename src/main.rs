@@ -8,6 +8,7 @@ mod challenges;
 mod cli;
 mod directory;
 mod governance;
+mod grading;
 mod http;
 mod notify;
 mod odata;

@@ -41,6 +41,10 @@ pub fn find(db: &Db, name: &str) -> store::Result<Option<User>> {
     Ok(db.first(&Statement::new(selection().and_where(Expr::col("Name").eq(name))), |row| read(&row))?.flatten())
 }
 
+pub fn with_id(db: &Db, id: i64) -> store::Result<Option<User>> {
+    Ok(db.first(&Statement::new(selection().and_where(Expr::col("ID").eq(id))), |row| read(&row))?.flatten())
+}
+
 pub fn named(db: &Db, name: &str) -> Result<User> {
     find(db, name)?.ok_or_else(|| Error::Refused(format!("there is no user '{name}'")))
 }

@@ -6,7 +6,7 @@ use super::eligibility::{Judge, Standing, closed};
 use super::quota::Limit;
 use super::rounds::Round;
 use crate::directory::{members, name_of};
-use crate::notify;
+use crate::notify::{self, Message};
 use crate::odata::write::{Record, Transaction};
 use crate::odata::{Code, Result};
 
@@ -92,5 +92,5 @@ fn send_receipt(tx: &Transaction, submission: &Record, round: &Round, user: i64)
         project = tx.parent(&queue, "Project")?.string("Name"),
         quota = if limits.is_empty() { String::new() } else { format!(", which is {}", limits.join(" and ")) },
     );
-    notify::send(tx, user, "Team Challenge Submission", body, Some(&link)).map(drop)
+    notify::send(tx, user, Message { subject: "Team Challenge Submission", body, link: Some(link), topic: None })
 }

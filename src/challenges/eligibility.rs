@@ -101,20 +101,27 @@ pub(super) fn routes() -> Vec<Route> {
     ]
 }
 
-fn own_team(call: &Call, team: i64) -> Result<i64> {
-    let team = call.tx.numbered("Teams", team)?;
-    if is_admin(call.tx) || members::is_member(call.tx, team.id(), call.user()?)? {
+fn own_team(tx: &Transaction, team: i64) -> Result<i64> {
+    let (team, caller) = (tx.numbered("Teams", team)?, tx.context.caller);
+    if is_admin(tx) || members::is_member(tx, team.id(), caller.id.unwrap_or_default())? {
         return Ok(team.id());
     }
-    Err(Code::Forbidden.because(format!(
-        "{} is not a member of team '{}'.",
-        call.tx.context.caller.name,
-        team.string("Name")
-    )))
+    Err(Code::Forbidden.because(format!("{} is not a member of team '{}'.", caller.name, team.string("Name"))))
+}
+
+/// The members of one of the caller's teams who could be named on its submission now.
+pub fn eligible_members(tx: &Transaction, queue: &Record, team: i64) -> Result<Vec<i64>> {
+    let (members, mut eligible) = (tx.rows("TeamMembers").equal("TeamID", own_team(tx, team)?).all()?, Vec::new());
+    if let Some(judge) = Judge::of(tx, queue)? {
+        for user in members.iter().map(|member| member.number("UserID")) {
+            eligible.extend(judge.person(user, Some(team))?.is_eligible().then_some(user));
+        }
+    }
+    Ok(eligible)
 }
 
 fn of_team(call: &Call) -> Result<Reply> {
-    let (queue, team) = (queues::permitted(call, SUBMIT)?, own_team(call, call.path.required("teamId")?)?);
+    let (queue, team) = (queues::permitted(call, SUBMIT)?, own_team(call.tx, call.path.required("teamId")?)?);
     let mut report = Judge::of(call.tx, &queue)?.ok_or_else(|| closed(Code::InvalidValue, &queue))?.report(team)?;
     report["teamId"] = team.to_string().into();
     report["evaluationId"] = queue.id().to_string().into();
@@ -124,7 +131,7 @@ fn of_team(call: &Call) -> Result<Reply> {
 fn quota(call: &Call) -> Result<Reply> {
     let queue = queues::permitted(call, SUBMIT)?;
     let (payer, name, id) = match call.query.optional("teamId")? {
-        Some(team) => (Payer::Team(own_team(call, team)?), "teamId", team),
+        Some(team) => (Payer::Team(own_team(call.tx, team)?), "teamId", team),
         None => (Payer::Person(call.user()?), "principalId", call.user()?),
     };
     let ledger = Ledger::open(call.tx, &queue)?.ok_or_else(|| closed(Code::InvalidValue, &queue))?;

@@ -17,6 +17,8 @@ mod submission_routes;
 pub mod submissions;
 mod tables;
 
+pub use eligibility::eligible_members;
+pub use rounds::total_limit;
 pub use tables::create_tables;
 
 use crate::odata::model::{Declarations, Navigation};

@@ -68,6 +68,12 @@ pub(super) fn open(tx: &Transaction, queue: &Record) -> Result<Option<Round>> {
     Ok(Some(Round { id: None, span, limits: limit.map(|most| (Period::Total, most)).into_iter().collect() }))
 }
 
+/// The open round's limit on submissions in all, if a round is open and has one.
+pub fn total_limit(tx: &Transaction, queue: &Record) -> Result<Option<i64>> {
+    let limits = open(tx, queue)?.map(|round| round.limits).unwrap_or_default();
+    Ok(limits.into_iter().find(|(period, _)| *period == Period::Total).map(|(_, most)| most))
+}
+
 struct RoundRules;
 
 impl Rules for RoundRules {

@@ -12,11 +12,11 @@ use crate::rest::Field::{ETag, Entity, Id, Plain};
 use crate::rest::{Call, Reply, Route, Shape};
 
 pub const RECEIVED: &str = "RECEIVED";
+pub const IN_PROGRESS: &str = "EVALUATION_IN_PROGRESS";
 pub const SCORED: &str = "SCORED";
 pub const INVALID: &str = "INVALID";
 pub const REJECTED: &str = "REJECTED";
-const ALL: [&str; 9] =
-    [RECEIVED, "OPEN", "CLOSED", "VALIDATED", "EVALUATION_IN_PROGRESS", SCORED, "ACCEPTED", INVALID, REJECTED];
+const ALL: [&str; 9] = [RECEIVED, "OPEN", "CLOSED", "VALIDATED", IN_PROGRESS, SCORED, "ACCEPTED", INVALID, REJECTED];
 
 const STATUS: Shape = Shape(&[
     Id("id", "ID"),

@@ -29,7 +29,11 @@ pub(super) fn set() -> EntitySet {
         .columns(["CanCancel", "CancelRequested"].map(|name| Column::flag(name, false).computed()))
         .columns([Column::text("EntityBundleJSON").computed()])
         .columns(["QuestionID", "ResultID", "FileHandleID"].map(|name| Column::int64(name).hidden()))
-        .columns([Column::time("RoundStart").hidden(), Column::flag("Counts", true).hidden()])
+        .columns([
+            Column::time("RoundStart").hidden(),
+            Column::flag("Counts", true).hidden(),
+            Column::flag("IsForm", false).hidden(),
+        ])
         // The first two are what the submitter says that they saw.
         .columns(["EntityETag", "EligibilityHash", "AnnotationsJSON"].map(|name| Column::text(name).hidden()))
         .stamped_by("ModifiedDateTime")
@@ -49,7 +53,7 @@ pub(super) fn set() -> EntitySet {
 }
 
 /// The row policy. `path` is empty or ends in a slash, and leads to a submission.
-pub(super) fn visible(path: &str) -> String {
+pub fn visible(path: &str) -> String {
     let judges = grants::held(&format!("{path}Evaluation/"), READ_PRIVATE_SUBMISSION);
     format!("{path}Contributors/any(c:c/PrincipalID eq @me) or {judges}")
 }
@@ -62,9 +66,21 @@ pub fn file(tx: &Transaction, submission: &Record) -> Result<Option<Record>> {
 /// Fails unless the caller is one of its contributors or may see all of its queue's submissions.
 pub fn permit_reading(tx: &Transaction, submission: &Record) -> Result<()> {
     match tx.context.caller.id {
-        Some(user) if contributors::find(tx, submission, user)?.is_some() => Ok(()),
+        Some(user) if lists(tx, submission, user)? => Ok(()),
         _ => grants::require(tx, &tx.parent(submission, "Evaluation")?, READ_PRIVATE_SUBMISSION),
     }
+}
+
+pub fn lists(tx: &Transaction, submission: &Record, user: i64) -> Result<bool> {
+    Ok(contributors::find(tx, submission, user)?.is_some())
+}
+
+/// A submission of the caller's that has no entity, because what was handed in is a form.
+pub fn submit_form(tx: &Transaction, queue: &Record, team: Option<i64>, named: &[i64]) -> Result<Record> {
+    let submission =
+        tx.insert(tx.draft(SET).with("EvaluationID", queue.id()).with("TeamID", team).with("IsForm", true))?;
+    named.iter().try_for_each(|user| contributors::list(tx, &submission, *user))?;
+    tx.reach(Stage::EndOfRequest).map(|()| submission)
 }
 
 /// Fails unless the caller may have the submitted bytes.
@@ -95,27 +111,14 @@ impl Rules for SubmissionRules {
 /// The checks that come before the acceptance rule, in their order, and all that the server sets.
 fn receive(tx: &Transaction, new: &mut Draft) -> Result<()> {
     let queue = tx.numbered(queues::SET, new.needed("EvaluationID")?)?;
-    let current = tx.numbered(entities::SET, new.needed("EntityID")?)?;
+    let entity = if new.flag("IsForm") { None } else { Some(tx.numbered(entities::SET, new.needed("EntityID")?)?) };
     grants::require(tx, &queue, SUBMIT)?;
-    downloads::permit(tx, &current)?;
-    // Any earlier, and a stranger could count its versions.
-    let entity = versions::at(tx, current.clone(), new.integer("VersionNumber").filter(|number| *number != 0))?;
-    if new.text("EntityETag").is_some_and(|etag| etag != rest::etag(&current)) {
-        return Err(Code::InvalidValue.because(format!("The etag is not the current one of syn{}.", current.id())));
-    }
+    entity.into_iter().try_for_each(|entity| freeze(tx, new, entity))?;
     new.integer("TeamID").iter().try_for_each(|team| tx.numbered("Teams", *team).map(drop))?;
     if new.get("TeamID").is_null() && !new.get("EligibilityHash").is_null() {
         return Err(Code::InvalidValue.because("A submissionEligibilityHash needs a teamId."));
     }
     ["Name", "SubmitterAlias"].iter().try_for_each(|column| new.check_text(column, 256))?;
-
-    if new.get("Name").is_null() {
-        new.put("Name", entity.get("Name").clone());
-    }
-    new.put("VersionNumber", versions::number(&entity));
-    new.put("FileHandleID", entity.integer("FileHandleID"));
-    // A link's address stays out, since more people see the bundle than may have the file.
-    new.put("EntityBundleJSON", governance::contents(tx, &entity, false)?.to_string());
     new.put("UserID", tx.context.caller.id);
     new.put("Status", RECEIVED);
     new.put("Score", None::<i64>);
@@ -123,5 +126,22 @@ fn receive(tx: &Transaction, new: &mut Draft) -> Result<()> {
         new.put("EvaluationRoundID", round.id);
         new.put("RoundStart", (round.span != rounds::ALL_TIME).then_some(round.span.start));
     }
+    Ok(())
+}
+
+fn freeze(tx: &Transaction, new: &mut Draft, current: Record) -> Result<()> {
+    downloads::permit(tx, &current)?;
+    // Any earlier, and a stranger could count its versions.
+    let entity = versions::at(tx, current.clone(), new.integer("VersionNumber").filter(|number| *number != 0))?;
+    if new.text("EntityETag").is_some_and(|etag| etag != rest::etag(&current)) {
+        return Err(Code::InvalidValue.because(format!("The etag is not the current one of syn{}.", current.id())));
+    }
+    if new.get("Name").is_null() {
+        new.put("Name", entity.get("Name").clone());
+    }
+    new.put("VersionNumber", versions::number(&entity));
+    new.put("FileHandleID", entity.integer("FileHandleID"));
+    // A link's address stays out, since more people see the bundle than may have the file.
+    new.put("EntityBundleJSON", governance::contents(tx, &entity, false)?.to_string());
     Ok(())
 }

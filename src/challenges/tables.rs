@@ -62,7 +62,7 @@ fn create_submissions(db: &Db) -> Result<()> {
     db.create_table(
         numbered_table("Submissions", "ID")
             .with(required, &["EvaluationID", "UserID", "CreatedOn", "ModifiedDateTime", "Counts"])
-            .with(required, &["StatusVersion", "CanCancel", "CancelRequested"])
+            .with(required, &["IsForm", "StatusVersion", "CanCancel", "CancelRequested"])
             .with(integer, &["TeamID", "EvaluationRoundID", "RoundStart", "QuestionID", "ResultID"])
             .with(integer, &["EntityID", "VersionNumber", "FileHandleID"])
             .col(ColumnDef::new("Score").double())

@@ -3,10 +3,10 @@
 use super::{Place, Result, say};
 use crate::access::users;
 use crate::http::ROOTS;
-use crate::odata::model::Caller;
 use crate::odata::protocol::{self, Endpoint};
 use crate::odata::{Code, Limits, Site};
 use crate::pipeline::{self, MODEL};
+use crate::rest;
 use crate::store::Value;
 
 pub(super) fn run(mut place: Place, url: &str, user: Option<&str>) -> Result {
@@ -25,7 +25,7 @@ pub(super) fn run(mut place: Place, url: &str, user: Option<&str>) -> Result {
     };
     let db = place.open()?;
     let caller = match user.map(|name| users::named(&db, name)).transpose()? {
-        Some(user) => Caller { id: Some(user.id), name: user.name, role: user.role.name() },
+        Some(user) => rest::caller(&user),
         None => pipeline::own_caller("explain"),
     };
     let url = format!("http://localhost/{}/{}/", root.name, place.tenant()?);

@@ -3,6 +3,7 @@
 mod accounts;
 mod demo;
 mod explain;
+mod graders;
 mod import;
 mod serve;
 
@@ -47,9 +48,9 @@ struct Place {
 #[derive(Subcommand)]
 enum Command {
     /// Fill tenant 12345 with sample data if it is new, and serve it
-    Demo(serve::Options),
+    Demo(Box<serve::Options>),
     /// Serve every tenant
-    Serve(serve::Options),
+    Serve(Box<serve::Options>),
     /// Add and list tenants
     #[command(subcommand)]
     Tenant(accounts::TenantCommand),
@@ -64,6 +65,11 @@ enum Command {
         #[arg(required = true, value_name = "PATH")]
         paths: Vec<PathBuf>,
     },
+    /// Write a new RSA key pair for signing requests to graders, as private.pem and public.pem
+    Keygen {
+        #[arg(value_name = "DIR")]
+        folder: PathBuf,
+    },
     /// Print the SQL, parameters and query plan of an OData request
     Explain {
         /// A whole URL, a path such as /odata/12345/Groups, or just Groups?$top=1 for v4
@@ -77,12 +83,13 @@ enum Command {
 pub fn main() -> ExitCode {
     let Cli { place, command } = Cli::parse();
     let run = move || match command {
-        Command::Demo(options) => demo::run(&place, options),
-        Command::Serve(options) => serve::run(&place, options, |_| Ok(())),
+        Command::Demo(options) => demo::run(&place, *options),
+        Command::Serve(options) => serve::run(&place, *options, |_| Ok(())),
         Command::Tenant(command) => command.run(&place),
         Command::User(command) => command.run(&place),
         Command::Token(command) => command.run(&place),
         Command::Import { paths } => import::run(&place, &paths),
+        Command::Keygen { folder } => graders::generate_keys(&folder),
         Command::Explain { url, user } => explain::run(place, &url, user.as_deref()),
     };
     let outcome = std::thread::Builder::new().stack_size(STACK_SIZE).spawn(run).map(std::thread::JoinHandle::join);

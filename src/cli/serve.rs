@@ -10,7 +10,8 @@ use http::{HeaderValue, Uri};
 use tokio::net::TcpListener;
 use tracing::Level;
 
-use super::{Place, Result, STACK_SIZE};
+use super::{Place, Result, STACK_SIZE, graders};
+use crate::grading;
 use crate::http::{self as server, Settings};
 use crate::notify::Mailer;
 use crate::odata::{Limits, calendar};
@@ -47,6 +48,8 @@ pub struct Options {
     log_level: Level,
     #[command(flatten)]
     limits: LimitOptions,
+    #[command(flatten)]
+    graders: graders::Options,
 }
 
 #[derive(Args)]
@@ -99,11 +102,11 @@ struct LimitOptions {
     max_waiting_writes: usize,
 }
 
-fn between(least: u64, most: u64) -> RangedU64ValueParser<usize> {
+pub(super) fn between(least: u64, most: u64) -> RangedU64ValueParser<usize> {
     RangedU64ValueParser::new().range(least..=most)
 }
 
-fn public_url(text: &str) -> std::result::Result<String, &'static str> {
+pub(super) fn public_url(text: &str) -> std::result::Result<String, &'static str> {
     let is_base = |url: &Uri| {
         matches!(url.scheme_str(), Some("http" | "https")) && url.host().is_some() && !text.contains(['?', '#'])
     };
@@ -167,22 +170,33 @@ pub(super) fn run(place: &Place, options: Options, ready: impl FnOnce(&str) -> R
     let runtime = tokio::runtime::Builder::new_multi_thread().enable_all().thread_stack_size(STACK_SIZE).build()?;
     runtime.block_on(async {
         let stop = stop_signal()?;
-        let Options { listen, public_url, cors_origin, metrics_token, smtp_url, mail_from, clock_file, limits, .. } =
-            options;
+        let Options {
+            listen,
+            public_url,
+            cors_origin,
+            metrics_token,
+            smtp_url,
+            mail_from,
+            clock_file,
+            limits,
+            graders,
+            ..
+        } = options;
         clock_file.into_iter().for_each(calendar::read_clock_from);
         let mailer = smtp_url.zip(mail_from).map(|(url, from)| Mailer::new(&url, &from)).transpose()?;
         let listener =
             TcpListener::bind(&listen).await.map_err(|error| format!("cannot listen on {listen}: {error}"))?;
         let address = listener.local_addr()?;
         let base = public_url.clone().unwrap_or_else(|| format!("http://{}", reachable(address)));
+        let graders = Box::leak(Box::new(grading::Service::new(graders.settings(&base)?)));
         ready(&base)?;
-        let (tenants, ids) =
-            (Tenants::new(place.folder(), limits.capacity(), Outside { base, mailer }), place.folder().tenants()?);
+        let outside = Outside { base, limits: Box::leak(Box::new(limits.limits())), mailer, graders };
+        let (tenants, ids) = (Tenants::new(place.folder(), limits.capacity(), outside), place.folder().tenants()?);
         for id in &ids {
             tenants.get(id).map_err(|error| format!("tenant '{id}': {error}"))?;
         }
         tracing::info!(%address, tenants = ids.len(), "listening");
-        let settings = Settings { public_url, limits: limits.limits(), cors_origins: cors_origin, metrics_token };
+        let settings = Settings { public_url, cors_origins: cors_origin, metrics_token };
         Ok(server::serve(listener, tenants, settings, stop).await?)
     })
 }

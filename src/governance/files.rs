@@ -17,7 +17,7 @@ use crate::rest::{Call, Reply, Route, Shape, concrete_type};
 use crate::store::{self, blobs};
 
 const SET: &str = "FileHandles";
-pub(super) const ANY_BYTES: &str = "application/octet-stream";
+pub const ANY_BYTES: &str = "application/octet-stream";
 /// Synapse clients expect one, and we have only the tenant's own database.
 pub(super) const STORAGE_LOCATION: i64 = 1;
 /// A browser that is redirected to one of these runs nothing of ours.

@@ -6,6 +6,7 @@ mod roots;
 mod session;
 mod unread;
 
+use std::net::SocketAddr;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -26,10 +27,9 @@ use tower_http::cors::{AllowHeaders, AllowMethods, AllowOrigin, CorsLayer};
 
 pub use roots::ROOTS;
 
-use crate::access::{Credential, Denial, User};
-use crate::odata::model::Caller;
+use crate::access::{Credential, Denial};
 use crate::odata::protocol::{self, Head};
-use crate::odata::{Code, Error, Limits, Result, Version, calendar, excerpt};
+use crate::odata::{Code, Error, Result, Version, calendar, excerpt};
 use crate::pipeline::{MODEL, Tenant, Tenants};
 
 /// How long requests in progress get to finish once the server is told to stop.
@@ -49,14 +49,13 @@ const EXPOSED_HEADERS: [&str; 8] = [
 pub struct Settings {
     /// Without a final slash.
     pub public_url: Option<String>,
-    pub limits: Limits,
     pub cors_origins: Vec<HeaderValue>,
     pub metrics_token: Option<String>,
 }
 
 struct App {
     tenants: Tenants,
-    settings: &'static Settings,
+    settings: Settings,
     /// For a request that names no host.
     address: String,
     metrics: metrics::Metrics,
@@ -68,13 +67,13 @@ pub async fn serve(
     settings: Settings,
     stop: impl Future<Output = ()>,
 ) -> std::io::Result<()> {
-    let (settings, address) = (Box::leak(Box::new(settings)), listener.local_addr()?.to_string());
+    let address = listener.local_addr()?.to_string();
     let app = Arc::new(App { tenants, settings, address, metrics: metrics::Metrics::new() });
     // Without this, the end of a reply can wait for the client to acknowledge its start.
     let listener = listener.tap_io(|connection| drop(connection.set_nodelay(true)));
     let (begin_draining, draining) = tokio::sync::oneshot::channel::<()>();
-    let server =
-        axum::serve(listener, router(app).into_make_service()).with_graceful_shutdown(async { drop(draining.await) });
+    let server = axum::serve(listener, router(app).into_make_service_with_connect_info::<SocketAddr>())
+        .with_graceful_shutdown(async { drop(draining.await) });
     let deadline = async {
         stop.await;
         tracing::info!("stopping");
@@ -155,10 +154,6 @@ fn outgoing(body: protocol::Body) -> Body {
     }
 }
 
-fn caller(user: &User) -> Caller {
-    Caller { id: Some(user.id), name: user.name.clone(), role: user.role.name() }
-}
-
 impl App {
     fn host<'a>(&'a self, headers: &'a HeaderMap) -> Result<&'a str> {
         let is_plain = |host: &&str| {
@@ -175,7 +170,7 @@ impl App {
     async fn admit(&self, tenant: &str, headers: &HeaderMap) -> Result<(Arc<Tenant>, Arc<Credential>)> {
         let tenant = self.tenant(tenant)?;
         let header = headers.get(AUTHORIZATION).map(HeaderValue::as_bytes);
-        match tenant.authenticator.authenticate(&tenant.backend.store.readers, header, calendar::now()).await {
+        match tenant.authenticator.authenticate(&tenant.session.backend.store.readers, header, calendar::now()).await {
             Ok(credential) => Ok((tenant, credential)),
             Err(Denial::Store(error)) => Err(error.into()),
             Err(denial @ Denial::Throttled) => Err(Code::TooManyAttempts.because(denial.to_string())),

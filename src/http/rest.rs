@@ -1,54 +1,88 @@
 //! The routes under `/rest/{tenant}`.
 
+use std::net::{IpAddr, SocketAddr};
 use std::sync::Arc;
 use std::time::Instant;
 
-use axum::extract::{Request, State};
+use axum::body::Body;
+use axum::extract::{ConnectInfo, Request, State};
 use axum::response::Response;
-use http::HeaderMap;
+use futures_util::StreamExt;
 use http::header::AUTHORIZATION;
 
 use super::metrics::Route;
-use super::{App, caller, incoming, outgoing};
+use super::{App, incoming, outgoing};
 use crate::access::role::PARTICIPANT;
+use crate::grading::{self, Exchange};
 use crate::odata::Result;
 use crate::odata::model::Caller;
-use crate::odata::protocol::Head;
-use crate::pipeline::{MODEL, ROUTER, Tenant};
-use crate::rest::{self, Visit};
+use crate::odata::protocol::{self, Head};
+use crate::pipeline::{ROUTER, Tenant};
+use crate::rest::{self, Asked, Session, Visit};
 
-pub(super) async fn handle(State(app): State<Arc<App>>, request: Request) -> Response {
+/// One request, and what `/metrics` and the log will say of it.
+struct Arrival<'a> {
+    app: &'a App,
+    tenant: &'a str,
+    route: &'static str,
+    user: Option<i64>,
+}
+
+pub(super) async fn handle(
+    State(app): State<Arc<App>>,
+    ConnectInfo(peer): ConnectInfo<SocketAddr>,
+    request: Request,
+) -> Response {
     let (started, (request, body)) = (Instant::now(), request.into_parts());
     let below = request.uri.path().strip_prefix("/rest/").unwrap_or_default();
-    let (id, path) = below.split_at(below.find('/').unwrap_or(below.len()));
-    let found = ROUTER.find(&request.method, path);
-    let route = Route::new("rest", found.as_ref().map_or("other", |(route, _)| route.path), &request.method);
+    let (tenant, path) = below.split_at(below.find('/').unwrap_or(below.len()));
     let query = request.uri.query().unwrap_or_default().to_owned();
-    let head = Head { method: request.method, path: path.to_owned(), query, headers: request.headers };
+    let head = Head { method: request.method.clone(), path: path.to_owned(), query, headers: request.headers };
 
-    let mut user = None;
-    let answer = async {
-        let (tenant, caller) = identify(&app, id, &head.headers).await?;
-        user = caller.id;
-        let (route, parameters) = found?;
-        let base = app
-            .settings
-            .public_url
-            .clone()
-            .map_or_else(|| app.host(&head.headers).map(|host| format!("http://{host}")), Ok)?;
-        let (limits, root) = (&app.settings.limits, format!("{base}/rest/{id}"));
-        let visit = Visit { model: *MODEL, limits, site: tenant.site, root, caller, route, parameters, head };
-        Ok(rest::serve(&tenant.backend, visit, incoming(body)).await)
+    let mut arrival = Arrival { app: &app, tenant, route: "other", user: None };
+    let answer = match path.starts_with(grading::PREFIX) {
+        true => arrival.serve_grading(head, body, peer.ip()).await,
+        false => arrival.serve_json(head, body).await,
     };
-    let response = answer.await.unwrap_or_else(|error| rest::refusal(&error)).map(outgoing);
-    app.metrics.observe(route, request.uri.path(), user, response.status(), started.elapsed());
+    let response = answer.unwrap_or_else(|error| rest::refusal(&error)).map(outgoing);
+    let route = Route::new("rest", arrival.route, &request.method);
+    app.metrics.observe(route, request.uri.path(), arrival.user, response.status(), started.elapsed());
     response
 }
 
-/// Without credentials, the caller has no id, and so holds only what the public is granted.
-async fn identify(app: &App, tenant: &str, headers: &HeaderMap) -> Result<(Arc<Tenant>, Caller)> {
-    if headers.contains_key(AUTHORIZATION) {
-        return app.admit(tenant, headers).await.map(|(tenant, credential)| (tenant, caller(&credential.user)));
+impl Arrival<'_> {
+    async fn serve_json(&mut self, head: Head, body: Body) -> Result<Response<protocol::Body>> {
+        let found = ROUTER.find(&head.method, &head.path).inspect(|(route, _)| self.route = route.path);
+        let ((tenant, caller), (route, parameters)) = (self.identify(&head).await?, found?);
+        // With no id, a caller holds only what the public is granted.
+        let caller = caller.unwrap_or_else(|| Caller { id: None, name: "(anonymous)".into(), role: PARTICIPANT });
+        let asked = Arc::new(Asked { root: self.root(&head)?, parameters, head });
+        Ok(rest::serve(Visit { session: Session { caller, ..tenant.session.clone() }, route, asked }, incoming(body))
+            .await)
     }
-    Ok((app.tenant(tenant)?, Caller { id: None, name: "(anonymous)".into(), role: PARTICIPANT }))
+
+    async fn serve_grading(&mut self, head: Head, body: Body, peer: IpAddr) -> Result<Response<protocol::Body>> {
+        let (route, pattern, id) = grading::Route::find(&head.method, &head.path)?;
+        self.route = pattern;
+        let (tenant, caller) =
+            if route.takes_credentials() { self.identify(&head).await? } else { (self.app.tenant(self.tenant)?, None) };
+        let exchange = Exchange { route, id, root: self.root(&head)?, head, caller, peer };
+        Ok(grading::serve(&tenant.grading, exchange, incoming(body).boxed()).await)
+    }
+
+    async fn identify(&mut self, head: &Head) -> Result<(Arc<Tenant>, Option<Caller>)> {
+        if !head.headers.contains_key(AUTHORIZATION) {
+            return Ok((self.app.tenant(self.tenant)?, None));
+        }
+        let (tenant, credential) = self.app.admit(self.tenant, &head.headers).await?;
+        self.user = Some(credential.user.id);
+        Ok((tenant, Some(rest::caller(&credential.user))))
+    }
+
+    fn root(&self, head: &Head) -> Result<String> {
+        Ok(match &self.app.settings.public_url {
+            Some(base) => format!("{base}/rest/{}", self.tenant),
+            None => format!("http://{}/rest/{}", self.app.host(&head.headers)?, self.tenant),
+        })
+    }
 }

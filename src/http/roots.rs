@@ -8,11 +8,12 @@ use axum::extract::Request;
 use axum::response::Response;
 
 use super::metrics::Route;
-use super::{App, caller, incoming, outgoing};
+use super::{App, incoming, outgoing};
 use crate::access::User;
 use crate::odata::protocol::{self, Endpoint, Head};
 use crate::odata::{Result, Version};
 use crate::pipeline::{MODEL, Tenant};
+use crate::rest::caller;
 
 pub struct Root {
     pub name: &'static str,
@@ -39,7 +40,9 @@ pub(super) async fn handle(app: Arc<App>, root: &'static Root, request: Request)
     let reached =
         admitted.and_then(|(tenant, credential)| Ok((endpoint(&app, root, &tenant, &head, &credential.user)?, tenant)));
     let response = match reached {
-        Ok((endpoint, tenant)) => protocol::serve(&tenant.backend, endpoint, head, incoming(body)).await.map(outgoing),
+        Ok((endpoint, tenant)) => {
+            protocol::serve(&tenant.session.backend, endpoint, head, incoming(body)).await.map(outgoing)
+        }
         Err(error) => protocol::refusal(*MODEL, root.ceiling, &head, &error).map(Body::from),
     };
     app.metrics.observe(route, request.uri.path(), user, response.status(), started.elapsed());
@@ -47,13 +50,13 @@ pub(super) async fn handle(app: Arc<App>, root: &'static Root, request: Request)
 }
 
 fn endpoint(app: &App, root: &Root, tenant: &Tenant, head: &Head, user: &User) -> Result<Endpoint> {
-    let (site, id) = (tenant.site, tenant.site.tenant.as_str());
+    let (site, id) = (tenant.session.site, tenant.session.site.tenant.as_str());
     let local = ["http://", app.host(&head.headers)?, "/", root.name, "/", id, "/"].concat();
     let (url, local_url) = match &app.settings.public_url {
         Some(base) => ([base, "/", root.name, "/", id, "/"].concat(), Some(local)),
         None => (local, None),
     };
-    let (limits, caller) = (&app.settings.limits, caller(user));
+    let (limits, caller) = (tenant.session.limits, caller(user));
     Ok(Endpoint { model: *MODEL, limits, ceiling: root.ceiling, url, local_url, site, caller })
 }
 

@@ -22,7 +22,7 @@ pub(super) async fn handle(State(app): State<Arc<App>>, method: Method, uri: Uri
     let admitted = app.admit(uri.path().split('/').nth(2).unwrap_or_default(), &headers).await;
     let user = admitted.as_ref().ok().map(|(_, credential)| credential.user.id);
     let response = match admitted {
-        Ok((tenant, credential)) => respond(&tenant.backend.store, &credential, &method).await,
+        Ok((tenant, credential)) => respond(&tenant.session.backend.store, &credential, &method).await,
         Err(error) => Err(error),
     };
     let response = response.unwrap_or_else(|error| refuse(&error));

@@ -79,7 +79,7 @@ fn is_about_the_message(error: &lettre::transport::smtp::Error) -> bool {
 
 /// Sends what is due, and stops at the first sign that the mail server is in trouble.
 pub async fn send_due(store: &Store, mailer: &Mailer, tenant: &str) -> Result<()> {
-    while store.readers.read(|db| outbox::has_due(db, MAIL, calendar::now())).await? {
+    while store.readers.read(|db| outbox::has_due(db, MAIL, &[], calendar::now())).await? {
         let Some((item, letter)) = store.writer.write(take).await? else { break };
         let outcome = match letter {
             Some(letter) => mailer.send(tenant, item.subject, letter).await,
@@ -89,7 +89,7 @@ pub async fn send_due(store: &Store, mailer: &Mailer, tenant: &str) -> Result<()
             tracing::warn!(tenant, notification = item.subject, cause, "could not send mail");
         }
         let is_in_trouble = matches!(outcome, Outcome::Failed(_));
-        store.writer.write(move |db| settle(db, item, &outcome)).await?;
+        store.writer.write(move |db| settle(db, &item, &outcome)).await?;
         if is_in_trouble {
             break;
         }
@@ -99,7 +99,7 @@ pub async fn send_due(store: &Store, mailer: &Mailer, tenant: &str) -> Result<()
 
 fn take(db: &Db) -> Result<Option<(Item, Option<Letter>)>> {
     let now = calendar::now();
-    let Some(item) = outbox::take(db, MAIL, now, now + 2 * LONGEST_ATTEMPT.as_millis() as i64)? else {
+    let Some(item) = outbox::take(db, MAIL, &[], now, now + 2 * LONGEST_ATTEMPT.as_millis() as i64)? else {
         return Ok(None);
     };
     let query = Query::select()
@@ -115,18 +115,18 @@ fn take(db: &Db) -> Result<Option<(Item, Option<Letter>)>> {
     Ok(Some((item, users::email(db, user)?.map(|address| Letter { address, subject, body, created }))))
 }
 
-fn settle(db: &Db, item: Item, outcome: &Outcome) -> Result<()> {
+fn settle(db: &Db, item: &Item, outcome: &Outcome) -> Result<()> {
     let now = calendar::now();
     match outcome {
         Outcome::Failed(_) => {
             let wait = FIRST_RETRY_MILLIS << Ord::min(item.attempts, 10);
-            outbox::postpone(db, item, now + Ord::min(wait, LONGEST_RETRY_MILLIS))
+            outbox::hold(db, item.id, now + Ord::min(wait, LONGEST_RETRY_MILLIS))
         }
-        Outcome::Refused(_) => outbox::finish(db, item),
+        Outcome::Refused(_) => outbox::finish(db, item.id),
         Outcome::Sent => {
             let is_sent = Expr::col("ID").eq(item.subject);
             db.execute(&Statement::new(Query::update().table(SET).value("MailedOn", now).and_where(is_sent)))?;
-            outbox::finish(db, item)
+            outbox::finish(db, item.id)
         }
     }
 }

@@ -21,10 +21,10 @@ pub fn create_table(db: &Db) -> store::Result<()> {
             .with(required, &["UserID", "CreatedOn"])
             .col(integer("MailedOn"))
             .with(required_text, &["Subject", "Body"])
-            .col(text("Link"))
+            .with(text, &["Link", "Topic"])
             .foreign_key(&mut reference("UserID", "Users")),
     )?;
-    db.create_index(&index(SET, "by_user", &["UserID"]))
+    db.create_index(&index(SET, "by_user", &["UserID", "Topic"]))
 }
 
 pub fn declare(sets: &mut Declarations) {
@@ -32,6 +32,7 @@ pub fn declare(sets: &mut Declarations) {
         .numbered()
         .columns([Column::int64("UserID").required(), Column::timestamp("CreatedOn"), Column::time("MailedOn")])
         .columns([Column::text("Subject").required(), Column::text("Body").required(), Column::text("Link")])
+        .columns([Column::text("Topic").hidden()])
         .navigations([Navigation::parent("User", "Users", &[("UserID", "ID")]).back(SET)])
         .exposed(Exposure::Served)
         .read_by(&[ADMIN])
@@ -39,12 +40,29 @@ pub fn declare(sets: &mut Declarations) {
     sets.amend("Users", |users| users.navigations([Navigation::many(SET, SET, &[("ID", "UserID")])]));
 }
 
-/// Returns the notification's id. Nothing leaves the server unless the transaction commits.
-pub fn send(tx: &Transaction, user: i64, subject: &str, body: String, link: Option<&str>) -> Result<i64> {
-    let message = tx.draft(SET).with("UserID", user).with("Subject", subject).with("Body", body).with("Link", link);
-    let id = tx.insert(message)?.id();
-    if users::email(tx.db, user)?.is_some() {
-        outbox::add(tx.db, MAIL, id, tx.context.now)?;
+pub struct Message {
+    pub subject: &'static str,
+    pub body: String,
+    pub link: Option<String>,
+    /// A user gets one message on a topic, until it is withdrawn.
+    pub topic: Option<String>,
+}
+
+/// Nothing leaves the server unless the transaction commits.
+pub fn send(tx: &Transaction, user: i64, Message { subject, body, link, topic }: Message) -> Result<()> {
+    if topic.is_some() && tx.rows(SET).equal("UserID", user).equal("Topic", topic.clone()).exists()? {
+        return Ok(());
     }
-    Ok(id)
+    let message = tx.draft(SET).with("UserID", user).with("Subject", subject).with("Body", body);
+    let id = tx.insert(message.with("Link", link).with("Topic", topic))?.id();
+    if users::email(tx.db, user)?.is_some() {
+        outbox::add(tx.db, MAIL, id, "", tx.context.now)?;
+    }
+    Ok(())
+}
+
+pub fn withdraw(tx: &Transaction, user: i64, topic: &str) -> Result<()> {
+    let Some(message) = tx.rows(SET).equal("UserID", user).equal("Topic", topic).first()? else { return Ok(()) };
+    outbox::cancel(tx.db, MAIL, message.id())?;
+    tx.delete(&message)
 }

@@ -13,19 +13,31 @@ use crate::odata::write::{Mode, Stage, Transaction};
 use crate::odata::{self, Context, Limits, Site, Version, calendar, routines};
 use crate::rest::Router;
 use crate::store::{self, Db, Schema, blobs, outbox};
-use crate::{audit, challenges, directory, governance, notify, scoring};
+use crate::{audit, challenges, directory, governance, grading, notify, scoring};
 
 pub static MODEL: LazyLock<&'static Model> = LazyLock::new(|| {
     let mut sets = Declarations(scoring::sets());
     sets.add([audit::set()]);
-    for declare in [directory::declare, notify::declare, governance::declare, challenges::declare, marking::declare] {
+    for declare in [
+        directory::declare,
+        notify::declare,
+        governance::declare,
+        challenges::declare,
+        grading::declare,
+        marking::declare,
+    ] {
         declare(&mut sets);
     }
     Model::link("Scorebook", sets.0, vec![scoring::claim_action(marking::claim)])
 });
 
 pub static ROUTER: LazyLock<Router> = LazyLock::new(|| {
-    Router::new([directory::routes(), governance::routes(), challenges::routes()].into_iter().flatten().collect())
+    Router::new(
+        [directory::routes(), governance::routes(), challenges::routes(), grading::routes()]
+            .into_iter()
+            .flatten()
+            .collect(),
+    )
 });
 
 pub static SCHEMA: Schema = Schema { migrations: &[format_1], routines: routines::ALL };
@@ -39,7 +51,8 @@ fn format_1(db: &Db) -> store::Result<()> {
     directory::create_tables(db)?;
     notify::create_table(db)?;
     governance::create_tables(db)?;
-    challenges::create_tables(db)
+    challenges::create_tables(db)?;
+    grading::create_tables(db)
 }
 
 /// The program itself, as the audit trail names it.

@@ -2,33 +2,37 @@
 
 use std::collections::HashMap;
 use std::path::Path;
-use std::sync::{Arc, Weak};
+use std::sync::Arc;
 use std::time::Duration;
 
 use parking_lot::{Mutex, RwLock};
 
-use super::SCHEMA;
+use super::{MODEL, SCHEMA, own_caller};
 use crate::access::Authenticator;
+use crate::grading::{self, Desk};
 use crate::notify::{self, Mailer};
 use crate::odata::protocol::Backend;
-use crate::odata::write::Mode;
-use crate::odata::{self, Site, calendar};
+use crate::odata::{self, Limits, Site};
+use crate::rest::Session;
 use crate::scoring;
 use crate::store::{self, Capacity, DataFolder, Store};
 
 const CHECK_INTERVAL: Duration = Duration::from_millis(200);
 
 pub struct Tenant {
-    pub backend: Arc<Backend>,
+    /// Acts as the server itself.
+    pub session: Session,
     pub authenticator: Authenticator,
-    pub site: &'static Site,
+    pub grading: Arc<Desk>,
 }
 
 /// How the server reaches the world outside, and is reached from it.
 pub struct Outside {
     /// Without a final slash.
     pub base: String,
+    pub limits: &'static Limits,
     pub mailer: Option<Mailer>,
+    pub graders: &'static grading::Service,
 }
 
 pub struct Tenants {
@@ -63,40 +67,45 @@ impl Tenants {
             store: Store::open(file, &SCHEMA, self.capacity)?,
             spool: self.folder.path().to_owned(),
         });
+        let Outside { base, limits, mailer, graders } = &self.outside;
         // A tenant stays open until the program ends.
-        let site: &Site = Box::leak(Box::new(Site { base: self.outside.base.clone(), tenant: id.to_owned() }));
-        tokio::spawn(keep_doing(site, "release the leases that have ended", Arc::downgrade(&backend), release_leases));
-        if let Some(mailer) = self.outside.mailer.clone() {
-            let send = move |backend: Arc<Backend>| {
-                let mailer = mailer.clone();
-                async move { Ok(notify::send_due(&backend.store, &mailer, &site.tenant).await?) }
-            };
-            tokio::spawn(keep_doing(site, "send mail", Arc::downgrade(&backend), send));
+        let site: &Site = Box::leak(Box::new(Site { base: base.clone(), tenant: id.to_owned() }));
+        let session = Session { backend, model: *MODEL, limits, site, caller: own_caller("server") };
+        let grading = Arc::new(Desk::new(graders, Session { caller: own_caller("grader"), ..session.clone() }));
+        let tenant = Arc::new(Tenant { session, authenticator: Authenticator::new()?, grading });
+
+        keep_doing(&tenant, "release the leases that have ended", release_leases);
+        keep_doing(&tenant, "send submissions to graders", |tenant| grading::send_due(Arc::clone(&tenant.grading)));
+        if let Some(mailer) = mailer.clone() {
+            keep_doing(&tenant, "send mail", move |tenant| send_mail(tenant, mailer.clone()));
         }
-        let tenant = Arc::new(Tenant { backend, authenticator: Authenticator::new()?, site });
         self.open.write().insert(id.to_owned(), Arc::clone(&tenant));
         Ok(tenant)
     }
 }
 
-async fn keep_doing<F: Future<Output = odata::Result<()>>>(
-    site: &Site,
-    purpose: &str,
-    backend: Weak<Backend>,
-    work: impl Fn(Arc<Backend>) -> F,
-) {
-    while let Some(backend) = backend.upgrade() {
-        if let Err(error) = work(backend).await {
-            tracing::warn!(tenant = site.tenant, cause = error.message, "could not {purpose}");
+fn keep_doing<F>(tenant: &Arc<Tenant>, purpose: &'static str, work: impl Fn(Arc<Tenant>) -> F + Send + 'static)
+where
+    F: Future<Output = odata::Result<()>> + Send,
+{
+    let (id, tenant) = (&tenant.session.site.tenant, Arc::downgrade(tenant));
+    tokio::spawn(async move {
+        while let Some(tenant) = tenant.upgrade() {
+            if let Err(error) = work(tenant).await {
+                tracing::warn!(tenant = id, cause = error.message, "could not {purpose}");
+            }
+            tokio::time::sleep(CHECK_INTERVAL).await;
         }
-        tokio::time::sleep(CHECK_INTERVAL).await;
-    }
+    });
 }
 
-async fn release_leases(backend: Arc<Backend>) -> odata::Result<()> {
-    let store = &backend.store;
-    if store.readers.read(|db| scoring::has_ended_lease(db, calendar::now())).await? {
-        store.writer.write(|db| super::act(db, "server", Mode::Request, scoring::release_ended_leases)).await?;
+async fn release_leases(tenant: Arc<Tenant>) -> odata::Result<()> {
+    if tenant.session.read(|tx| Ok(scoring::has_ended_lease(tx.db, tx.context.now)?)).await? {
+        tenant.session.write(scoring::release_ended_leases).await?;
     }
     Ok(())
+}
+
+async fn send_mail(tenant: Arc<Tenant>, mailer: Mailer) -> odata::Result<()> {
+    Ok(notify::send_due(&tenant.session.backend.store, &mailer, &tenant.session.site.tenant).await?)
 }

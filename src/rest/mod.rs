@@ -4,6 +4,7 @@ mod call;
 mod input;
 mod route;
 mod serve;
+mod session;
 mod shape;
 
 use http::StatusCode;
@@ -12,7 +13,8 @@ use serde_json::Value;
 pub use call::Call;
 pub use input::{EntityId, Object};
 pub use route::{Route, Router};
-pub use serve::{Visit, refusal, serve};
+pub use serve::{Asked, Visit, no_credentials, refusal, refusal_as, refuse_forgery, refuse_reporter, respond, serve};
+pub use session::{Session, caller};
 pub use shape::{Field, Shape, check_etag, etag, time_text};
 
 use crate::odata::Result;

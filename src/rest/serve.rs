@@ -12,27 +12,27 @@ use http::{HeaderMap, Method, Response, StatusCode};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde_json::{Map, Value as Json, json};
 
-use super::{Call, Object, Reply, Route};
+use super::{Call, Object, Reply, Route, Session};
 use crate::access::role::REPORTER;
-use crate::odata::model::{Caller, Model};
+use crate::odata::model::Caller;
 use crate::odata::protocol::{Backend, Body, Head, WithHeader, transfer};
-use crate::odata::write::{Content, Mode, Stage, Transaction};
-use crate::odata::{Code, Context, Error, Limits, Result, Site, Version, calendar, json_value};
-use crate::store::Db;
+use crate::odata::write::{Content, Transaction};
+use crate::odata::{Code, Error, Result, json_value};
 
 /// Parsing more could hold up the other requests on its thread.
 const LONGEST_QUICK_BODY: usize = 64 << 10;
 
 /// A request that has found its route.
 pub struct Visit {
-    pub model: &'static Model,
-    pub limits: &'static Limits,
-    pub site: &'static Site,
+    /// Its caller has no id if no credentials came.
+    pub session: Session,
+    pub route: &'static Route,
+    pub asked: Arc<Asked>,
+}
+
+pub struct Asked {
     /// This tenant's `/rest` root as the caller reaches it, without a final slash.
     pub root: String,
-    /// Has no id if no credentials came.
-    pub caller: Caller,
-    pub route: &'static Route,
     pub parameters: Map<String, Json>,
     pub head: Head,
 }
@@ -42,44 +42,32 @@ enum Sent {
     Upload(Content),
 }
 
-pub async fn serve(
-    backend: &Arc<Backend>,
-    visit: Visit,
-    body: impl Stream<Item = Result<Bytes>> + Unpin,
-) -> Response<Body> {
-    let visit = Arc::new(visit);
+pub async fn serve(visit: Visit, body: impl Stream<Item = Result<Bytes>> + Unpin) -> Response<Body> {
+    let (session, route) = (&visit.session, visit.route);
     let answer = async {
         visit.admit()?;
-        let sent = receive(backend, &visit, body).await?;
-        let running = Arc::clone(&visit);
-        let run = move |db: &Db| running.run(db, &sent, running.route.handle);
-        match visit.route.writes {
-            true => backend.store.writer.write(run).await,
-            false => backend.store.readers.read(run).await,
-        }
+        let (sent, asked) = (receive(&visit, body).await?, Arc::clone(&visit.asked));
+        let run = move |tx: &Transaction| asked.run(tx, &sent, route.handle);
+        if route.writes { session.write(run).await } else { session.read(run).await }
     };
     match answer.await {
-        Ok(reply) => deliver(backend, reply, &visit.head.method),
-        Err(error) => {
-            let is_stranger = error.code == Code::Forbidden && visit.caller.id.is_none() && !visit.route.writes;
-            refusal(&if is_stranger { no_credentials() } else { error })
+        Ok(reply) => deliver(&session.backend, reply, &visit.asked.head.method),
+        Err(error) if error.code == Code::Forbidden && session.caller.id.is_none() && !route.writes => {
+            refusal(&no_credentials())
         }
+        Err(error) => refusal(&error),
     }
 }
 
-fn no_credentials() -> Error {
+pub fn no_credentials() -> Error {
     Code::Unauthorized.because("Send credentials: HTTP Basic, or a bearer token.")
 }
 
-async fn receive(
-    backend: &Backend,
-    visit: &Arc<Visit>,
-    body: impl Stream<Item = Result<Bytes>> + Unpin,
-) -> Result<Sent> {
-    let (headers, limits) = (&visit.head.headers, visit.limits);
+async fn receive(visit: &Visit, body: impl Stream<Item = Result<Bytes>> + Unpin) -> Result<Sent> {
+    let (headers, Session { backend, limits, .. }) = (&visit.asked.head.headers, &visit.session);
     if let Some(admit) = visit.route.admit_upload {
-        let asking = Arc::clone(visit);
-        let most = backend.store.readers.read(move |db| asking.run(db, &Sent::Json(Map::new()), admit)).await?;
+        let asked = Arc::clone(&visit.asked);
+        let most = visit.session.read(move |tx| asked.run(tx, &Sent::Json(Map::new()), admit)).await?;
         return transfer::spool(body, headers, most.min(limits.media), &backend.spool).await.map(Sent::Upload);
     }
     let bytes = transfer::gather(body, headers, limits.body).await?;
@@ -102,33 +90,41 @@ fn content_type(headers: &HeaderMap) -> Option<&str> {
 
 impl Visit {
     fn admit(&self) -> Result<()> {
-        let Head { method, path, query, headers } = &self.head;
-        if path.len() + query.len() > self.limits.url_length {
-            return Err(Code::UrlTooLong.because(format!("The URL is longer than {} bytes.", self.limits.url_length)));
+        let (head, Session { limits, caller, .. }) = (&self.asked.head, &self.session);
+        if head.path.len() + head.query.len() > limits.url_length {
+            return Err(Code::UrlTooLong.because(format!("The URL is longer than {} bytes.", limits.url_length)));
         }
-        if self.caller.id.is_none() && !self.route.is_open {
+        if caller.id.is_none() && !self.route.is_open {
             return Err(no_credentials());
         }
-        if self.caller.role == REPORTER && self.route.writes {
-            return Err(Code::Forbidden.because("A reporter only reads."));
+        if self.route.writes {
+            refuse_reporter(caller)?;
         }
-        // Any site can make a browser post a form, and the browser adds the Basic credentials that it has kept.
-        let is_basic = headers.get(AUTHORIZATION).is_some_and(|sent| sent.as_bytes().starts_with(b"Basic"));
-        let is_json = content_type(headers).is_some_and(|sent| sent.starts_with("application/json"));
-        if method == Method::POST && headers.contains_key(ORIGIN) && is_basic && !is_json {
-            return Err(Code::Forbidden.because("From a web page, send JSON or use a bearer token."));
-        }
-        Ok(())
+        refuse_forgery(head)
     }
+}
 
-    fn run<T>(&self, db: &Db, sent: &Sent, handle: fn(&Call) -> Result<T>) -> Result<T> {
-        let Self { model, limits, site, caller, .. } = self;
-        let context = Context { model, caller, version: Version::V401, limits, site, now: calendar::now() };
-        let (tx, nothing) = (Transaction::new(db, context, Mode::Request), Map::new());
+pub fn refuse_reporter(caller: &Caller) -> Result<()> {
+    if caller.role == REPORTER { Err(Code::Forbidden.because("A reporter only reads.")) } else { Ok(()) }
+}
+
+/// Any site can make a browser post a form, and the browser adds the Basic credentials that it has kept.
+pub fn refuse_forgery(Head { method, headers, .. }: &Head) -> Result<()> {
+    let is_basic = headers.get(AUTHORIZATION).is_some_and(|sent| sent.as_bytes().starts_with(b"Basic"));
+    let is_json = content_type(headers).is_some_and(|sent| sent.starts_with("application/json"));
+    if method == Method::POST && headers.contains_key(ORIGIN) && is_basic && !is_json {
+        return Err(Code::Forbidden.because("From a web page, send JSON or use a bearer token."));
+    }
+    Ok(())
+}
+
+impl Asked {
+    fn run<T>(&self, tx: &Transaction, sent: &Sent, handle: fn(&Call) -> Result<T>) -> Result<T> {
+        let nothing = Map::new();
         let pairs = url::form_urlencoded::parse(self.head.query.as_bytes()).filter(|(_, value)| !value.is_empty());
         let query = pairs.map(|(name, value)| (name.into_owned(), value.into())).collect();
         let call = Call {
-            tx: &tx,
+            tx,
             path: Object(&self.parameters),
             query: Object(&query),
             body: Object(if let Sent::Json(fields) = sent { fields } else { &nothing }),
@@ -136,13 +132,11 @@ impl Visit {
             content_type: content_type(&self.head.headers),
             root: &self.root,
         };
-        let outcome = if self.route.writes { handle(&call) } else { db.within(limits.query_time, || handle(&call)) }?;
-        tx.reach(Stage::Commit)?;
-        Ok(outcome)
+        handle(&call)
     }
 }
 
-fn respond(status: StatusCode, body: Option<&Json>) -> Response<Body> {
+pub fn respond(status: StatusCode, body: Option<&Json>) -> Response<Body> {
     let mut response = Response::new(Body::Whole(body.map(Json::to_string).unwrap_or_default().into()));
     *response.status_mut() = status;
     response.with(CONTENT_TYPE, body.map(|_| "application/json"))
@@ -156,7 +150,7 @@ fn deliver(backend: &Arc<Backend>, reply: Reply, method: &Method) -> Response<Bo
         Reply::File { blob, length, content_type, name } => {
             let body = match *method {
                 Method::HEAD => Body::Streamed(futures_util::stream::empty().boxed()),
-                _ => transfer::blob(Arc::clone(backend), blob, length),
+                _ => Body::Streamed(transfer::blob(Arc::clone(backend), blob, length)),
             };
             Response::new(body)
                 .with(CONTENT_TYPE, Some(content_type))
@@ -177,6 +171,11 @@ fn disposition(name: &str) -> String {
 }
 
 pub fn refusal(error: &Error) -> Response<Body> {
+    refusal_as(error, |status, reason| respond(status, Some(&json!({ "reason": reason }))))
+}
+
+/// For a face whose errors have a body of their own.
+pub fn refusal_as(error: &Error, render: impl FnOnce(StatusCode, &str) -> Response<Body>) -> Response<Body> {
     let mut reason = error.message.as_str();
     if error.code == Code::InternalError {
         tracing::error!(cause = reason, "a request failed");
@@ -184,7 +183,7 @@ pub fn refusal(error: &Error) -> Response<Body> {
     }
     let status = StatusCode::from_u16(error.code.status()).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR);
     let is_passing = matches!(status, StatusCode::SERVICE_UNAVAILABLE | StatusCode::TOO_MANY_REQUESTS);
-    respond(status, Some(&json!({ "reason": reason })))
+    render(status, reason)
         .with(ALLOW, error.allow.as_ref())
         .with(RETRY_AFTER, is_passing.then_some("1"))
         .with(WWW_AUTHENTICATE, (error.code == Code::Unauthorized).then_some("Basic realm=\"Scorebook\""))

@@ -9,57 +9,83 @@ use super::{Db, Result, Statement};
 
 const TABLE: &str = "Outbox";
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub struct Item {
     pub id: i64,
     /// The id of the row that says what to send.
     pub subject: i64,
-    /// Those made before this one.
+    /// Where it goes. A worker can pass over the lanes that are busy.
+    pub lane: String,
+    /// How often it has been taken before.
     pub attempts: i64,
 }
 
 pub fn create_table(db: &Db) -> Result<()> {
     db.create_table(
-        numbered_table(TABLE, "ID").col(required_text("Kind")).with(required, &["Subject", "Due", "Attempts"]),
+        numbered_table(TABLE, "ID")
+            .with(required_text, &["Kind", "Lane"])
+            .with(required, &["Subject", "Due", "Attempts"]),
     )?;
-    db.create_index(&index(TABLE, "by_time", &["Kind", "Due"]))
+    db.create_index(&index(TABLE, "by_time", &["Kind", "Due", "Lane"]))?;
+    db.create_index(&index(TABLE, "by_subject", &["Subject", "Kind"]))
 }
 
-pub fn add(db: &Db, kind: &'static str, subject: i64, due: i64) -> Result<()> {
-    let (columns, values) =
-        (["Kind", "Subject", "Due", "Attempts"], [kind.into(), subject.into(), due.into(), 0.into()]);
-    db.execute(&Statement::new(Query::insert().into_table(TABLE).columns(columns).values_panic(values))).map(drop)
+pub fn add(db: &Db, kind: &'static str, subject: i64, lane: &str, due: i64) -> Result<Item> {
+    let columns = ["Kind", "Subject", "Lane", "Due", "Attempts"];
+    let values = [kind.into(), subject.into(), lane.into(), due.into(), 0.into()];
+    let id = db.insert(&Statement::new(Query::insert().into_table(TABLE).columns(columns).values_panic(values)))?;
+    Ok(Item { id, subject, lane: lane.to_owned(), attempts: 0 })
 }
 
-fn next_due(kind: &'static str, now: i64) -> SelectStatement {
+fn next_due(kind: &'static str, busy_lanes: &[String], now: i64) -> SelectStatement {
     Query::select()
-        .columns(["ID", "Subject", "Attempts"])
+        .columns(["ID", "Subject", "Attempts", "Lane"])
         .from(TABLE)
         .and_where(Expr::col("Kind").eq(kind).and(Expr::col("Due").lte(now)))
+        .and_where(Expr::col("Lane").is_not_in(busy_lanes))
         .order_by("Due", Order::Asc)
         .limit(1)
         .take()
 }
 
-pub fn has_due(db: &Db, kind: &'static str, now: i64) -> Result<bool> {
-    Ok(db.integer(&Statement::new(&next_due(kind, now)))?.is_some())
+pub fn has_due(db: &Db, kind: &'static str, busy_lanes: &[String], now: i64) -> Result<bool> {
+    Ok(db.integer(&Statement::new(&next_due(kind, busy_lanes, now)))?.is_some())
 }
 
 /// Takes the item that has been due longest. Nobody else can take it before `held_until`.
-pub fn take(db: &Db, kind: &'static str, now: i64, held_until: i64) -> Result<Option<Item>> {
-    let item = db.first(&Statement::new(&next_due(kind, now)), |row| {
+pub fn take(db: &Db, kind: &'static str, busy_lanes: &[String], now: i64, held_until: i64) -> Result<Option<Item>> {
+    let item = db.first(&Statement::new(&next_due(kind, busy_lanes, now)), |row| {
         let [id, subject, attempts] = [0, 1, 2].map(|index| row.cell(index).integer().unwrap_or_default());
-        Item { id, subject, attempts }
+        Item { id, subject, attempts, lane: row.cell(3).text().unwrap_or_default().to_owned() }
     })?;
-    item.map(|item| postpone(db, item, held_until).map(|()| item)).transpose()
+    let Some(item) = item else { return Ok(None) };
+    change(db, item.id, [("Due", held_until.into()), ("Attempts", (item.attempts + 1).into())]).map(|()| Some(item))
 }
 
-pub fn postpone(db: &Db, item: Item, due: i64) -> Result<()> {
-    let changes = [("Due", due.into()), ("Attempts", (item.attempts + 1).into())];
-    db.execute(&Statement::new(Query::update().table(TABLE).values(changes).and_where(Expr::col("ID").eq(item.id))))?;
-    Ok(())
+/// Nobody can take the item before then.
+pub fn hold(db: &Db, item: i64, until: i64) -> Result<()> {
+    change(db, item, [("Due", until.into())])
 }
 
-pub fn finish(db: &Db, item: Item) -> Result<()> {
-    db.execute(&Statement::new(Query::delete().from_table(TABLE).and_where(Expr::col("ID").eq(item.id)))).map(drop)
+fn change(db: &Db, item: i64, changes: impl IntoIterator<Item = (&'static str, Expr)>) -> Result<()> {
+    db.execute(&Statement::new(Query::update().table(TABLE).values(changes).and_where(Expr::col("ID").eq(item))))
+        .map(drop)
+}
+
+pub fn exists(db: &Db, item: i64) -> Result<bool> {
+    Ok(db
+        .integer(&Statement::new(Query::select().column("ID").from(TABLE).and_where(Expr::col("ID").eq(item))))?
+        .is_some())
+}
+
+pub fn finish(db: &Db, item: i64) -> Result<()> {
+    remove(db, Expr::col("ID").eq(item))
+}
+
+pub fn cancel(db: &Db, kind: &'static str, subject: i64) -> Result<()> {
+    remove(db, Expr::col("Subject").eq(subject).and(Expr::col("Kind").eq(kind)))
+}
+
+fn remove(db: &Db, which: Expr) -> Result<()> {
+    db.execute(&Statement::new(Query::delete().from_table(TABLE).and_where(which))).map(drop)
 }

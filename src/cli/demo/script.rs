@@ -6,7 +6,6 @@ use serde_json::{Map, Value as Json};
 use crate::access::{PasswordHash, Role, random_secret, role, users};
 use crate::cli::Result;
 use crate::governance::files;
-use crate::odata::model::Caller;
 use crate::odata::write::{Mode, Stage, Transaction};
 use crate::odata::{self, Context, Limits, Site, Version, calendar};
 use crate::pipeline::{MODEL, ROUTER};
@@ -36,8 +35,7 @@ impl<'a> Script<'a> {
     }
 
     pub fn act<T>(&self, user: &str, work: impl FnOnce(&Transaction) -> odata::Result<T>) -> Result<T> {
-        let user = users::named(self.db, user)?;
-        let caller = Caller { id: Some(user.id), name: user.name, role: user.role.name() };
+        let caller = crate::rest::caller(&users::named(self.db, user)?);
         let (limits, site, now) = (&Limits::DEFAULT, self.site, self.now);
         let context = Context { model: *MODEL, caller: &caller, version: Version::V401, limits, site, now };
         let tx = Transaction::new(self.db, context, Mode::Request);

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use bytes::Bytes;
+use futures_util::stream::BoxStream;
 use futures_util::{Stream, StreamExt, stream};
 use http::header::{CONTENT_ENCODING, CONTENT_LENGTH};
 use http::{HeaderMap, Method, Response};
@@ -56,6 +57,16 @@ fn within(length: u64, limit: u64) -> Result<()> {
     }
 }
 
+/// A body that fails once it passes a limit or stalls.
+pub fn bounded<S: Stream<Item = Result<Bytes>> + Unpin>(
+    body: S,
+    headers: &HeaderMap,
+    limit: u64,
+) -> Result<impl Stream<Item = Result<Bytes>> + use<S>> {
+    let next = |mut incoming: Incoming<S>| async { Ok(incoming.next().await?.map(|chunk| (chunk, incoming))) };
+    Ok(stream::try_unfold(Incoming::new(body, headers, limit)?, next))
+}
+
 pub async fn gather(
     body: impl Stream<Item = Result<Bytes>> + Unpin,
     headers: &HeaderMap,
@@ -97,14 +108,14 @@ pub(super) async fn deliver(backend: &Arc<Backend>, request: Arc<Request>, reply
     let body = match payload {
         Payload::Bytes(bytes) => Body::Whole(bytes.into()),
         _ if request.method == Method::HEAD => Body::Streamed(stream::empty().boxed()),
-        Payload::Blob { id, length } => blob(Arc::clone(backend), id, length),
+        Payload::Blob { id, length } => Body::Streamed(blob(Arc::clone(backend), id, length)),
         Payload::Csv => csv(backend, request).await?,
         Payload::NeedsWriter => return Err(Code::InternalError.because("a read that creates never reached the writer")),
     };
     Ok(Response::from_parts(head, body))
 }
 
-pub fn blob(backend: Arc<Backend>, id: i64, length: u64) -> Body {
+pub fn blob(backend: Arc<Backend>, id: i64, length: u64) -> BoxStream<'static, Result<Bytes>> {
     let chunks = stream::iter(0..blobs::chunk_count(length)).then(move |number| {
         let backend = Arc::clone(&backend);
         async move {
@@ -114,7 +125,7 @@ pub fn blob(backend: Arc<Backend>, id: i64, length: u64) -> Body {
                 .ok_or_else(|| Code::Conflict.because("The media was replaced while it was being sent."))
         }
     });
-    Body::Streamed(chunks.boxed())
+    chunks.boxed()
 }
 
 /// Waits for the first piece, so that a query that fails at once gets a proper error.

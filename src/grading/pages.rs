@@ -1,0 +1,107 @@
+//! The pages that hold a grader's HTML. That may run scripts, so each is sandboxed away from our origin.
+
+use html_escape::{encode_double_quoted_attribute as attribute, encode_text as text};
+use http::header::{CACHE_CONTROL, CONTENT_SECURITY_POLICY, CONTENT_TYPE, REFERRER_POLICY, X_CONTENT_TYPE_OPTIONS};
+use http::{Response, StatusCode};
+use serde_json::Value as Json;
+
+use super::graders;
+use super::reply::Page;
+use crate::odata::protocol::{Body, WithHeader};
+use crate::odata::write::Record;
+
+const POLL_SECONDS: u32 = 3;
+const STYLE: &str = "body{font:16px/1.5 system-ui,sans-serif;max-width:50rem;margin:1rem auto;padding:0 1rem}";
+/// A sandboxed page sends no credentials, so a form with no action needs the address that has a token.
+const FORM_SCRIPT: &str = "addEventListener('submit',({target:form})=>{\
+    if(!form.getAttribute('action'))form.setAttribute('action',document.body.dataset.postUrl)},true)";
+
+struct Document<'a> {
+    title: &'a str,
+    head: &'a str,
+    body: String,
+    post_url: &'a str,
+}
+
+impl Document<'_> {
+    fn respond(&self, status: StatusCode) -> Response<Body> {
+        let Self { title, head, body, post_url } = self;
+        let html = format!(
+            "<!DOCTYPE html>\n<html><head><meta charset=\"utf-8\"><meta name=\"viewport\" content=\"width=device-width\">\
+             <title>{title}</title><style>{STYLE}</style><script>{FORM_SCRIPT}</script>{head}</head>\n\
+             <body data-post-url=\"{post_url}\"><h1>{title}</h1>\n{body}\n</body></html>\n",
+            title = text(title),
+            post_url = attribute(post_url),
+        );
+        let mut response = Response::new(Body::Whole(html.into()));
+        *response.status_mut() = status;
+        response
+            .with(CONTENT_TYPE, Some("text/html; charset=utf-8"))
+            .with(CONTENT_SECURITY_POLICY, Some("sandbox allow-forms allow-scripts allow-popups allow-downloads"))
+            .with(X_CONTENT_TYPE_OPTIONS, Some("nosniff"))
+            .with(REFERRER_POLICY, Some("no-referrer"))
+            .with(CACHE_CONTROL, Some("no-store"))
+    }
+}
+
+fn paragraph(words: Option<&str>) -> String {
+    words.map(|words| format!("<p>{}</p>\n", text(words))).unwrap_or_default()
+}
+
+pub(super) fn notice(status: StatusCode, reason: &str) -> Response<Body> {
+    let title = status.canonical_reason().unwrap_or("Error");
+    Document { title, head: "", body: paragraph(Some(reason)), post_url: "" }.respond(status)
+}
+
+/// The queue's own name and description go before the grader's.
+pub(super) fn exercise(queue: &Record, page: &Page, post_url: &str) -> Response<Body> {
+    let own = queue.text("Description");
+    let body = paragraph(own.as_deref().or(page.description())) + &page.content.fresh;
+    Document { title: queue.string("Name"), head: &page.content.head, body, post_url }.respond(StatusCode::OK)
+}
+
+/// The instructions are an admin's HTML.
+pub(super) fn attachment_exercise(queue: &Record, grader: &Record, post_url: &str) -> Response<Body> {
+    let input = |(place, name)| {
+        format!("<p><label>{} <input type=\"file\" name=\"content_{place}\" required></label></p>\n", text(name))
+    };
+    let body = format!(
+        "{}<div>{}</div>\n<form method=\"post\" enctype=\"multipart/form-data\" action=\"{}\">\n{}<button>Submit</button></form>",
+        paragraph(queue.text("Description").as_deref()),
+        grader.string("Instructions"),
+        attribute(post_url),
+        (1..).zip(graders::file_names(grader)).map(input).collect::<String>(),
+    );
+    Document { title: queue.string("Name"), head: "", body, post_url }.respond(StatusCode::OK)
+}
+
+/// A submission as its learner sees it.
+pub(super) struct Feedback {
+    pub exercise: String,
+    pub most: Option<i64>,
+    /// As the JSON routes give it.
+    pub state: Json,
+    pub head: String,
+    pub own_url: String,
+    pub post_url: String,
+}
+
+pub(super) fn feedback(
+    status: StatusCode,
+    Feedback { exercise, most, state, head, own_url, post_url }: &Feedback,
+) -> Response<Body> {
+    let field = |name: &str| state[name].as_str();
+    let summary = match (state.get("grade"), most, field("status").unwrap_or_default()) {
+        (Some(grade), Some(most), _) => format!("Grade: {grade} of {most}."),
+        (Some(grade), None, _) => format!("Grade: {grade}."),
+        (None, _, "RECEIVED" | "EVALUATION_IN_PROGRESS") => {
+            "Your submission is stored, and is waiting to be graded.".into()
+        }
+        (None, _, status @ ("REJECTED" | "INVALID")) => format!("This submission is {status}, and uses up no attempt."),
+        (None, _, status) => format!("This submission is {status}."),
+    };
+    let poll = format!("<meta http-equiv=\"refresh\" content=\"{POLL_SECONDS}; url={}\">", attribute(own_url));
+    let head = if state["wait"] == true { poll + head } else { head.clone() };
+    let body = paragraph(Some(&summary)) + &paragraph(field("error")) + field("feedback").unwrap_or_default();
+    Document { title: exercise, head: &head, body, post_url }.respond(status)
+}

@@ -1,0 +1,80 @@
+//! A grader's reply: what its meta tags say, and what there is to show.
+
+use std::collections::HashMap;
+use std::time::{Duration, Instant};
+
+use html5ever::tendril::TendrilSink;
+use scraper::{ElementRef, Html, HtmlTreeSink};
+use url::Url;
+
+use super::content::Content;
+use super::gradings::Verdict;
+
+/// The time that parsing takes grows with the square of the nesting.
+const LONGEST_PARSE: Duration = Duration::from_secs(5);
+const BYTES_BETWEEN_CHECKS: usize = 4_096;
+
+pub(super) struct Page {
+    /// The first of each name. `None` is one that has no value.
+    meta: HashMap<String, Option<String>>,
+    pub content: Content,
+}
+
+impl Page {
+    /// `None` if it takes too long.
+    pub fn read(text: &str, service_url: &Url, asset_origin: Option<&Url>) -> Option<Self> {
+        let document = parse(text)?;
+        let mut meta = HashMap::new();
+        for tag in elements(&document).filter(|element| element.value().name() == "meta") {
+            if let Some(name) = tag.attr("name") {
+                meta.entry(name.to_owned())
+                    .or_insert_with(|| tag.attr("value").or(tag.attr("content")).map(str::to_owned));
+            }
+        }
+        Some(Self { meta, content: Content::of(document, service_url, asset_origin) })
+    }
+
+    /// An empty one is absent.
+    fn meta(&self, name: &str) -> Option<&str> {
+        self.meta.get(name)?.as_deref().filter(|value| !value.trim().is_empty())
+    }
+
+    pub fn description(&self) -> Option<&str> {
+        self.meta("DC.Description")
+    }
+
+    /// For the reply to a POST. `most` is the exercise's maximum.
+    pub fn verdict(&self, most: i64) -> Verdict {
+        let number = |text: &str| text.trim().parse::<i64>().ok().filter(|number| *number >= 0);
+        match (self.meta("points"), self.meta("status")) {
+            (Some(points), _) => {
+                let out_of = self.meta("max_points").or(self.meta("max-points")).map_or(Some(most), number);
+                let both = number(points).zip(out_of).filter(|(points, out_of)| points <= out_of);
+                both.map_or(Verdict::Error, |(points, out_of)| Verdict::Ready { points, out_of })
+            }
+            (None, Some("accepted")) => Verdict::Waiting { asks_to_wait: self.meta("wait").is_some() },
+            (None, Some("rejected")) => Verdict::Rejected,
+            (None, _) => Verdict::Error,
+        }
+    }
+}
+
+/// In the order of the document.
+pub(super) fn elements(document: &Html) -> impl Iterator<Item = ElementRef<'_>> {
+    document.tree.root().descendants().filter_map(ElementRef::wrap)
+}
+
+fn parse(mut text: &str) -> Option<Html> {
+    let started = Instant::now();
+    let mut parser =
+        html5ever::parse_document(HtmlTreeSink::new(Html::new_document()), html5ever::ParseOpts::default());
+    while !text.is_empty() {
+        let piece;
+        (piece, text) = text.split_at(text.floor_char_boundary(BYTES_BETWEEN_CHECKS));
+        parser.process(piece.into());
+        if started.elapsed() > LONGEST_PARSE {
+            return None;
+        }
+    }
+    Some(parser.finish())
+}

@@ -1,0 +1,76 @@
+//! The signed tokens in the addresses that we hand to graders and browsers.
+
+use aws_lc_rs::{constant_time, hmac};
+use sea_query::Query;
+
+use crate::odata::Result;
+use crate::odata::calendar::DAY;
+use crate::odata::write::Transaction;
+use crate::store::{self, Statement};
+
+const FORM_LIFETIME: i64 = 4 * 3_600_000;
+const FORWARD_SKEW: i64 = 5 * 60_000;
+
+/// A learner at an exercise, alone or for a team.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Seat {
+    pub user: i64,
+    pub team: Option<i64>,
+    pub exercise: i64,
+    /// When they last showed credentials. A token's life runs from then, so holding one never yields a newer.
+    pub since: i64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Token {
+    /// Lets a grader grade one submission, for ever.
+    Submission(i64),
+    /// Lets a grader make graded submissions for a learner, for a day.
+    Exercise(Seat),
+    /// Lets a page that has no credentials act as the learner, at this exercise alone.
+    Form(Seat),
+}
+
+impl Token {
+    pub fn write(self, tx: &Transaction) -> Result<String> {
+        let seated = |kind, Seat { user, team, exercise, since }| {
+            format!("{kind}{user}.{}.{exercise}.{since}", team.unwrap_or(0))
+        };
+        let claim = match self {
+            Self::Submission(id) => format!("s{id:x}"),
+            Self::Exercise(seat) => seated('e', seat),
+            Self::Form(seat) => seated('p', seat),
+        };
+        Ok(format!("{claim}.{}", signature(tx, &claim)?))
+    }
+
+    /// `None` unless we signed it and it is still valid.
+    pub fn read(tx: &Transaction, text: &str) -> Result<Option<Self>> {
+        let Some((claim, sent)) = text.rsplit_once('.') else { return Ok(None) };
+        if constant_time::verify_slices_are_equal(sent.as_bytes(), signature(tx, claim)?.as_bytes()).is_err() {
+            return Ok(None);
+        }
+        let seat = |numbers: &str, lifetime: i64| {
+            let numbers = numbers.split('.').map(|number| number.parse().ok()).collect::<Option<Vec<i64>>>()?;
+            let [user, team, exercise, since] = numbers.try_into().ok()?;
+            let is_current = (since - FORWARD_SKEW..=since + lifetime).contains(&tx.context.now);
+            is_current.then_some(Seat { user, team: (team != 0).then_some(team), exercise, since })
+        };
+        Ok(match claim.split_at_checked(1) {
+            Some(("s", id)) => i64::from_str_radix(id, 16).ok().map(Self::Submission),
+            Some(("e", numbers)) => seat(numbers, DAY).map(Self::Exercise),
+            Some(("p", numbers)) => seat(numbers, FORM_LIFETIME).map(Self::Form),
+            _ => None,
+        })
+    }
+}
+
+/// 128 bits of an HMAC-SHA256 under the tenant's own key, as 32 hexadecimal digits.
+fn signature(tx: &Transaction, claim: &str) -> store::Result<String> {
+    let query = Statement::new(Query::select().column("Secret").from("SigningKeys"));
+    let key = tx
+        .db
+        .first(&query, |row| row.cell(0).text().map(|secret| hmac::Key::new(hmac::HMAC_SHA256, secret.as_bytes())))?;
+    let key = key.flatten().ok_or_else(|| store::Error::Failed("the tenant has no signing key".into()))?;
+    Ok(hmac::sign(&key, claim.as_bytes()).as_ref()[..16].iter().map(|byte| format!("{byte:02x}")).collect())
+}
