@@ -2,6 +2,7 @@
 
 mod client;
 pub mod contest;
+pub mod grader;
 mod manual;
 mod server;
 pub mod smtp;
