@@ -39,14 +39,17 @@ const STATED: &[(&[&str], [Reads; 4])] = &[
     (&["Questions", "Rubrics", "Dimensions"], [Nothing, Nothing, All, All]),
     (&["Groups", "Assessments", "AnswerAuditLogs"], [Closed, Closed, All, All]),
     (&["AuditEvents"], [Closed, Closed, NOT_OF_SUBMISSIONS, All]),
-    (&["Grants", "MembershipRequests", "FileHandles", "EntityVersions"], [Closed, Closed, Closed, All]),
+    (&["Grants", "MembershipRequests", "FileHandles", "EntityVersions", "Graders"], [Closed, Closed, Closed, All]),
     (&["Entities", "Challenges"], granted(|facts, _, row| facts.projects.contains(&row["ProjectID"]))),
     (&["ChallengeTeams"], granted(|facts, _, row| facts.challenges.contains(&row["ChallengeID"]))),
     (&["Evaluations"], granted(|facts, _, row| facts.queues.contains(&row["ID"]))),
     (&["EvaluationRounds"], granted(|facts, _, row| facts.queues.contains(&row["EvaluationID"]))),
     (&["Leaderboard"], granted(|facts, _, row| facts.leaderboards.contains(&row["EvaluationID"]))),
     (&["Submissions"], granted(|facts, _, row| facts.submissions.contains(&row["ID"]))),
-    (&["SubmissionContributors"], granted(|facts, _, row| facts.submissions.contains(&row["SubmissionID"]))),
+    (
+        &["SubmissionContributors", "Gradings", "FormFields"],
+        granted(|facts, _, row| facts.submissions.contains(&row["SubmissionID"])),
+    ),
 ];
 
 /// The keys that a user should see in each set. A closed set is absent.

@@ -45,6 +45,8 @@ pub struct Hidden {
     pub file: i64,
     pub challenge: i64,
     pub queue: i64,
+    /// A queue that has a grader.
+    pub exercise: i64,
     /// Of the rivals, in the queues whose leaderboards are hidden too.
     pub submissions: Vec<i64>,
 }
@@ -68,6 +70,7 @@ impl World {
         world.owner.put(&invitation, json!({})).expect(202);
         world.stage_projects();
         world.stage_queues();
+        world.stage_exercises();
         for task in world.server.admin().rows("ScoringTasks") {
             // The first read makes rows, which must not happen while replies are being compared.
             world.server.admin().read(&format!("{}/ScoringResult", crate::scoring::sample::task_url(&task)));
@@ -171,13 +174,42 @@ impl World {
         self.submit(marked, self.hidden.file, self.rivals, &[]);
     }
 
+    /// Viewers see the rivals' forms at the first exercise only, and the crew's at both.
+    fn stage_exercises(&mut self) {
+        for (access, sees_rivals) in [(PRIVATE, true), ("UPDATE_SUBMISSION", false)] {
+            let exercise = self.queue(&format!("exercise with {access}"), self.hidden.project, true);
+            self.grant_on_queue(exercise, &[self.crew], &[access]);
+            self.set_grader(exercise, 10);
+            let [ours, theirs] = [self.crew, self.rivals].map(|team| self.submit_form(exercise, team));
+            self.facts.submissions.push(ours.into());
+            self.facts.submissions.extend(sees_rivals.then_some(theirs.into()));
+            self.hidden.exercise = exercise;
+        }
+    }
+
+    /// The address is the server's own, and refuses a POST. So a grading fails at once, and then rests.
+    fn set_grader(&self, queue: i64, most: i64) {
+        let grader =
+            json!({ "serviceUrl": format!("http://{}/health?{WORD}", self.server.address), "maxPoints": most });
+        self.server.admin().on("rest").put(&format!("repo/v1/evaluation/{queue}/grader"), grader).expect(200);
+    }
+
+    fn submit_form(&self, exercise: i64, team: i64) -> i64 {
+        let url = format!("api/v2/exercises/{exercise}/submit/?teamId={team}");
+        let request = self.submitter(team).on("rest").request("POST", &url);
+        let reply = request.body("application/x-www-form-urlencoded", format!("bird={WORD}&count=2")).send();
+        reply.expect(201).json()["id"].as_i64().unwrap()
+    }
+
     /// Adds, changes and deletes rows that only an admin, a reporter and their owner see.
     pub fn change_hidden_challenges(&self) {
-        let Hidden { project, file, challenge, queue, submissions } = &self.hidden;
+        let Hidden { project, file, challenge, queue, exercise, submissions } = &self.hidden;
         let seen_project = self.facts.projects[0].as_i64().unwrap();
         for queue in [self.queue("late", seen_project, true), self.facts.queues[1].as_i64().unwrap(), *queue] {
             self.score(self.submit(queue, *file, self.rivals, &[self.stranger()]), TELLTALE);
         }
+        self.set_grader(*exercise, TELLTALE);
+        self.submit_form(*exercise, self.rivals);
         self.challenge("late");
         self.file(*project, "late", WORD);
         self.score(submissions[0], TELLTALE);
@@ -274,11 +306,14 @@ impl World {
     }
 
     /// The owner submits for the crew, and the rival for the rivals.
+    fn submitter(&self, team: i64) -> Client {
+        if team == self.crew { self.owner.on("odata") } else { self.rival() }
+    }
+
     pub fn submit(&self, queue: i64, file: i64, team: i64, others: &[i64]) -> i64 {
         let contributors: Vec<_> = others.iter().map(|user| json!({ "PrincipalID": user })).collect();
         let body = json!({ "EvaluationID": queue, "EntityID": file, "TeamID": team, "Contributors": contributors });
-        let submitter = if team == self.crew { self.owner.on("odata") } else { self.rival() };
-        submitter.post("Submissions", body).expect(201).json()["ID"].as_i64().unwrap()
+        self.submitter(team).post("Submissions", body).expect(201).json()["ID"].as_i64().unwrap()
     }
 
     fn score(&self, submission: i64, score: i64) {

@@ -37,6 +37,12 @@ fn each_route_takes_its_own_permission_and_no_other() {
                 give(&OF_PROJECTS, &OF_QUEUES);
                 call.by(&cat).fails(403, "");
             }
+            Needs::AdminRole => {
+                give(&OF_PROJECTS, &OF_QUEUES);
+                [&ann, &cat].into_iter().for_each(|caller| call.by(caller).fails(403, "admin"));
+                assert_allowed(call, &repo.role("admin"));
+                continue;
+            }
         }
         assert_allowed(call, if call.needs == Needs::Standing { &ann } else { &cat });
     }

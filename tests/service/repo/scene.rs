@@ -14,6 +14,7 @@ pub enum Needs {
     OnQueue(&'static [&'static str]),
     /// Being the creator, the team's admin or the user in question, for which no grant makes up.
     Standing,
+    AdminRole,
 }
 
 #[derive(Clone)]
@@ -143,6 +144,19 @@ impl Scene {
         add(OnQueue(&["UPDATE"]), "POST", &format!("{q}/round"), year(2032));
         add(OnQueue(&["UPDATE"]), "PUT", &r, round);
         add(judging, "PUT", &format!("{s}/status"), status);
+        let grader = json!({
+            "serviceUrl": owner.root,
+            "maxPoints": 10,
+            "courseId": 7,
+            "fileField": "work",
+            "restrictCallbackAddress": false,
+            "instructions": "Send it.",
+            "fileNames": ["a.py"],
+            "attachmentFileHandleId": handle["id"],
+        });
+        for (method, body) in [("PUT", grader), ("GET", Value::Null), ("DELETE", Value::Null)] {
+            add(AdminRole, method, &format!("{q}/grader"), body);
+        }
         add(Standing, "PUT", "team", team.clone());
         add(Standing, "PUT", &member_url(&spare, mate), Value::Null);
         add(Standing, "PUT", &format!("{member}/permission?isAdmin=false"), Value::Null);
