@@ -26,7 +26,7 @@ use parking_lot::Mutex;
 pub use attempt::send_due;
 pub use call::Service;
 pub use tables::create_tables;
-pub use web::{Exchange, PREFIX, Route, serve};
+pub use web::{Exchange, PREFIX, Route, own_page_url, serve};
 
 use crate::odata::model::{Declarations, Navigation};
 use crate::rest::{self, Session};

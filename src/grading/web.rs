@@ -132,3 +132,9 @@ pub(super) fn link(tx: &Transaction, root: &str, path: &str, token: Token) -> Re
 pub(super) fn post_url(tx: &Transaction, root: &str, seat: Seat) -> Result<String> {
     link(tx, root, &format!("exercises/{}/submit", seat.exercise), Token::Form(seat))
 }
+
+/// An address at which the caller can open an exercise without credentials.
+pub fn own_page_url(tx: &Transaction, exercise: i64) -> Result<String> {
+    let seat = Seat { user: tx.context.caller.id.unwrap_or_default(), team: None, exercise, since: tx.context.now };
+    link(tx, &tx.context.site.link("rest", ""), &format!("exercises/{exercise}/page"), Token::Form(seat))
+}

@@ -1,5 +1,6 @@
 //! The web server. This is the only module that sees axum.
 
+pub mod loopback;
 mod metrics;
 mod rest;
 mod roots;

@@ -1,6 +1,8 @@
 //! The `demo` command: sample data, a user of each role, and something to try.
 
 mod challenge;
+mod exercise;
+mod quiz;
 mod script;
 
 use std::io::{self, Read};
@@ -33,25 +35,31 @@ pub(super) fn run(place: &Place, options: serve::Options) -> Result {
     // Passwords are shown only once, so they are not made until the address is known to be free.
     serve::run(place, options, |base| {
         let site = Site { base: base.to_owned(), tenant: TENANT.to_owned() };
+        let grader = exercise::start_grader()?;
         let (credentials, curl) = match place.folder().find(TENANT) {
-            None => place.folder().create(TENANT, &SCHEMA, |db| fill(db, &site))?,
+            None => place.folder().create(TENANT, &SCHEMA, |db| fill(db, &site, &grader))?,
             Some(_) => resume(&place.open_tenant(TENANT)?)?,
         };
+        let exercise = exercise::reopen(&place.open_tenant(TENANT)?, &site, &grader)?.map(|page| {
+            format!("Open this in a browser, to do an exercise as {PARTICIPANT}. The link lasts 4 hours:\n{page}\n\n")
+        });
         say(format_args!(
             "Scorebook is serving tenant {TENANT} from {folder}\n\n\
              OData v4   {base}/odata/{TENANT}/\n\
              OData v3   {base}/deliveryodata/{TENANT}/\n\
              OData v2   {base}/odatav2/{TENANT}/\n\n\
              {credentials}\n\n\
+             {exercise}\
              Try:\n\
              curl {curl} '{base}/odata/{TENANT}/ScoringTasks?$filter=Status%20eq%200&$expand=Answer&$top=3'",
             folder = place.data.display(),
+            exercise = exercise.unwrap_or_default(),
         ))
     })
 }
 
 /// Returns what to say of the credentials, and curl's option for them.
-fn fill(db: &Db, site: &Site) -> Result<(String, String)> {
+fn fill(db: &Db, site: &Site, grader: &str) -> Result<(String, String)> {
     let sheets: Vec<String> = FIXTURES.files().map(|file| file.path().display().to_string()).collect();
     db.transaction(|| pipeline::act(db, "demo", Mode::Import, |tx| import::load(tx, &BuiltIn, &sheets)))?;
     let mut logins = Vec::new();
@@ -61,6 +69,7 @@ fn fill(db: &Db, site: &Site) -> Result<(String, String)> {
         logins.push(format!("{name}:{password}"));
     }
     db.transaction(|| challenge::stage(&mut Script::new(db, site)))?;
+    db.transaction(|| exercise::stage(&Script::new(db, site), grader))?;
     db.refresh_statistics()?;
     Ok((format!("Users and passwords, shown only this once:\n{}", logins.join("\n")), format!("-u '{}'", logins[0])))
 }

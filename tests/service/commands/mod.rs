@@ -1,6 +1,7 @@
 //! The command line.
 
 mod accounts;
+mod demo_exercise;
 mod explain;
 mod import;
 mod manual;
