@@ -1,13 +1,16 @@
 //! One exchange with a grader over HTTP. No transaction is open meanwhile.
 
 use std::collections::HashMap;
+use std::pin::pin;
 use std::sync::Arc;
+use std::time::Duration;
 
 use futures_util::{StreamExt, stream};
 use http::StatusCode;
 use http::header::{AUTHORIZATION, CONTENT_LENGTH, CONTENT_TYPE, LOCATION};
 use parking_lot::Mutex;
-use tokio::sync::{OnceCell, OwnedSemaphorePermit, Semaphore};
+use tokio::sync::{Notify, OnceCell, OwnedSemaphorePermit, Semaphore};
+use tokio::time::error::Elapsed;
 use tokio::time::timeout;
 use url::Url;
 
@@ -21,6 +24,8 @@ pub(super) const TRIES: i64 = 3;
 const MOST_REDIRECTS: usize = 10;
 /// A reply that trickles in can last this many timeouts.
 const TIMEOUTS_PER_CALL: u32 = 8;
+/// Lets the timeout for connecting, which is worth another try, come before the one for silence, which is not.
+const HEAD_START: Duration = Duration::from_millis(250);
 
 /// What all tenants share.
 pub struct Service {
@@ -44,13 +49,15 @@ impl Failure {
 
 impl From<reqwest::Error> for Failure {
     fn from(error: reqwest::Error) -> Self {
-        let is_slow = error.is_timeout() && !error.is_connect();
         // The address holds tokens.
         tracing::warn!(cause = ?error.without_url(), "a call to a grader failed");
-        match is_slow {
-            true => Self::lasting("The grader did not answer in time."),
-            false => Self { reason: "The connection to the grader failed.".into(), may_pass: true },
-        }
+        Self { reason: "The connection to the grader failed.".into(), may_pass: true }
+    }
+}
+
+impl From<Elapsed> for Failure {
+    fn from(_: Elapsed) -> Self {
+        Self::lasting("The grader did not answer in time.")
     }
 }
 
@@ -94,8 +101,8 @@ impl Service {
     }
 
     async fn client(&self) -> reqwest::Result<&reqwest::Client> {
-        let (patience, redirects) = (self.settings.timeout, reqwest::redirect::Policy::none());
-        let builder = reqwest::Client::builder().connect_timeout(patience).read_timeout(patience).redirect(redirects);
+        let redirects = reqwest::redirect::Policy::none();
+        let builder = reqwest::Client::builder().connect_timeout(self.settings.timeout).redirect(redirects);
         // A grader may close a kept connection just as a submission goes down it.
         self.client.get_or_try_init(|| async { builder.no_proxy().pool_max_idle_per_host(0).build() }).await
     }
@@ -106,13 +113,13 @@ impl Service {
         let event =
             if body.is_some() { "aplus.assess.v1/assess-submission" } else { "aplus.assess.v1/retrieve-exercise" };
         for _ in 0..=MOST_REDIRECTS {
-            let client = self.client().await?;
+            let (client, progress) = (self.client().await?, Arc::new(Notify::new()));
             let mut sending =
-                body.map_or_else(|| client.get(url.clone()), |body| with_body(client.post(url.clone()), backend, body));
+                body.map_or_else(|| client.get(url.clone()), |body| with_body(client.post(url.clone()), backend, body, &progress));
             if let Some(jwt) = jwt {
                 sending = sending.header(AUTHORIZATION, format!("Bearer {jwt}"));
             }
-            let response = sending.header("X-Aplus-Event", event).send().await?;
+            let response = self.send(sending.header("X-Aplus-Event", event), &progress).await?;
             let status = response.status();
             let Some(next) = redirection(&response, &url) else {
                 return match status {
@@ -130,9 +137,21 @@ impl Service {
         Err(Failure::lasting("The grader redirects without end."))
     }
 
+    /// The library's read timeout would start before connecting, and run on while a large file is being sent.
+    async fn send(&self, request: reqwest::RequestBuilder, progress: &Notify) -> Result<reqwest::Response, Failure> {
+        let mut response = pin!(request.send());
+        loop {
+            tokio::select! {
+                biased;
+                response = &mut response => return Ok(response?),
+                has_moved = timeout(self.settings.timeout + HEAD_START, progress.notified()) => has_moved?,
+            }
+        }
+    }
+
     async fn read_all(&self, mut response: reqwest::Response) -> Result<Vec<u8>, Failure> {
         let mut whole = Vec::new();
-        while let Some(chunk) = response.chunk().await? {
+        while let Some(chunk) = timeout(self.settings.timeout, response.chunk()).await?? {
             if whole.len() + chunk.len() > self.settings.reply_size {
                 return Err(Failure::lasting(format!(
                     "The grader's answer is longer than {} bytes.",
@@ -155,12 +174,12 @@ fn is_upgrade(from: &Url, to: &Url) -> bool {
     from.host() == to.host() && to.scheme() == "https" && from.port().is_none() && to.port().is_none()
 }
 
-fn with_body(request: reqwest::RequestBuilder, backend: &Arc<Backend>, body: &Payload) -> reqwest::RequestBuilder {
+fn with_body(request: reqwest::RequestBuilder, backend: &Arc<Backend>, body: &Payload, progress: &Arc<Notify>) -> reqwest::RequestBuilder {
     let length_of = |piece: &Piece| match piece {
         Piece::Bytes(bytes) => bytes.len() as u64,
         Piece::Blob { length, .. } => *length,
     };
-    let backend = Arc::clone(backend);
+    let (backend, progress) = (Arc::clone(backend), Arc::clone(progress));
     let bytes = stream::iter(body.pieces.clone()).flat_map(move |piece| match piece {
         Piece::Bytes(bytes) => stream::iter([Ok(bytes)]).boxed(),
         Piece::Blob { id, length } => transfer::blob(Arc::clone(&backend), id, length),
@@ -170,5 +189,5 @@ fn with_body(request: reqwest::RequestBuilder, backend: &Arc<Backend>, body: &Pa
     request
         .header(CONTENT_TYPE, &body.content_type)
         .header(CONTENT_LENGTH, length)
-        .body(reqwest::Body::wrap_stream(bytes))
+        .body(reqwest::Body::wrap_stream(bytes.inspect(move |_| progress.notify_one())))
 }

@@ -106,7 +106,7 @@ pub(super) fn uid(mut contributors: Vec<i64>) -> String {
 pub(super) fn ordinal(tx: &Transaction, queue: i64, learner: i64, submission: Option<i64>) -> Result<i64> {
     let own = tx.rows("SubmissionContributors").equal("PrincipalID", learner).equal("EvaluationID", queue);
     let counting = own.equal("Counts", true).equal("OptOut", false);
-    Ok(1 + counting.such_that("SubmissionID ne @own").given("own", submission).count()?)
+    Ok(1 + counting.such_that("SubmissionID lt @own").given("own", submission.unwrap_or(i64::MAX)).count()?)
 }
 
 /// Fixes what must be the same each time that an accepted submission is sent.
