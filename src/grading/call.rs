@@ -114,8 +114,10 @@ impl Service {
             if body.is_some() { "aplus.assess.v1/assess-submission" } else { "aplus.assess.v1/retrieve-exercise" };
         for _ in 0..=MOST_REDIRECTS {
             let (client, progress) = (self.client().await?, Arc::new(Notify::new()));
-            let mut sending =
-                body.map_or_else(|| client.get(url.clone()), |body| with_body(client.post(url.clone()), backend, body, &progress));
+            let mut sending = body.map_or_else(
+                || client.get(url.clone()),
+                |body| with_body(client.post(url.clone()), backend, body, &progress),
+            );
             if let Some(jwt) = jwt {
                 sending = sending.header(AUTHORIZATION, format!("Bearer {jwt}"));
             }
@@ -174,7 +176,12 @@ fn is_upgrade(from: &Url, to: &Url) -> bool {
     from.host() == to.host() && to.scheme() == "https" && from.port().is_none() && to.port().is_none()
 }
 
-fn with_body(request: reqwest::RequestBuilder, backend: &Arc<Backend>, body: &Payload, progress: &Arc<Notify>) -> reqwest::RequestBuilder {
+fn with_body(
+    request: reqwest::RequestBuilder,
+    backend: &Arc<Backend>,
+    body: &Payload,
+    progress: &Arc<Notify>,
+) -> reqwest::RequestBuilder {
     let length_of = |piece: &Piece| match piece {
         Piece::Bytes(bytes) => bytes.len() as u64,
         Piece::Blob { length, .. } => *length,

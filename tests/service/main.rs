@@ -4,6 +4,7 @@ mod access;
 mod challenges;
 mod commands;
 mod connections;
+mod grading;
 mod harness;
 mod manuals;
 mod performance;
