@@ -1,5 +1,6 @@
 //! The settings for graders, and the `keygen` command.
 
+use std::collections::HashMap;
 use std::fs::{self, OpenOptions};
 use std::io::{Read, Write};
 use std::net::IpAddr;
@@ -69,20 +70,23 @@ fn read_key<K>(file: &Path, kind: &str, parse: fn(&[u8]) -> Option<K>) -> Result
     let mut pem = Vec::new();
     let read = fs::File::open(file).and_then(|file| file.take(LONGEST_KEY_FILE).read_to_end(&mut pem));
     read.map_err(|error| format!("{}: {error}", file.display()))?;
-    Ok(parse(&pem).ok_or_else(|| format!("{} is not a {kind} RSA key of 2,048 bits or more in PEM", file.display()))?)
+    Ok(parse(&pem)
+        .ok_or_else(|| format!("{} is not a {kind} RSA key of 2,048 to 8,192 bits in PEM", file.display()))?)
 }
 
 impl Options {
     /// `base` is that of the server's other links.
     pub fn settings(self, base: &str) -> Result<Settings> {
-        let public = self
-            .grader_public_key
-            .into_iter()
-            .map(|(uid, file)| Ok((uid, read_key(Path::new(&file), "public", jwt::public_key)?)));
+        let mut public = HashMap::new();
+        for (uid, file) in self.grader_public_key {
+            if public.insert(uid.clone(), read_key(Path::new(&file), "public", jwt::public_key)?).is_some() {
+                return Err(format!("--grader-public-key names '{uid}' twice, and a grader has one key").into());
+            }
+        }
         let keys = Keys {
             uid: self.jwt_uid,
             private: self.jwt_private_key.map(|file| read_key(&file, "private", jwt::private_key)).transpose()?,
-            public: public.collect::<Result<_>>()?,
+            public,
             audiences: self.grader_uid,
             ignores_incoming: self.ignore_grader_jwt,
         };

@@ -1,6 +1,6 @@
 //! A grader calling us: to grade a submission that we sent, or to make a graded one of its own.
 
-use std::net::IpAddr;
+use std::net::{IpAddr, SocketAddr};
 use std::sync::Arc;
 
 use http::Response;
@@ -29,8 +29,11 @@ async fn admit(desk: &Desk, exchange: &Arc<Exchange>) -> Result<Token> {
     let mut sent =
         jwt.map(|jwt| desk.service.settings.keys.verify(jwt, calendar::now())).transpose()?.unwrap_or_default();
     sent.extend(exchange.query("token"));
-    if !(1..=MOST_TOKENS).contains(&sent.len()) {
+    if sent.is_empty() {
         return Err(Code::Unauthorized.because("Call the submission_url as it was given, with its token."));
+    }
+    if sent.len() > MOST_TOKENS {
+        return Err(Code::Unauthorized.because(format!("A call may carry {MOST_TOKENS} tokens.")));
     }
     let (route, id) = (exchange.route, exchange.id);
     let check = move |tx: &Transaction| {
@@ -45,6 +48,9 @@ async fn admit(desk: &Desk, exchange: &Arc<Exchange>) -> Result<Token> {
             .into_iter()
             .find(opens)
             .ok_or_else(|| Code::Forbidden.because("The token is for something else."))?;
+        if let Token::Exercise(seat) = token {
+            learner::seated(tx, seat)?;
+        }
         Ok((token, graders::of(tx, &queue_of(tx, token)?)?))
     };
     let (token, grader) = desk.session.read(check).await?;
@@ -66,7 +72,7 @@ fn source(exchange: &Exchange, proxies: &[IpAddr]) -> Option<IpAddr> {
     let headers = exchange.head.headers.get_all("x-forwarded-for").iter();
     let forwarded: Vec<_> = headers
         .flat_map(|header| header.to_str().unwrap_or_default().split(','))
-        .map(|hop| hop.trim().parse().ok())
+        .map(|hop| hop_address(hop.trim()))
         .collect();
     let mut hops = [Some(exchange.peer)]
         .into_iter()
@@ -79,6 +85,11 @@ fn source(exchange: &Exchange, proxies: &[IpAddr]) -> Option<IpAddr> {
             return Some(hop);
         }
     }
+}
+
+/// Some proxies add the port.
+fn hop_address(hop: &str) -> Option<IpAddr> {
+    hop.parse().or_else(|_| hop.parse().map(|with_port: SocketAddr| with_port.ip())).ok()
 }
 
 async fn check_source(source: Option<IpAddr>, grader: &Record) -> Result<()> {

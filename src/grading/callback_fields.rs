@@ -44,6 +44,7 @@ impl Fields {
             text => whole_number(text).map(Some).ok_or_else(|| format!("{name}: It must be a whole number from 0.")),
         });
         let list = match (points, out_of) {
+            (Ok(_), Ok(None)) if let Some(failure) = failure => return Ok(failure),
             (Ok(points), Ok(out_of)) => {
                 let points = points.unwrap_or(0);
                 let out_of = out_of.filter(|out_of| *out_of > 0 || points == 0).unwrap_or(most);

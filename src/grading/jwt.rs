@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use aws_lc_rs::encoding::AsDer;
-use aws_lc_rs::rsa::{KeyPair, KeySize};
+use aws_lc_rs::rsa::{KeyPair, KeySize, PublicEncryptingKey, PublicKey};
 use aws_lc_rs::signature::KeyPair as _;
 use jsonwebtoken::{Algorithm, DecodingKey, EncodingKey, Header, Validation};
 use serde::Deserialize;
@@ -56,8 +56,12 @@ pub fn private_key(pem: &[u8]) -> Option<EncodingKey> {
         .filter(|key| jsonwebtoken::encode(&Header::new(Algorithm::RS256), &json!({}), key).is_ok())
 }
 
+/// The JWT library takes any key, and would then find every signature wrong if it is private or too short.
 pub fn public_key(pem: &[u8]) -> Option<DecodingKey> {
-    DecodingKey::from_rsa_pem(pem).ok().filter(|_| pem::parse(pem).is_ok_and(|block| !block.tag().contains("PRIVATE")))
+    let key = DecodingKey::from_rsa_pem(pem).ok()?;
+    let der = PublicKey::from_der(key.try_get_as_bytes().ok()?).ok()?.as_der().ok()?;
+    // This is the one type that checks the size as it reads.
+    PublicEncryptingKey::from_der(der.as_ref()).is_ok().then_some(key)
 }
 
 impl Keys {

@@ -56,7 +56,9 @@ pub(super) fn view(
     root: &str,
 ) -> Result<Request> {
     let callback = format!("exercises/{}/grader", learner.seat.exercise);
-    addressed(tx, settings, grader, learner, root, (callback, Token::Exercise(learner.seat)), None)
+    // The grader gets its whole day, even if the page was opened with a token that is hours old.
+    let token = Token::Exercise(Seat { since: tx.context.now, ..learner.seat });
+    addressed(tx, settings, grader, learner, root, (callback, token), None)
 }
 
 /// Asks for a submission to be graded.

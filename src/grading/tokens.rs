@@ -17,7 +17,7 @@ pub(super) struct Seat {
     pub user: i64,
     pub team: Option<i64>,
     pub exercise: i64,
-    /// When they last showed credentials. A token's life runs from then, so holding one never yields a newer.
+    /// A token's life runs from then. A page that was opened with a form token passes its time on.
     pub since: i64,
 }
 
