@@ -1,6 +1,7 @@
 //! Drives the real binary, over real sockets and a real database. One test binary keeps linking quick.
 
 mod access;
+mod callbacks;
 mod challenges;
 mod commands;
 mod connections;

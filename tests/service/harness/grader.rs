@@ -174,7 +174,12 @@ pub struct Grader {
 impl Grader {
     /// Each call is recorded, and then answered by `script` on a thread of its own.
     pub fn start(script: impl Fn(&Call) -> Answer + Send + Sync + 'static) -> Self {
-        let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+        Self::start_at("127.0.0.1", script)
+    }
+
+    /// `host` is a loopback address.
+    pub fn start_at(host: &str, script: impl Fn(&Call) -> Answer + Send + Sync + 'static) -> Self {
+        let listener = TcpListener::bind((host, 0)).unwrap();
         let origin = format!("http://{}", listener.local_addr().unwrap());
         let grader = Self { origin, calls: Arc::default(), is_closed: Arc::default() };
         let (calls, is_closed) = (Arc::clone(&grader.calls), Arc::clone(&grader.is_closed));
