@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::time::{Duration, Instant};
 
 use html5ever::tendril::TendrilSink;
-use scraper::{ElementRef, Html, HtmlTreeSink};
+use scraper::{ElementRef, Html, HtmlTreeSink, Node};
 use url::Url;
 
 use super::content::Content;
@@ -12,7 +12,8 @@ use super::gradings::Verdict;
 
 /// The time that parsing takes grows with the square of the nesting.
 const LONGEST_PARSE: Duration = Duration::from_secs(5);
-const BYTES_BETWEEN_CHECKS: usize = 4_096;
+const SPARE_ROOM: usize = 64 << 10;
+const BYTES_BETWEEN_CHECKS: usize = 128;
 
 pub(super) struct Page {
     /// The first of each name. `None` is one that has no value.
@@ -21,7 +22,7 @@ pub(super) struct Page {
 }
 
 impl Page {
-    /// `None` if it takes too long.
+    /// `None` if it takes too much time or room.
     pub fn read(text: &str, service_url: &Url, asset_origin: Option<&Url>) -> Option<Self> {
         let document = parse(text)?;
         let mut meta = HashMap::new();
@@ -65,16 +66,30 @@ pub(super) fn elements(document: &Html) -> impl Iterator<Item = ElementRef<'_>> 
 }
 
 fn parse(mut text: &str) -> Option<Html> {
-    let started = Instant::now();
+    // The parser repeats unclosed formatting tags in each new paragraph, so a short page can make a vast tree.
+    let (started, mut room, mut counted) = (Instant::now(), 2 * text.len() + SPARE_ROOM, 0);
     let mut parser =
         html5ever::parse_document(HtmlTreeSink::new(Html::new_document()), html5ever::ParseOpts::default());
     while !text.is_empty() {
         let piece;
         (piece, text) = text.split_at(text.floor_char_boundary(BYTES_BETWEEN_CHECKS));
         parser.process(piece.into());
+        let document = parser.tokenizer.sink.sink.0.borrow();
+        let nodes = document.tree.values();
+        let fresh = nodes.len() - counted;
+        room = room.checked_sub(nodes.rev().take(fresh).map(tag_length).sum())?;
+        counted += fresh;
         if started.elapsed() > LONGEST_PARSE {
             return None;
         }
     }
     Some(parser.finish())
+}
+
+/// About the fewest bytes in which the node's start tag can be written.
+fn tag_length(node: &Node) -> usize {
+    node.as_element().map_or(0, |element| {
+        let attributes: usize = element.attrs().map(|(name, value)| 1 + name.len() + value.len()).sum();
+        2 + element.name().len() + attributes
+    })
 }

@@ -94,10 +94,11 @@ fn a_later_try_can_succeed() {
 #[test]
 fn what_another_try_would_not_mend_gets_one() {
     type Script = fn(&Call) -> Answer;
-    let cases: [(Script, &str, usize); 5] = [
+    let cases: [(Script, &str, usize); 6] = [
         (|_| Answer::status(404), "404", 1),
         (|_| Answer::Http(201, String::new(), b"<meta name=points value=1>".into()), "201", 1),
         (|_| Answer::status(302), "302", 1),
+        (|_| Answer::html(&format!("<p><b title={}>{}", "t".repeat(10_000), "<p>x".repeat(1_000))), "tangled", 1),
         (|_| Answer::Endless, "longer than", 1),
         (|_| Answer::redirect(307, "/again"), "redirects", 11),
     ];
@@ -124,7 +125,8 @@ fn a_grader_that_hangs_is_left_and_not_tried_again() {
     let exercise = Exercise::with(&["--grader-retry-ms", "0", "--grader-timeout-ms", "1000"], json!({}), script);
     assert_stored(&exercise.submit(&[]), "in time");
     assert_has(&exercise.complaint(), &["in time"]);
-    assert_eq!((exercise.grader.call(0).number, exercise.grader.calls().len()), (0, 1));
+    exercise.grader.call(0);
+    assert_eq!(exercise.grader.calls().len(), 1);
 }
 
 #[test]

@@ -4,6 +4,7 @@ use serde_json::json;
 
 use super::Exercise;
 use crate::harness::contest::{Person, merged, refused};
+use crate::harness::grader::Answer;
 
 #[test]
 fn an_admin_sets_reads_and_removes_a_grader() {
@@ -67,4 +68,14 @@ fn bad_settings_are_refused_by_name_and_change_nothing() {
     admin.repo.put(&path, merged(before.clone(), json!({ "attachmentFileHandleId": "987654" }))).expect(404);
     admin.repo.put("evaluation/987654/grader", before.clone()).expect(404);
     assert_eq!(admin.repo.read(&path), before);
+}
+
+#[test]
+fn an_exercise_can_be_deleted_with_work_still_waiting() {
+    let exercise = Exercise::new(|_| Answer::accepted());
+    exercise.hand_in(&[("a", "1")], &[("file1", "a.py", "print(1)")]);
+    exercise.contest.organiser.repo.delete(&format!("evaluation/{}", exercise.id)).expect(204);
+    for set in ["Graders", "Gradings", "FormFields"] {
+        assert!(exercise.contest.admin().odata.rows(set).is_empty(), "{set}");
+    }
 }
