@@ -2,9 +2,11 @@
 
 use serde_json::json;
 
-use super::Exercise;
-use crate::harness::contest::{Person, merged, refused};
-use crate::harness::grader::Answer;
+use super::{Exercise, echo};
+use crate::harness::Server;
+use crate::harness::contest::{Contest, Person, merged, refused};
+use crate::harness::grader::{Answer, Grader};
+use crate::scoring::sample::{ASSESSMENT_ID, ESSAY_ID};
 
 #[test]
 fn an_admin_sets_reads_and_removes_a_grader() {
@@ -78,4 +80,18 @@ fn an_exercise_can_be_deleted_with_work_still_waiting() {
     for set in ["Graders", "Gradings", "FormFields"] {
         assert!(exercise.contest.admin().odata.rows(set).is_empty(), "{set}");
     }
+}
+
+#[test]
+fn a_queue_is_scored_by_a_grader_or_by_people_and_never_both() {
+    let (contest, grader) = (Contest::on(Server::demo(), json!({})), Grader::start(echo));
+    let (admin, queue) = (contest.admin(), format!("evaluation/{}", contest.queue));
+    let (path, question) =
+        (format!("{queue}/grader"), json!({ "questionId": ESSAY_ID, "assessmentId": ASSESSMENT_ID }));
+    contest.grade_by(&grader, json!({}));
+    let settings = admin.repo.read(&path);
+    refused(admin.repo.put(&queue, merged(admin.repo.read(&queue), question.clone())), 400, &["not both"]);
+    admin.repo.delete(&path).expect(204);
+    admin.change(&queue, question);
+    refused(admin.repo.put(&path, settings), 400, &["not both"]);
 }
