@@ -12,6 +12,7 @@ use super::call::{Failure, TRIES};
 use super::gradings::{self, GRADE, Verdict};
 use super::reply::Page;
 use super::request::{self, Request};
+use super::web::without_post_urls;
 use super::{Desk, Settings};
 use crate::challenges::statuses::SCORED;
 use crate::notify::{self, Message};
@@ -144,16 +145,19 @@ fn settle(
         // An organiser has decided in the meantime.
         return Ok(outbox::finish(tx.db, item).map(|()| None)?);
     }
+    let most = grader.number("MaxPoints");
+    let outcome = outcome.and_then(|page| match page.verdict(most) {
+        // A grader that has broken since takes no grade away.
+        Verdict::Error if !submission.get("Score").is_null() => {
+            Err(Failure::lasting("The grader answered with an error."))
+        }
+        verdict => Ok((page, verdict)),
+    });
     match outcome {
-        Ok(page) => {
-            let changes = rest(
-                grading
-                    .edit()
-                    .with("Feedback", page.content.lasting.as_str())
-                    .with("FeedbackHead", page.content.head.as_str()),
-            )?;
-            let most = grader.number("MaxPoints");
-            gradings::record(tx, &grading, changes, page.verdict(most), most)?;
+        Ok((page, verdict)) => {
+            let [feedback, head] = [&page.content.lasting, &page.content.head].map(|html| without_post_urls(html));
+            let changes = rest(grading.edit().with("Feedback", feedback).with("FeedbackHead", head))?;
+            gradings::record(tx, &grading, changes, verdict, most)?;
             Ok(Some(page.content.fresh))
         }
         Err(Failure { reason, may_pass }) => {

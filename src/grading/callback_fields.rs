@@ -4,6 +4,7 @@ use serde_json::{Map, Value as Json};
 
 use super::form::Form;
 use super::gradings::Verdict;
+use super::web::without_post_urls;
 
 const KNOWN: [&str; 7] = ["points", "max_points", "feedback", "error", "grading_payload", "grading_data", "notify"];
 
@@ -18,7 +19,8 @@ pub(super) struct Complaints {
 
 impl Fields {
     pub fn of(form: &Form) -> Self {
-        let storable = |name: &str| Some((name.to_owned(), form.text(name)?.replace('\0', "\\x00").into()));
+        let storable =
+            |name: &str| Some((name.to_owned(), without_post_urls(&form.text(name)?).replace('\0', "\\x00").into()));
         Self(KNOWN.into_iter().filter_map(storable).collect())
     }
 

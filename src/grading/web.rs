@@ -1,12 +1,13 @@
 //! The routes of the A+ API. They take forms and wait for graders, so none is a plain JSON route.
 
 use std::net::IpAddr;
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use bytes::Bytes;
 use futures_util::stream::BoxStream;
 use http::header::ACCEPT;
 use http::{Method, Response, StatusCode};
+use regex::Regex;
 use serde_json::json;
 
 use super::form::Form;
@@ -137,4 +138,13 @@ pub(super) fn post_url(tx: &Transaction, root: &str, seat: Seat) -> Result<Strin
 pub fn own_page_url(tx: &Transaction, exercise: i64) -> Result<String> {
     let seat = Seat { user: tx.context.caller.id.unwrap_or_default(), team: None, exercise, since: tx.context.now };
     link(tx, &tx.context.site.link("rest", ""), &format!("exercises/{exercise}/page"), Token::Form(seat))
+}
+
+/// Stored feedback has more readers than its learner, and a `post_url` in it would let them submit as that learner.
+/// A form that is left with no action gets its reader's own.
+pub(super) fn without_post_urls(html: &str) -> String {
+    static POST_URL: LazyLock<Regex> = LazyLock::new(|| {
+        Regex::new(r#"https?://[^\s"'<>]*/submit/\?token=p[0-9.]+[0-9a-f]{32}"#).expect("the pattern is valid")
+    });
+    POST_URL.replace_all(html, "").into_owned()
 }

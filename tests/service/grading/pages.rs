@@ -5,7 +5,7 @@ use serde_json::json;
 use super::{Exercise, assert_has};
 use crate::harness::Reply;
 use crate::harness::contest::refused;
-use crate::harness::grader::Answer;
+use crate::harness::grader::{Answer, Call};
 
 const BROWSER: &str = "text/html,application/xhtml+xml,*/*;q=0.8";
 const PAGE: &str = "<head><title>Theirs</title><meta name=status value=rejected><meta name=points value=9>\
@@ -97,4 +97,17 @@ fn a_learners_feedback_gets_no_token_of_the_staff_who_read_it() {
     let address = format!("submissions/{}/feedback/", exercise.submit(&[("reply", "Mine")])["id"]);
     let page = sandboxed(exercise.contest.organiser.api().get(&address), 200);
     assert!(page.contains("Mine") && !page.contains("token="), "{page}");
+}
+
+#[test]
+fn stored_feedback_keeps_no_address_that_submits_as_its_learner() {
+    let form = |call: &Call| format!("<form action=\"{}\"></form>", call.parameter("post_url"));
+    let exercise = Exercise::new(move |call| Answer::meta(&[("status", "accepted")], &form(call)));
+    let (submission, call) = (exercise.submit(&[]), exercise.grader.last());
+    assert_eq!(submission["feedback"], form(&call));
+    assert_eq!(exercise.ann.result(&submission)["feedback"], "<form action=\"\"></form>");
+
+    call.call_back(&[("points", "1"), ("max_points", "1"), ("feedback", &format!("Again: {}", form(&call)))])
+        .expect(200);
+    assert_eq!(exercise.ann.result(&submission)["feedback"], "Again: <form action=\"\"></form>");
 }

@@ -135,3 +135,11 @@ fn an_organisers_decision_is_not_undone_by_a_late_reply() {
     });
     assert_eq!(result["grade"], 3);
 }
+
+#[test]
+fn a_regrade_that_is_answered_with_rubbish_keeps_the_grade() {
+    let exercise = Exercise::new(|call| if call.number == 0 { Answer::points(9, 10) } else { Answer::html("Oops") });
+    let result = exercise.regrade(&exercise.submit(&[]));
+    assert_eq!((&result["grade"], &result["feedback"]), (&json!(9), &json!("Graded.")));
+    assert_has(&exercise.complaint(), &["answered with an error"]);
+}
