@@ -110,6 +110,7 @@ def bare_commits() -> float:
     """Single-row updates a second, each synced, by SQLite alone."""
     for stale in WORK.glob("bare.db*"):
         stale.unlink()
+    servers.run(["sync"])
     with closing(sqlite3.connect(WORK / "bare.db", isolation_level=None)) as db:
         db.executescript(
             f"""PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL;

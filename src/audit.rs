@@ -1,10 +1,12 @@
 //! The audit trail: who changed which value, and when.
 
+use sea_query::Table;
+
 use crate::access::role::{OVERSEERS, SCORER};
 use crate::odata::Result;
 use crate::odata::model::{Column, EntitySet, Navigation, Type};
 use crate::odata::write::{Record, Transaction};
-use crate::store::schema::{index, integer, numbered_table, text};
+use crate::store::schema::{index, integer, text};
 use crate::store::{self, Db};
 
 const SET: &str = "AuditEvents";
@@ -12,7 +14,9 @@ const SET: &str = "AuditEvents";
 pub fn create_table(db: &Db) -> store::Result<()> {
     // No foreign keys, since the trail outlives what it tells of.
     db.create_table(
-        numbered_table(SET, "ID")
+        Table::create()
+            .table(SET)
+            .col(integer("ID").not_null().primary_key())
             .col(integer("TimeStampUtc").not_null())
             .col(integer("UserID"))
             .col(text("UserName").not_null())
@@ -29,7 +33,7 @@ pub fn create_table(db: &Db) -> store::Result<()> {
 
 pub fn set() -> EntitySet {
     EntitySet::new(SET, "AuditEvent", "Every change of a status or a score, with who made it and when.")
-        .key([Column::new("ID", Type::Int64).generated()])
+        .key([Column::new("ID", Type::Int64).assigned()])
         .columns([
             Column::timestamp("TimeStampUtc"),
             Column::new("UserID", Type::Int64),

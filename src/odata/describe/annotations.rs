@@ -112,7 +112,7 @@ pub fn of_action(action: &Action) -> Vec<Annotation> {
 }
 
 fn has_computed_default(column: &Column) -> bool {
-    matches!(column.fallback, Fallback::Generated | Fallback::Now)
+    matches!(column.fallback, Fallback::Generated | Fallback::Assigned | Fallback::Now)
 }
 
 fn apply_support() -> Expression {

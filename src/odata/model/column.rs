@@ -33,6 +33,8 @@ pub enum Fallback {
     Now,
     /// The next unused id.
     Generated,
+    /// An id that the database picks as it stores the row. That is quicker, but no rule can know it beforehand.
+    Assigned,
 }
 
 impl Column {
@@ -96,6 +98,10 @@ impl Column {
 
     pub fn or(self, value: impl Into<Value>) -> Self {
         Self { fallback: Fallback::Value(value.into()), ..self }
+    }
+
+    pub fn assigned(self) -> Self {
+        Self { fallback: Fallback::Assigned, ..self }
     }
 
     pub fn generated(self) -> Self {

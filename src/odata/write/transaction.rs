@@ -113,7 +113,7 @@ impl<'a> Transaction<'a> {
         for (index, column) in set.columns.iter().enumerate() {
             if draft.values[index].is_null() && !(column.nullable && draft.is_given_at(index)) {
                 draft.record.values[index] = match &column.fallback {
-                    Fallback::Nothing => continue,
+                    Fallback::Nothing | Fallback::Assigned => continue,
                     Fallback::Value(value) => value.clone(),
                     Fallback::Now => self.context.now.into(),
                     Fallback::Generated => self.next_id(set)?.into(),
@@ -121,8 +121,11 @@ impl<'a> Transaction<'a> {
             }
         }
         self.prepare(None, &mut draft)?;
-        let stored = self.db.execute(&template(set, Shape::Insert).with(&draft.values));
-        stored.map_err(|error| self.explain(error, &draft))?;
+        let stored = self.db.insert(&template(set, Shape::Insert).with(&draft.values));
+        let id = stored.map_err(|error| self.explain(error, &draft))?;
+        if set.columns[0].fallback == Fallback::Assigned {
+            draft.put_at(0, id.into());
+        }
         set.rules.after_write(self, None, &draft)?;
         Ok(draft.record)
     }
@@ -176,7 +179,7 @@ impl<'a> Transaction<'a> {
         }
         for (column, value) in set.columns.iter().zip(&draft.values) {
             let problem = match value {
-                Value::Null if !column.nullable => "needs a value".to_owned(),
+                Value::Null if !column.nullable && column.fallback != Fallback::Assigned => "needs a value".to_owned(),
                 Value::Integer(number) if !column.ty.holds(*number) => format!("cannot hold {number}"),
                 _ => continue,
             };
