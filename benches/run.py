@@ -15,6 +15,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+import cohort
 import contest
 import season
 import servers
@@ -218,8 +219,17 @@ def submitting() -> None:
     report("time", f"{slow:7.2f} ms against {quick:7.2f} ms  {ratio:6.2f} times", ratio <= 2, "at most 2")
 
 
+def deriving() -> None:
+    """Binding a schema to a project of 100,000 files, against 10,000, while another client writes"""
+    small, large = cohort.bind(10_000), cohort.bind(100_000)
+    rates = (large.files_per_second, small.files_per_second, large.files_per_second / small.files_per_second)
+    report_rates("files derived", rates, 0.7)
+    waits = (large.longest_wait_seconds, small.longest_wait_seconds)
+    report("longest wait to write", f"{waits[0]:8.2f} s against {waits[1]:8.2f} s", max(waits) < 1, "under 1")
+
+
 PARTS: dict[str, Callable[[], None]] = {
-    part.__name__: part for part in (reads, growth, paging, writes, isolation, memory, importing, submitting)
+    part.__name__: part for part in (reads, growth, paging, writes, isolation, memory, importing, submitting, deriving)
 }
 
 
