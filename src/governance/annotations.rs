@@ -68,7 +68,7 @@ pub fn storable(body: Object) -> Result<Option<String>> {
     Ok(Some(stored))
 }
 
-fn check_key(key: &str) -> Result<()> {
+pub(super) fn check_key(key: &str) -> Result<()> {
     let is_fit = |byte: u8| byte.is_ascii_alphanumeric() || b"_.".contains(&byte);
     if !(1..=LONGEST_KEY).contains(&key.len()) || !key.bytes().all(is_fit) {
         return Err(Code::InvalidValue.because(format!("a key has 1 to {LONGEST_KEY} letters, digits, '_' or '.'.")));
