@@ -5,7 +5,7 @@ use super::{acceptance, contributors, queues, rounds};
 use crate::access::role::{MEMBERS, OVERSEERS, WRITERS};
 use crate::audit;
 use crate::directory::grants::{self, READ_PRIVATE_SUBMISSION, SUBMIT};
-use crate::governance::{self, downloads, entities, versions};
+use crate::governance::{self, approvals, downloads, entities, versions};
 use crate::odata::model::{Column, EntitySet, Exposure, Navigation, Operation, Type};
 use crate::odata::write::{Draft, Record, Rules, Stage, Transaction};
 use crate::odata::{Code, Result};
@@ -86,7 +86,8 @@ pub fn submit_form(tx: &Transaction, queue: &Record, team: Option<i64>, named: &
 /// Fails unless the caller may have the submitted bytes.
 pub fn permit_download(tx: &Transaction, submission: &Record) -> Result<()> {
     downloads::refuse_reporter(tx)?;
-    permit_reading(tx, submission)
+    permit_reading(tx, submission)?;
+    submission.integer("EntityID").map_or(Ok(()), |entity| approvals::require_met(tx, entity))
 }
 
 struct SubmissionRules;

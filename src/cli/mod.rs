@@ -5,6 +5,7 @@ mod demo;
 mod explain;
 mod graders;
 mod import;
+mod rebuild;
 mod serve;
 
 use std::io::{ErrorKind, Write};
@@ -65,6 +66,8 @@ enum Command {
         #[arg(required = true, value_name = "PATH")]
         paths: Vec<PathBuf>,
     },
+    /// Work out every entity's derived annotations, validity and requirements afresh
+    Rebuild,
     /// Write a new RSA key pair for signing requests to graders, as private.pem and public.pem
     Keygen {
         #[arg(value_name = "DIR")]
@@ -89,6 +92,7 @@ pub fn main() -> ExitCode {
         Command::User(command) => command.run(&place),
         Command::Token(command) => command.run(&place),
         Command::Import { paths } => import::run(&place, &paths),
+        Command::Rebuild => rebuild::run(&place),
         Command::Keygen { folder } => graders::generate_keys(&folder),
         Command::Explain { url, user } => explain::run(place, &url, user.as_deref()),
     };

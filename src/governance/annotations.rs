@@ -2,7 +2,8 @@
 
 use serde_json::{Map, Value as Json, json};
 
-use super::entities::permitted;
+use super::entities::{self, permitted};
+use super::{cache, derivation, schema};
 use crate::directory::grants::{READ, UPDATE};
 use crate::directory::teams::signed;
 use crate::odata::write::Record;
@@ -16,15 +17,47 @@ const LONGEST_VALUE: usize = 10_000;
 /// Each submission holds a copy, and a page holds a hundred submissions.
 const MOST_BYTES: usize = 1 << 20;
 /// Only a schema can derive the first. The second is its usual misspelling, which would protect nothing.
-const RESERVED: [&str; 2] = ["_accessRequirementIds", "_accessRequirmentIds"];
+pub(super) const RESERVED: [&str; 2] = ["_accessRequirementIds", "_accessRequirmentIds"];
 
 pub(super) fn routes() -> Vec<Route> {
-    let read = |call: &Call| Reply::ok(show(&permitted(call, READ)?));
     vec![
         Route::get("/repo/v1/entity/{id}/annotations2", read).open(),
         Route::get("/repo/v1/entity/{id}/version/{version}/annotations2", read).open(),
         Route::put("/repo/v1/entity/{id}/annotations2", replace),
+        Route::get("/repo/v1/entity/{id}/json", subject).open(),
+        Route::get("/repo/v1/entity/{id}/derivedKeys", |call| {
+            let derived = derivation::of(call.tx, &permitted(call, READ)?)?.derived();
+            Reply::ok(json!({ "keys": Vec::from_iter(derived.keys()) }))
+        })
+        .open(),
     ]
+}
+
+/// The actual annotations, and the derived ones if the query asks. Only the current version has any.
+fn as_asked(call: &Call, entity: &Record) -> Result<Map<String, Json>> {
+    let wanted = call.query.optional("includeDerivedAnnotations")?.or(call.query.optional("includeDerived")?);
+    let mut annotations = stored(entity);
+    if wanted == Some(true) && entities::in_path(call)?.get("VersionNumber") == entity.get("VersionNumber") {
+        annotations.extend(derivation::of(call.tx, entity)?.derived());
+    }
+    Ok(annotations)
+}
+
+fn read(call: &Call) -> Result<Reply> {
+    let entity = permitted(call, READ)?;
+    let mut json = show(&entity);
+    json["annotations"] = as_asked(call, &entity)?.into();
+    Reply::ok(json)
+}
+
+fn subject(call: &Call) -> Result<Reply> {
+    let entity = permitted(call, READ)?;
+    let bound = derivation::of(call.tx, &entity)?.bound;
+    Reply::ok(schema::subject(
+        bound.as_ref().map(|bound| &*bound.schema),
+        entities::show(&entity),
+        &as_asked(call, &entity)?,
+    ))
 }
 
 fn replace(call: &Call) -> Result<Reply> {
@@ -34,17 +67,21 @@ fn replace(call: &Call) -> Result<Reply> {
     }
     let draft = entity.edit().with("AnnotationsJSON", storable(call.body)?);
     rest::check_etag(&entity, call.body)?;
-    Reply::ok(show(&call.tx.update(&entity, signed(call.tx, draft))?))
+    let entity = call.tx.update(&entity, signed(call.tx, draft))?;
+    cache::settled(call.tx, &entity, Reply::ok(show(&entity))?)
 }
 
 pub(super) fn show(entity: &Record) -> Json {
     show_as(EntityId(entity.id()).to_string(), entity)
 }
 
+pub(super) fn stored(record: &Record) -> Map<String, Json> {
+    serde_json::from_str(record.string("AnnotationsJSON")).unwrap_or_default()
+}
+
 /// `record` has them in its `AnnotationsJSON`.
 pub fn show_as(id: String, record: &Record) -> Json {
-    let stored: Map<String, Json> = serde_json::from_str(record.string("AnnotationsJSON")).unwrap_or_default();
-    json!({ "id": id, "etag": rest::etag(record), "annotations": stored })
+    json!({ "id": id, "etag": rest::etag(record), "annotations": stored(record) })
 }
 
 /// Checks a body's `annotations`, and gives them as they are stored, with every value as text.

@@ -1,8 +1,8 @@
 //! Who may have a file's bytes, and handing them over.
 
-use super::entities;
 use super::files::{is_link, location};
 use super::versions;
+use super::{approvals, entities};
 use crate::access::role::REPORTER;
 use crate::directory::grants::{self, DOWNLOAD};
 use crate::odata::write::{Record, Transaction};
@@ -24,7 +24,19 @@ fn file(call: &Call) -> Result<Reply> {
 /// Fails unless the caller has the right to download the entity.
 pub fn permit(tx: &Transaction, entity: &Record) -> Result<()> {
     refuse_reporter(tx)?;
-    grants::require(tx, entity, DOWNLOAD)
+    grants::require(tx, entity, DOWNLOAD)?;
+    approvals::require_met(tx, entity.id())
+}
+
+/// A handle's creator must still meet the requirements of each file that it has been a version of.
+pub(super) fn permit_handle(tx: &Transaction, handle: &Record) -> Result<()> {
+    for (set, column) in [(entities::SET, "ID"), ("EntityVersions", "EntityID")] {
+        let others = tx.rows(set).equal("FileHandleID", handle.id());
+        let others =
+            others.such_that(if set == entities::SET { "CreatedBy ne @me" } else { "Entity/CreatedBy ne @me" });
+        others.all()?.iter().try_for_each(|file| approvals::require_met(tx, file.number(column)))?;
+    }
+    Ok(())
 }
 
 /// Why the caller may not download the entity, if that is so.

@@ -2,11 +2,11 @@
 
 use serde_json::Value as Json;
 
-use super::{files, versions};
+use super::{bindings, cache, files, versions};
 use crate::access::role::{MEMBERS, OVERSEERS};
 use crate::directory::grants::{self, CHANGE_PERMISSIONS, CREATE, DOWNLOAD, READ};
 use crate::directory::teams::authorship;
-use crate::odata::model::{Column, EntitySet, Exposure, Navigation};
+use crate::odata::model::{Column, EntitySet, Exposure, Navigation, Type};
 use crate::odata::write::{Draft, Record, Rules, Transaction};
 use crate::odata::{Code, Result, excerpt};
 use crate::rest::Field::{ETag, Entity, Id, Plain};
@@ -50,9 +50,15 @@ pub(super) fn set() -> EntitySet {
             Column::int64("FileHandleID"),
         ])
         .columns(authorship())
-        .columns([Column::text("AnnotationsJSON").hidden()])
+        .columns([Column::new("IsValid", Type::Boolean).computed(), Column::flag("IsLocked", false).computed()])
+        .columns(["AnnotationsJSON", "CacheDigest"].map(|name| Column::text(name).hidden()))
         .versioned()
         .navigations([
+            // Deleting goes backwards, so these two still guard the children when those go.
+            Navigation::one("Binding", bindings::SET, &[("ID", "EntityID")]).owning(),
+            Navigation::many("ListedRequirements", "RequirementSubjects", &[("ID", "EntityID")]).owning(),
+            Navigation::many("Annotations", "Annotations", &[("ID", "EntityID")]),
+            Navigation::many("AccessRequirements", "EntityAccessRequirements", &[("ID", "EntityID")]),
             Navigation::one("Parent", SET, &[("ParentID", "ID")]).referring().back("Children"),
             Navigation::many("Children", SET, &[("ID", "ParentID")]).owning(),
             Navigation::parent("Project", SET, &[("ProjectID", "ID")]),
@@ -61,6 +67,7 @@ pub(super) fn set() -> EntitySet {
         ]);
     grants::guarded(set)
         .ruled_by(&Tree)
+        .ruled_by(&cache::Follow)
         .exposed(Exposure::Served)
         .read_by(OVERSEERS)
         .read_where(MEMBERS, &grants::held("", READ))
@@ -77,8 +84,17 @@ pub fn in_path(call: &Call) -> Result<Record> {
 /// The entity in the path, at the version that the path names, if the caller holds `access` on it.
 pub fn permitted(call: &Call, access: &str) -> Result<Record> {
     let entity = in_path(call)?;
-    grants::require(call.tx, &entity, access)?;
+    if access == READ { permit_reading(call.tx, &entity) } else { grants::require(call.tx, &entity, access) }?;
     versions::at(call.tx, entity, call.path.optional("version")?)
+}
+
+/// The access and compliance team may read and move what is restricted, with no entry in its list.
+pub(super) fn is_in_care(tx: &Transaction, entity: &Record) -> Result<bool> {
+    Ok(bindings::is_compliance(tx) && bindings::is_restricted(tx, entity)?)
+}
+
+pub(super) fn permit_reading(tx: &Transaction, entity: &Record) -> Result<()> {
+    grants::require(tx, entity, READ).or_else(|refusal| if is_in_care(tx, entity)? { Ok(()) } else { Err(refusal) })
 }
 
 /// A project on which the caller holds `access`. Only then may they learn that it is something else.
@@ -160,7 +176,9 @@ fn place(tx: &Transaction, old: Option<&Record>, new: &mut Draft) -> Result<()> 
         (Some(_), true) => return refuse("A project has no parentId."),
         (None, false) => return refuse("A folder or a file needs a parentId."),
     };
-    grants::require(tx, &parent, CREATE)?;
+    if !old.map_or(Ok(false), |old| is_in_care(tx, old))? {
+        grants::require(tx, &parent, CREATE)?;
+    }
     old.iter().try_for_each(|old| refuse_carrying_off(tx, old, &parent))?;
     if is(&parent, FILE) {
         return refuse("A file cannot hold other entities.");
@@ -172,6 +190,7 @@ fn place(tx: &Transaction, old: Option<&Record>, new: &mut Draft) -> Result<()> 
     if above.len() + old.map_or(Ok(1), |old| height(tx, old))? > DEEPEST {
         return refuse(&format!("A project may be at most {DEEPEST} levels deep."));
     }
+    old.iter().try_for_each(|old| bindings::guard_move(tx, old, &above))?;
     INHERITED.iter().for_each(|column| new.put(column, parent.get(column).clone()));
     Ok(())
 }

@@ -3,7 +3,7 @@
 use serde_json::{Value as Json, json};
 
 use super::entities::{self, ENTITY, PROJECT, SET, TYPES, permitted};
-use super::{annotations, downloads, files};
+use super::{annotations, approvals, cache, downloads, files};
 use crate::directory::grants::{self, DELETE, DOWNLOAD, READ, UPDATE};
 use crate::directory::teams::signed;
 use crate::odata::write::{Record, Transaction};
@@ -42,12 +42,24 @@ fn create(call: &Call) -> Result<Reply> {
 }
 
 fn update(call: &Call) -> Result<Reply> {
-    let entity = permitted(call, UPDATE)?;
+    let (tx, entity) = (call.tx, entities::in_path(call)?);
+    let only_moves = !grants::holds(tx, &entity, UPDATE)? && entities::is_in_care(tx, &entity)?;
+    if !only_moves {
+        grants::require(tx, &entity, UPDATE)?;
+    }
     if call.body.has("concreteType") && !entities::is(&entity, entity_type(call)?) {
         return Err(Code::InvalidValue.because("concreteType cannot be changed."));
     }
-    let draft = signed(call.tx, ENTITY.revise(&entity, call.body)?);
-    Reply::ok(entities::show(&call.tx.update(&entity, draft)?))
+    let draft = ENTITY.revise(&entity, call.body)?;
+    if only_moves
+        && ["Name", "Description", "VersionLabel", "FileHandleID"]
+            .iter()
+            .any(|column| draft.changes(Some(&entity), column))
+    {
+        grants::require(tx, &entity, UPDATE)?;
+    }
+    let entity = tx.update(&entity, signed(tx, draft))?;
+    cache::settled(tx, &entity, Reply::ok(entities::show(&entity))?)
 }
 
 /// Without a parent, it looks for a project.
@@ -65,7 +77,7 @@ fn bundle(call: &Call) -> Result<Reply> {
     let entity = permitted(call, READ)?;
     let mut bundle = contents(call.tx, &entity, downloads::refusal(call.tx, &entity)?.is_none())?;
     bundle["entityType"] = entity.string("EntityType").into();
-    bundle["restrictionInformation"] = json!({ "hasUnmetAccessRequirement": false });
+    bundle["restrictionInformation"] = approvals::restrictions(call.tx, &entity)?;
     Reply::ok(bundle)
 }
 

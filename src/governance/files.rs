@@ -73,9 +73,14 @@ pub(super) fn routes() -> Vec<Route> {
         Route::post("/file/v1/fileHandle", upload)
             .uploading(|call| call.query.required::<&str>("fileName").map(|_| u64::MAX)),
         Route::post("/file/v1/externalFileHandle", link),
-        Route::get("/file/v1/fileHandle/{id}", |call| Reply::ok(show(&own(call.tx, call.path.required("id")?)?, true))),
+        Route::get("/file/v1/fileHandle/{id}", |call| {
+            let handle = own(call.tx, call.path.required("id")?)?;
+            Reply::ok(show(&handle, is_link(&handle) && downloads::permit_handle(call.tx, &handle).is_ok()))
+        }),
         Route::get("/file/v1/fileHandle/{id}/content", |call| {
-            downloads::send(call.tx, &own(call.tx, call.path.required("id")?)?)
+            let handle = own(call.tx, call.path.required("id")?)?;
+            downloads::permit_handle(call.tx, &handle)?;
+            downloads::send(call.tx, &handle)
         }),
     ]
 }

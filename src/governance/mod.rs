@@ -1,10 +1,19 @@
 //! Projects, folders and files: what they hold, what describes them, and who may download them.
 
 pub mod annotations;
+pub mod approvals;
+mod bindings;
+pub mod cache;
+mod closure;
+mod derivation;
 pub mod downloads;
 pub mod entities;
 mod entity_routes;
 pub mod files;
+mod jobs;
+mod registry;
+mod requirements;
+mod schema;
 mod tables;
 mod uploads;
 pub mod versions;
@@ -17,10 +26,21 @@ use crate::rest::Route;
 
 pub fn declare(sets: &mut Declarations) {
     sets.add([files::set(), uploads::set(), uploads::parts(), entities::set(), versions::set()]);
+    sets.add([registry::organizations(), registry::versions(), bindings::set(), jobs::set()]);
+    sets.add(requirements::sets().into_iter().chain([approvals::set()]).chain(cache::sets()));
 }
 
 pub fn routes() -> Vec<Route> {
-    let lists =
-        [files::routes(), uploads::routes(), entity_routes::routes(), annotations::routes(), downloads::routes()];
+    let lists = [
+        files::routes(),
+        uploads::routes(),
+        entity_routes::routes(),
+        annotations::routes(),
+        downloads::routes(),
+        registry::routes(),
+        bindings::routes(),
+        requirements::routes(),
+        approvals::routes(),
+    ];
     lists.into_iter().flatten().collect()
 }

@@ -9,6 +9,7 @@ use parking_lot::{Mutex, RwLock};
 
 use super::{MODEL, SCHEMA, own_caller};
 use crate::access::Authenticator;
+use crate::governance::cache;
 use crate::grading::{self, Desk};
 use crate::notify::{self, Mailer};
 use crate::odata::protocol::Backend;
@@ -76,6 +77,7 @@ impl Tenants {
 
         keep_doing(&tenant, "release the leases that have ended", release_leases);
         keep_doing(&tenant, "send submissions to graders", |tenant| grading::send_due(Arc::clone(&tenant.grading)));
+        keep_doing(&tenant, "refresh derived annotations", refresh_derived);
         if let Some(mailer) = mailer.clone() {
             keep_doing(&tenant, "send mail", move |tenant| send_mail(tenant, mailer.clone()));
         }
@@ -102,6 +104,14 @@ where
 async fn release_leases(tenant: Arc<Tenant>) -> odata::Result<()> {
     if tenant.session.read(|tx| Ok(scoring::has_ended_lease(tx.db, tx.context.now)?)).await? {
         tenant.session.write(scoring::release_ended_leases).await?;
+    }
+    Ok(())
+}
+
+/// Finishes what a crash, or a client that left, has left queued.
+async fn refresh_derived(tenant: Arc<Tenant>) -> odata::Result<()> {
+    if tenant.session.read(cache::has_work).await? {
+        while tenant.session.write(cache::work).await? {}
     }
     Ok(())
 }

@@ -18,12 +18,20 @@ pub use session::{Session, caller};
 pub use shape::{Field, Shape, check_etag, etag, time_text};
 
 use crate::odata::Result;
+use crate::odata::write::Transaction;
 
 pub enum Reply {
     Json(StatusCode, Value),
     Empty(StatusCode),
-    File { blob: i64, length: u64, content_type: String, name: String },
+    File {
+        blob: i64,
+        length: u64,
+        content_type: String,
+        name: String,
+    },
     Redirect(String),
+    /// Held back while some work is done in further transactions. Each returns whether more is left.
+    After(Box<Reply>, fn(&Transaction) -> Result<bool>),
 }
 
 impl Reply {

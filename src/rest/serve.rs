@@ -48,7 +48,12 @@ pub async fn serve(visit: Visit, body: impl Stream<Item = Result<Bytes>> + Unpin
         visit.admit()?;
         let (sent, asked) = (receive(&visit, body).await?, Arc::clone(&visit.asked));
         let run = move |tx: &Transaction| asked.run(tx, &sent, route.handle);
-        if route.writes { session.write(run).await } else { session.read(run).await }
+        let reply = if route.writes { session.write(run).await } else { session.read(run).await }?;
+        if let Reply::After(_, work) = reply {
+            // The change is made. If this fails, the work is still queued, and is finished in the background.
+            while session.write(work).await.unwrap_or(false) {}
+        }
+        Ok::<_, Error>(reply)
     };
     match answer.await {
         Ok(reply) => deliver(&session.backend, reply, &visit.asked.head.method),
@@ -145,6 +150,7 @@ pub fn respond(status: StatusCode, body: Option<&Json>) -> Response<Body> {
 fn deliver(backend: &Arc<Backend>, reply: Reply, method: &Method) -> Response<Body> {
     match reply {
         Reply::Json(status, body) => respond(status, Some(&body)),
+        Reply::After(reply, _) => deliver(backend, *reply, method),
         Reply::Empty(status) => respond(status, None),
         Reply::Redirect(url) => respond(StatusCode::TEMPORARY_REDIRECT, None).with(LOCATION, Some(url)),
         Reply::File { blob, length, content_type, name } => {

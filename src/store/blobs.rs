@@ -32,15 +32,11 @@ pub fn create_tables(db: &Db) -> Result<()> {
     words::create_index(db)
 }
 
-fn insertion(table: &'static str, columns: &[&'static str]) -> Template {
-    let slots = columns.iter().map(|_| Template::slot());
-    Template::new(Query::insert().into_table(table).columns(columns.iter().copied()).values_panic(slots))
-}
-
 /// Stores `length` bytes from `source`, and returns the blob's id.
 pub fn put(db: &Db, mut source: impl Read, length: u64) -> Result<i64> {
-    static HEAD: LazyLock<Template> = LazyLock::new(|| insertion("Blobs", &["Length", "Bytes"]));
-    static TAIL: LazyLock<Template> = LazyLock::new(|| insertion("BlobChunks", &["BlobID", "Number", "Bytes"]));
+    static HEAD: LazyLock<Template> = LazyLock::new(|| Template::insertion("Blobs", &["Length", "Bytes"]));
+    static TAIL: LazyLock<Template> =
+        LazyLock::new(|| Template::insertion("BlobChunks", &["BlobID", "Number", "Bytes"]));
     let mut chunk = |number: u64| -> Result<Value> {
         let mut bytes = vec![0; Ord::min(CHUNK, length - number * CHUNK) as usize];
         source.read_exact(&mut bytes)?;
@@ -99,7 +95,7 @@ impl Read for Reader<'_> {
 
 /// Adds a holder. The blob stays until each has deleted it.
 pub fn share(db: &Db, id: i64) -> Result<()> {
-    db.execute(&insertion("BlobShares", &["BlobID"]).with(&[id.into()])).map(drop)
+    db.execute(&Template::insertion("BlobShares", &["BlobID"]).with(&[id.into()])).map(drop)
 }
 
 pub fn delete(db: &Db, id: i64) -> Result<()> {

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use sea_query::{Expr, QueryStatementWriter, SqliteQueryBuilder};
+use sea_query::{Expr, Query, QueryStatementWriter, SqliteQueryBuilder};
 
 use super::Value;
 
@@ -39,6 +39,11 @@ impl Template {
     /// Every value in `query` must be a [`Template::slot`].
     pub fn new(query: &impl QueryStatementWriter) -> Self {
         Self(query.build(SqliteQueryBuilder).0)
+    }
+
+    pub fn insertion(table: &'static str, columns: &[&'static str]) -> Self {
+        let slots = columns.iter().map(|_| Self::slot());
+        Self::new(Query::insert().into_table(table).columns(columns.iter().copied()).values_panic(slots))
     }
 
     pub fn slot() -> Expr {

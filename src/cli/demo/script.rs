@@ -55,6 +55,13 @@ impl<'a> Script<'a> {
         let reply = self.act(user, |tx| {
             (route.handle)(&Call { tx, path, query, body, upload: None, content_type: None, root: "" })
         })?;
+        let reply = match reply {
+            Reply::After(reply, work) => {
+                while self.act(user, work)? {}
+                *reply
+            }
+            reply => reply,
+        };
         Ok(if let Reply::Json(_, json) = reply { json } else { Json::Null })
     }
 

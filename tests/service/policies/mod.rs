@@ -3,6 +3,7 @@
 //! A new set needs a line in `stated`, and rows in `world`: some that are seen and some that are not.
 
 mod battery;
+mod governed;
 mod model;
 mod stated;
 mod submitted;

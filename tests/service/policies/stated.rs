@@ -24,6 +24,7 @@ const ROLES: [&str; 4] = ["participant", "compliance", "scorer", "reporter"];
 
 const OWN: Reads = Only(|_, me, row| row["UserID"] == me);
 const OWN_ANSWERS: Reads = Only(|_, me, row| row["ResultID"] == me);
+const OWN_APPROVALS: Reads = Only(|_, me, row| row["AccessorID"] == me);
 const NOT_OF_SUBMISSIONS: Reads = Only(|_, _, row| row["EntitySet"] != "Submissions");
 
 const fn granted(reads: fn(&Facts, i64, &Value) -> bool) -> [Reads; 4] {
@@ -32,6 +33,13 @@ const fn granted(reads: fn(&Facts, i64, &Value) -> bool) -> [Reads; 4] {
 
 const STATED: &[(&[&str], [Reads; 4])] = &[
     (&["Users", "Teams", "TeamMembers"], [All; 4]),
+    (&["SchemaOrganizations", "SchemaVersions", "AccessRequirements"], [All; 4]),
+    (&["RequirementSubjects"], [Closed, All, Closed, All]),
+    (&["AccessApprovals"], [OWN_APPROVALS, All, OWN_APPROVALS, All]),
+    (
+        &["Annotations", "SchemaBindings", "EntityAccessRequirements"],
+        granted(|facts, _, row| facts.folders.contains(&row["EntityID"])),
+    ),
     (&["Notifications"], [OWN; 4]),
     (&["Results"], [OWN, OWN, All, All]),
     (&["Answers"], [OWN_ANSWERS, OWN_ANSWERS, All, All]),

@@ -18,6 +18,7 @@ const STRANGERS_RESULTS: [i64; 2] = [900, 901];
 pub struct Facts {
     pub projects: Vec<Value>,
     pub challenges: Vec<Value>,
+    pub folders: Vec<Value>,
     pub queues: Vec<Value>,
     pub leaderboards: Vec<Value>,
     pub submissions: Vec<Value>,
@@ -68,6 +69,7 @@ impl World {
         world.entrants = world.team("entrants", &everyone);
         let invitation = format!("repo/v1/team/{}/member/{}", world.crew, world.stranger());
         world.owner.put(&invitation, json!({})).expect(202);
+        world.stage_schema();
         world.stage_projects();
         world.stage_queues();
         world.stage_exercises();
@@ -78,7 +80,7 @@ impl World {
         world
     }
 
-    fn viewers(&self) -> Vec<i64> {
+    pub(super) fn viewers(&self) -> Vec<i64> {
         ROLES.map(|role| self.server.role(role).id).into()
     }
 
@@ -133,7 +135,9 @@ impl World {
             self.grant([&list, &list], &principals, &[access]);
             let file = self.file(project, "first", WORD);
             self.revise(&format!("entity/{file}"), json!({ "dataFileHandleId": self.upload(WORD) }));
+            let folder = self.governed_folder(project, "described", 1);
             if is_seen {
+                self.facts.folders.push(folder.into());
                 self.facts.projects.push(project.into());
                 self.facts.challenges.push(challenge.into());
             } else {
@@ -212,6 +216,7 @@ impl World {
         self.submit_form(*exercise, self.rivals);
         self.challenge("late");
         self.file(*project, "late", WORD);
+        self.annotated_folder(*project, "annotated late", TELLTALE);
         self.score(submissions[0], TELLTALE);
         self.owner.delete(&format!("repo/v1/evaluation/submission/{}", submissions[1])).expect(204);
         self.revise(&format!("evaluation/{queue}"), json!({ "name": "renamed", "higherIsBetter": false }));
@@ -234,11 +239,11 @@ impl World {
         admin.patch(&task, json!({ "Status": 1 })).expect(204);
     }
 
-    fn make(&self, path: &str, body: Value) -> i64 {
+    pub(super) fn make(&self, path: &str, body: Value) -> i64 {
         id(&self.owner.post(&format!("repo/v1/{path}"), body).expect(201).json())
     }
 
-    fn revise(&self, path: &str, changes: Value) {
+    pub(super) fn revise(&self, path: &str, changes: Value) {
         let (admin, url) = (self.server.admin().on("rest"), format!("repo/v1/{path}"));
         let mut body = admin.read(&url);
         changes.as_object().unwrap().iter().for_each(|(name, value)| body[name] = value.clone());
@@ -253,7 +258,7 @@ impl World {
         team
     }
 
-    fn entity(&self, kind: &str, name: &str, mut body: Value) -> i64 {
+    pub(super) fn entity(&self, kind: &str, name: &str, mut body: Value) -> i64 {
         body["concreteType"] = format!("org.sagebionetworks.repo.model.{kind}").into();
         body["name"] = format!("{WORD} {name}").into();
         self.make("entity", body)

@@ -1,0 +1,20 @@
+//! The `rebuild` command.
+
+use std::time::Duration;
+
+use super::{Place, Result, say};
+use crate::governance::cache;
+use crate::odata::write::Mode;
+use crate::pipeline::act;
+
+/// A running server looks for the lock at most this far apart.
+const PAUSE: Duration = Duration::from_millis(100);
+
+pub(super) fn run(place: &Place) -> Result {
+    let db = place.open()?;
+    let entities = db.transaction(|| act(&db, "rebuild", Mode::Request, cache::start_rebuilding))?;
+    while db.transaction(|| act(&db, "rebuild", Mode::Request, cache::work))? {
+        std::thread::sleep(PAUSE);
+    }
+    say(format_args!("{entities} entities rebuilt"))
+}
