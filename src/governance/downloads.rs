@@ -2,7 +2,7 @@
 
 use super::files::{is_link, location};
 use super::versions;
-use super::{approvals, entities};
+use super::{approvals, entities, packages};
 use crate::access::role::REPORTER;
 use crate::directory::grants::{self, DOWNLOAD};
 use crate::odata::write::{Record, Transaction};
@@ -36,7 +36,7 @@ pub(super) fn permit_handle(tx: &Transaction, handle: &Record) -> Result<()> {
             others.such_that(if set == entities::SET { "CreatedBy ne @me" } else { "Entity/CreatedBy ne @me" });
         others.all()?.iter().try_for_each(|file| approvals::require_met(tx, file.number(column)))?;
     }
-    Ok(())
+    packages::permit(tx, handle)
 }
 
 /// Why the caller may not download the entity, if that is so.

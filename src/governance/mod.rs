@@ -2,21 +2,26 @@
 
 pub mod annotations;
 pub mod approvals;
+mod archive;
 mod bindings;
 pub mod cache;
 mod closure;
 mod derivation;
+mod download_list;
 pub mod downloads;
 pub mod entities;
 mod entity_routes;
 pub mod files;
 mod jobs;
+mod manifest;
+mod packages;
 mod registry;
 mod requirements;
 mod schema;
 mod tables;
 mod uploads;
 pub mod versions;
+mod views;
 
 pub use entity_routes::contents;
 pub use tables::create_tables;
@@ -28,6 +33,7 @@ pub fn declare(sets: &mut Declarations) {
     sets.add([files::set(), uploads::set(), uploads::parts(), entities::set(), versions::set()]);
     sets.add([registry::organizations(), registry::versions(), bindings::set(), jobs::set()]);
     sets.add(requirements::sets().into_iter().chain([approvals::set()]).chain(cache::sets()));
+    sets.add([download_list::set(), packages::set()]);
 }
 
 pub fn routes() -> Vec<Route> {
@@ -41,6 +47,9 @@ pub fn routes() -> Vec<Route> {
         bindings::routes(),
         requirements::routes(),
         approvals::routes(),
+        views::routes(),
+        download_list::routes(),
+        packages::routes(),
     ];
     lists.into_iter().flatten().collect()
 }

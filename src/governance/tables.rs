@@ -12,7 +12,14 @@ pub fn create_tables(db: &Db) -> Result<()> {
     create_entities(db)?;
     create_schemas(db)?;
     create_requirements(db)?;
+    create_packages(db)?;
     create_cache(db)
+}
+
+/// Neither table refers to Entities, since their rows outlive a file.
+fn create_packages(db: &Db) -> Result<()> {
+    db.create_table(&clustered_table("DownloadListItems", &["UserID", "EntityID", "VersionNumber"]))?;
+    db.create_table(&clustered_table("PackagedFiles", &["FileHandleID", "EntityID"]))
 }
 
 fn create_files(db: &Db) -> Result<()> {

@@ -27,6 +27,7 @@ mod version;
 pub mod write;
 
 pub use error::{Code, Error, Result, excerpt, suggestion};
+pub use format::csv::csv_text;
 pub use limits::Limits;
 use model::{Caller, Model};
 pub use payload::json_value;

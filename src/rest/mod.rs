@@ -2,6 +2,7 @@
 
 mod call;
 mod input;
+mod prepared;
 mod route;
 mod serve;
 mod session;
@@ -32,6 +33,8 @@ pub enum Reply {
     Redirect(String),
     /// Held back while some work is done in further transactions. Each returns whether more is left.
     After(Box<Reply>, fn(&Transaction) -> Result<bool>),
+    /// Still to be made: see [`Reply::prepared`].
+    Continued(prepared::Continuation),
 }
 
 impl Reply {

@@ -49,6 +49,7 @@ pub async fn serve(visit: Visit, body: impl Stream<Item = Result<Bytes>> + Unpin
         let (sent, asked) = (receive(&visit, body).await?, Arc::clone(&visit.asked));
         let run = move |tx: &Transaction| asked.run(tx, &sent, route.handle);
         let reply = if route.writes { session.write(run).await } else { session.read(run).await }?;
+        let reply = if let Reply::Continued(rest) = reply { rest(session.clone()).await? } else { reply };
         if let Reply::After(_, work) = reply {
             // The change is made. If this fails, the work is still queued, and is finished in the background.
             while session.write(work).await.unwrap_or(false) {}
@@ -151,6 +152,7 @@ fn deliver(backend: &Arc<Backend>, reply: Reply, method: &Method) -> Response<Bo
     match reply {
         Reply::Json(status, body) => respond(status, Some(&body)),
         Reply::After(reply, _) => deliver(backend, *reply, method),
+        Reply::Continued(_) => refusal(&Code::InternalError.because("a reply was continued twice")),
         Reply::Empty(status) => respond(status, None),
         Reply::Redirect(url) => respond(StatusCode::TEMPORARY_REDIRECT, None).with(LOCATION, Some(url)),
         Reply::File { blob, length, content_type, name } => {

@@ -32,6 +32,15 @@ impl Session {
         self.backend.store.readers.read(move |db| db.within(session.limits.query_time, || session.run(db, &work))).await
     }
 
+    /// `work` sees one snapshot, and runs once, on a thread of its own and with no deadline.
+    pub(super) async fn read_long<T: Send + 'static>(
+        &self,
+        work: impl FnOnce(&Transaction) -> Result<T> + Send + 'static,
+    ) -> Result<T> {
+        let session = self.clone();
+        self.backend.store.readers.read_long(move |db| session.run(db, work)).await
+    }
+
     /// `Ok` means that the changes are on disk, and `Err` that there are none.
     pub async fn write<T: Send + 'static>(
         &self,

@@ -8,6 +8,7 @@ mod connections;
 mod grading;
 mod harness;
 mod manuals;
+mod packages;
 mod performance;
 mod policies;
 mod protocol;

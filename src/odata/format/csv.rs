@@ -100,15 +100,18 @@ fn property_cells(out: &mut Vec<u8>, properties: &[Property], row: Option<Row>) 
 
 fn cell(out: &mut Vec<u8>, value: Cell, ty: Type) {
     match value {
-        Cell::Text(text) => {
-            let would_run = text.starts_with(['\t', '\r']) || text.trim_start().starts_with(FORMULA_STARTS);
-            // Quotes tell empty text from null. Some spreadsheets split at semicolons and tabs too.
-            let quote = if text.is_empty() || text.contains([',', '"', '\r', '\n', ';', '\t']) { "\"" } else { "" };
-            let guard = if would_run { "'" } else { "" };
-            let escaped = if text.contains('"') { &text.replace('"', "\"\"") } else { text };
-            [quote, guard, escaped, quote].iter().for_each(|piece| out.extend_from_slice(piece.as_bytes()));
-        }
+        Cell::Text(text) => csv_text(out, text),
         _ => primitive::write(out, value, ty),
     }
     out.push(b',');
+}
+
+/// Writes text as one cell, which a spreadsheet will not run as a formula.
+pub fn csv_text(out: &mut Vec<u8>, text: &str) {
+    let would_run = text.starts_with(['\t', '\r']) || text.trim_start().starts_with(FORMULA_STARTS);
+    // Quotes tell empty text from null. Some spreadsheets split at semicolons and tabs too.
+    let quote = if text.is_empty() || text.contains([',', '"', '\r', '\n', ';', '\t']) { "\"" } else { "" };
+    let guard = if would_run { "'" } else { "" };
+    let escaped = if text.contains('"') { &text.replace('"', "\"\"") } else { text };
+    [quote, guard, escaped, quote].iter().for_each(|piece| out.extend_from_slice(piece.as_bytes()));
 }

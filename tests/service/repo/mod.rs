@@ -6,7 +6,7 @@ mod bad_input;
 mod challenges;
 mod entities;
 mod files;
-mod kit;
+pub mod kit;
 mod permissions;
 mod queues;
 mod rounds;

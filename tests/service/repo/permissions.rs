@@ -103,7 +103,8 @@ fn without_credentials_one_reads_only_what_is_public() {
         grant(&ann, &scene.project, group, &["READ"]);
         grant(&ann, &scene.queue, group, &["READ"]);
         for call in &scene.calls {
-            let is_personal = ["registratableTeam", "uploadDestination"].iter().any(|end| call.url.ends_with(end));
+            let is_personal =
+                call.writes() || ["registratableTeam", "uploadDestination"].iter().any(|end| call.url.ends_with(end));
             match call.needs {
                 Needs::Nothing => assert_allowed(call, &anyone),
                 Needs::OnProject("READ") | Needs::OnQueue(["READ"]) if group == PUBLIC && !is_personal => {

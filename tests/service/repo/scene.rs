@@ -135,6 +135,13 @@ impl Scene {
         );
         add(Standing, "PUT", &upload.url("complete"), Value::Null);
         add(Standing, "POST", "entity", file_body(&project, &handle));
+        let listed = json!([{ "fileEntityId": file["id"], "versionNumber": 1 }]);
+        let view = json!({ "viewScope": { "scope": [project["id"]] }, "includeDerivedColumns": true });
+        let package = json!({ "zipFileName": "all.zip", "includeManifest": true });
+        add(OnProject("READ"), "POST", "column/view/scope/async/start", view);
+        add(OnProject("READ"), "POST", "download/list/add", json!({ "batchToAdd": listed }));
+        add(SigningIn, "POST", "download/list/package/async/start", package);
+        add(SigningIn, "POST", "download/list/remove", json!({ "batchToRemove": listed }));
         add(OnProject("CREATE"), "POST", "entity", folder_body(&project, "New"));
         add(OnProject("CREATE"), "POST", "evaluation", new_queue);
         add(OnProject("UPDATE"), "PUT", &entity_url(&folder), folder.clone());
