@@ -1,4 +1,4 @@
-"""Synapse's Python client, as a participant who runs a queue of their own and submits to it."""
+"""Synapse's Python client, as a participant who runs a queue of their own, submits to it and binds a schema."""
 
 import hashlib
 import json
@@ -21,6 +21,15 @@ DEMO_TEAM = "High Water"
 PART_SIZE = 8 << 20
 FORECAST = b"day,level\n1,210\n"
 LINK = "https://data.example.org/levels.csv"
+ORGANIZATION = "tide.tables"
+UNITS = {"properties": {"unit": {"type": "string", "default": "cm"}}}
+GAUGE = {
+    "allOf": [{"$ref": f"{ORGANIZATION}-units"}],
+    "properties": {"coast": {"enum": ["east", "west"]}},
+    "required": ["coast"],
+    "if": {"properties": {"coast": {"const": "west"}}},
+    "then": {"properties": {"tidal": {"const": True}}},
+}
 
 
 def stay_on_loopback(event, arguments):
@@ -54,6 +63,17 @@ class Workflow:
         reply = self.plain.get(f"{self.base}/repo/v1/{path}", allow_redirects=False)
         reply.raise_for_status()
         return reply
+
+    def annotate(self, wanted):
+        annotations = self.syn.get_annotations(self.file.id)
+        annotations.update(wanted)
+        self.syn.set_annotations(annotations)
+
+    def derived_keys(self):
+        return models.File(id=self.file.id).get_schema_derived_keys(synapse_client=self.syn).keys
+
+    def validation(self):
+        return models.File(id=self.file.id).validate_schema(synapse_client=self.syn)
 
     def new_queue(self, name):
         return self.syn.store(Evaluation(name=name, contentSource=self.project.id, quota={"submissionLimit": 2}))
@@ -100,9 +120,7 @@ class Workflow:
 
     def step_annotations(self):
         wanted = {"remark": [harness.REMARK], "days": [1, 5], "error": [0.5], "final": [True]}
-        annotations = self.syn.get_annotations(self.file.id)
-        annotations.update(wanted)
-        self.syn.set_annotations(annotations)
+        self.annotate(wanted)
         check_equal(dict(self.syn.get_annotations(self.file.id)), wanted)
 
     def step_team(self):
@@ -147,6 +165,33 @@ class Workflow:
         ((submission, stored),) = self.syn.getSubmissionBundles(self.queue, status="SCORED")
         check_equal((submission.name, stored.submissionAnnotations["error"]), ("b", [0.5]))
         check_equal(status_of(lambda: self.syn.store(status)), 412)
+
+    def step_register_schemas(self):
+        organization = models.Organization(ORGANIZATION).store(synapse_client=self.syn)
+        models.JSONSchema("units", ORGANIZATION).store(dict(UNITS), synapse_client=self.syn)
+        schema = models.JSONSchema("gauge", ORGANIZATION).store(dict(GAUGE), version="1.0.0", synapse_client=self.syn)
+        check_equal(schema.organization_id, organization.id)
+        check_equal(schema.get_body("1.0.0", synapse_client=self.syn)["then"], GAUGE["then"])
+
+    def step_bind_schema(self):
+        uri, project = f"{ORGANIZATION}-gauge-1.0.0", models.Project(id=self.project.id)
+        binding = project.bind_schema(uri, enable_derived_annotations=True, synapse_client=self.syn)
+        check_equal((binding.json_schema_version_info.json_schema_uri, binding.enable_derived_annotations), (uri, True))
+        check_equal(models.File(id=self.file.id).get_schema(synapse_client=self.syn), binding)
+
+    def step_invalid_file(self):
+        result = self.validation()
+        check_equal((result.validation_response.is_valid, self.derived_keys()), (False, []))
+        check(any("coast" in message for message in result.all_validation_messages), result)
+
+    def step_derived_keys(self):
+        for coast, keys in [("west", ["tidal", "unit"]), ("east", ["unit"])]:
+            self.annotate({"coast": [coast]})
+            check_equal((self.validation().is_valid, self.derived_keys()), (True, keys))
+
+    def step_unbind_schema(self):
+        models.Project(id=self.project.id).unbind_schema(synapse_client=self.syn)
+        check_equal((status_of(self.validation), self.derived_keys()), (404, []))
 
 
 if __name__ == "__main__":

@@ -13,3 +13,9 @@ fn every_call_in_the_challenges_manual_prints_what_it_shows() {
     let users = [("ORGANISER", "organiser", "participant"), ("ENTRANT", "entrant", "participant")];
     follow_manual(include_str!("../../docs/challenges.md"), &Server::empty(), &users);
 }
+
+#[test]
+fn every_call_in_the_governance_manual_prints_what_it_shows() {
+    let users = [("ADMIN", "admin", "admin"), ("ACT", "act", "compliance"), ("READER", "reader", "participant")];
+    follow_manual(include_str!("../../docs/governance.md"), &Server::demo(), &users);
+}

@@ -4,6 +4,7 @@ mod challenge;
 mod exercise;
 mod quiz;
 mod script;
+mod study;
 
 use std::io::{self, Read};
 
@@ -23,12 +24,13 @@ static FIXTURES: Dir = include_dir!("$CARGO_MANIFEST_DIR/fixtures/demo");
 const TENANT: &str = "12345";
 const ADMIN: &str = "demo-admin";
 const PARTICIPANT: &str = "demo-participant";
+const COMPLIANCE: &str = "demo-compliance";
 const USERS: [(&str, &str); 5] = [
     (ADMIN, role::ADMIN),
     ("demo-scorer", role::SCORER),
     ("demo-reporter", role::REPORTER),
     (PARTICIPANT, role::PARTICIPANT),
-    ("demo-compliance", role::COMPLIANCE),
+    (COMPLIANCE, role::COMPLIANCE),
 ];
 
 pub(super) fn run(place: &Place, options: serve::Options) -> Result {
@@ -70,6 +72,7 @@ fn fill(db: &Db, site: &Site, grader: &str) -> Result<(String, String)> {
     }
     db.transaction(|| challenge::stage(&mut Script::new(db, site)))?;
     db.transaction(|| exercise::stage(&Script::new(db, site), grader))?;
+    db.transaction(|| study::stage(&Script::new(db, site)))?;
     db.refresh_statistics()?;
     Ok((format!("Users and passwords, shown only this once:\n{}", logins.join("\n")), format!("-u '{}'", logins[0])))
 }
