@@ -154,6 +154,8 @@ fn organization(tx: &Transaction, name: &str) -> Result<Record> {
 fn register(call: &Call) -> Result<Reply> {
     let (tx, document) = (call.tx, call.body.required::<Object>("schema")?);
     let text: &str = document.required("$id")?;
+    // synapseclient sends the address at which the schema will be read. Only its last part is kept.
+    let text = text.split_once("/schema/type/registered/").map_or(text, |(_, id)| id);
     let malformed = || format!("$id must be like my.group-name or my.group-name-1.0.0, not '{}'.", excerpt(text));
     let id = SchemaId::parse(text).ok_or_else(|| Code::InvalidValue.because(malformed()))?;
     let (organization, is_dry) = (organization(tx, id.organization)?, call.body.optional("dryRun")? == Some(true));
@@ -168,7 +170,9 @@ fn register(call: &Call) -> Result<Reply> {
     if id.version.is_some() && find(tx, text)?.is_some() {
         return Err(Code::InvalidValue.because(format!("'{text}' is registered already, and a version never changes.")));
     }
-    let version = draft(tx, &organization, &id, &Json::from(document.0.clone()))?;
+    let mut document = Json::from(document.0.clone());
+    document["$id"] = text.into();
+    let version = draft(tx, &organization, &id, &document)?;
     // It must work by itself, and in every bound schema that will pick it up.
     for root in [text].into_iter().chain(followers.iter().map(|(binding, _)| binding.string("SchemaID"))) {
         Closure::of(tx, root, Some(&version))?.compile()?;
