@@ -5,6 +5,7 @@ mod callbacks;
 mod challenges;
 mod commands;
 mod connections;
+mod governance;
 mod grading;
 mod harness;
 mod manuals;
