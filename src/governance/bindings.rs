@@ -103,12 +103,29 @@ fn has_listed<'a>(tx: &Transaction, mut entities: impl Iterator<Item = &'a Recor
     Ok(entities.find_map(|entity| tx.first_related(entity, "ListedRequirements").transpose()).transpose()?.is_some())
 }
 
+/// Whether the entity, or anything beneath it, has a binding of its own.
+fn holds_binding(tx: &Transaction, entity: &Record) -> Result<bool> {
+    let nearby = tx.rows(SET).such_that("Entity/ProjectID eq @project").given("project", entity.number("ProjectID"));
+    for binding in nearby.all()? {
+        if entities::lineage(tx, tx.parent(&binding, "Entity")?)?.iter().any(|holder| holder.key() == entity.key()) {
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}
+
 /// `above` is the lineage of the parent that `entity` is moving to.
 pub(super) fn guard_move(tx: &Transaction, entity: &Record, above: &[Record]) -> Result<()> {
     let before = entities::lineage(tx, entity.clone())?;
     let is_left = |ancestor: &&Record| above.iter().all(|kept| kept.key() != ancestor.key());
     if has_listed(tx, before[1..].iter().filter(is_left))? {
         require_compliance(tx, "move an entity out of a container that has an access requirement")?;
+    }
+    if let Some(entered) = Bound::nearest(tx, above)?.filter(Bound::guards)
+        && Bound::nearest(tx, &before[1..])?.is_none_or(|left| left.binding.key() != entered.binding.key())
+        && holds_binding(tx, entity)?
+    {
+        require_compliance(tx, "move in a binding that would shadow one that derives access requirements")?;
     }
     let after = Bound::nearest(tx, &[std::slice::from_ref(entity), above].concat())?;
     match Bound::nearest(tx, &before)?.filter(Bound::guards) {
@@ -179,6 +196,9 @@ fn bind(call: &Call) -> Result<Reply> {
 
 fn unbind(call: &Call) -> Result<Reply> {
     let entity = permitted(call, DELETE)?;
+    if call.tx.first_related(&entity, "Binding")?.is_none() {
+        return Err(Code::NotFound.because(format!("syn{} has no binding of its own.", entity.id())));
+    }
     clear(call.tx, &entity)?;
     cache::refresh_then(call.tx, [entity.id()], Reply::DONE?)
 }

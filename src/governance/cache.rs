@@ -16,9 +16,9 @@ use super::entities::{self, FILE, PROJECT};
 use super::requirements::{self, LOCK};
 use crate::access::role::{MEMBERS, OVERSEERS};
 use crate::directory::grants::{self, READ};
-use crate::odata::Result;
 use crate::odata::model::{Column, EntitySet, Exposure, Navigation};
 use crate::odata::write::{Draft, Record, Rules, Transaction};
+use crate::odata::{Error, Result};
 use crate::rest::Reply;
 use crate::store::{Statement, Template, Value};
 
@@ -60,7 +60,9 @@ pub(super) struct Follow;
 impl Rules for Follow {
     fn after_write(&self, tx: &Transaction, old: Option<&Record>, new: &Draft) -> Result<()> {
         let has_changed = store(tx, new, &derivation::of(tx, new)?, false)?;
-        if old.is_some() && (has_changed || new.changes(old, "ParentID")) {
+        // A refresh goes by name, so one that is under way could pass over a folder that is renamed.
+        let may_be_missed = || Ok::<_, Error>(new.changes(old, "Name") && has_work(tx)?);
+        if old.is_some() && (has_changed || new.changes(old, "ParentID") || may_be_missed()?) {
             enqueue(tx, new, false)?;
         }
         Ok(())

@@ -2,7 +2,7 @@
 
 use serde_json::Value as Json;
 
-use super::{bindings, cache, files, packages, versions};
+use super::{bindings, cache, downloads, files, versions};
 use crate::access::role::{MEMBERS, OVERSEERS};
 use crate::directory::grants::{self, CHANGE_PERMISSIONS, CREATE, DOWNLOAD, READ};
 use crate::directory::teams::authorship;
@@ -133,7 +133,8 @@ impl Rules for Tree {
             return Err(Code::InvalidValue.because("A file must have a dataFileHandleId, and nothing else may."));
         }
         if let Some(handle) = new.integer("FileHandleID").filter(|_| new.changes(old, "FileHandleID")) {
-            packages::permit(tx, &files::own(tx, handle)?)?;
+            // The creator of a new file is exempt from its requirements, so a copy would free the bytes.
+            downloads::permit_handle(tx, &files::own(tx, handle)?)?;
             versions::begin(tx, old, new)?;
         } else if let Some(old) = old.filter(|_| new.get("VersionLabel").is_null()) {
             new.put("VersionLabel", old.get("VersionLabel").clone());

@@ -8,6 +8,7 @@ use super::kit::*;
 use crate::harness::{TENANT, eventually};
 
 const FILES: usize = 300;
+const RESTRICTED: &str = "EntityType eq 'file' and AccessRequirements/any(r:r/ID eq 1)";
 
 fn database(study: &Study) -> rusqlite::Connection {
     rusqlite::Connection::open(study.server.folder.data().join(format!("{TENANT}.db"))).unwrap()
@@ -33,33 +34,54 @@ fn start_binding(study: &Study, schema: &str) -> std::net::TcpStream {
     stream
 }
 
-#[test]
-fn a_crash_during_a_rebind_leaves_no_download_to_stale_values() {
+/// A project whose new binding, which puts every file under requirement 1, is stored and still being applied.
+fn rebinding() -> (Study, Vec<Value>, std::net::TcpStream) {
     let study = Study::open();
     let (curator, handle) = (&study.curator, study.curator.upload("a.txt", "a"));
     let file = json!({ "concreteType": concrete("FileEntity"), "parentId": study.project["id"] });
-    let make = |number| merged(file.clone(), json!({ "name": format!("f{number}"), "dataFileHandleId": handle["id"] }));
+    let make =
+        |number| merged(file.clone(), json!({ "name": format!("f{number:03}"), "dataFileHandleId": handle["id"] }));
     let files: Vec<_> = (0..FILES).map(|number| curator.create("entity", make(number))).collect();
+    let folder = curator.folder(&study.project, "last by name");
+    curator.file(&folder, "inside", "a");
     study.require("Ethics", MANAGED, by_annotations());
-    study.govern("lab-loose", constant("old", json!(true)));
+    // The folder fails both schemas, so its own rows stay as they are.
+    let for_files = |schema| merged(schema, json!({ "required": ["dataFileHandleId"] }));
+    study.govern("lab-loose", for_files(constant("old", json!(true))));
     // Many rows for each file keep the refresh going for long enough to be caught.
     let bulky = constant("bulk", (0..100).collect());
-    curator.register("lab-strict", json!({ "allOf": [demanding(&[1]), bulky] }));
-    let (last, restricted) = (&files[FILES - 1], "EntityType eq 'file' and AccessRequirements/any(r:r/ID eq 1)");
+    curator.register("lab-strict", for_files(json!({ "allOf": [demanding(&[1]), bulky] })));
+    let last = &files[FILES - 1];
     study.reader.download(last).expect(200);
 
-    let _waiting = start_binding(&study, "lab-strict");
+    let waiting = start_binding(&study, "lab-strict");
     eventually("the binding", || curator.repo.get(&at(last, "/schema/binding")).text().contains("lab-strict"));
-    study.reader.download(last).expect(403);
-    curator.project("Written meanwhile");
-    assert!(count(&study, restricted) < FILES, "the refresh was over before the crash");
+    (study, files, waiting)
+}
+
+#[test]
+fn a_crash_during_a_rebind_leaves_no_download_to_stale_values() {
+    let (study, files, _waiting) = rebinding();
+    study.reader.download(&files[FILES - 1]).expect(403);
+    study.curator.project("Written meanwhile");
+    assert!(count(&study, RESTRICTED) < FILES, "the refresh was over before the crash");
 
     let study = study.crash_and_restart();
     for file in files.iter().rev().step_by(10) {
         study.reader.download(file).expect(403);
     }
-    eventually("the refresh", || count(&study, restricted) == FILES);
+    eventually("the refresh", || count(&study, RESTRICTED) == FILES + 1);
     assert_eq!(count(&study, "Annotations/any(a:a/Key eq 'old')"), 0);
+}
+
+#[test]
+fn a_folder_renamed_during_a_refresh_is_not_passed_over() {
+    let (study, _, _waiting) = rebinding();
+    eventually("the first files", || count(&study, RESTRICTED) > 0);
+    let folder = json!({ "parentId": study.project["id"], "entityName": "last by name" });
+    let folder = study.curator.repo.post("entity/child", folder).expect(200).json();
+    study.curator.change(&at(&folder, ""), json!({ "name": "a first name" }));
+    eventually("the refresh", || count(&study, RESTRICTED) == FILES + 1);
 }
 
 fn cached(study: &Study) -> [Vec<Value>; 3] {
@@ -72,7 +94,7 @@ fn rebuild_restores_a_damaged_cache_which_no_download_relied_on() {
     study.curator.bind(&study.project, DUO);
     let files = [study.file("german", sample("genomic", "Germany")), study.file("unplaced", json!({}))];
     let before = cached(&study);
-    let damage = "DELETE FROM EntityAccessRequirements;
+    let damage = "DELETE FROM AppliedRequirements;
         DELETE FROM Annotations WHERE Key = 'GS';
         UPDATE Annotations SET Value = 'wrong' WHERE Key = 'assayType';
         UPDATE Annotations SET Key = 'stray' WHERE Key = 'IRB';

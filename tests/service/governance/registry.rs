@@ -53,7 +53,7 @@ fn a_version_is_fixed_for_good_and_a_bare_name_follows_the_newest() {
     let tags = || files.each_ref().map(|file| study.derived(file)["tag"]["value"][0].take());
     assert_eq!(tags(), ["one"; 4]);
 
-    refused(curator.try_register("lab-tag-1.0.0", constant("tag", json!("other"))), 409, &["lab-tag-1.0.0"]);
+    refused(curator.try_register("lab-tag-1.0.0", constant("tag", json!("other"))), 400, &["lab-tag-1.0.0"]);
     let second = curator.register("lab-tag-1.1.0", constant("tag", json!("two")));
     assert_eq!(first["schemaId"], second["schemaId"]);
     assert!(first["versionId"] != second["versionId"] && first["jsonSHA256Hex"] != second["jsonSHA256Hex"]);

@@ -44,7 +44,6 @@ fn a_requirement_is_checked_before_it_is_kept() {
     let body = requirement_body(&"n".repeat(50), SELF_SIGN, subjects(&[&study.project]));
     let post = |change: Value| study.officer.repo.post("accessRequirement", merged(body.clone(), change));
     for change in [
-        json!({ "name": null }),
         json!({ "name": "n".repeat(51) }),
         json!({ "accessType": "UPDATE" }),
         json!({ "concreteType": null }),

@@ -56,6 +56,21 @@ fn only_compliance_moves_an_entity_out_from_under_a_restricting_binding() {
 }
 
 #[test]
+fn only_compliance_moves_in_a_binding_that_would_shadow_a_restricting_one() {
+    let (study, folder, _) = restricted();
+    let (curator, other) = (&study.curator, study.curator.project("Other"));
+    let [outer, plain] = ["outer", "plain"].map(|name| curator.folder(&other, name));
+    let inner = curator.folder(&outer, "inner");
+    curator.bind(&inner, "lab-loose");
+    for entity in [&inner, &outer] {
+        refused(curator.try_move(entity, &study.project), 403, &["shadow"]);
+    }
+    curator.try_move(&plain, &study.project).expect(200);
+    study.admin().try_move(&outer, &study.project).expect(200);
+    curator.try_move(&inner, &folder).expect(200);
+}
+
+#[test]
 fn only_compliance_registers_a_version_that_a_restricting_binding_would_pick_up() {
     let (study, _, file) = restricted();
     let curator = &study.curator;
