@@ -16,7 +16,7 @@ use crate::rest::{Call, EntityId, Object, Reply, Route, Shape};
 const SET: &str = "AccessApprovals";
 
 const APPROVAL: Shape = Shape(&[
-    Plain("id", "ID"),
+    Id("id", "ID"),
     Plain("requirementId", "RequirementID"),
     Id("accessorId", "AccessorID"),
     Plain("createdOn", "CreatedOn"),

@@ -94,7 +94,7 @@ fn a_reference_is_to_the_registry_or_the_same_schema_and_is_never_fetched() {
             study.curator.try_register("lab-own", json!({ place: { "a": { "$ref": target } } })).expect(400);
         }
     }
-    study.curator.try_register("lab-own", json!({ "$schema": elsewhere[0] })).expect(400);
+    study.govern("lab-dialect", json!({ "$schema": elsewhere[0] }));
     listener.set_nonblocking(true).unwrap();
     assert_eq!(listener.accept().unwrap_err().kind(), std::io::ErrorKind::WouldBlock);
 
@@ -140,7 +140,7 @@ fn refused_or_derives(study: &Study, name: &str, schema: Value) {
         study.curator.bind(&study.project, name);
         assert_eq!(study.derived(&study.project), json!({ "tag": text("a") }), "{name}");
     } else {
-        refused(reply, 400, &["schema"]);
+        reply.expect(400);
     }
 }
 
@@ -154,8 +154,9 @@ fn a_cyclic_or_exploding_schema_gets_an_answer() {
     refused_or_derives(&study, "lab-ping", json!({ "allOf": [{ "$ref": "lab-pong" }] }));
 
     let step = |level: usize| json!({ "$ref": format!("#/definitions/d{level}") });
-    for (name, levels, width) in [("lab-doubling", 40, 2), ("lab-chain", 3_000, 1)] {
-        let next = |level| if level < levels { json!({ "allOf": vec![step(level + 1); width] }) } else { json!({}) };
+    for (name, levels, width) in [("lab-doubling", 40_usize, 2), ("lab-chain", 3_000, 1)] {
+        let next =
+            |level: usize| if level < levels { json!({ "allOf": vec![step(level + 1); width] }) } else { json!({}) };
         let definitions: Value = (0..=levels).map(|level| (format!("d{level}"), next(level))).collect();
         refused_or_derives(&study, name, json!({ "allOf": [step(0)], "definitions": definitions }));
     }

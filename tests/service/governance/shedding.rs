@@ -111,9 +111,11 @@ fn compliance_needs_no_access_list_entry_but_gains_no_bytes_by_it() {
     for path in ["/schema/binding", "/accessRequirement"] {
         officer.repo.get(&at(&file, path)).expect(200);
     }
-    officer.unbind(&study.project).expect(204);
-    officer.download(&file).expect(403);
+    officer.try_approve(1, officer).expect(201);
+    refused(officer.download(&file), 403, &["DOWNLOAD"]);
     officer.try_move(&file, &officer.project("Mine")).expect(403);
     let renamed = merged(file.clone(), json!({ "name": "b.txt" }));
     officer.repo.put(&at(&file, ""), renamed).expect(403);
+    officer.unbind(&study.project).expect(204);
+    officer.repo.get(&at(&file, "")).expect(403);
 }
