@@ -37,7 +37,7 @@ fn an_entity_is_its_body_and_what_the_server_adds() {
             "entityType": kind,
             "annotations": { "id": entity["id"], "etag": entity["etag"], "annotations": {} },
             "fileHandles": handles,
-            "restrictionInformation": { "hasUnmetAccessRequirement": false },
+            "restrictionInformation": { "restrictionLevel": "OPEN", "hasUnmetAccessRequirement": false },
         });
         assert_eq!(bundle, expected);
     }
