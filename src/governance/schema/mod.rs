@@ -8,6 +8,8 @@ mod documents;
 mod fault;
 mod inline;
 mod plan;
+#[cfg(test)]
+mod tests;
 mod values;
 
 use std::borrow::Cow;

@@ -33,9 +33,9 @@ impl Plan {
     pub fn of(inlined: &Json, patterns: &PatternCache) -> Result<Self> {
         let mut planner = Planner { patterns, values: 0, condition_bytes: 0, requirement_ids: Vec::new() };
         let steps = planner.steps(inlined)?;
-        // A mixed array is skipped, which for this key would leave files unprotected without a word.
+        // Mixed and nested arrays are skipped, which for this key would leave files unprotected without a word.
         let ids = planner.requirement_ids;
-        if ids.iter().any(Json::is_number) && !ids.iter().all(Json::is_number) {
+        if ids.iter().any(Json::is_array) || (ids.iter().any(Json::is_number) && !ids.iter().all(Json::is_number)) {
             return Err(refuse(format!(
                 "{REQUIREMENT_IDS} mixes numbers with other values. Give each id as a number."
             )));
@@ -101,8 +101,14 @@ impl Planner<'_> {
     fn steps(&mut self, schema: &Json) -> Result<Vec<Step>> {
         let mut steps = Vec::new();
         for (key, property) in properties(schema).filter(|(key, _)| *key == REQUIREMENT_IDS || check_key(key).is_ok()) {
+            if key == REQUIREMENT_IDS {
+                for part in parts(property) {
+                    let whole = [&part["const"], &part["default"]].into_iter().filter(|value| !value.is_null());
+                    self.requirement_ids.extend(whole.flat_map(values::items).chain(contained(part)).cloned());
+                }
+            }
             for offer in offers(property) {
-                self.count(key, &offer)?;
+                self.count(&offer)?;
                 steps.push(Step::Offer(key.clone(), offer));
             }
         }
@@ -132,7 +138,7 @@ impl Planner<'_> {
         Ok(Some(Step::Branch { condition: build(condition, self.patterns)?, then, otherwise }))
     }
 
-    fn count(&mut self, key: &str, offer: &Offer) -> Result<()> {
+    fn count(&mut self, offer: &Offer) -> Result<()> {
         let items = values::items(match offer {
             Offer::Const(value) | Offer::Default(value) => &value.json,
             Offer::Contains(item) => item,
@@ -140,9 +146,6 @@ impl Planner<'_> {
         self.values += items.len();
         if self.values > MOST_VALUES {
             return Err(refuse(format!("A schema may offer at most {MOST_VALUES} values to derive.")));
-        }
-        if key == REQUIREMENT_IDS {
-            self.requirement_ids.extend_from_slice(items);
         }
         Ok(())
     }
@@ -153,10 +156,13 @@ fn offers(property: &Json) -> Vec<Offer> {
     for part in parts(property) {
         offers.extend(Derivable::new(&part["const"]).map(Offer::Const));
         offers.extend(Derivable::new(&part["default"]).map(Offer::Default));
-        let contained = parts(&part["contains"]).into_iter().map(|part| &part["const"]);
-        offers.extend(contained.filter(|item| values::is_scalar(item)).cloned().map(Offer::Contains));
+        offers.extend(contained(part).filter(|item| values::is_scalar(item)).cloned().map(Offer::Contains));
     }
     offers
+}
+
+fn contained(schema: &Json) -> impl Iterator<Item = &Json> {
+    parts(&schema["contains"]).into_iter().filter_map(|part| part.get("const"))
 }
 
 /// A schema, then all that it includes through `allOf`.
