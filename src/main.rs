@@ -14,6 +14,7 @@ mod notify;
 mod odata;
 mod pipeline;
 mod rest;
+mod review;
 mod scoring;
 mod store;
 

@@ -18,7 +18,8 @@ use crate::odata::Result;
 use crate::odata::model::Caller;
 use crate::odata::protocol::{self, Head};
 use crate::pipeline::{ROUTER, Tenant};
-use crate::rest::{self, Asked, Session, Visit};
+use crate::rest::{self, Asked, Envelope, Session, Visit};
+use crate::review;
 
 /// One request, and what `/metrics` and the log will say of it.
 struct Arrival<'a> {
@@ -26,6 +27,13 @@ struct Arrival<'a> {
     tenant: &'a str,
     route: &'static str,
     user: Option<i64>,
+}
+
+struct Found {
+    session: Session,
+    route: &'static rest::Route,
+    root: String,
+    parameters: serde_json::Map<String, serde_json::Value>,
 }
 
 pub(super) async fn handle(
@@ -52,13 +60,21 @@ pub(super) async fn handle(
 
 impl Arrival<'_> {
     async fn serve_json(&mut self, head: Head, body: Body) -> Result<Response<protocol::Body>> {
+        let envelope = head.path.starts_with(review::PREFIX).then_some(review::wrap as Envelope);
+        let Found { session, route, root, parameters } = match (self.find_route(&head).await, envelope) {
+            (Err(error), Some(wrap)) => return Ok(wrap(&head, None, Err(&error))),
+            (found, _) => found?,
+        };
+        let asked = Arc::new(Asked { root, parameters, head });
+        Ok(rest::serve(Visit { session, route, asked, envelope }, incoming(body)).await)
+    }
+
+    async fn find_route(&mut self, head: &Head) -> Result<Found> {
         let found = ROUTER.find(&head.method, &head.path).inspect(|(route, _)| self.route = route.path);
-        let ((tenant, caller), (route, parameters)) = (self.identify(&head).await?, found?);
+        let ((tenant, caller), (route, parameters)) = (self.identify(head).await?, found?);
         // With no id, a caller holds only what the public is granted.
         let caller = caller.unwrap_or_else(|| Caller { id: None, name: "(anonymous)".into(), role: PARTICIPANT });
-        let asked = Arc::new(Asked { root: self.root(&head)?, parameters, head });
-        Ok(rest::serve(Visit { session: Session { caller, ..tenant.session.clone() }, route, asked }, incoming(body))
-            .await)
+        Ok(Found { session: Session { caller, ..tenant.session.clone() }, route, root: self.root(head)?, parameters })
     }
 
     async fn serve_grading(&mut self, head: Head, body: Body, peer: IpAddr) -> Result<Response<protocol::Body>> {

@@ -70,11 +70,13 @@ pub struct Error {
     pub position: Option<u32>,
     /// With [`Code::MethodNotAllowed`], the methods that would do.
     pub allow: Option<Box<str>>,
+    /// A finer code, for a face that has codes of its own.
+    pub label: Option<&'static str>,
 }
 
 impl Code {
     pub fn because(self, message: impl Into<String>) -> Error {
-        Error { code: self, message: message.into(), target: None, position: None, allow: None }
+        Error { code: self, message: message.into(), target: None, position: None, allow: None, label: None }
     }
 }
 

@@ -1,6 +1,7 @@
 //! Puts the areas together: one model, one schema, and the work that time sets off.
 
 mod marking;
+mod moderation;
 mod tenant;
 
 use std::sync::LazyLock;
@@ -13,7 +14,7 @@ use crate::odata::write::{Mode, Stage, Transaction};
 use crate::odata::{self, Context, Limits, Site, Version, calendar, routines};
 use crate::rest::Router;
 use crate::store::{self, Db, Schema, blobs, outbox};
-use crate::{audit, challenges, directory, governance, grading, notify, scoring};
+use crate::{audit, challenges, directory, governance, grading, notify, review, scoring};
 
 pub static MODEL: LazyLock<&'static Model> = LazyLock::new(|| {
     let mut sets = Declarations(scoring::sets());
@@ -24,7 +25,9 @@ pub static MODEL: LazyLock<&'static Model> = LazyLock::new(|| {
         governance::declare,
         challenges::declare,
         grading::declare,
+        review::declare,
         marking::declare,
+        moderation::declare,
     ] {
         declare(&mut sets);
     }
@@ -33,7 +36,7 @@ pub static MODEL: LazyLock<&'static Model> = LazyLock::new(|| {
 
 pub static ROUTER: LazyLock<Router> = LazyLock::new(|| {
     Router::new(
-        [directory::routes(), governance::routes(), challenges::routes(), grading::routes()]
+        [directory::routes(), governance::routes(), challenges::routes(), grading::routes(), review::routes()]
             .into_iter()
             .flatten()
             .collect(),
@@ -52,7 +55,8 @@ fn format_1(db: &Db) -> store::Result<()> {
     notify::create_table(db)?;
     governance::create_tables(db)?;
     challenges::create_tables(db)?;
-    grading::create_tables(db)
+    grading::create_tables(db)?;
+    review::create_tables(db)
 }
 
 /// The program itself, as the audit trail names it.

@@ -14,7 +14,9 @@ use serde_json::Value;
 pub use call::Call;
 pub use input::{EntityId, Object};
 pub use route::{Route, Router};
-pub use serve::{Asked, Visit, no_credentials, refusal, refusal_as, refuse_forgery, refuse_reporter, respond, serve};
+pub use serve::{
+    Asked, Envelope, Visit, no_credentials, refusal, refusal_as, refuse_forgery, refuse_reporter, respond, serve,
+};
 pub use session::{Session, caller};
 pub use shape::{Field, Shape, check_etag, etag, time_text};
 

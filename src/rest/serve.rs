@@ -28,7 +28,11 @@ pub struct Visit {
     pub session: Session,
     pub route: &'static Route,
     pub asked: Arc<Asked>,
+    pub envelope: Option<Envelope>,
 }
+
+/// Wraps a reply or a refusal. It is given the request's body, if that has been read.
+pub type Envelope = fn(&Head, Option<Object>, Result<&Json, &Error>) -> Response<Body>;
 
 pub struct Asked {
     /// This tenant's `/rest` root as the caller reaches it, without a final slash.
@@ -42,11 +46,19 @@ enum Sent {
     Upload(Content),
 }
 
+impl Sent {
+    fn fields(&self) -> Option<Object<'_>> {
+        if let Self::Json(fields) = self { Some(Object(fields)) } else { None }
+    }
+}
+
 pub async fn serve(visit: Visit, body: impl Stream<Item = Result<Bytes>> + Unpin) -> Response<Body> {
     let (session, route) = (&visit.session, visit.route);
+    let mut received = None;
     let answer = async {
         visit.admit()?;
-        let (sent, asked) = (receive(&visit, body).await?, Arc::clone(&visit.asked));
+        let (sent, asked) = (Arc::new(receive(&visit, body).await?), Arc::clone(&visit.asked));
+        received = Some(Arc::clone(&sent));
         let run = move |tx: &Transaction| asked.run(tx, &sent, route.handle);
         let reply = if route.writes { session.write(run).await } else { session.read(run).await }?;
         let reply = if let Reply::Continued(rest) = reply { rest(session.clone()).await? } else { reply };
@@ -56,12 +68,16 @@ pub async fn serve(visit: Visit, body: impl Stream<Item = Result<Bytes>> + Unpin
         }
         Ok::<_, Error>(reply)
     };
-    match answer.await {
-        Ok(reply) => deliver(&session.backend, reply, &visit.asked.head.method),
-        Err(error) if error.code == Code::Forbidden && session.caller.id.is_none() && !route.writes => {
+    let (answer, head) = (answer.await, &visit.asked.head);
+    let sent = received.as_deref().and_then(Sent::fields);
+    match (answer, visit.envelope) {
+        (Ok(Reply::Json(_, result)), Some(wrap)) => wrap(head, sent, Ok(&result)),
+        (Err(error), Some(wrap)) => wrap(head, sent, Err(&error)),
+        (Ok(reply), _) => deliver(&session.backend, reply, &head.method),
+        (Err(error), None) if error.code == Code::Forbidden && session.caller.id.is_none() && !route.writes => {
             refusal(&no_credentials())
         }
-        Err(error) => refusal(&error),
+        (Err(error), None) => refusal(&error),
     }
 }
 
@@ -133,7 +149,7 @@ impl Asked {
             tx,
             path: Object(&self.parameters),
             query: Object(&query),
-            body: Object(if let Sent::Json(fields) = sent { fields } else { &nothing }),
+            body: sent.fields().unwrap_or(Object(&nothing)),
             upload: if let Sent::Upload(content) = sent { Some(content) } else { None },
             content_type: content_type(&self.head.headers),
             root: &self.root,

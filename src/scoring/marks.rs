@@ -1,7 +1,7 @@
 //! The scores that a marker gives: a total, and one for each dimension of the rubric.
 
 use super::rubrics::SAME_DIMENSION;
-use super::{MARKERS, NO_ROWS, PUBLIC, SAME_MARK, SAME_TASK, STAFF, stamps};
+use super::{MARKERS, SAME_MARK, SAME_TASK, STAFF, stamps};
 use crate::audit;
 use crate::odata::model::{Column, EntitySet, Navigation, OnRead, Operation};
 use crate::odata::write::{Draft, Record, Rules, Stage, Transaction};
@@ -24,7 +24,6 @@ pub(super) fn scoring_results() -> EntitySet {
     ])
     .ruled_by(&TotalRules)
     .read_by(STAFF)
-    .read_where(PUBLIC, NO_ROWS)
     .written_by(MARKERS, &[Operation::Update])
 }
 
@@ -45,7 +44,6 @@ pub(super) fn dimension_scores() -> EntitySet {
         ])
         .ruled_by(&DimensionRules)
         .read_by(STAFF)
-        .read_where(PUBLIC, NO_ROWS)
         .written_by(MARKERS, &[Operation::Update])
 }
 

@@ -13,7 +13,7 @@ mod tasks;
 
 pub use claims::{claim, claim_action, has_ended_lease, release_ended_leases};
 pub use tables::create_tables;
-pub use tasks::final_score;
+pub use tasks::{LOCKED, SAVED, SCORED, UNSCORED, final_score};
 
 use crate::access::role::{ADMIN, COMPLIANCE, PARTICIPANT, REPORTER, SCORER};
 use crate::odata::model::{Column, EntitySet, Operation};
@@ -26,9 +26,6 @@ const STAFF: &[&str] = &[ADMIN, SCORER, REPORTER];
 const PUBLIC: &[&str] = &[PARTICIPANT, COMPLIANCE];
 const MARKERS: &[&str] = &[ADMIN, SCORER];
 const EVERY_CHANGE: &[Operation] = &[Operation::Create, Operation::Update, Operation::Delete];
-/// The set can be reached, but no row in it concerns a participant.
-const NO_ROWS: &str = "false";
-
 pub const SAME_TASK: &[(&str, &str)] = &[("QuestionID", "QuestionID"), ("ResultID", "ResultID")];
 const SAME_ANSWER: &[(&str, &str)] = &[
     ("QuestionID", "QuestionID"),

@@ -1,6 +1,6 @@
 //! Assessments and questions.
 
-use super::{EVERY_CHANGE, NO_ROWS, PUBLIC, STAFF, refuse_negative, rubrics, stamps, touch};
+use super::{EVERY_CHANGE, STAFF, refuse_negative, rubrics, stamps, touch};
 use crate::access::role::ADMIN;
 use crate::odata::model::{Column, EntitySet, Navigation};
 use crate::odata::write::{Draft, Record, Rules, Stage, Transaction};
@@ -45,7 +45,6 @@ pub(super) fn questions() -> EntitySet {
         ])
         .ruled_by(&QuestionRules)
         .read_by(STAFF)
-        .read_where(PUBLIC, NO_ROWS)
         .written_by(&[ADMIN], EVERY_CHANGE)
 }
 

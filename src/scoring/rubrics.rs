@@ -1,6 +1,6 @@
 //! Rubrics and their dimensions, whose maxima must agree with each other and with their questions'.
 
-use super::{EVERY_CHANGE, NO_ROWS, PUBLIC, STAFF, refuse_negative, stamps, touch};
+use super::{EVERY_CHANGE, STAFF, refuse_negative, stamps, touch};
 use crate::access::role::ADMIN;
 use crate::odata::model::{Column, EntitySet, Navigation};
 use crate::odata::write::{Draft, Record, Rules, Stage, Transaction};
@@ -21,7 +21,6 @@ pub(super) fn rubrics() -> EntitySet {
         ])
         .ruled_by(&RubricRules)
         .read_by(STAFF)
-        .read_where(PUBLIC, NO_ROWS)
         .written_by(&[ADMIN], EVERY_CHANGE)
 }
 
@@ -41,7 +40,6 @@ pub(super) fn dimensions() -> EntitySet {
         ])
         .ruled_by(&DimensionRules)
         .read_by(STAFF)
-        .read_where(PUBLIC, NO_ROWS)
         .written_by(&[ADMIN], EVERY_CHANGE)
 }
 

@@ -26,6 +26,7 @@ fn create_catalogue(db: &Db) -> Result<()> {
     db.create_table(
         numbered_table("Assessments", "ID")
             .with(required, &["Revision", "CreatedDateTime", "ModifiedDateTime"])
+            .col(integer("ModerationProgramID"))
             .with(text, &["Name", "Language", "Description", "Author", "Editor"]),
     )?;
     db.create_table(

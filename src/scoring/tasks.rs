@@ -1,15 +1,16 @@
 //! Scoring tasks: their status, and finalising.
 
-use super::{MARKERS, NO_ROWS, PUBLIC, SAME_ANSWER, SAME_TASK, STAFF, answers, marks};
+use super::{MARKERS, SAME_ANSWER, SAME_TASK, STAFF, answers, marks};
 use crate::audit;
 use crate::odata::model::{Column, EntitySet, Navigation, Operation, Writable};
 use crate::odata::write::{Draft, Mode, Record, Rules, Transaction};
 use crate::odata::{Code, Result};
 use crate::store::Value;
 
-pub(super) const UNSCORED: i64 = 0;
-pub(super) const LOCKED: i64 = 1;
-const SCORED: i64 = 3;
+pub const UNSCORED: i64 = 0;
+pub const LOCKED: i64 = 1;
+pub const SAVED: i64 = 2;
+pub const SCORED: i64 = 3;
 
 const OF_RESULT: &[(&str, &str)] =
     &[("AssessmentID", "AssessmentID"), ("GroupName", "GroupName"), ("WhenFinished", "WhenFinished")];
@@ -38,7 +39,6 @@ pub(super) fn set() -> EntitySet {
         .searched_through("Answer")
         .ruled_by(&Workflow)
         .read_by(STAFF)
-        .read_where(PUBLIC, NO_ROWS)
         .written_by(MARKERS, &[Operation::Update])
 }
 

@@ -4,7 +4,7 @@ use std::sync::OnceLock;
 
 use super::{Caller, Column, Navigation, Type, Writable};
 use crate::odata::error::{Code, Error, Result, excerpt, suggestion};
-use crate::odata::syntax::{self, Dialect, Expr};
+use crate::odata::syntax::{self, Dialect, Expr, ExprKind};
 use crate::odata::version::Version;
 use crate::odata::write::{Rules, Templates};
 
@@ -173,11 +173,18 @@ impl EntitySet {
         self
     }
 
-    /// `filter` may name hidden columns, and sees every row of the sets that it reaches.
+    /// `filter` may name hidden columns, and sees every row of the sets that it reaches. It adds to the rows
+    /// that a role has been given before.
     pub fn read_where(mut self, roles: &[&'static str], filter: &str) -> Self {
         let dialect = Dialect { version: Version::V401, max_nesting: 64 };
         let policy = syntax::expression(filter, "a row policy", dialect).expect("a row policy parses");
-        self.readers.extend(roles.iter().map(|role| (*role, Rows::Where(policy.clone()))));
+        for role in roles {
+            match self.readers.iter_mut().find(|(known, _)| known == role) {
+                Some((_, Rows::Where(earlier))) => earlier.kind = ExprKind::Or(vec![earlier.clone(), policy.clone()]),
+                Some((_, Rows::All)) => {}
+                None => self.readers.push((role, Rows::Where(policy.clone()))),
+            }
+        }
         self
     }
 

@@ -130,7 +130,7 @@ impl<'a> Transaction<'a> {
         Ok(draft.record)
     }
 
-    fn next_id(&self, set: &EntitySet) -> Result<i64> {
+    pub fn next_id(&self, set: &EntitySet) -> Result<i64> {
         let next = self.db.last_id(set.name)?.checked_add(1).filter(|id| set.columns[0].ty.holds(*id));
         next.ok_or_else(|| Code::Conflict.because(format!("{} has used its highest id. Give a free one.", set.name)))
     }
