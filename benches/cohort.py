@@ -38,11 +38,13 @@ def register(admin: Session) -> str:
     return str(schema["$id"])
 
 
-def add_files(address: str, project: str, handle: str, numbers: range) -> None:
-    common = {"concreteType": MODEL + "FileEntity", "parentId": project, "dataFileHandleId": handle}
+def add_files(address: str, project: str, numbers: range) -> None:
+    common = {"concreteType": MODEL + "FileEntity", "parentId": project}
     with closing(Session(address)) as session:
         for number in numbers:
-            file = session.call("POST", "/repo/v1/entity", common | {"name": f"sample-{number}.data"})
+            handle = session.call("POST", "/file/v1/fileHandle?fileName=sample.data", "made up")["id"]
+            own = {"name": f"sample-{number}.data", "dataFileHandleId": handle}
+            file = session.call("POST", "/repo/v1/entity", common | own)
             facts = {"assayType": "genomic", "patientLocation": LOCATIONS[number % 2]}
             annotations = {key: {"type": "STRING", "value": [value]} for key, value in facts.items()}
             body = {"id": file["id"], "etag": file["etag"], "annotations": annotations}
@@ -61,9 +63,8 @@ def bind(files: int) -> Binding:
         with closing(Session(address)) as admin:
             schema = register(admin)
             project = admin.call("POST", "/repo/v1/entity", {"concreteType": MODEL + "Project", "name": "Cohort"})["id"]
-            handle = admin.call("POST", "/file/v1/fileHandle?fileName=sample.data", "made up")["id"]
         shares = (range(first, files, CLIENTS) for first in range(CLIENTS))
-        list(pool.map(partial(add_files, address, project, handle), shares))
+        list(pool.map(partial(add_files, address, project), shares))
 
         with closing(Session(address)) as curator, closing(Session(address)) as bystander:
             body = {"entityId": project, "schema$id": schema, "enableDerivedAnnotations": True}
