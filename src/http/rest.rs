@@ -61,9 +61,9 @@ pub(super) async fn handle(
 impl Arrival<'_> {
     async fn serve_json(&mut self, head: Head, body: Body) -> Result<Response<protocol::Body>> {
         let envelope = head.path.starts_with(review::PREFIX).then_some(review::wrap as Envelope);
-        let Found { session, route, root, parameters } = match (self.find_route(&head).await, envelope) {
-            (Err(error), Some(wrap)) => return Ok(wrap(&head, None, Err(&error))),
-            (found, _) => found?,
+        let Found { session, route, root, parameters } = match self.find_route(&head).await {
+            Ok(found) => found,
+            Err(error) => return Ok(rest::turn_away(&head, incoming(body), &error, envelope).await),
         };
         let asked = Arc::new(Asked { root, parameters, head });
         Ok(rest::serve(Visit { session, route, asked, envelope }, incoming(body)).await)

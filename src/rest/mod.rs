@@ -16,6 +16,7 @@ pub use input::{EntityId, Object};
 pub use route::{Route, Router};
 pub use serve::{
     Asked, Envelope, Visit, no_credentials, refusal, refusal_as, refuse_forgery, refuse_reporter, respond, serve,
+    turn_away,
 };
 pub use session::{Session, caller};
 pub use shape::{Field, Shape, check_etag, etag, time_text};

@@ -54,9 +54,11 @@ impl Sent {
 
 pub async fn serve(visit: Visit, body: impl Stream<Item = Result<Bytes>> + Unpin) -> Response<Body> {
     let (session, route) = (&visit.session, visit.route);
+    if let Err(error) = visit.admit() {
+        return turn_away(&visit.asked.head, body, &error, visit.envelope).await;
+    }
     let mut received = None;
     let answer = async {
-        visit.admit()?;
         let (sent, asked) = (Arc::new(receive(&visit, body).await?), Arc::clone(&visit.asked));
         received = Some(Arc::clone(&sent));
         let run = move |tx: &Transaction| asked.run(tx, &sent, route.handle);
@@ -79,6 +81,19 @@ pub async fn serve(visit: Visit, body: impl Stream<Item = Result<Bytes>> + Unpin
         }
         (Err(error), None) => refusal(&error),
     }
+}
+
+/// Refuses a request whose body is unread. An envelope may echo a part of that, so a short one is read for it.
+pub async fn turn_away(
+    head: &Head,
+    body: impl Stream<Item = Result<Bytes>> + Unpin,
+    error: &Error,
+    envelope: Option<Envelope>,
+) -> Response<Body> {
+    let Some(wrap) = envelope else { return refusal(error) };
+    let bytes = transfer::gather(body, &head.headers, LONGEST_QUICK_BODY).await.unwrap_or_default();
+    let sent: Option<Map<String, Json>> = serde_json::from_slice(&bytes).ok();
+    wrap(head, sent.as_ref().map(Object), Err(error))
 }
 
 pub fn no_credentials() -> Error {
