@@ -118,7 +118,7 @@ pub(super) fn select(tx: &Transaction, selector: &Block, review: &Block) -> Resu
     if let Some(identifier) = identifiers.iter().flatten().next() {
         let found = tx.find_by(SET, &[("Identifier", &identifier.as_str().into())])?;
         let unknown = || Code::NotFound.because(format!("There is no contribution '{}'.", excerpt(identifier)));
-        let disagreement = || invalid("The request's selectors name different contributions.");
+        let disagreement = || invalid(format!("The request's other selectors do not all name {identifier}."));
         return Some(found.ok_or_else(unknown)?).filter(agrees).ok_or_else(disagreement);
     }
     let Some((content, program)) = content.as_ref().zip(program.as_ref()) else {
@@ -128,6 +128,6 @@ pub(super) fn select(tx: &Transaction, selector: &Block, review: &Block) -> Resu
     match (matching.next(), matching.next()) {
         (Some(only), None) => Ok(only),
         (None, _) => Err(Code::NotFound.because("That content has no such contribution to that program.")),
-        _ => Err(invalid("That content is in several collections of that program. Add collectionId.")),
+        _ => Err(invalid("That content is in that program more than once. Add collectionId, or use identifier.")),
     }
 }

@@ -4,8 +4,8 @@ use super::envelope::Block;
 use super::fault::{forbidden, invalid, wrong_state};
 use super::{Status, contents, contributions, rounds, save};
 use crate::directory::is_admin;
-use crate::odata::Result;
 use crate::odata::write::{Record, Transaction};
+use crate::odata::{Error, Result};
 
 const LONGEST_COMMENT: usize = 10_000;
 
@@ -18,9 +18,8 @@ pub(super) struct Verdict<'a> {
 
 impl<'a> Verdict<'a> {
     pub fn read(status: Status, review: &'a Block) -> Result<Self> {
-        let text = |name| {
-            Ok::<_, crate::odata::Error>(review.fields().optional::<&str>(name)?.filter(|text| !text.trim().is_empty()))
-        };
+        let text =
+            |name| review.fields().optional::<&str>(name).map(|text| text.filter(|text| !text.trim().is_empty()));
         let (field, column) = match status {
             Status::Approved => ("publishComments", "PublishComments"),
             Status::Rejected => ("rejectComments", "RejectComments"),
@@ -35,7 +34,7 @@ impl<'a> Verdict<'a> {
     }
 }
 
-pub(super) fn unknown_status() -> crate::odata::Error {
+pub(super) fn unknown_status() -> Error {
     invalid("review.status must be Approved, Rejected, RequestChanges or Submitted.")
 }
 
@@ -60,6 +59,9 @@ pub(super) fn decide(tx: &Transaction, contribution: &Record, user: i64, verdict
         advanced.put("Index", next);
     }
     let standing = contributions::restate(tx, contribution, advanced)?;
+    if Status::of(&standing) == Status::Approved {
+        call_publishers(tx, &standing, user)?;
+    }
     let (reviewer, comment) = (&tx.context.caller.name, comment.unwrap_or_default());
     let (subject, news) = match (verdict.status, Status::of(&standing)) {
         (Status::Rejected, _) => {
@@ -72,6 +74,23 @@ pub(super) fn decide(tx: &Transaction, contribution: &Record, user: i64, verdict
         _ => return Ok(decided),
     };
     rounds::tell(tx, contribution.number("UserID"), contribution, subject, &news).map(|()| decided)
+}
+
+/// The last approver has the news in their reply. Generated content is never published.
+fn call_publishers(tx: &Transaction, approved: &Record, approver: i64) -> Result<()> {
+    if tx.parent(approved, "Content")?.flag("IsGenerated") {
+        return Ok(());
+    }
+    for user in last_level(tx, approved)?.into_iter().filter(|user| *user != approver) {
+        rounds::tell(tx, user, approved, "A contribution is ready to publish", "has passed every level.")?;
+    }
+    Ok(())
+}
+
+fn last_level(tx: &Transaction, contribution: &Record) -> Result<Vec<i64>> {
+    let seats = rounds::seats(tx, contribution)?;
+    let last = seats.iter().filter_map(|seat| seat.integer("Index")).max();
+    Ok(seats.iter().filter(|seat| seat.integer("Index") == last).map(|seat| seat.number("UserID")).collect())
 }
 
 /// The one at the highest open level where the user has a seat.
@@ -96,9 +115,7 @@ fn own_review(tx: &Transaction, contribution: &Record, user: i64) -> Result<Reco
 }
 
 pub(super) fn require_publisher(tx: &Transaction, contribution: &Record, user: i64) -> Result<()> {
-    let seats = rounds::seats(tx, contribution)?;
-    let last = seats.iter().map(|seat| seat.integer("Index")).max().flatten();
-    if is_admin(tx) || seats.iter().any(|seat| seat.number("UserID") == user && seat.integer("Index") == last) {
+    if is_admin(tx) || last_level(tx, contribution)?.contains(&user) {
         return Ok(());
     }
     Err(forbidden("Only a reviewer of the last level, or an admin, publishes."))
