@@ -15,4 +15,5 @@ mod policies;
 mod protocol;
 mod queries;
 mod repo;
+mod reviews;
 mod scoring;
