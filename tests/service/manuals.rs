@@ -19,3 +19,9 @@ fn every_call_in_the_governance_manual_prints_what_it_shows() {
     let users = [("ADMIN", "admin", "admin"), ("ACT", "act", "compliance"), ("READER", "reader", "participant")];
     follow_manual(include_str!("../../docs/governance.md"), &Server::demo(), &users);
 }
+
+#[test]
+fn every_call_in_the_reviews_manual_prints_what_it_shows() {
+    let users = [("ADMIN", "admin", "admin"), ("AUTHOR", "author", "scorer"), ("EDITOR", "editor", "participant")];
+    follow_manual(include_str!("../../docs/reviews.md"), &Server::demo(), &users);
+}

@@ -64,14 +64,19 @@ fn curl(client: &Client, words: &[String]) -> String {
     if shows_body { reply.text() + &ending } else { ending }
 }
 
-/// Returns what a call to curl prints, which may be piped to `jq -r .field`.
+/// Returns what a call to curl prints, which may be piped to `jq -r` with a path.
 fn run(server: &Server, command: &str, variables: &HashMap<String, String>) -> String {
-    let Some((call, field)) = command.split_once(" | jq -r .") else {
+    let Some((call, field)) = command.split_once(" | jq -r ") else {
         return curl(&server.anonymous(), &words(command, variables));
     };
     let printed = run(server, call, variables);
     let reply: serde_json::Value = serde_json::from_str(&printed).unwrap_or_default();
-    reply[field].as_str().unwrap_or_else(|| panic!("{call}\nprinted no {field}: {printed}")).to_owned()
+    let pointer = field.replace(['.', '['], "/").replace(['\'', ']'], "");
+    reply
+        .pointer(&pointer)
+        .and_then(|found| found.as_str())
+        .unwrap_or_else(|| panic!("{call}\nprinted no {field}: {printed}"))
+        .to_owned()
 }
 
 /// Checks that each call prints what the comment after it shows. `users` has, for each variable that
