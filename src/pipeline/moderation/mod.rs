@@ -121,7 +121,8 @@ struct Edit;
 
 impl Rules for Edit {
     fn after_write(&self, tx: &Transaction, old: Option<&Record>, new: &Draft) -> Result<()> {
-        if old.is_none() {
+        // A read makes blank marks, and must not submit them. An import may bring real ones.
+        if old.is_none() && tx.mode == Mode::Request {
             return Ok(());
         }
         let key = ["QuestionID", "ResultID"].map(|column| new.get(column).clone());

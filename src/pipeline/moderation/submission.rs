@@ -1,6 +1,9 @@
 //! Keeps a Saved task's open round about the scores that the task has now.
 
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD;
 use serde_json::{Value as Json, json};
+use sha2::{Digest, Sha256};
 
 use super::{contributions_of, editors, program_of};
 use crate::odata::write::{Mode, Record, Transaction};
@@ -80,7 +83,8 @@ fn scores_of(tx: &Transaction, task: &Record) -> Result<Json> {
     Ok(json!({
         "score": mark.as_ref().and_then(|mark| mark.integer("Score")),
         "comments": text("Comments"),
-        "annotated": text("Annotated"),
+        // It is a copy of the whole answer, and may be larger than a content can be.
+        "annotatedSha256": text("Annotated").map(|html| STANDARD.encode(Sha256::digest(html))),
         "dimensions": parts.iter().map(dimension).collect::<Vec<_>>(),
     }))
 }
