@@ -9,6 +9,7 @@ mod governance;
 mod grading;
 mod harness;
 mod manuals;
+mod moderation;
 mod packages;
 mod performance;
 mod policies;

@@ -5,6 +5,7 @@
 mod battery;
 mod governed;
 mod model;
+mod reviewed;
 mod stated;
 mod submitted;
 mod world;
@@ -97,11 +98,16 @@ fn check_unnoticed(role: &str, change: impl Fn(&World)) {
 fn a_participant_cannot_tell_that_hidden_rows_changed() {
     check_unnoticed("participant", |world| {
         world.change_hidden_challenges();
+        world.change_hidden_reviews();
         world.change_hidden_scoring();
+        world.change_hidden_moderation();
     });
 }
 
 #[test]
 fn a_scorer_cannot_tell_that_hidden_rows_changed() {
-    check_unnoticed("scorer", World::change_hidden_challenges);
+    check_unnoticed("scorer", |world| {
+        world.change_hidden_challenges();
+        world.change_hidden_reviews();
+    });
 }

@@ -5,16 +5,15 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde_json::Value;
 
 use super::model::Model;
+use super::reviewed::REVIEWED;
 use super::world::{Facts, World};
-use Reads::{All, Closed, Nothing, Only};
+use Reads::{All, Closed, Only};
 
 #[derive(Clone, Copy)]
 enum Reads {
     All,
     /// Given the world's facts, the reader's id and a row.
     Only(fn(&Facts, i64, &Value) -> bool),
-    /// The set can be reached, and is empty.
-    Nothing,
     /// 403.
     Closed,
 }
@@ -23,12 +22,20 @@ enum Reads {
 const ROLES: [&str; 4] = ["participant", "compliance", "scorer", "reporter"];
 
 const OWN: Reads = Only(|_, me, row| row["UserID"] == me);
-const OWN_ANSWERS: Reads = Only(|_, me, row| row["ResultID"] == me);
+const OWN_OR_REVIEWED: Reads = Only(|_, me, row| row["ResultID"] == me || row["ResultID"] == REVIEWED.result);
+const OF_REVIEWED_TASK: Reads = Only(|_, _, row| row["ResultID"] == REVIEWED.result);
+/// That question, its rubric and its one dimension have the same id.
+const OF_REVIEWED_QUESTION: Reads = Only(|_, _, row| row["ID"] == REVIEWED.question);
 const OWN_APPROVALS: Reads = Only(|_, me, row| row["AccessorID"] == me);
 const NOT_OF_SUBMISSIONS: Reads = Only(|_, _, row| row["EntitySet"] != "Submissions");
 
 const fn granted(reads: fn(&Facts, i64, &Value) -> bool) -> [Reads; 4] {
     [Only(reads), Only(reads), Only(reads), All]
+}
+
+/// Whether a contribution that concerns `me` has `value` as its `property`.
+fn concerns(facts: &Facts, me: i64, property: &str, value: &Value) -> bool {
+    facts.contributions.iter().any(|(viewer, contribution)| *viewer == me && contribution[property] == *value)
 }
 
 const STATED: &[(&[&str], [Reads; 4])] = &[
@@ -42,9 +49,9 @@ const STATED: &[(&[&str], [Reads; 4])] = &[
     ),
     (&["Notifications"], [OWN; 4]),
     (&["Results"], [OWN, OWN, All, All]),
-    (&["Answers"], [OWN_ANSWERS, OWN_ANSWERS, All, All]),
-    (&["ScoringTasks", "ScoringResults", "DimensionScores"], [Nothing, Nothing, All, All]),
-    (&["Questions", "Rubrics", "Dimensions"], [Nothing, Nothing, All, All]),
+    (&["Answers"], [OWN_OR_REVIEWED, OWN_OR_REVIEWED, All, All]),
+    (&["ScoringTasks", "ScoringResults", "DimensionScores"], [OF_REVIEWED_TASK, OF_REVIEWED_TASK, All, All]),
+    (&["Questions", "Rubrics", "Dimensions"], [OF_REVIEWED_QUESTION, OF_REVIEWED_QUESTION, All, All]),
     (&["Groups", "Assessments", "AnswerAuditLogs"], [Closed, Closed, All, All]),
     (&["AuditEvents"], [Closed, Closed, NOT_OF_SUBMISSIONS, All]),
     (&["Grants", "MembershipRequests", "FileHandles", "EntityVersions", "Graders"], [Closed, Closed, Closed, All]),
@@ -58,6 +65,11 @@ const STATED: &[(&[&str], [Reads; 4])] = &[
         &["SubmissionContributors", "Gradings", "FormFields"],
         granted(|facts, _, row| facts.submissions.contains(&row["SubmissionID"])),
     ),
+    (&["Programs", "ReviewLevels", "LevelReviewers"], [All; 4]),
+    (&["Contents"], granted(|facts, me, row| concerns(facts, me, "ContentID", &row["ID"]))),
+    (&["ContentRevisions"], granted(|facts, me, row| concerns(facts, me, "ContentID", &row["ContentID"]))),
+    (&["Contributions"], granted(|facts, me, row| concerns(facts, me, "ID", &row["ID"]))),
+    (&["Reviews", "RoundReviewers"], granted(|facts, me, row| concerns(facts, me, "ID", &row["ContributionID"]))),
 ];
 
 /// The keys that a user should see in each set. A closed set is absent.
@@ -75,7 +87,6 @@ pub fn sight(model: &Model, world: &World, role: &str) -> Sight {
         assert!(!set.rows.is_empty(), "give the world some {name}");
         let seen = match ROLES.iter().position(|known| *known == role).map_or(All, |column| by_role[column]) {
             Closed => continue,
-            Nothing => BTreeSet::new(),
             All => set.rows.keys().cloned().collect(),
             Only(is_seen) => {
                 let seen = set.rows.iter().filter(|(_, row)| is_seen(&world.facts, me, row));

@@ -22,6 +22,8 @@ pub struct Facts {
     pub queues: Vec<Value>,
     pub leaderboards: Vec<Value>,
     pub submissions: Vec<Value>,
+    /// A viewer, and the row of a contribution that concerns them.
+    pub contributions: Vec<(i64, Value)>,
 }
 
 pub struct World {
@@ -48,6 +50,8 @@ pub struct Hidden {
     pub queue: i64,
     /// A queue that has a grader.
     pub exercise: i64,
+    /// Only the rival reviews for it.
+    pub program: i64,
     /// Of the rivals, in the queues whose leaderboards are hidden too.
     pub submissions: Vec<i64>,
 }
@@ -73,6 +77,7 @@ impl World {
         world.stage_projects();
         world.stage_queues();
         world.stage_exercises();
+        world.stage_reviews();
         for task in world.server.admin().rows("ScoringTasks") {
             // The first read makes rows, which must not happen while replies are being compared.
             world.server.admin().read(&format!("{}/ScoringResult", crate::scoring::sample::task_url(&task)));
@@ -89,7 +94,7 @@ impl World {
     }
 
     /// An admin, and so in need of no grants.
-    fn rival(&self) -> Client {
+    pub(super) fn rival(&self) -> Client {
         self.server.user("rival", "admin")
     }
 
@@ -104,9 +109,9 @@ impl World {
         let sheets = [
             ("Groups.csv", "ID,Name,ParentGroupID\n1,birds,\n2,heron,1\n"),
             ("Assessments.csv", "ID,Name\n1,heron\n"),
-            ("Rubrics.csv", "ID,Name,MaxScore\n1,heron,100\n"),
-            ("Dimensions.csv", "ID,RubricID,Order,Name,MaxScore\n1,1,1,heron,100\n"),
-            ("Questions.csv", "ID,Description,RubricID,MaxScore\n1,heron,1,100\n"),
+            ("Rubrics.csv", "ID,Name,MaxScore\n1,heron,100\n2,heron,100\n"),
+            ("Dimensions.csv", "ID,RubricID,Order,Name,MaxScore\n1,1,1,heron,100\n2,2,1,heron,100\n"),
+            ("Questions.csv", "ID,Description,RubricID,MaxScore\n1,heron,1,100\n2,heron,2,100\n"),
             ("Results.csv", &results),
             ("Answers.csv", &answers),
         ];
@@ -207,7 +212,7 @@ impl World {
 
     /// Adds, changes and deletes rows that only an admin, a reporter and their owner see.
     pub fn change_hidden_challenges(&self) {
-        let Hidden { project, file, challenge, queue, exercise, submissions } = &self.hidden;
+        let Hidden { project, file, challenge, queue, exercise, submissions, .. } = &self.hidden;
         let seen_project = self.facts.projects[0].as_i64().unwrap();
         for queue in [self.queue("late", seen_project, true), self.facts.queues[1].as_i64().unwrap(), *queue] {
             self.score(self.submit(queue, *file, self.rivals, &[self.stranger()]), TELLTALE);

@@ -13,7 +13,7 @@ mod links;
 mod manual;
 mod media;
 mod metadata;
-mod multipart;
+pub mod multipart;
 mod negotiation;
 mod openapi;
 mod transport;

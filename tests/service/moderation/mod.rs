@@ -1,0 +1,8 @@
+//! Scores that go through a program's review levels before they count.
+
+mod bypass;
+pub mod kit;
+mod neighbours;
+mod reviewers;
+mod rounds;
+mod sight;
