@@ -2,7 +2,9 @@
 
 mod challenge;
 mod exercise;
+mod program;
 mod quiz;
+mod resit;
 mod script;
 mod study;
 
@@ -23,11 +25,12 @@ static FIXTURES: Dir = include_dir!("$CARGO_MANIFEST_DIR/fixtures/demo");
 
 const TENANT: &str = "12345";
 const ADMIN: &str = "demo-admin";
+const SCORER: &str = "demo-scorer";
 const PARTICIPANT: &str = "demo-participant";
 const COMPLIANCE: &str = "demo-compliance";
 const USERS: [(&str, &str); 5] = [
     (ADMIN, role::ADMIN),
-    ("demo-scorer", role::SCORER),
+    (SCORER, role::SCORER),
     ("demo-reporter", role::REPORTER),
     (PARTICIPANT, role::PARTICIPANT),
     (COMPLIANCE, role::COMPLIANCE),
@@ -73,6 +76,8 @@ fn fill(db: &Db, site: &Site, grader: &str) -> Result<(String, String)> {
     db.transaction(|| challenge::stage(&mut Script::new(db, site)))?;
     db.transaction(|| exercise::stage(&Script::new(db, site), grader))?;
     db.transaction(|| study::stage(&Script::new(db, site)))?;
+    db.transaction(|| program::stage(&mut Script::new(db, site)))?;
+    db.transaction(|| resit::stage(&Script::new(db, site)))?;
     db.refresh_statistics()?;
     Ok((format!("Users and passwords, shown only this once:\n{}", logins.join("\n")), format!("-u '{}'", logins[0])))
 }

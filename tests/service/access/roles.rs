@@ -17,8 +17,8 @@ fn staff_read_every_row_and_others_none_that_is_not_theirs() {
     for set in OWN.iter().chain(&FOR_MARKERS).chain(&CLOSED) {
         let rows = count(&server.admin(), set);
         assert!(rows > 0, "{set}");
-        // Scorers get the trail of the one task, and not that of the demo's submissions.
-        let expected = [if *set == "AuditEvents" { 1 } else { rows }, rows];
+        // Scorers get the trail of this task and the resit's five changes, and not that of the demo's submissions.
+        let expected = [if *set == "AuditEvents" { 6 } else { rows }, rows];
         assert_eq!(["scorer", "reporter"].map(|role| count(&server.role(role), set)), expected, "{set}");
         for client in ["participant", "compliance"].map(|role| server.role(role)) {
             match CLOSED.contains(set) {
@@ -47,7 +47,7 @@ fn a_participant_reaches_only_their_own_results_by_any_way() {
     assert_eq!(count(&ann, "Answers?$filter=Question/Answers/any()"), 0);
     ann.get("Results?$filter=Assessment/Results/any(r:r/TotalScore gt 0)").refused(403, "Forbidden");
     ann.get(&format!("{UNOPENED_TASK}/ScoringResult")).refused(404, "NotFound");
-    assert_eq!(count(&server.admin(), "ScoringResults"), 162);
+    assert_eq!(count(&server.admin(), "ScoringResults"), 163);
 
     for url in [RESULT.into(), format!("{RESULT}/Answers"), format!("{RESULT}/TotalScore"), format!("{ANSWER}/$value")]
     {

@@ -76,7 +76,7 @@ fn an_update_changes_only_its_columns_and_finalises_nothing() {
     assert_eq!(pick(&after, &kept), pick(&before, &kept));
     assert_eq!(json!([admin.read(TASK)["Status"], admin.read(ANSWER)["ActualScore"]]), json!([3, 0]));
     assert_ne!(etag(&admin, MARK), stale);
-    let events = pick_each(&admin.rows("AuditEvents?$filter=EntitySet ne 'Submissions'"), &["UserName", "NewValue"]);
+    let events = pick_each(&admin.rows("AuditEvents?$filter=ResultID eq 1385113458"), &["UserName", "NewValue"]);
     assert_eq!(events, json!([["(import)", "3"], ["(import)", "9"]]));
 }
 

@@ -2,6 +2,7 @@
 
 mod accounts;
 mod demo_exercise;
+mod demo_reviews;
 mod demo_study;
 mod explain;
 mod import;

@@ -33,7 +33,7 @@ fn the_demo_prints_working_credentials_and_keeps_its_data_on_the_next_run() {
         assert_eq!(user.read("/rest/12345/auth/v1/session")["role"], *role);
     }
     let scorer = second.anonymous().basic("demo-scorer", logins[1].1);
-    assert_eq!((count(&scorer, "ScoringTasks"), scorer.read(TASK)["Status"].clone()), (300, json!(2)));
+    assert_eq!((count(&scorer, "ScoringTasks"), scorer.read(TASK)["Status"].clone()), (303, json!(2)));
     let (login, url) = suggested_call(&welcome);
     let (name, password) = login.split_once(':').unwrap();
     assert_eq!(second.anonymous().basic(name, password).rows(url).len(), 3);

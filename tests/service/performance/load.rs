@@ -31,7 +31,7 @@ fn a_query_stops_at_its_deadline() {
     let reply = admin.get(ENDLESS);
     assert_eq!(reply.header("Retry-After"), Some("1"));
     reply.refused(503, "QueryTimeout");
-    assert_eq!(admin.read("ScoringTasks/$count"), 300);
+    assert_eq!(admin.read("ScoringTasks/$count"), 303);
 }
 
 #[test]

@@ -23,7 +23,7 @@ fn a_feed_has_a_count_typed_entries_and_a_next_link() {
     let document = Document::parse(&text).unwrap();
     let feed = document.root_element();
     assert!(feed.has_tag_name((ATOM, "feed")));
-    assert_eq!((at(feed, "count").text(), all(feed, "entry").len()), (Some("108"), 100));
+    assert_eq!((at(feed, "count").text(), all(feed, "entry").len()), (Some("111"), 100));
 
     let (first, url) = (at(feed, "entry"), format!("{}{RESULT}", admin.on("deliveryodata").root));
     assert_eq!([at(first, "id").text(), with(first, "link", "rel", "edit").attribute("href")], [Some(&*url); 2]);
@@ -36,7 +36,7 @@ fn a_feed_has_a_count_typed_entries_and_a_next_link() {
     assert_eq!(property("FirstName").attribute((META, "null")), Some("true"));
 
     let rest = read(&admin, with(feed, "link", "rel", "next").attribute("href").unwrap());
-    assert_eq!(all(Document::parse(&rest).unwrap().root_element(), "entry").len(), 8);
+    assert_eq!(all(Document::parse(&rest).unwrap().root_element(), "entry").len(), 11);
 }
 
 #[test]

@@ -69,7 +69,7 @@ fn single_expansions_and_groups_become_columns() {
         [["ID", "ParentGroup/Name", "SubGroups/$count"], ["101", "", "3"], ["102", "Faculty of Science", "0"]]
     );
     let grouped = table(&admin, "ScoringTasks?$apply=groupby((Status),aggregate($count as Tasks))&$top=2");
-    assert_eq!(grouped, [["Status", "Tasks"], ["0", "116"], ["1", "23"]]);
+    assert_eq!(grouped, [["Status", "Tasks"], ["0", "118"], ["1", "23"]]);
 }
 
 #[test]

@@ -107,8 +107,8 @@ fn verbose_json_has_the_shapes_of_v2() {
     let server = Server::demo();
     let v2 = server.admin().on("odatav2");
     let page = v2.read("Results?$inlinecount=allpages")["d"].take();
-    assert_eq!(page["__count"], "108");
-    assert_eq!(v2.read(page["__next"].as_str().unwrap())["d"]["results"].as_array().unwrap().len(), 8);
+    assert_eq!(page["__count"], "111");
+    assert_eq!(v2.read(page["__next"].as_str().unwrap())["d"]["results"].as_array().unwrap().len(), 11);
 
     let result = v2.read(&format!("{RESULT}?$expand=Answers"))["d"].take();
     assert_eq!(result["__metadata"], json!({ "uri": format!("{}{RESULT}", v2.root), "type": "Scorebook.Result" }));

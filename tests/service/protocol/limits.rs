@@ -85,8 +85,8 @@ fn a_thousand_or_terms_work_across_pages() {
     let server = Server::demo();
     let terms: Vec<_> = (0..1_000).map(|step| format!("ResultID eq {}", 1_385_113_458 - step)).collect();
     let url = format!("ScoringTasks?$filter={}", terms.join(" or "));
-    assert_eq!(server.admin().rows(&url).len(), 300);
-    assert_eq!(server.admin().on("deliveryodata").rows(&url).len(), 300);
+    assert_eq!(server.admin().rows(&url).len(), 303);
+    assert_eq!(server.admin().on("deliveryodata").rows(&url).len(), 303);
     assert_eq!(length(&server.admin().on("odatav2").read(&url)["d"]["results"]), 100);
 }
 
@@ -159,7 +159,7 @@ fn a_reply_that_would_hold_too_many_entities_is_paged_and_loses_none() {
     let (admin, url) = (server.admin(), "Results?$select=ID&$expand=Answers($select=ResultID)");
     let weight = |results: &[Value]| results.iter().map(|result| 1 + length(&result["Answers"])).sum::<usize>();
     assert!((1..=50).contains(&weight(admin.read(url)["value"].as_array().unwrap())));
-    assert_eq!(weight(&admin.rows(url)), 108 + 462);
+    assert_eq!(weight(&admin.rows(url)), 111 + 465);
 }
 
 #[test]

@@ -15,7 +15,8 @@ fn every_change_of_a_status_or_score_is_kept_with_who_and_when() {
     save(&marker, 7).expect(204);
     set_status(&admin, TASK, 3);
 
-    let events = marker.rows("AuditEvents");
+    let of_result = "AuditEvents?$filter=ResultID eq 1385113458";
+    let events = marker.rows(of_result);
     let expected = json!([
         [DIMENSION, "Score", null, "2", "marker", marker.id],
         [MARK, "Score", null, "7", "marker", marker.id],
@@ -27,7 +28,7 @@ fn every_change_of_a_status_or_score_is_kept_with_who_and_when() {
     assert_eq!(admin.rows(&format!("{TASK}/AuditEvents")), events);
 
     admin.delete(RESULT).expect(204);
-    assert_eq!(marker.rows("AuditEvents"), events);
+    assert_eq!(marker.rows(of_result), events);
 }
 
 #[test]

@@ -24,7 +24,7 @@ fn a_tool_lists_work() {
     let finished = |task: &Value| {
         results.iter().find(|result| result["ID"] == task["ResultID"]).unwrap()["WhenFinished"].to_string()
     };
-    assert_eq!(tasks.len(), 116);
+    assert_eq!(tasks.len(), 118);
     assert!(tasks.iter().all(|task| task["Status"] == 0));
     assert!(tasks.iter().rev().map(finished).is_sorted());
 
@@ -103,7 +103,7 @@ fn the_demo_has_an_image_and_tasks_in_every_state() {
     assert_eq!(image.header("content-type"), Some("image/png"));
     assert_eq!(image.bytes, include_bytes!("../../../fixtures/demo/media/food-chain.png"));
     let tasks = |status| super::sample::count(&tool, &format!("ScoringTasks?$filter=Status eq {status}"));
-    assert_eq!([0, 1, 2, 3].map(tasks), [116, 23, 42, 119]);
+    assert_eq!([0, 1, 2, 3].map(tasks), [118, 23, 43, 119]);
     for result in tool.rows("Results?$expand=Answers") {
         let sum =
             |name: &str| result["Answers"].as_array().unwrap().iter().map(|a| a[name].as_i64().unwrap()).sum::<i64>();

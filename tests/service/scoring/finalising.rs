@@ -44,7 +44,7 @@ fn without_a_score_only_the_status_changes_but_zero_is_a_score() {
         set_status(&scorer, task, 3);
     }
     assert_eq!(outcome(&scorer), json!([0, 1, 5]));
-    assert_eq!((count(&scorer, "AnswerAuditLogs"), count(&scorer, "ScoringResults")), (119, 162));
+    assert_eq!((count(&scorer, "AnswerAuditLogs"), count(&scorer, "ScoringResults")), (119, 163));
     set_status(&scorer, TASK, 0);
     save(&scorer, 0).expect(204);
     set_status(&scorer, TASK, 3);

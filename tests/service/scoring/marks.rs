@@ -23,7 +23,7 @@ fn looking_without_opening_creates_nothing() {
     let server = Server::demo();
     let (scorer, url) = (server.role("scorer"), format!("{UNOPENED_TASK}/ScoringResult"));
     assert_eq!(scorer.read(&format!("{UNOPENED_TASK}?$expand=ScoringResult"))["ScoringResult"], json!([]));
-    assert_eq!(scorer.rows("ScoringTasks?$filter=ScoringResult/any()&$expand=ScoringResult").len(), 162);
+    assert_eq!(scorer.rows("ScoringTasks?$filter=ScoringResult/any()&$expand=ScoringResult").len(), 163);
     assert!(scorer.rows(&format!("{url}?$filter=Score eq null")).is_empty());
     assert_eq!(count(&scorer, &url), 0);
     assert_eq!(scorer.read(&format!("{url}?$count=true"))["@odata.count"], 0);
@@ -36,7 +36,7 @@ fn looking_without_opening_creates_nothing() {
     let no_rubric = &scorer.rows(&format!("ScoringTasks?$filter=QuestionID eq {NO_RUBRIC_ID}"))[0];
     assert!(scorer.rows(&format!("{}/ScoringResult", task_url(no_rubric))).is_empty());
     scorer.get("ScoringTasks(QuestionID=1,ResultID=1)/ScoringResult").refused(404, "NotFound");
-    assert_eq!((count(&scorer, "ScoringResults"), count(&scorer, "DimensionScores")), (162, 386));
+    assert_eq!((count(&scorer, "ScoringResults"), count(&scorer, "DimensionScores")), (163, 389));
 }
 
 #[test]
@@ -47,7 +47,7 @@ fn sixteen_racing_first_reads_create_one_result() {
     let replies = race(16, |_| scorer.rows(&url));
     assert_eq!(replies[0].len(), 1);
     assert!(replies.iter().all(|reply| *reply == replies[0]));
-    assert_eq!((count(&scorer, "ScoringResults"), count(&scorer, "DimensionScores")), (163, 386 + dimensions));
+    assert_eq!((count(&scorer, "ScoringResults"), count(&scorer, "DimensionScores")), (164, 389 + dimensions));
 }
 
 #[test]

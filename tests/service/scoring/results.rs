@@ -68,7 +68,7 @@ fn a_bad_answer_leaves_nothing_of_its_result() {
     assert!(
         admin.post("Results", json!({ "AssessmentID": 5 })).refused(400, "InvalidValue").contains("Assessments(5)")
     );
-    assert_eq!(["Results", "Answers", "ScoringTasks"].map(|set| count(&admin, set)), [108, 462, 300]);
+    assert_eq!(["Results", "Answers", "ScoringTasks"].map(|set| count(&admin, set)), [111, 465, 303]);
 }
 
 #[test]
