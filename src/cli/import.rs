@@ -1,30 +1,45 @@
 //! The `import` command.
 
-use std::fs::{self, File};
-use std::io::{self, Read};
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::{fs, io};
 
+use clap::Args;
+
+use super::sheets::{Disk, load_or_rehearse};
 use super::{Place, Result, say};
-use crate::odata::import::{self, Files};
-use crate::odata::write::{Content, Mode};
+use crate::odata::import;
+use crate::odata::sheet::Habits;
+use crate::odata::write::Mode;
 use crate::pipeline;
 
-pub(super) fn run(place: &Place, paths: &[PathBuf]) -> Result {
+const EXTENSIONS: [&str; 3] = ["csv", "tsv", "xlsx"];
+
+#[derive(Args)]
+pub struct Options {
+    #[arg(required = true, value_name = "PATH")]
+    paths: Vec<PathBuf>,
+    /// Check everything, and load nothing
+    #[arg(long)]
+    dry_run: bool,
+    #[command(flatten)]
+    habits: Habits,
+}
+
+pub(super) fn run(place: &Place, Options { paths, dry_run, habits }: &Options) -> Result {
     let mut names = Vec::new();
     for path in paths {
         names.extend(sheets(path).map_err(|error| format!("{}: {error}", path.display()))?);
     }
     let db = place.open()?;
-    let tallies = db.transaction(|| pipeline::act(&db, "import", Mode::Import, |tx| import::load(tx, &Disk, &names)));
-    let tallies = tallies.map_err(|error| format!("{error}\nNothing was imported."))?;
-    for (name, tally) in tallies {
+    let disk = Disk::new()?;
+    let load = || pipeline::act(&db, "import", Mode::Import, |tx| import::load(tx, &{ disk }, &names, habits));
+    for (name, tally) in load_or_rehearse(&db, *dry_run, load)? {
         say(format_args!("{name}: {} added, {} updated", tally.added, tally.updated))?;
     }
-    Ok(db.refresh_statistics()?)
+    Ok(())
 }
 
-/// A file itself, or the CSV files in a folder.
+/// A file itself, or the sheets in a folder.
 fn sheets(path: &Path) -> io::Result<Vec<String>> {
     let name = |path: &Path| path.to_str().map(str::to_owned).ok_or_else(|| io::Error::other("the path is not UTF-8"));
     if !fs::metadata(path)?.is_dir() {
@@ -35,28 +50,12 @@ fn sheets(path: &Path) -> io::Result<Vec<String>> {
         let (file, path) = entry.map(|entry| (entry.file_name(), entry.path()))?;
         // Editors and archivers leave files that start like this beside the real ones.
         let is_litter = file.to_string_lossy().starts_with(['.', '~']);
-        if !is_litter && path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("csv")) {
+        if !is_litter
+            && path.extension().is_some_and(|found| EXTENSIONS.iter().any(|known| found.eq_ignore_ascii_case(known)))
+        {
             names.push(name(&path)?);
         }
     }
     names.sort();
     if names.is_empty() { Err(io::Error::other("the folder has no .csv file")) } else { Ok(names) }
-}
-
-struct Disk;
-
-impl Files for Disk {
-    fn open(&self, name: &str) -> io::Result<Box<dyn Read + Send + '_>> {
-        Ok(Box::new(File::open(name)?))
-    }
-
-    /// A sheet from elsewhere must not be able to pull in any file that we can read.
-    fn media(&self, sheet: &str, path: &str) -> io::Result<Content> {
-        let folder = std::path::absolute(sheet)?.with_file_name("").canonicalize()?;
-        let file = folder.join(path).canonicalize()?;
-        if !file.starts_with(&folder) || !file.is_file() {
-            return Err(io::Error::other("it must be a file in the sheet's folder or below"));
-        }
-        Ok(Content::File(Arc::new(File::open(file)?)))
-    }
 }

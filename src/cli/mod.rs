@@ -7,6 +7,7 @@ mod graders;
 mod import;
 mod rebuild;
 mod serve;
+mod sheets;
 
 use std::io::{ErrorKind, Write};
 use std::path::PathBuf;
@@ -62,10 +63,7 @@ enum Command {
     #[command(subcommand)]
     Token(accounts::TokenCommand),
     /// Load <EntitySet>.csv files, or folders of them, in one transaction
-    Import {
-        #[arg(required = true, value_name = "PATH")]
-        paths: Vec<PathBuf>,
-    },
+    Import(Box<import::Options>),
     /// Work out every entity's derived annotations, validity and requirements afresh
     Rebuild,
     /// Write a new RSA key pair for signing requests to graders, as private.pem and public.pem
@@ -91,7 +89,7 @@ pub fn main() -> ExitCode {
         Command::Tenant(command) => command.run(&place),
         Command::User(command) => command.run(&place),
         Command::Token(command) => command.run(&place),
-        Command::Import { paths } => import::run(&place, &paths),
+        Command::Import(options) => import::run(&place, &options),
         Command::Rebuild => rebuild::run(&place),
         Command::Keygen { folder } => graders::generate_keys(&folder),
         Command::Explain { url, user } => explain::run(place, &url, user.as_deref()),

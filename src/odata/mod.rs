@@ -19,6 +19,7 @@ mod payload;
 mod primitive;
 pub mod protocol;
 pub mod routines;
+pub mod sheet;
 mod sql;
 mod syntax;
 #[cfg(test)]

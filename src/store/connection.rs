@@ -212,6 +212,14 @@ impl Db {
         outcome
     }
 
+    /// Changes nothing, whatever `work` does.
+    pub fn rehearse<T, E: From<Error>>(&self, work: impl FnOnce() -> Result<T, E>) -> Result<T, E> {
+        self.command("BEGIN IMMEDIATE")?;
+        let outcome = work();
+        self.end_transaction();
+        outcome
+    }
+
     /// Rolls back, if a transaction is open.
     pub(super) fn end_transaction(&self) {
         if self.in_transaction()

@@ -8,13 +8,14 @@ mod resit;
 mod script;
 mod study;
 
-use std::io::{self, Read};
+use std::io::{self, Cursor};
 
 use include_dir::{Dir, include_dir};
 
 use super::{Place, Result, say, serve};
 use crate::access::{PasswordHash, Role, random_secret, role, tokens, users};
-use crate::odata::import::{self, Files};
+use crate::odata::import;
+use crate::odata::sheet::{Files, Habits, Source};
 use crate::odata::write::{Content, Mode};
 use crate::odata::{Site, calendar};
 use crate::pipeline::{self, SCHEMA};
@@ -66,7 +67,9 @@ pub(super) fn run(place: &Place, options: serve::Options) -> Result {
 /// Returns what to say of the credentials, and curl's option for them.
 fn fill(db: &Db, site: &Site, grader: &str) -> Result<(String, String)> {
     let sheets: Vec<String> = FIXTURES.files().map(|file| file.path().display().to_string()).collect();
-    db.transaction(|| pipeline::act(db, "demo", Mode::Import, |tx| import::load(tx, &BuiltIn, &sheets)))?;
+    db.transaction(|| {
+        pipeline::act(db, "demo", Mode::Import, |tx| import::load(tx, &BuiltIn, &sheets, &Habits::default()))
+    })?;
     let mut logins = Vec::new();
     for (name, role) in USERS {
         let password = random_secret::<12>()?;
@@ -102,8 +105,8 @@ fn contents(path: &str) -> io::Result<&'static [u8]> {
 struct BuiltIn;
 
 impl Files for BuiltIn {
-    fn open(&self, name: &str) -> io::Result<Box<dyn Read + Send + '_>> {
-        Ok(Box::new(contents(name)?))
+    fn open(&self, name: &str) -> io::Result<Box<dyn Source + '_>> {
+        Ok(Box::new(Cursor::new(contents(name)?)))
     }
 
     fn media(&self, _sheet: &str, path: &str) -> io::Result<Content> {

@@ -85,14 +85,12 @@ fn a_bad_row_loads_nothing_and_is_pointed_at() {
     let server = Server::empty();
     let start = "ID,AssessmentID,FirstName,WhenFinished\n1,1,\"two\nlines\",\n\n";
     for (row, cause) in [
-        ("x,1,,", "line 5, column ID: ID must be a whole number"),
-        ("2,7,,", "line 5, column AssessmentID: AssessmentID of Results refers to Assessments(7)"),
-        ("2,,,", "line 5, column AssessmentID: "),
-        ("2,1,,01/02/2026", "line 5, column WhenFinished: "),
-        ("2,5.54809E+13,,", "line 5, column AssessmentID: '5.54809E+13' may have been rounded"),
-        ("2.000,1,,", "line 5, column ID: '2.000' may have"),
+        ("x,1,,", "line 5, column ID, value 'x': ID must be a whole number"),
+        ("2,7,,", "line 5, column AssessmentID, value '7': AssessmentID of Results refers to Assessments(7)"),
+        ("2,,,", "line 5, column AssessmentID, value '': "),
+        ("2,1,Ann", "line 5: The header has 4 cells, and this row has 3"),
         ("1,1,,", "line 5: Line 2 has the same key"),
-        ("2,1,Neil, Ann,", "line 5: The header has 4 cells, and this row has 5"),
+        ("2,1,Neil, Ann,2026-05-31", "line 5: The header has 4 cells, and this row has 5"),
         ("2,1,\"Ann,\n3,1,,", "line 5: A quote is opened and never closed"),
         ("2,1,\"Ann \"Jo\"\",", "line 5: There is text after a closing quote"),
     ] {
@@ -106,42 +104,43 @@ fn a_bad_row_loads_nothing_and_is_pointed_at() {
 }
 
 #[test]
-fn harmless_differences_of_form_read_alike() {
+fn the_first_several_faults_are_reported_together() {
+    let folder = Folder::with_tenant();
+    let files = [("Assessments.csv", "ID,Revision\nx,y\n2\n3,z\n"), ("Results.csv", "ID,AssessmentID\n1,3\nw,3\n")];
+    let stderr = folder.import(&files).stderr;
+    let places: Vec<_> = stderr.lines().filter_map(|line| Some(line.rsplit_once('/')?.1.split_once(':')?.0)).collect();
+    let expected = [
+        "Assessments.csv, line 2, column ID, value 'x'",
+        "Assessments.csv, line 2, column Revision, value 'y'",
+        "Assessments.csv, line 3",
+        "Assessments.csv, line 4, column Revision, value 'z'",
+        "Results.csv, line 3, column ID, value 'w'",
+    ];
+    assert_eq!(places, expected);
+    let stderr = folder.import(&[("Groups.csv", &format!("ID\n{}", "x\n".repeat(500)))]).stderr;
+    assert!(stderr.contains("line 11,") && !stderr.contains("line 12,") && stderr.contains("first 10 faults"));
+}
+
+#[test]
+fn a_dry_run_checks_everything_and_loads_nothing() {
     let server = Server::empty();
-    let admin = server.admin();
-    for sheet in [
-        "\u{feff}\"ID\",Name,Description\r\n1,Zoë,\"a, b\"\r\n",
-        "ID,Name,Description\r1,Zoë,\"a, b\"",
-        "ID, Name, Description\n1, Zoë, \"a, b\"\n",
-        "\n,,\nid ,NAME,description,\n  \n 1 ,Zoë,\"a, b\",\n,,,\n",
-    ] {
-        server.folder.import(&[("groups.CSV", sheet)]).ok();
-        assert_eq!(pick_each(&admin.rows("Groups"), &["ID", "Name", "Description"]), json!([[1, "Zoë", "a, b"]]));
-        admin.delete("Groups(1)").expect(204);
-    }
-    server.folder.import(&[("Groups.csv", "ID,Name\n1, as typed \n")]).ok();
-    assert_eq!(admin.read("Groups(1)")["Name"], " as typed ");
-    let sheet = "ID,Revision,CreatedDateTime\n1.25E+2,3.0,2026-05-31 09:30:00+02:00\n";
-    server.folder.import(&[("Assessments.csv", sheet)]).ok();
-    let read = pick(&admin.read("Assessments(125)"), &["Revision", "CreatedDateTime"]);
-    assert_eq!(read, json!([3, "2026-05-31T07:30:00Z"]));
+    assert!(server.folder.run(&["import", "--dry-run", DEMO]).ok().contains("Groups.csv: 6 added, 0 updated"));
+    assert_eq!(count(&server.admin(), "Groups"), 0);
+    assert_refused(server.folder.run(&["import", "--dry-run", &format!("{DEMO}/Results.csv")]), "does not exist");
 }
 
 #[test]
 fn a_file_that_cannot_be_read_says_why() {
     let folder = Folder::with_tenant();
-    let utf16: Vec<u8> = "\u{feff}\"ID\",Name\n".encode_utf16().flat_map(u16::to_le_bytes).collect();
     let endless = [b"Name\n".as_slice(), &vec![b'a'; 17 << 20]].concat();
     for (content, cause) in [
-        (b"ID,Name\n1,Zo\xeb\n".as_slice(), "line 2, column Name: The text is not UTF-8"),
-        (&utf16, "line 1: The text is not UTF-8"),
-        (&utf16[2..], "line 1: The text is not UTF-8"),
-        (b"ID;Name\n1;a\n", "separated by commas"),
-        (b"\"ID\"\t\"Name\"\n", "separated by commas"),
-        (b"Our classes,\nID,Name\n", "line 1: The first line must name columns of Groups"),
+        (b"Name\nZo\xc3\xab\nZo\xeb\n".as_slice(), "Line 3 is not valid UTF-8"),
+        (b"\xff\xfeN\0\n\0\0\xd8\n\0", "Line 2 is not valid UTF-16LE"),
+        (b"\xd0\xcf\x11\xe0", "This is an xls file"),
+        (b"PK\x03\x04", "not an xlsx workbook"),
         (b"ID,Nmae\n", "Did you mean 'Name'?"),
         (b"ID,Name,name\n", "comes twice"),
-        (b"ID,\n1,stray\n", "line 2: 'stray' is in a column that has no name"),
+        (b"ID,\n1,stray\n", "line 2, column 2, value 'stray': This column has no name"),
         (b"ID,ParentGroupID\n1,2\n2,1\n", "line 2, column ParentGroupID"),
         (b"", "The file is empty"),
         (&endless, "line 2: The row is longer than"),

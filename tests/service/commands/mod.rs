@@ -7,6 +7,7 @@ mod demo_study;
 mod explain;
 mod import;
 mod manual;
+mod saved_files;
 mod servers;
 
 use crate::harness::Output;

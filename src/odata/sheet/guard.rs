@@ -1,13 +1,12 @@
 //! Watches a CSV file go by for what the parser gets wrong. It would read a row with no end without
-//! bound, let an unclosed quote swallow later rows, miscount lines, and keep the padding after a comma.
+//! bound, let an unclosed quote swallow later rows, miscount lines, and keep the padding after a separator.
 
 use std::collections::VecDeque;
 use std::io::{Error, Read, Result};
 
-const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
-
 pub(super) struct Guarded<R> {
     file: R,
+    separator: u8,
     longest_row: usize,
     row_length: usize,
     line: u64,
@@ -15,7 +14,7 @@ pub(super) struct Guarded<R> {
     /// The line on which each row starts that the parser has yet to hand over.
     starts: VecDeque<u64>,
     rows: u64,
-    /// Whether the first row has a space after a comma, which makes that the file's separator.
+    /// Whether the first row has a space after a separator, which makes that a part of it.
     is_padded: bool,
     previous: Option<u8>,
     state: State,
@@ -24,7 +23,7 @@ pub(super) struct Guarded<R> {
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum State {
     RowStart,
-    AfterComma,
+    AfterSeparator,
     Plain,
     Quoted,
     /// After a quote inside a quoted cell, which either ends the cell or is doubled.
@@ -32,13 +31,15 @@ enum State {
 }
 
 impl<R> Guarded<R> {
-    pub fn new(file: R, longest_row: usize) -> Self {
+    /// `file` starts on `line`.
+    pub fn new(file: R, separator: u8, line: u64, longest_row: usize) -> Self {
         Self {
             file,
+            separator,
             longest_row,
             row_length: 0,
-            line: 1,
-            row_line: 1,
+            line,
+            row_line: line,
             starts: VecDeque::new(),
             rows: 0,
             is_padded: false,
@@ -60,7 +61,7 @@ impl<R> Guarded<R> {
     /// Counts the bytes that only carry on the cell, which most do.
     fn pass_over(&mut self, bytes: &[u8]) -> usize {
         let end = match self.state {
-            State::Plain => b',',
+            State::Plain => self.separator,
             State::Quoted => b'"',
             _ => return 0,
         };
@@ -84,15 +85,15 @@ impl<R> Guarded<R> {
             _ if self.row_length > self.longest_row => {
                 return Err(Error::other(format!("The row is longer than {} bytes.", self.longest_row)));
             }
-            (State::AfterComma, b' ') if self.rows == 1 || self.is_padded => {
+            (State::AfterSeparator, b' ') if self.rows == 1 || self.is_padded => {
                 self.is_padded = true;
                 return Ok(false);
             }
             (State::Quoted, b'"') => State::AfterQuote,
-            (State::Quoted, _) | (State::RowStart | State::AfterComma | State::AfterQuote, b'"') => State::Quoted,
-            (_, b',') => State::AfterComma,
+            (State::Quoted, _) | (State::RowStart | State::AfterSeparator | State::AfterQuote, b'"') => State::Quoted,
+            _ if byte == self.separator => State::AfterSeparator,
             _ if is_break => State::RowStart,
-            (State::AfterQuote, b';' | b'\t' | b'|') if self.rows == 1 => return Err(Error::other(super::NOT_COMMAS)),
+            (State::AfterQuote, b' ') => return Ok(false),
             (State::AfterQuote, _) => {
                 return Err(Error::other("There is text after a closing quote. Double any quote inside a cell."));
             }
@@ -109,13 +110,7 @@ impl<R: Read> Read for Guarded<R> {
             if length == 0 && self.state == State::Quoted {
                 return Err(Error::other("A quote is opened and never closed."));
             }
-            let is_start = self.previous.is_none();
-            // UTF-16 has a zero byte in each ASCII character, and the header starts with some.
-            if is_start && buffer[..length.min(4)].contains(&0) {
-                return Err(Error::other(super::NOT_UTF8));
-            }
-            let has_mark = is_start && buffer[..length].starts_with(BYTE_ORDER_MARK);
-            let (mut kept, mut index) = (0, if has_mark { BYTE_ORDER_MARK.len() } else { 0 });
+            let (mut kept, mut index) = (0, 0);
             while index < length {
                 let passed = self.pass_over(&buffer[index..length - 1]);
                 buffer.copy_within(index..=index + passed, kept);
