@@ -1,10 +1,10 @@
-//! `docs/commands.md` against the program's own help.
+//! `docs/commands.md` and `docs/sheets.md` against the program's own help.
 
 use std::collections::BTreeSet;
 
 use crate::harness::Folder;
 
-const MANUAL: &str = include_str!("../../../docs/commands.md");
+const MANUAL: &str = concat!(include_str!("../../../docs/commands.md"), include_str!("../../../docs/sheets.md"));
 
 /// Every command, flag and environment variable at or below a command.
 fn collect(folder: &Folder, command: &[&str], terms: &mut BTreeSet<String>) {
