@@ -5,6 +5,7 @@ mod demo;
 mod explain;
 mod graders;
 mod import;
+mod intake;
 mod rebuild;
 mod serve;
 mod sheets;
@@ -64,6 +65,13 @@ enum Command {
     Token(accounts::TokenCommand),
     /// Load <EntitySet>.csv files, or folders of them, in one transaction
     Import(Box<import::Options>),
+    /// Turn one sheet of answers into results and scoring tasks
+    Intake {
+        /// CSV or xlsx, with a row per answer, or a row per participant and a column per question
+        file: String,
+        #[command(flatten)]
+        options: Box<crate::scoring::intake::Options>,
+    },
     /// Work out every entity's derived annotations, validity and requirements afresh
     Rebuild,
     /// Write a new RSA key pair for signing requests to graders, as private.pem and public.pem
@@ -90,6 +98,7 @@ pub fn main() -> ExitCode {
         Command::User(command) => command.run(&place),
         Command::Token(command) => command.run(&place),
         Command::Import(options) => import::run(&place, &options),
+        Command::Intake { file, options } => intake::run(&place, &file, &options),
         Command::Rebuild => rebuild::run(&place),
         Command::Keygen { folder } => graders::generate_keys(&folder),
         Command::Explain { url, user } => explain::run(place, &url, user.as_deref()),

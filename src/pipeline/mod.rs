@@ -39,6 +39,7 @@ pub static ROUTER: LazyLock<Router> = LazyLock::new(|| {
         [directory::routes(), governance::routes(), challenges::routes(), grading::routes(), review::routes()]
             .into_iter()
             .flatten()
+            .chain(scoring::intake::routes())
             .collect(),
     )
 });

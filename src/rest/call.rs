@@ -13,6 +13,8 @@ pub struct Call<'a> {
     pub tx: &'a Transaction<'a>,
     pub path: Object<'a>,
     pub query: Object<'a>,
+    /// The query as it came, for a route whose parameters may repeat.
+    pub query_text: &'a str,
     pub body: Object<'a>,
     /// The body of a route that takes raw bytes, and the type that it was sent as.
     pub upload: Option<&'a Content>,

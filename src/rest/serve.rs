@@ -164,6 +164,7 @@ impl Asked {
             tx,
             path: Object(&self.parameters),
             query: Object(&query),
+            query_text: &self.head.query,
             body: sent.fields().unwrap_or(Object(&nothing)),
             upload: if let Sent::Upload(content) = sent { Some(content) } else { None },
             content_type: content_type(&self.head.headers),

@@ -9,7 +9,7 @@ use crate::odata::model::{Column, EntitySet, Navigation, Operation, Writable};
 use crate::odata::write::{Draft, Mode, Record, Rules, Transaction};
 use crate::odata::{Code, Result};
 
-const KEY: &[&str] = &["QuestionID", "ResultID", "BlockNumber", "Occurrence"];
+pub(super) const KEY: &[&str] = &["QuestionID", "ResultID", "BlockNumber", "Occurrence"];
 const PREVIEW_LENGTH: usize = 200;
 
 fn key() -> [Column; 4] {

@@ -4,6 +4,7 @@
 mod answers;
 mod claims;
 mod groups;
+pub mod intake;
 mod marks;
 mod questions;
 mod results;

@@ -220,6 +220,18 @@ impl Db {
         outcome
     }
 
+    /// As [`Self::rehearse`], inside a transaction that is open and stays so.
+    pub fn rehearse_inside<T, E: From<Error>>(&self, work: impl FnOnce() -> Result<T, E>) -> Result<T, E> {
+        self.command("SAVEPOINT rehearsal")?;
+        let outcome = work();
+        // A full disk ends the whole transaction.
+        if self.in_transaction() {
+            self.command("ROLLBACK TO rehearsal")?;
+            self.command("RELEASE rehearsal")?;
+        }
+        outcome
+    }
+
     /// Rolls back, if a transaction is open.
     pub(super) fn end_transaction(&self) {
         if self.in_transaction()

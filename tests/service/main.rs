@@ -8,6 +8,7 @@ mod connections;
 mod governance;
 mod grading;
 mod harness;
+mod intake;
 mod manuals;
 mod moderation;
 mod packages;

@@ -53,7 +53,7 @@ impl<'a> Script<'a> {
         let ((route, path), nothing) = (ROUTER.find(&Method::try_from(method)?, path)?, Map::new());
         let (path, query, body) = (Object(&path), Object(&query), Object(body.as_object().unwrap_or(&nothing)));
         let reply = self.act(user, |tx| {
-            (route.handle)(&Call { tx, path, query, body, upload: None, content_type: None, root: "" })
+            (route.handle)(&Call { tx, path, query, query_text: "", body, upload: None, content_type: None, root: "" })
         })?;
         let reply = match reply {
             Reply::After(reply, work) => {

@@ -1,0 +1,34 @@
+//! Turning one flat sheet of answers into results and scoring tasks.
+
+mod answer;
+mod catalogue;
+mod headings;
+mod layout;
+mod load;
+mod options;
+mod paper;
+mod person;
+mod report;
+mod route;
+
+pub use load::load;
+pub use options::Options;
+pub use route::routes;
+
+use unicode_normalization::UnicodeNormalization;
+
+use crate::odata::{Code, Error};
+
+fn refusal(message: impl Into<String>) -> Error {
+    Code::InvalidValue.because(message)
+}
+
+/// A name without the differences that nobody can see.
+fn tidy(name: &str) -> String {
+    name.split_whitespace().collect::<Vec<_>>().join(" ").nfc().collect()
+}
+
+/// What two spellings of one name share. Signs stay, since "2+2" and "2-2" are different questions.
+fn folded(name: &str) -> String {
+    tidy(name).to_lowercase()
+}

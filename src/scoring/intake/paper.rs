@@ -1,0 +1,204 @@
+//! One assessment's questions and results: those that were stored, and those that the sheet adds.
+
+use std::collections::{BTreeMap, HashMap};
+
+use super::catalogue::{self, Rubric};
+use super::person::Person;
+use super::report::Report;
+use super::{folded, refusal, tidy};
+use crate::odata::write::{Record, Transaction, Upload};
+use crate::odata::{Result, excerpt};
+
+pub struct Paper {
+    id: i64,
+    /// By folded description. Stored data can have several under one name, as it can of attempts.
+    questions: HashMap<String, Vec<Question>>,
+    last_number: i64,
+    /// By the participant's name.
+    attempts: BTreeMap<String, Vec<Attempt>>,
+    /// A spelling of each folded name.
+    spellings: HashMap<String, String>,
+}
+
+pub struct Question {
+    pub record: Record,
+    pub number: i64,
+    pub is_new: bool,
+    /// Whether the sheet has it.
+    pub is_met: bool,
+    prompt: String,
+}
+
+#[derive(Default)]
+pub struct Attempt {
+    pub id: i64,
+    pub is_new: bool,
+    /// The line of the sheet that answers each question.
+    pub lines: HashMap<i64, u64>,
+    group: Option<String>,
+    started: Option<i64>,
+    finished: Option<i64>,
+    is_changed: bool,
+}
+
+impl Paper {
+    /// A question belongs to the assessments in which it has been answered, so that each can have a "Q1" of its own.
+    pub fn read(tx: &Transaction, assessment: &Record) -> Result<Self> {
+        let (questions, attempts, spellings) = Default::default();
+        let mut paper = Self { id: assessment.id(), questions, last_number: 0, attempts, spellings };
+        let mut numbers = BTreeMap::new();
+        for result in tx.related(assessment, "Results")? {
+            for answer in tx.related(&result, "Answers")? {
+                numbers.entry(answer.number("QuestionID")).or_insert(answer.number("QuestionNumber"));
+            }
+            let name = tidy(result.string("ParticipantName"));
+            paper.spellings.insert(folded(&name), name.clone());
+            paper.attempts.entry(name).or_default().push(Attempt::of(&result));
+        }
+        for (id, number) in numbers {
+            let record = tx.numbered("Questions", id)?;
+            let alike = paper.questions.entry(folded(record.string("Description"))).or_default();
+            alike.push(Question { record, number, is_new: false, is_met: false, prompt: String::new() });
+            paper.last_number = paper.last_number.max(number);
+        }
+        Ok(paper)
+    }
+
+    pub fn has_question(&self, key: &str) -> bool {
+        self.questions.contains_key(key)
+    }
+
+    pub fn add_question(&mut self, tx: &Transaction, label: &str, prompt: &str, rubric: i64) -> Result<()> {
+        let mut draft = tx.draft("Questions").with("Description", label).with("RubricID", rubric);
+        if !prompt.is_empty() {
+            draft = draft.with_media(Upload::text(prompt.to_owned()));
+        }
+        self.last_number += 1;
+        let (record, number, prompt) = (tx.insert(draft)?, self.last_number, prompt.to_owned());
+        self.questions.insert(folded(label), vec![Question { record, number, is_new: true, is_met: true, prompt }]);
+        Ok(())
+    }
+
+    /// The question and the attempt that an answer joins. Both have been added.
+    pub fn meet(&mut self, key: &str, prompt: &str, person: &Person) -> Result<(&Question, &mut Attempt)> {
+        let question = self.questions.get_mut(key).map(Vec::as_mut_slice);
+        let (Some([question]), Some([attempt])) =
+            (question, self.attempts.get_mut(&person.name).map(Vec::as_mut_slice))
+        else {
+            let problem = "The assessment has several questions with this Description. Change all but one of them.";
+            return Err(refusal(problem));
+        };
+        question.is_met = true;
+        if question.prompt.is_empty() {
+            prompt.clone_into(&mut question.prompt);
+        } else if !prompt.is_empty() && question.prompt != prompt {
+            return Err(refusal(format!(
+                "The prompt is '{}' here, and '{}' in an earlier row. If they are one question, leave the prompts \
+                 out with --ignore.",
+                excerpt(prompt),
+                excerpt(&question.prompt)
+            )));
+        }
+        Ok((question, attempt))
+    }
+
+    /// Refuses a newcomer who may be someone that we have, under another name.
+    pub fn check_name(&self, person: &Person, is_column_guessed: bool) -> Result<()> {
+        if let Some(attempts) = self.attempts.get(&person.name) {
+            let problem = "The assessment has several results for this participant. Take the sheet into another, \
+                           with --assessment.";
+            return if attempts.len() > 1 { Err(refusal(problem)) } else { Ok(()) };
+        }
+        if let Some(other) = self.spellings.get(&folded(&person.name)) {
+            return Err(refusal(format!(
+                "This differs only in case from the participant '{}'. Spell them alike if they are one person, and \
+                 otherwise add a column to --participant.",
+                excerpt(other)
+            )));
+        }
+        let is_stored = |name: &&String| self.attempts.get(*name).is_some_and(|attempts| !attempts[0].is_new);
+        match person.details.iter().filter(|_| is_column_guessed).find(is_stored) {
+            Some(other) => Err(refusal(format!(
+                "The assessment has a result for '{}', who may be this participant. Say which column tells people \
+                 apart with --participant.",
+                excerpt(other)
+            ))),
+            None => Ok(()),
+        }
+    }
+
+    /// Where the sheet has had this participant before.
+    pub fn earlier_line(&self, person: &Person) -> Option<u64> {
+        self.attempts.get(&person.name)?.first()?.lines.values().next().copied()
+    }
+
+    /// Finds or makes the participant's result.
+    pub fn enrol(&mut self, tx: &Transaction, person: &Person, report: &mut Report) -> Result<()> {
+        if let Some([attempt]) = self.attempts.get_mut(&person.name).map(Vec::as_mut_slice) {
+            return attempt.join_group(tx, person, report);
+        }
+        person.group.iter().try_for_each(|group| catalogue::ensure_group(tx, group, report))?;
+        let draft = tx
+            .draft("Results")
+            .with("AssessmentID", self.id)
+            .with("ParticipantName", person.name.as_str())
+            .with("ParticipantDetails", Some(person.details.join(", ")).filter(|details| !details.is_empty()))
+            .with("FirstName", person.first_name.clone())
+            .with("LastName", person.last_name.clone())
+            .with("GroupName", person.group.clone())
+            .with("WhenStarted", person.started)
+            .with("WhenFinished", person.finished);
+        let attempt = Attempt { is_new: true, ..Attempt::of(&tx.insert(draft)?) };
+        self.spellings.insert(folded(&person.name), person.name.clone());
+        self.attempts.insert(person.name.clone(), vec![attempt]);
+        report.added.results += 1;
+        Ok(())
+    }
+
+    /// Stores what later rows said of each result, once, since its tasks hold copies. Returns remarks.
+    pub fn close(&self, tx: &Transaction, rubric: &Rubric) -> Result<Vec<String>> {
+        for attempt in self.attempts.values().flatten().filter(|attempt| attempt.is_changed) {
+            let result = tx.numbered("Results", attempt.id)?;
+            let changed = result.edit().with("GroupName", attempt.group.clone());
+            tx.update(&result, changed.with("WhenStarted", attempt.started).with("WhenFinished", attempt.finished))?;
+        }
+        let met = || self.questions.values().flatten().filter(|question| question.is_met);
+        let kept = met().filter(|question| !question.is_new && !rubric.agrees_with(&question.record)).count();
+        let asked = met().count();
+        let short = self.attempts.values().flatten().filter(|attempt| attempt.is_new && attempt.lines.len() < asked);
+        let remarks = [
+            ("Questions that exist already, and keep a rubric other than the one asked for", kept),
+            ("Participants with no row for some question, which their MaxScore leaves out", short.count()),
+        ];
+        Ok(remarks.iter().filter(|(_, count)| *count > 0).map(|(text, count)| format!("{text}: {count}.")).collect())
+    }
+}
+
+impl Attempt {
+    fn of(result: &Record) -> Self {
+        let (started, finished) = (result.integer("WhenStarted"), result.integer("WhenFinished"));
+        Self { id: result.id(), group: result.text("GroupName"), started, finished, ..Self::default() }
+    }
+
+    fn join_group(&mut self, tx: &Transaction, person: &Person, report: &mut Report) -> Result<()> {
+        match (&self.group, &person.group) {
+            (Some(own), Some(other)) if own != other => Err(refusal(format!(
+                "'{}' is in the group '{}' already, and a result has one group.",
+                excerpt(&person.name),
+                excerpt(own)
+            ))),
+            (None, Some(group)) => {
+                (self.group, self.is_changed) = (Some(group.clone()), true);
+                catalogue::ensure_group(tx, group, report)
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// An attempt lasts from the first of its answers to the last.
+    pub fn extend_to(&mut self, person: &Person) {
+        let times = (self.started.into_iter().chain(person.started).min(), self.finished.max(person.finished));
+        self.is_changed |= times != (self.started, self.finished);
+        (self.started, self.finished) = times;
+    }
+}

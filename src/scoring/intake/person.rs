@@ -1,0 +1,54 @@
+//! What a row says of its participant.
+
+use super::layout::Layout;
+use super::load::{Placed, Reading};
+use super::{refusal, tidy};
+use crate::odata::model::Column;
+use crate::odata::sheet::{Row, Table};
+
+pub struct Person {
+    pub name: String,
+    /// Their other names and addresses.
+    pub details: Vec<String>,
+    pub first_name: Option<String>,
+    pub last_name: Option<String>,
+    pub group: Option<String>,
+    pub started: Option<i64>,
+    pub finished: Option<i64>,
+}
+
+/// A cell that names something, and so cannot be empty.
+pub fn label(table: &Table, row: &Row, place: usize, what: &str) -> Reading<String> {
+    let label = tidy(table.identifier(row, place).at(place)?);
+    if label.is_empty() { Err(refusal(format!("The row names no {what}."))).at(place) } else { Ok(label) }
+}
+
+impl Person {
+    pub fn read(table: &Table, row: &Row, layout: &Layout) -> Reading<Self> {
+        let text = |place: Option<usize>| place.map(|place| tidy(&row.cells[place])).filter(|text| !text.is_empty());
+        let time = |place: Option<usize>| match place {
+            // Moodle's mark for an attempt that is not over.
+            Some(place) if row.cells[place].trim() != "-" => {
+                Ok(table.value(row, place, &Column::time("The time")).at(place)?.cell().integer())
+            }
+            _ => Reading::Ok(None),
+        };
+        let parts = layout.participant.iter().map(|place| table.identifier(row, *place).at(*place));
+        let name = tidy(&parts.collect::<Reading<Vec<_>>>()?.join(" "));
+        // Microsoft Forms gives this as the address of whoever did not sign in.
+        if name.is_empty() || name == "anonymous" {
+            let problem = "The row names no participant. Fill it in, or choose another column with --participant.";
+            return Err(refusal(problem)).at(layout.participant[0]);
+        }
+        let group = layout.group.filter(|place| text(Some(*place)).is_some());
+        Ok(Self {
+            name,
+            details: layout.details.iter().filter_map(|place| text(Some(*place))).collect(),
+            first_name: text(layout.first_name),
+            last_name: text(layout.last_name),
+            group: group.map(|place| label(table, row, place, "group")).transpose()?,
+            started: time(layout.started)?,
+            finished: time(layout.finished)?,
+        })
+    }
+}
