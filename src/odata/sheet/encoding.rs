@@ -21,12 +21,12 @@ pub(super) fn of(file: &mut dyn Source, stated: Option<&'static Encoding>) -> Re
     let encoding = known.unwrap_or(UTF_8);
     let Some(line) = first_bad_line(file, encoding).map_err(unreadable)? else { return Ok(encoding) };
     let sample = foreign_lines(file).map_err(unreadable)?;
-    let is_partly_utf8 =
-        sample.split(|byte| *byte == b'\n').any(|line| !line.is_empty() && str::from_utf8(line).is_ok());
+    let is_partly_utf8 = sample.utf8_chunks().any(|chunk| !chunk.valid().is_ascii());
     if known.is_some() || is_partly_utf8 {
         let name = encoding.name();
         return Err(unreadable(format!(
-            "Line {line} is not valid {name}, so the file is damaged or mixes encodings. Mend it, or give --encoding."
+            "Line {line} is not valid {name}, so the file is damaged, or wholly or partly in another encoding. \
+             Mend it, or give --encoding."
         )));
     }
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);

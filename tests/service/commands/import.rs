@@ -136,6 +136,7 @@ fn a_file_that_cannot_be_read_says_why() {
     for (content, cause) in [
         (b"Name\nZo\xc3\xab\nZo\xeb\n".as_slice(), "Line 3 is not valid UTF-8"),
         (b"\xff\xfeN\0\n\0\0\xd8\n\0", "Line 2 is not valid UTF-16LE"),
+        (b"Name\nZo\xc3\xab \x92\n", "Line 2 is not valid UTF-8"),
         (b"\xd0\xcf\x11\xe0", "This is an xls file"),
         (b"PK\x03\x04", "not an xlsx workbook"),
         (b"ID,Nmae\n", "Did you mean 'Name'?"),
