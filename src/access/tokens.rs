@@ -87,7 +87,7 @@ mod tests {
     fn a_token_ends_when_it_expires_and_is_then_swept_away() {
         static SCHEMA: Schema = Schema { migrations: &[create_tables], routines: &[] };
         let file = tempfile::NamedTempFile::new().unwrap();
-        let db = Db::open(file.path(), &SCHEMA).unwrap();
+        let db = Db::create(file.path(), &SCHEMA).unwrap();
         let user = users::add(&db, "ann", Role::named(role::SCORER).unwrap(), PasswordHash(String::new())).unwrap();
         let (session, lasting) = (issue(&db, user, 0, Some(100)).unwrap(), issue(&db, user, 0, None).unwrap());
         let holds = |token, now| holder(&db, token, now).unwrap().is_some();

@@ -9,6 +9,7 @@ mod intake;
 mod rebuild;
 mod serve;
 mod sheets;
+mod signals;
 
 use std::io::{ErrorKind, Write};
 use std::path::PathBuf;
@@ -103,6 +104,7 @@ pub fn main() -> ExitCode {
         Command::Keygen { folder } => graders::generate_keys(&folder),
         Command::Explain { url, user } => explain::run(place, &url, user.as_deref()),
     };
+    let run = move || signals::survive_file_size_limit().map_err(Into::into).and_then(|()| run());
     let outcome = std::thread::Builder::new().stack_size(STACK_SIZE).spawn(run).map(std::thread::JoinHandle::join);
     match outcome.unwrap_or_else(|error| Ok(Err(error.into()))) {
         Ok(Ok(())) => return ExitCode::SUCCESS,

@@ -10,7 +10,7 @@ use http::{HeaderValue, Uri};
 use tokio::net::TcpListener;
 use tracing::Level;
 
-use super::{Place, Result, STACK_SIZE, graders};
+use super::{Place, Result, STACK_SIZE, graders, signals};
 use crate::grading;
 use crate::http::{self as server, Settings};
 use crate::notify::Mailer;
@@ -88,6 +88,9 @@ struct LimitOptions {
     /// Milliseconds in one query
     #[arg(long, value_name = "N", default_value_t = DEFAULT.query_time.as_millis() as u64, value_parser = value_parser!(u64).range(1..))]
     query_timeout_ms: u64,
+    /// Milliseconds that a client may take over its headers, or over 16 KiB of a body or a reply
+    #[arg(long, value_name = "N", default_value_t = 30_000, value_parser = value_parser!(u64).range(1..=86_400_000))]
+    client_timeout_ms: u64,
     /// Long queries that a tenant runs at once [default: the number of cores]
     #[arg(long, value_name = "N", value_parser = between(1, 256))]
     max_long_queries: Option<usize>,
@@ -169,7 +172,7 @@ pub(super) fn run(place: &Place, options: Options, ready: impl FnOnce(&str) -> R
 
     let runtime = tokio::runtime::Builder::new_multi_thread().enable_all().thread_stack_size(STACK_SIZE).build()?;
     runtime.block_on(async {
-        let stop = stop_signal()?;
+        let stop = signals::stop()?;
         let Options {
             listen,
             public_url,
@@ -193,27 +196,14 @@ pub(super) fn run(place: &Place, options: Options, ready: impl FnOnce(&str) -> R
         let outside = Outside { base, limits: Box::leak(Box::new(limits.limits())), mailer, graders };
         let (tenants, ids) = (Tenants::new(place.folder(), limits.capacity(), outside), place.folder().tenants()?);
         for id in &ids {
-            tenants.get(id).map_err(|error| format!("tenant '{id}': {error}"))?;
+            // Each request for it tries again, and is told the cause.
+            if let Err(error) = tenants.get(id) {
+                tracing::error!(tenant = id, %error, "could not open a tenant");
+            }
         }
         tracing::info!(%address, tenants = ids.len(), "listening");
-        let settings = Settings { public_url, cors_origins: cors_origin, metrics_token };
+        let patience = Duration::from_millis(limits.client_timeout_ms);
+        let settings = Settings { public_url, cors_origins: cors_origin, metrics_token, patience };
         Ok(server::serve(listener, tenants, settings, stop).await?)
     })
-}
-
-#[cfg(unix)]
-fn stop_signal() -> std::io::Result<impl Future<Output = ()>> {
-    use tokio::signal::unix::{SignalKind, signal};
-    let (mut terminate, mut interrupt) = (signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?);
-    Ok(async move {
-        tokio::select! {
-            _ = terminate.recv() => {}
-            _ = interrupt.recv() => {}
-        }
-    })
-}
-
-#[cfg(not(unix))]
-fn stop_signal() -> std::io::Result<impl Future<Output = ()>> {
-    Ok(async { drop(tokio::signal::ctrl_c().await) })
 }

@@ -1,13 +1,14 @@
 //! The web server. This is the only module that sees axum.
 
+mod connections;
 pub mod loopback;
 mod metrics;
+mod pace;
 mod rest;
 mod roots;
 mod session;
 mod unread;
 
-use std::net::SocketAddr;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -16,7 +17,6 @@ use axum::body::{Body, Bytes};
 use axum::extract::State;
 use axum::response::{IntoResponse, Response};
 use axum::routing::{any, get};
-use axum::serve::ListenerExt;
 use futures_util::{Stream, TryStreamExt};
 use http::header::{AUTHORIZATION, CONTENT_SECURITY_POLICY, CONTENT_TYPE, HOST};
 use http::{HeaderMap, HeaderValue};
@@ -33,8 +33,6 @@ use crate::odata::protocol::{self, Head};
 use crate::odata::{Code, Error, Result, Version, calendar, excerpt};
 use crate::pipeline::{MODEL, Tenant, Tenants};
 
-/// How long requests in progress get to finish once the server is told to stop.
-const GRACE: Duration = Duration::from_secs(15);
 const SMALLEST_COMPRESSED: u16 = 512;
 const EXPOSED_HEADERS: [&str; 8] = [
     "etag",
@@ -52,6 +50,8 @@ pub struct Settings {
     pub public_url: Option<String>,
     pub cors_origins: Vec<HeaderValue>,
     pub metrics_token: Option<String>,
+    /// How long a client may keep us waiting.
+    pub patience: Duration,
 }
 
 struct App {
@@ -68,23 +68,10 @@ pub async fn serve(
     settings: Settings,
     stop: impl Future<Output = ()>,
 ) -> std::io::Result<()> {
-    let address = listener.local_addr()?.to_string();
+    let (address, patience) = (listener.local_addr()?.to_string(), settings.patience);
     let app = Arc::new(App { tenants, settings, address, metrics: metrics::Metrics::new() });
-    // Without this, the end of a reply can wait for the client to acknowledge its start.
-    let listener = listener.tap_io(|connection| drop(connection.set_nodelay(true)));
-    let (begin_draining, draining) = tokio::sync::oneshot::channel::<()>();
-    let server = axum::serve(listener, router(app).into_make_service_with_connect_info::<SocketAddr>())
-        .with_graceful_shutdown(async { drop(draining.await) });
-    let deadline = async {
-        stop.await;
-        tracing::info!("stopping");
-        drop(begin_draining);
-        tokio::time::sleep(GRACE).await;
-    };
-    tokio::select! {
-        served = server => served,
-        () = deadline => Ok(()),
-    }
+    connections::serve(listener, router(app), patience, stop).await;
+    Ok(())
 }
 
 fn router(app: Arc<App>) -> Router {
@@ -104,7 +91,7 @@ fn router(app: Arc<App>) -> Router {
     let compression = CompressionLayer::new().quality(CompressionLevel::Fastest);
     let router = router
         .fallback(nowhere)
-        .layer(axum::middleware::from_fn(unread::close_gently))
+        .layer(axum::middleware::from_fn_with_state(app.settings.patience, unread::close_gently))
         .layer(compression.compress_when(SizeAbove::new(SMALLEST_COMPRESSED.into()).and(is_not_media)));
     match app.settings.cors_origins.as_slice() {
         [] => router,
@@ -143,7 +130,13 @@ fn refuse(error: &Error) -> Response {
 }
 
 fn incoming(body: Body) -> impl Stream<Item = Result<Bytes>> + Unpin {
-    body.into_data_stream().map_err(|_| Code::InvalidBody.because("The body did not arrive whole."))
+    body.into_data_stream().map_err(|error| {
+        let mut causes = std::iter::successors(Some(&error as &dyn std::error::Error), |error| error.source());
+        match causes.any(|cause| cause.is::<pace::TooSlow>()) {
+            true => Code::RequestTimeout.because("The body stopped arriving, or came too slowly."),
+            false => Code::InvalidBody.because("The body did not arrive whole."),
+        }
+    })
 }
 
 fn outgoing(body: protocol::Body) -> Body {

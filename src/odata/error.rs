@@ -116,9 +116,10 @@ impl From<store::Error> for Error {
             Store::Locked | Store::Overloaded | Store::DiskFull => {
                 Code::Unavailable.because(format!("Nothing was changed: {error}."))
             }
-            Store::NewerFormat { .. } | Store::Folder(_) | Store::Failed(_) => {
-                Code::InternalError.because(error.to_string())
+            Store::Damaged(_) | Store::Unusable(_) | Store::NewerFormat { .. } => {
+                Code::Unavailable.because(format!("This tenant needs its operator: {error}."))
             }
+            Store::Folder(_) | Store::Failed(_) => Code::InternalError.because(error.to_string()),
         }
     }
 }

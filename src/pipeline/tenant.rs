@@ -92,10 +92,14 @@ where
 {
     let (id, tenant) = (&tenant.session.site.tenant, Arc::downgrade(tenant));
     tokio::spawn(async move {
+        let mut last_cause = None;
         while let Some(tenant) = tenant.upgrade() {
-            if let Err(error) = work(tenant).await {
-                tracing::warn!(tenant = id, cause = error.message, "could not {purpose}");
+            let cause = work(tenant).await.err().map(|error| error.message);
+            // A lasting fault, such as a full disk, is logged once.
+            if cause.is_some() && cause != last_cause {
+                tracing::warn!(tenant = id, cause, "could not {purpose}");
             }
+            last_cause = cause;
             tokio::time::sleep(CHECK_INTERVAL).await;
         }
     });

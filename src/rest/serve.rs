@@ -17,7 +17,7 @@ use crate::access::role::REPORTER;
 use crate::odata::model::Caller;
 use crate::odata::protocol::{Backend, Body, Head, WithHeader, transfer};
 use crate::odata::write::{Content, Transaction};
-use crate::odata::{Code, Error, Result, json_value};
+use crate::odata::{Code, Error, Limits, Result, json_value};
 
 /// Parsing more could hold up the other requests on its thread.
 const LONGEST_QUICK_BODY: usize = 64 << 10;
@@ -92,8 +92,8 @@ pub async fn turn_away(
 ) -> Response<Body> {
     let Some(wrap) = envelope else { return refusal(error) };
     let bytes = transfer::gather(body, &head.headers, LONGEST_QUICK_BODY).await.unwrap_or_default();
-    let sent: Option<Map<String, Json>> = serde_json::from_slice(&bytes).ok();
-    wrap(head, sent.as_ref().map(Object), Err(error))
+    let sent = json_value(content_type(&head.headers), &bytes, Limits::DEFAULT.nesting).ok();
+    wrap(head, sent.as_ref().and_then(Json::as_object).map(Object), Err(error))
 }
 
 pub fn no_credentials() -> Error {

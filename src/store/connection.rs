@@ -4,6 +4,7 @@ use std::cell::RefCell;
 use std::ops::ControlFlow;
 use std::path::Path;
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
 use parking_lot::Mutex;
@@ -14,18 +15,21 @@ use rusqlite::{Connection, OpenFlags};
 
 use super::error::ROUTINE_MARK;
 use super::watch::{STEPS_PER_TICK, Watch};
-use super::{Cell, Error, Result, Routine, Schema, Statement, Value};
+use super::{Cell, Error, Result, Routine, Schema, Statement, Value, damage};
 
 /// Longer statements are one of a kind, and would only crowd the cache.
 const LONGEST_CACHED_SQL: usize = 8 * 1024;
 const CACHED_STATEMENTS: usize = 192;
 /// Stops a query from building one enormous text.
 const LONGEST_VALUE: i32 = 64 << 20;
-const LOCK_WAIT: Duration = Duration::from_secs(5);
+pub(super) const LOCK_WAIT: Duration = Duration::from_secs(5);
 
 pub struct Db {
     pub(super) connection: Connection,
     pub(super) watch: Arc<Mutex<Watch>>,
+    pub(super) is_damaged: Arc<AtomicBool>,
+    /// Whether a write transaction ought to be open.
+    is_writing: std::cell::Cell<bool>,
     recording: RefCell<Option<Vec<Statement<'static>>>>,
 }
 
@@ -48,8 +52,24 @@ impl<'a> Row<'a> {
 impl Db {
     /// Opens an existing file for writing, and brings its format up to date.
     pub fn open(path: &Path, schema: &Schema) -> Result<Self> {
+        damage::check_length(path)?;
         let db = Self::connect(path, schema)?;
-        db.check_format(schema)?;
+        // Closing would otherwise copy the log into a file that we have refused.
+        db.connection.set_db_config(DbConfig::SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, damage::has_log(path))?;
+        if db.check_format(schema)? == 0 {
+            return Err(Error::Damaged("it holds no tables"));
+        }
+        let db = Self::make_writable(db, schema)?;
+        db.connection.set_db_config(DbConfig::SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, false)?;
+        Ok(db)
+    }
+
+    /// Makes a database of an empty file.
+    pub fn create(path: &Path, schema: &Schema) -> Result<Self> {
+        Self::make_writable(Self::connect(path, schema)?, schema)
+    }
+
+    fn make_writable(db: Self, schema: &Schema) -> Result<Self> {
         db.connection.execute_batch(
             "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON;
              PRAGMA cache_size = -24000; PRAGMA journal_size_limit = 67108864; PRAGMA wal_autocheckpoint = 5000;",
@@ -58,8 +78,8 @@ impl Db {
         Ok(db)
     }
 
-    pub(super) fn open_reader(path: &Path, schema: &Schema) -> Result<Self> {
-        let db = Self::connect(path, schema)?;
+    pub(super) fn open_reader(path: &Path, schema: &Schema, is_damaged: &Arc<AtomicBool>) -> Result<Self> {
+        let db = Self { is_damaged: Arc::clone(is_damaged), ..Self::connect(path, schema)? };
         // Mapped pages are the operating system's cache, shared by every reader.
         db.connection.execute_batch("PRAGMA query_only = ON; PRAGMA mmap_size = 2147418112;")?;
         Ok(db)
@@ -68,7 +88,13 @@ impl Db {
     fn connect(path: &Path, schema: &Schema) -> Result<Self> {
         let flags = OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_NO_MUTEX;
         let connection = Connection::open_with_flags(path, flags)?;
-        let mut db = Self { connection, watch: Arc::default(), recording: RefCell::default() };
+        let mut db = Self {
+            connection,
+            watch: Arc::default(),
+            is_damaged: Arc::default(),
+            is_writing: false.into(),
+            recording: RefCell::default(),
+        };
         let watch = Arc::clone(&db.watch);
         db.connection.progress_handler(STEPS_PER_TICK, Some(move || watch.lock().should_interrupt()))?;
         db.connection.busy_timeout(LOCK_WAIT)?;
@@ -106,7 +132,7 @@ impl Db {
     ) -> Result<(), E> {
         self.prepared(statement, |prepared| {
             let mut rows = prepared.raw_query();
-            while let Some(row) = rows.next().map_err(Error::from)? {
+            while let Some(row) = rows.next().map_err(|error| self.failure(error))? {
                 if visit(Row(row))?.is_break() {
                     break;
                 }
@@ -116,7 +142,9 @@ impl Db {
     }
 
     pub fn first<T>(&self, statement: &Statement, read: impl FnOnce(Row) -> T) -> Result<Option<T>> {
-        self.prepared(statement, |prepared| Ok(prepared.raw_query().next()?.map(|row| read(Row(row)))))
+        self.prepared(statement, |prepared| {
+            Ok(prepared.raw_query().next().map_err(|error| self.failure(error))?.map(|row| read(Row(row))))
+        })
     }
 
     pub fn all<T>(&self, statement: &Statement, mut read: impl FnMut(Row) -> T) -> Result<Vec<T>> {
@@ -135,7 +163,7 @@ impl Db {
 
     /// Returns the number of rows changed.
     pub fn execute(&self, statement: &Statement) -> Result<usize> {
-        self.prepared(statement, |prepared| Ok(prepared.raw_execute()?))
+        self.prepared(statement, |prepared| prepared.raw_execute().map_err(|error| self.failure(error)))
     }
 
     /// Returns the id of the new row.
@@ -149,6 +177,7 @@ impl Db {
         statement: &Statement,
         run: impl FnOnce(&mut rusqlite::Statement) -> Result<T, E>,
     ) -> Result<T, E> {
+        self.check_transaction()?;
         if let Some(recording) = &mut *self.recording.borrow_mut() {
             recording.push(statement.to_owned());
         }
@@ -206,18 +235,25 @@ impl Db {
 
     /// Commits if `work` succeeds, and otherwise changes nothing.
     pub fn transaction<T, E: From<Error>>(&self, work: impl FnOnce() -> Result<T, E>) -> Result<T, E> {
+        let commit = || self.check_transaction().and_then(|()| self.command("COMMIT"));
+        self.rehearse(|| work().and_then(|value| Ok(commit().map(|()| value)?)))
+    }
+
+    /// Rolls back whatever `work` does.
+    pub fn rehearse<T, E: From<Error>>(&self, work: impl FnOnce() -> Result<T, E>) -> Result<T, E> {
+        self.check_sound()?;
         self.command("BEGIN IMMEDIATE")?;
-        let outcome = work().and_then(|value| Ok(self.command("COMMIT").map(|()| value)?));
+        self.is_writing.set(true);
+        let outcome = work();
+        self.is_writing.set(false);
         self.end_transaction();
         outcome
     }
 
-    /// Changes nothing, whatever `work` does.
-    pub fn rehearse<T, E: From<Error>>(&self, work: impl FnOnce() -> Result<T, E>) -> Result<T, E> {
-        self.command("BEGIN IMMEDIATE")?;
-        let outcome = work();
-        self.end_transaction();
-        outcome
+    /// SQLite rolls back by itself when the disk refuses a write. For a caller that went on past that error,
+    /// each later statement would commit alone.
+    pub(super) fn check_transaction(&self) -> Result<()> {
+        if self.is_writing.get() && !self.in_transaction() { Err(Error::DiskFull) } else { Ok(()) }
     }
 
     /// As [`Self::rehearse`], inside a transaction that is open and stays so.

@@ -1,5 +1,7 @@
 //! What can go wrong in the store, in terms that callers can act on.
 
+use std::io::ErrorKind::{FileTooLarge, QuotaExceeded, StorageFull};
+
 use rusqlite::{ErrorCode, ffi};
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -21,8 +23,13 @@ pub enum Error {
     Duplicate,
     #[error("a row refers to one that does not exist")]
     Dangling,
-    #[error("the disk is full")]
+    /// SQLite does not tell these apart.
+    #[error("the disk is full or failing, or a file has reached its size limit")]
     DiskFull,
+    #[error("the database file is damaged: {0}; restore the tenant from a backup")]
+    Damaged(&'static str),
+    #[error("the database file cannot be used: {0}")]
+    Unusable(&'static str),
     #[error("the data has format {found}, and this program reads formats up to {known}; upgrade the program")]
     NewerFormat { found: usize, known: usize },
     #[error("{0}")]
@@ -33,6 +40,8 @@ pub enum Error {
 
 /// Marks a routine's message on its way through SQLite, which keeps only text.
 pub(super) const ROUTINE_MARK: &str = "routine: ";
+
+pub(super) const BAD_PAGES: &str = "some of its pages are missing or overwritten";
 
 const SIZE_COMPLAINTS: [&str; 7] = [
     "too many",
@@ -57,7 +66,14 @@ impl From<rusqlite::Error> for Error {
         match (failure.code, failure.extended_code.get()) {
             (ErrorCode::DatabaseBusy, _) => Self::Locked,
             (ErrorCode::OperationInterrupted, _) => Self::Interrupted,
-            (ErrorCode::DiskFull, _) => Self::DiskFull,
+            (ErrorCode::DiskFull, _) | (_, ffi::SQLITE_IOERR_WRITE | ffi::SQLITE_IOERR_SHMSIZE) => Self::DiskFull,
+            (ErrorCode::NotADatabase, _) => Self::Damaged("its header is not that of a database"),
+            (ErrorCode::DatabaseCorrupt, _) => Self::Damaged(BAD_PAGES),
+            (ErrorCode::SystemIoFailure, _) => Self::Unusable("the disk reported an error"),
+            (ErrorCode::CannotOpen, _) => {
+                Self::Unusable("it cannot be opened; check its permissions and the limit on open files")
+            }
+            (ErrorCode::ReadOnly, _) => Self::Unusable("it is read-only, or has been moved"),
             (_, ffi::SQLITE_CONSTRAINT_PRIMARYKEY | ffi::SQLITE_CONSTRAINT_UNIQUE) => Self::Duplicate,
             (_, ffi::SQLITE_CONSTRAINT_FOREIGNKEY) => Self::Dangling,
             (ErrorCode::TooBig, _) => Self::Evaluation("A text grew too long.".into()),
@@ -72,9 +88,11 @@ impl From<rusqlite::Error> for Error {
 
 impl From<std::io::Error> for Error {
     fn from(error: std::io::Error) -> Self {
-        match error.kind() {
-            std::io::ErrorKind::StorageFull => Self::DiskFull,
-            _ => Self::Failed(error.to_string()),
+        match error.downcast::<Self>() {
+            // One of ours that has passed through a reader.
+            Ok(ours) => ours,
+            Err(error) if matches!(error.kind(), StorageFull | QuotaExceeded | FileTooLarge) => Self::DiskFull,
+            Err(error) => Self::Failed(error.to_string()),
         }
     }
 }

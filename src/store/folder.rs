@@ -56,7 +56,7 @@ impl DataFolder {
         fs::create_dir_all(&self.0).map_err(|error| self.unusable(&error))?;
         // Only its owner can read a temporary file, which suits marks and password hashes.
         let draft = tempfile::NamedTempFile::new_in(&self.0).map_err(|error| self.unusable(&error))?;
-        let filled = fill(&Db::open(draft.path(), schema)?)?;
+        let filled = fill(&Db::create(draft.path(), schema)?)?;
         draft.persist_noclobber(self.file(tenant)).map_err(|failure| match failure.error.kind() {
             ErrorKind::AlreadyExists => Error::Folder(format!("tenant '{tenant}' exists already")),
             _ => self.unusable(&failure.error),

@@ -4,6 +4,7 @@
 
 pub mod blobs;
 mod connection;
+mod damage;
 mod error;
 mod folder;
 pub mod outbox;
@@ -17,6 +18,7 @@ pub mod words;
 mod writer;
 
 use std::path::Path;
+use std::sync::Arc;
 
 pub use connection::{Db, Row};
 pub use error::{Error, Result};
@@ -35,7 +37,8 @@ pub struct Store {
 
 impl Store {
     pub fn open(path: &Path, schema: &'static Schema, capacity: Capacity) -> Result<Self> {
-        let writer = Writer::start(Db::open(path, schema)?, capacity.waiting_writes)?;
-        Ok(Self { readers: Readers::new(path, schema, capacity), writer })
+        let db = Db::open(path, schema)?;
+        let readers = Readers::new(path, schema, capacity, Arc::clone(&db.is_damaged));
+        Ok(Self { readers, writer: Writer::start(db, capacity.waiting_writes)? })
     }
 }

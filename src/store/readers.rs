@@ -35,12 +35,13 @@ struct Pool {
     path: PathBuf,
     schema: &'static Schema,
     idle: Mutex<Vec<Db>>,
+    is_damaged: Arc<AtomicBool>,
 }
 
 impl Readers {
-    pub(super) fn new(path: &Path, schema: &'static Schema, capacity: Capacity) -> Self {
+    pub(super) fn new(path: &Path, schema: &'static Schema, capacity: Capacity, is_damaged: Arc<AtomicBool>) -> Self {
         Self {
-            pool: Arc::new(Pool { path: path.to_owned(), schema, idle: Mutex::default() }),
+            pool: Arc::new(Pool { path: path.to_owned(), schema, idle: Mutex::default(), is_damaged }),
             admitted: Semaphore::new(capacity.long_reads + capacity.waiting_reads),
             running: Arc::new(Semaphore::new(capacity.long_reads)),
             streaming: Arc::new(Semaphore::new(capacity.streams)),
@@ -106,7 +107,7 @@ impl Readers {
 impl Pool {
     fn snapshot<T>(&self, watch: Watch, work: impl FnOnce(&Db) -> T) -> Result<(T, Watch)> {
         let idle = self.idle.lock().pop();
-        let db = idle.map_or_else(|| Db::open_reader(&self.path, self.schema), Ok)?;
+        let db = idle.map_or_else(|| Db::open_reader(&self.path, self.schema, &self.is_damaged), Ok)?;
         db.command("BEGIN")?;
         *db.watch.lock() = watch;
         let outcome = work(&db);

@@ -37,7 +37,7 @@ impl Db {
         let pragma = |name| self.connection.pragma_query_value(None, name, |row| row.get::<_, i64>(0));
         let (found, known) = (usize::try_from(pragma("user_version")?).unwrap_or(usize::MAX), schema.migrations.len());
         if pragma("schema_version")? != 0 && pragma("application_id")? != APPLICATION_ID {
-            return Err(Error::Folder("the file is not a Scorebook database".into()));
+            return Err(Error::Unusable("it is not a Scorebook database"));
         }
         if found > known { Err(Error::NewerFormat { found, known }) } else { Ok(found) }
     }

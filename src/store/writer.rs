@@ -109,6 +109,9 @@ fn serve(db: &Db, jobs: &Receiver<Box<dyn Job>>) {
                     // These have waited for the same lock, and would each wait again.
                     group.extend(jobs.try_iter());
                 }
+                if matches!(commit, Err(Error::DiskFull)) {
+                    tracing::warn!(shrank_log = db.shrink_log().is_ok(), "{}", Error::DiskFull);
+                }
                 group.into_iter().for_each(|job| job.answer(commit.clone()));
                 written = true;
             }
@@ -130,9 +133,7 @@ fn run_group(db: &Db, group: &mut Vec<Box<dyn Job>>, jobs: &Receiver<Box<dyn Job
         db.command("SAVEPOINT request")?;
         let keep = job.run(db);
         db.watch.lock().deadline = None;
-        if !db.in_transaction() {
-            return Err(Error::Failed("the transaction was rolled back, as it is when the disk is full".into()));
-        }
+        db.check_transaction()?;
         if !keep {
             db.command("ROLLBACK TO request")?;
         }

@@ -5,6 +5,7 @@ mod callbacks;
 mod challenges;
 mod commands;
 mod connections;
+mod faults;
 mod governance;
 mod grading;
 mod harness;

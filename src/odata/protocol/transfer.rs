@@ -2,7 +2,6 @@
 
 use std::path::Path;
 use std::sync::Arc;
-use std::time::Duration;
 
 use bytes::Bytes;
 use futures_util::stream::BoxStream;
@@ -10,9 +9,7 @@ use futures_util::{Stream, StreamExt, stream};
 use http::header::{CONTENT_ENCODING, CONTENT_LENGTH};
 use http::{HeaderMap, Method, Response};
 use tokio::io::AsyncWriteExt;
-use tokio::runtime::Handle;
 use tokio::sync::mpsc;
-use tokio::time::timeout;
 
 use super::reply::{Payload, Reply};
 use super::request::Request;
@@ -21,8 +18,6 @@ use crate::odata::error::{Code, Error, Result};
 use crate::odata::write::Content;
 use crate::store::{self, blobs};
 
-/// How long a client may go without sending or taking a byte.
-const PATIENCE: Duration = Duration::from_secs(30);
 const LARGEST_UPLOAD_IN_MEMORY: usize = 256 << 10;
 
 /// A body's chunks, up to a limit.
@@ -42,8 +37,7 @@ impl<S: Stream<Item = Result<Bytes>> + Unpin> Incoming<S> {
     }
 
     async fn next(&mut self) -> Result<Option<Bytes>> {
-        let stalled = |_| Code::RequestTimeout.because("The body stopped arriving.");
-        let chunk = timeout(PATIENCE, self.chunks.next()).await.map_err(stalled)?.transpose()?;
+        let chunk = self.chunks.next().await.transpose()?;
         self.received += chunk.as_ref().map_or(0, Bytes::len) as u64;
         within(self.received, self.limit).map(|()| chunk)
     }
@@ -57,7 +51,7 @@ fn within(length: u64, limit: u64) -> Result<()> {
     }
 }
 
-/// A body that fails once it passes a limit or stalls.
+/// A body that fails once it passes a limit.
 pub fn bounded<S: Stream<Item = Result<Bytes>> + Unpin>(
     body: S,
     headers: &HeaderMap,
@@ -131,10 +125,10 @@ pub fn blob(backend: Arc<Backend>, id: i64, length: u64) -> BoxStream<'static, R
 /// Waits for the first piece, so that a query that fails at once gets a proper error.
 async fn csv(backend: &Backend, request: Arc<Request>) -> Result<Body> {
     let (sender, mut pieces) = mpsc::channel(2);
-    let runtime = Handle::current();
     let reading = backend.store.readers.stream(move |db| {
         read::csv(&request, db, |piece| {
-            let sent = runtime.block_on(async { sender.send_timeout(Bytes::from(piece), PATIENCE).await });
+            // A client that stalls loses its connection, which ends this wait.
+            let sent = sender.blocking_send(Bytes::from(piece));
             sent.map_err(|_| Code::RequestTimeout.because("The client stopped reading."))
         })
     })?;

@@ -74,9 +74,7 @@ fn a_file_of_a_newer_format_or_another_program_is_refused_and_left_alone() {
         bytes[offset..offset + 4].copy_from_slice(&999_u32.to_be_bytes());
         std::fs::write(&file, &bytes).unwrap();
         assert_refused(folder.run(&["user", "list"]), cause);
-        for server in ["serve", "demo"] {
-            assert_refused(folder.run(&[server, "--listen", "127.0.0.1:0"]), cause);
-        }
+        assert_refused(folder.run(&["demo", "--listen", "127.0.0.1:0"]), cause);
         assert!(std::fs::read(&file).unwrap() == bytes);
     }
 }

@@ -56,6 +56,12 @@ impl Client {
         Self { root: format!("{}/{root}/{TENANT}/", self.origin), ..self.clone() }
     }
 
+    /// The same credentials and root, at another tenant.
+    pub fn at(&self, tenant: &str) -> Self {
+        let root = self.root[self.origin.len()..].split('/').nth(1).unwrap();
+        Self { root: format!("{}/{root}/{tenant}/", self.origin), ..self.clone() }
+    }
+
     pub fn basic(&self, name: &str, password: &str) -> Self {
         Self { authorization: Some(format!("Basic {}", STANDARD.encode(format!("{name}:{password}")))), ..self.clone() }
     }
@@ -128,6 +134,11 @@ impl Request {
     }
 
     pub fn send(self) -> Reply {
+        self.try_send().unwrap_or_else(|failure| panic!("{failure}"))
+    }
+
+    /// For a server that may be gone before it has replied.
+    pub fn try_send(self) -> Result<Reply, String> {
         let request = format!("{} {}", self.head.method_ref().unwrap(), self.head.uri_ref().unwrap());
         let has_no_body =
             self.body.is_empty() && ["GET ", "HEAD ", "DELETE ", "OPTIONS "].iter().any(|m| request.starts_with(m));
@@ -135,9 +146,10 @@ impl Request {
             true => self.agent.run(self.head.body(()).unwrap()),
             false => self.agent.run(self.head.body(self.body).unwrap()),
         };
-        let (head, mut body) = response.unwrap_or_else(|error| panic!("{request}: {error}")).into_parts();
-        let bytes = body.with_config().limit(1 << 30).read_to_vec().unwrap();
-        Reply { status: head.status.as_u16(), headers: head.headers, bytes, request }
+        let failed = |error| format!("{request}: {error}");
+        let (head, mut body) = response.map_err(failed)?.into_parts();
+        let bytes = body.with_config().limit(1 << 30).read_to_vec().map_err(failed)?;
+        Ok(Reply { status: head.status.as_u16(), headers: head.headers, bytes, request })
     }
 }
 

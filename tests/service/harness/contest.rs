@@ -66,10 +66,14 @@ pub struct Person {
 
 impl Person {
     pub fn new(server: &Server, name: &str, role: &str) -> Self {
-        let odata = server.user(name, role);
+        Self::of(server.user(name, role), name)
+    }
+
+    /// `odata` is on the v4 root of any tenant.
+    pub fn of(odata: Client, name: &str) -> Self {
         let below = |path: &str| {
-            let mut client = odata.on("rest");
-            client.root += path;
+            let mut client = odata.clone();
+            client.root = client.root.replace("/odata/", "/rest/") + path;
             client
         };
         let (repo, files) = (below("repo/v1/"), below("file/v1/"));

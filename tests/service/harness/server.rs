@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex};
 use super::{Client, PASSWORD, TENANT};
 
 /// A data folder, and the commands that work on it.
-pub struct Folder(tempfile::TempDir);
+pub struct Folder(tempfile::TempDir, Mutex<Option<u64>>);
 
 pub struct Output {
     pub success: bool,
@@ -26,7 +26,7 @@ impl Output {
 
 impl Folder {
     pub fn empty() -> Self {
-        Self(tempfile::tempdir().unwrap())
+        Self(tempfile::tempdir().unwrap(), Mutex::default())
     }
 
     pub fn with_tenant() -> Self {
@@ -43,8 +43,18 @@ impl Folder {
         self.path().join("data")
     }
 
+    /// The most bytes that a file may have, for the commands and servers that start from now on.
+    pub fn limit_file_size(&self, bytes: Option<u64>) {
+        *self.1.lock().unwrap() = bytes;
+    }
+
     fn command(&self, arguments: &[&str]) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_scorebook"));
+        let program = env!("CARGO_BIN_EXE_scorebook");
+        let mut command = Command::new(program);
+        if let Some(bytes) = *self.1.lock().unwrap() {
+            command = Command::new("/bin/sh");
+            command.args(["-c", &format!(r#"ulimit -S -f {} && exec "$0" "$@""#, bytes / 512), program]);
+        }
         command.env_clear().env("SCOREBOOK_DATA", self.data()).current_dir(self.path()).args(arguments);
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
         command
@@ -151,6 +161,10 @@ impl Server {
 
     pub fn admin(&self) -> Client {
         self.role("admin")
+    }
+
+    pub fn process_id(&self) -> u32 {
+        self.process.0.id()
     }
 
     pub fn log(&self) -> String {

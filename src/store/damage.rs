@@ -1,0 +1,58 @@
+//! Keeping a damaged file, or a full disk, from costing more than it must.
+
+use std::fs;
+use std::path::Path;
+use std::sync::atomic::Ordering;
+use std::time::Duration;
+
+use super::connection::LOCK_WAIT;
+use super::error::BAD_PAGES;
+use super::{Db, Error, Result};
+
+/// Every size of page is a multiple of this.
+const SMALLEST_PAGE: u64 = 512;
+
+/// Whether writes are waiting in the file's write-ahead log.
+pub(super) fn has_log(path: &Path) -> bool {
+    let mut log = path.as_os_str().to_owned();
+    log.push("-wal");
+    fs::metadata(log).is_ok_and(|log| log.len() > 0)
+}
+
+/// SQLite would take an empty file for a new one, and fill a last page that is cut short with zeros.
+///
+/// This must not open the file, since closing it would drop the locks of our other connections.
+pub(super) fn check_length(path: &Path) -> Result<()> {
+    match fs::metadata(path)?.len() {
+        0 => Err(Error::Damaged("it is empty")),
+        // A full disk can stop a page on its way out of the log, which then still has it.
+        length if length < SMALLEST_PAGE || (length % SMALLEST_PAGE != 0 && !has_log(path)) => {
+            Err(Error::Damaged("it is cut short"))
+        }
+        _ => Ok(()),
+    }
+}
+
+impl Db {
+    /// Remembers damage, for every connection of this tenant.
+    pub(super) fn failure(&self, error: rusqlite::Error) -> Error {
+        let error = Error::from(error);
+        if matches!(error, Error::Damaged(_)) && !self.is_damaged.swap(true, Ordering::Relaxed) {
+            tracing::error!(file = self.connection.path(), %error, "refusing writes from now on");
+        }
+        error
+    }
+
+    /// A write could spread the damage, and would be lost with the file.
+    pub(super) fn check_sound(&self) -> Result<()> {
+        if self.is_damaged.load(Ordering::Relaxed) { Err(Error::Damaged(BAD_PAGES)) } else { Ok(()) }
+    }
+
+    /// Gives back the room that a failed write took in the log, unless a reader is in the way.
+    pub(super) fn shrink_log(&self) -> Result<()> {
+        self.wait_for_lock(Duration::ZERO)?;
+        let outcome = self.connection.query_row("PRAGMA wal_checkpoint(TRUNCATE)", [], |_| Ok(()));
+        self.wait_for_lock(LOCK_WAIT)?;
+        Ok(outcome?)
+    }
+}
