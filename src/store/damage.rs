@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::Path;
 use std::sync::atomic::Ordering;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use super::connection::LOCK_WAIT;
 use super::error::BAD_PAGES;
@@ -11,6 +11,8 @@ use super::{Db, Error, Result};
 
 /// Every size of page is a multiple of this.
 const SMALLEST_PAGE: u64 = 512;
+/// A busy connection does not measure its file for every read.
+const MEASURING_INTERVAL: Duration = Duration::from_millis(1);
 
 /// Whether writes are waiting in the file's write-ahead log.
 pub(super) fn has_log(path: &Path) -> bool {
@@ -22,14 +24,36 @@ pub(super) fn has_log(path: &Path) -> bool {
 /// SQLite would take an empty file for a new one, and fill a last page that is cut short with zeros.
 ///
 /// This must not open the file, since closing it would drop the locks of our other connections.
-pub(super) fn check_length(path: &Path) -> Result<()> {
+pub(super) fn check_length(path: &Path) -> Result<u64> {
     match fs::metadata(path)?.len() {
         0 => Err(Error::Damaged("it is empty")),
         // A full disk can stop a page on its way out of the log, which then still has it.
         length if length < SMALLEST_PAGE || (length % SMALLEST_PAGE != 0 && !has_log(path)) => {
             Err(Error::Damaged("it is cut short"))
         }
-        _ => Ok(()),
+        length => Ok(length),
+    }
+}
+
+/// How long a reader has seen its file to be. Readers map the file, and touching a mapped page that has been
+/// cut off kills the program, with every tenant in it.
+pub(super) struct Extent {
+    length: u64,
+    measured: Instant,
+}
+
+impl Extent {
+    pub fn of(path: &Path) -> Result<Self> {
+        Ok(Self { length: check_length(path)?, measured: Instant::now() })
+    }
+
+    pub fn has_shrunk(&mut self, path: &Path) -> bool {
+        if self.measured.elapsed() < MEASURING_INTERVAL {
+            return false;
+        }
+        let before = self.length;
+        *self = Self { length: fs::metadata(path).map_or(before, |file| file.len()), measured: Instant::now() };
+        self.length < before
     }
 }
 

@@ -2,12 +2,13 @@
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use parking_lot::Mutex;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 
+use super::damage::Extent;
 use super::watch::{AbandonOnDrop, Trial, Watch};
 use super::{Db, Error, Result, Schema};
 
@@ -34,7 +35,7 @@ pub struct Readers {
 struct Pool {
     path: PathBuf,
     schema: &'static Schema,
-    idle: Mutex<Vec<Db>>,
+    idle: Mutex<Vec<(Db, Extent)>>,
     is_damaged: Arc<AtomicBool>,
 }
 
@@ -105,16 +106,24 @@ impl Readers {
 }
 
 impl Pool {
+    fn open(&self) -> Result<(Db, Extent)> {
+        let opened = Extent::of(&self.path)
+            .and_then(|extent| Ok((Db::open_reader(&self.path, self.schema, &self.is_damaged)?, extent)));
+        self.is_damaged.fetch_or(matches!(opened, Err(Error::Damaged(_))), Ordering::Relaxed);
+        opened
+    }
+
     fn snapshot<T>(&self, watch: Watch, work: impl FnOnce(&Db) -> T) -> Result<(T, Watch)> {
-        let idle = self.idle.lock().pop();
-        let db = idle.map_or_else(|| Db::open_reader(&self.path, self.schema, &self.is_damaged), Ok)?;
+        let mut idle = self.idle.lock().pop();
+        idle.take_if(|(_, extent)| extent.has_shrunk(&self.path));
+        let (db, extent) = idle.map_or_else(|| self.open(), Ok)?;
         db.command("BEGIN")?;
         *db.watch.lock() = watch;
         let outcome = work(&db);
         let watch = std::mem::take(&mut *db.watch.lock());
         db.end_transaction();
         if !db.in_transaction() {
-            self.idle.lock().push(db);
+            self.idle.lock().push((db, extent));
         }
         Ok((outcome, watch))
     }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use serde_json::json;
 
 use super::file;
-use crate::faults::{admins, assert_carries_on, noise, two_tenants};
+use crate::faults::{add_media, admins, assert_carries_on, noise, two_tenants};
 use crate::harness::{Folder, Server, TENANT};
 
 const PAGE: usize = 4096;
@@ -22,8 +22,8 @@ fn overwritten(mut bytes: Vec<u8>, start: usize, length: usize) -> Vec<u8> {
     bytes
 }
 
-fn save_sheet(folder: &Folder) {
-    fs::write(folder.path().join("Groups.csv"), "ID,Name\n7,Seven\n").unwrap();
+fn save_sheet(folder: &Folder, rows: &str) {
+    fs::write(folder.path().join("Groups.csv"), format!("ID,Name,Description\n{rows}")).unwrap();
 }
 
 #[test]
@@ -31,7 +31,7 @@ fn a_file_that_cannot_be_opened_is_named_left_alone_and_stops_no_other_tenant() 
     let (folder, tokens) = two_tenants();
     let (path, folder) = (file(&folder), Arc::new(folder));
     let sound = fs::read(&path).unwrap();
-    save_sheet(&folder);
+    save_sheet(&folder, "7,Seven,\n");
     for (bytes, cause) in [
         (overwritten(sound.clone(), 0, 100), "damaged: its header"),
         (overwritten(sound.clone(), 100, sound.len() - 100), "damaged: some of its pages"),
@@ -84,7 +84,7 @@ fn damage_that_a_request_meets_is_named_and_ends_all_writing() {
     let page: u32 = rusqlite::Connection::open(&path).unwrap().query_row(root_page, [], |row| row.get(0)).unwrap();
     let bytes = overwritten(fs::read(&path).unwrap(), (page as usize - 1) * PAGE, PAGE);
     fs::write(&path, &bytes).unwrap();
-    save_sheet(&folder);
+    save_sheet(&folder, "7,Seven,\n");
     assert_command_fails(&folder, &["import", "Groups.csv"], "damaged");
 
     let server = Server::start(Arc::clone(&folder), &["serve"]);
@@ -101,16 +101,22 @@ fn damage_that_a_request_meets_is_named_and_ends_all_writing() {
 
 #[test]
 fn a_file_that_is_cut_short_while_it_is_served_stops_no_other_tenant() {
-    for length in [0, 2 * PAGE as u64] {
-        let (folder, tokens) = two_tenants();
-        let server = Server::start(folder, &["serve"]);
-        let [admin, neighbour] = admins(&server, &tokens);
-        assert_carries_on(&admin);
-        admin.get("Rubrics").expect(200);
-        fs::File::options().write(true).open(file(&server.folder)).unwrap().set_len(length).unwrap();
-        for reply in [admin.get("Rubrics"), admin.post("Groups", json!({ "Name": "Lost" }))] {
-            assert!(reply.refused(503, "Unavailable").contains("damaged"));
-        }
-        assert_carries_on(&neighbour);
+    let (folder, tokens) = two_tenants();
+    // Only the rows are cut off, since the server's own reads of other tables may be under way.
+    let length = fs::metadata(file(&folder)).unwrap().len();
+    let rows: String = (1..=500).map(|id| format!("{id},Group {id},{}\n", "x".repeat(500))).collect();
+    save_sheet(&folder, &rows);
+    folder.run(&["import", "Groups.csv", "--tenant", TENANT]).ok();
+    let server = Server::start(folder, &["serve"]);
+    let [admin, neighbour] = admins(&server, &tokens);
+    // With a write in its log, SQLite no longer looks at the file's length.
+    add_media(&admin, b"logged");
+    assert_eq!(admin.rows("Groups").len(), 500);
+
+    fs::File::options().write(true).open(file(&server.folder)).unwrap().set_len(length).unwrap();
+    std::thread::sleep(std::time::Duration::from_millis(10));
+    for reply in [admin.get("Groups"), admin.post("Rubrics", json!({ "Name": "New" }))] {
+        assert!(reply.refused(503, "Unavailable").contains("damaged"));
     }
+    assert_carries_on(&neighbour);
 }
