@@ -70,7 +70,8 @@ fn reconcile(tx: &Transaction, stored: &Record, text: String, report: &mut Repor
     Ok(true)
 }
 
-fn holds(tx: &Transaction, stored: &Record, text: &str) -> Result<bool> {
+/// Whether an answer's or a question's media is this text.
+pub fn holds(tx: &Transaction, stored: &Record, text: &str) -> Result<bool> {
     // Cleaning can halve the line ends, and take spaces from around the text.
     let longest = text.len() * 2 + 4_096;
     let mut bytes = Vec::new();

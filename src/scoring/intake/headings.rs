@@ -57,6 +57,12 @@ pub fn is_known(heading: &str) -> bool {
         || (lower.contains('/') && ["grade", "q"].iter().any(|word| numbered(&plain, word).is_some()) && is_maximum(&lower))
 }
 
+/// Fewer than are known, since a row with "Mark" and "time" in it must not pass for the header.
+pub fn marks_header(plain: &str) -> bool {
+    [IDENTITY, FULL_NAME, FIRST_NAME, LAST_NAME, SERIAL, QUESTION, ANSWER].iter().any(|known| is_among(known, plain))
+        || ["q", "question", "response"].iter().any(|word| numbered(plain, word).is_some())
+}
+
 /// Moodle ends the heading of a mark with its maximum, as in `Grade/10.00`.
 fn is_maximum(heading: &str) -> bool {
     heading.rsplit('/').next().is_some_and(|most| most.contains(['.', ',']))

@@ -247,5 +247,5 @@ impl Layout {
 pub fn recogniser(options: &Options) -> impl Fn(&str) -> bool {
     let mentions = options.columns().flat_map(|mention| mention.split(',').chain([mention.as_str()]));
     let named: Vec<_> = mentions.filter(|mention| mention.contains(char::is_alphabetic)).map(plain_name).collect();
-    move |cell| headings::is_known(cell) || named.contains(&plain_name(cell))
+    move |cell| headings::marks_header(&plain_name(cell)) || named.contains(&plain_name(cell))
 }

@@ -136,7 +136,7 @@ impl Intake<'_> {
             paper.add_question(tx, &label, &prompt, rubric).at(asked)?;
             report.added.questions += 1;
         }
-        let (question, attempt) = paper.meet(&key, &prompt, person).at(asked)?;
+        let (question, attempt) = paper.meet(tx, &key, &prompt, person).at(asked)?;
         if let Some(line) = attempt.lines.insert(question.record.id(), row.line) {
             return Err(refusal(format!(
                 "Line {line} has an answer by '{}' to this question too. Remove one row, or tell them apart with \

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, HashMap};
 use super::catalogue::{self, Rubric};
 use super::person::Person;
 use super::report::Report;
-use super::{folded, refusal, tidy};
+use super::{answer, folded, refusal, tidy};
 use crate::odata::write::{Record, Transaction, Upload};
 use crate::odata::{Result, excerpt};
 
@@ -80,7 +80,13 @@ impl Paper {
     }
 
     /// The question and the attempt that an answer joins. Both have been added.
-    pub fn meet(&mut self, key: &str, prompt: &str, person: &Person) -> Result<(&Question, &mut Attempt)> {
+    pub fn meet(
+        &mut self,
+        tx: &Transaction,
+        key: &str,
+        prompt: &str,
+        person: &Person,
+    ) -> Result<(&Question, &mut Attempt)> {
         let question = self.questions.get_mut(key).map(Vec::as_mut_slice);
         let (Some([question]), Some([attempt])) =
             (question, self.attempts.get_mut(&person.name).map(Vec::as_mut_slice))
@@ -89,7 +95,14 @@ impl Paper {
             return Err(refusal(problem));
         };
         question.is_met = true;
-        if question.prompt.is_empty() {
+        if question.prompt.is_empty() && !prompt.is_empty() {
+            if !question.record.get("BlobID").is_null() && !answer::holds(tx, &question.record, prompt)? {
+                return Err(refusal(format!(
+                    "{} has this name and another prompt. Give another --assessment or, if they are one question, \
+                     leave the prompts out with --ignore.",
+                    question.record
+                )));
+            }
             prompt.clone_into(&mut question.prompt);
         } else if !prompt.is_empty() && question.prompt != prompt {
             return Err(refusal(format!(

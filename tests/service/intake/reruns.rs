@@ -64,3 +64,13 @@ fn shuffled_rows_taken_in_overlapping_parts_add_up() {
     assert_eq!(counts(&server), [1, 1, 0, 12, 50, 600, 600]);
     assert_eq!(results(&server, &["TotalScore", "MaxScore"]), json!(vec![[0, 60]; 50]));
 }
+
+#[test]
+fn another_quiz_under_the_same_file_name_is_told_by_its_prompts() {
+    let server = Server::empty();
+    for student in ["s1", "s2"] {
+        intake(&server, "quiz.csv", format!("Username,Question 1,Response 1\n{student},Why?,a\n"), OUT_OF_5).ok();
+    }
+    let other = "Username,Question 1,Response 1\ns3,How?,b\n";
+    assert_has(&refused(&server, other, OUT_OF_5), &["Questions(1)", "another prompt", "--assessment"]);
+}

@@ -94,3 +94,10 @@ fn a_dry_run_counts_the_same_and_keeps_nothing() {
     assert_eq!(counts(&server), [0; 7]);
     assert_eq!(rehearsed, intake(&server, "quiz.csv", PER_ANSWER, OUT_OF_5).ok().replace("Added", "Would add"));
 }
+
+#[test]
+fn neither_a_title_nor_answers_that_read_like_headings_pass_for_the_header() {
+    let server = Server::empty();
+    intake(&server, "quiz.csv", "Exam,Spring,\nName,Who?,What?\nMark,student,time\n", OUT_OF_5).ok();
+    assert_eq!(answers(&server), ["Mark|Who?|student", "Mark|What?|time"]);
+}
