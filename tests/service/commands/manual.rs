@@ -31,6 +31,6 @@ fn every_command_flag_and_variable_is_documented_and_no_other_flag() {
         terms.iter().filter(|term| !spans.iter().any(|span| span.contains(&format!(" {term} ")))).collect();
     assert!(missing.is_empty(), "docs/commands.md lacks {missing:?}");
     for flag in spans.iter().flat_map(|span| span.split_whitespace()).filter(|word| word.starts_with("--")) {
-        assert!(terms.contains(flag), "docs/commands.md has {flag}, which the program lacks");
+        assert!(terms.contains(flag.trim_end_matches('.')), "docs/commands.md has {flag}, which the program lacks");
     }
 }
