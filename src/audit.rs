@@ -5,7 +5,7 @@ use sea_query::Table;
 use crate::access::role::{OVERSEERS, SCORER};
 use crate::odata::Result;
 use crate::odata::model::{Column, EntitySet, Navigation, Type};
-use crate::odata::write::{Record, Transaction};
+use crate::odata::write::{Draft, Record, Transaction};
 use crate::store::schema::{index, integer, text};
 use crate::store::{self, Db};
 
@@ -59,16 +59,7 @@ pub fn set() -> EntitySet {
 /// Adds an event if an update changed `property`.
 pub fn record(tx: &Transaction, old: Option<&Record>, new: &Record, property: &str) -> Result<()> {
     let Some(old) = old.filter(|old| old.get(property) != new.get(property)) else { return Ok(()) };
-    let caller = tx.context.caller;
-    let mut event = tx
-        .draft(SET)
-        .with("UserID", caller.id)
-        .with("UserName", caller.name.as_str())
-        .with("EntitySet", new.set.name)
-        .with("Entity", new.to_string())
-        .with("Property", property)
-        .with("OldValue", old.text(property))
-        .with("NewValue", new.text(property));
+    let mut event = event(tx, new, property).with("OldValue", old.text(property)).with("NewValue", new.text(property));
     for column in ["QuestionID", "ResultID"].into_iter().filter(|column| new.set.find_column(column).is_some()) {
         event.put(column, new.get(column).clone());
     }
@@ -76,4 +67,19 @@ pub fn record(tx: &Transaction, old: Option<&Record>, new: &Record, property: &s
         event.put("ResultID", new.get("ID").clone());
     }
     tx.insert(event).map(drop)
+}
+
+/// Keeps the result's address, and nothing that it held. With no `ResultID`, no later purge removes the event.
+pub fn record_purge(tx: &Transaction, result: &Record) -> Result<()> {
+    tx.insert(event(tx, result, "Purged")).map(drop)
+}
+
+fn event(tx: &Transaction, about: &Record, property: &str) -> Draft {
+    let caller = tx.context.caller;
+    tx.draft(SET)
+        .with("UserID", caller.id)
+        .with("UserName", caller.name.as_str())
+        .with("EntitySet", about.set.name)
+        .with("Entity", about.to_string())
+        .with("Property", property)
 }

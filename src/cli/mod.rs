@@ -1,11 +1,14 @@
 //! The command line. Results go to stdout, and logs and progress to stderr.
 
 mod accounts;
+mod backup;
 mod demo;
 mod explain;
+mod export;
 mod graders;
 mod import;
 mod intake;
+mod purge;
 mod rebuild;
 mod serve;
 mod sheets;
@@ -73,6 +76,17 @@ enum Command {
         #[command(flatten)]
         options: Box<crate::scoring::intake::Options>,
     },
+    /// Write the scoring data as the files that import reads, into a new or empty folder
+    Export {
+        #[arg(value_name = "DIR")]
+        folder: PathBuf,
+    },
+    /// Copy a whole tenant into one new file, even while it is served
+    Backup { path: PathBuf },
+    /// Check a backup, and make a new tenant from it
+    Restore { path: PathBuf },
+    /// Remove one participant's results and answers for good
+    Purge(purge::Options),
     /// Work out every entity's derived annotations, validity and requirements afresh
     Rebuild,
     /// Write a new RSA key pair for signing requests to graders, as private.pem and public.pem
@@ -100,6 +114,10 @@ pub fn main() -> ExitCode {
         Command::Token(command) => command.run(&place),
         Command::Import(options) => import::run(&place, &options),
         Command::Intake { file, options } => intake::run(&place, &file, &options),
+        Command::Export { folder } => export::run(&place, &folder),
+        Command::Backup { path } => backup::back_up(&place, &path),
+        Command::Restore { path } => backup::restore(&place, &path),
+        Command::Purge(options) => purge::run(&place, &options),
         Command::Rebuild => rebuild::run(&place),
         Command::Keygen { folder } => graders::generate_keys(&folder),
         Command::Explain { url, user } => explain::run(place, &url, user.as_deref()),

@@ -8,7 +8,7 @@ use crate::access::role::{ADMIN, COMPLIANCE, PARTICIPANT, REPORTER, SCORER};
 use crate::access::users;
 use crate::odata::Result;
 use crate::odata::model::{Column, Declarations, EntitySet, Exposure, Navigation};
-use crate::odata::write::Transaction;
+use crate::odata::write::{Record, Transaction};
 use crate::store::schema::{Columns, index, integer, numbered_table, reference, required, required_text, text};
 use crate::store::{self, Db, outbox};
 
@@ -62,7 +62,17 @@ pub fn send(tx: &Transaction, user: i64, Message { subject, body, link, topic }:
 }
 
 pub fn withdraw(tx: &Transaction, user: i64, topic: &str) -> Result<()> {
-    let Some(message) = tx.rows(SET).equal("UserID", user).equal("Topic", topic).first()? else { return Ok(()) };
+    let message = tx.rows(SET).equal("UserID", user).equal("Topic", topic).first()?;
+    message.map_or(Ok(()), |message| remove(tx, &message))
+}
+
+/// The messages whose link ends so, whatever address the server had when it sent them.
+pub fn linking_to(tx: &Transaction, path: &str) -> Result<Vec<Record>> {
+    tx.rows(SET).such_that("endswith(Link,@path)").given("path", path).all()
+}
+
+/// Also stops its mail, if that has not gone yet.
+pub fn remove(tx: &Transaction, message: &Record) -> Result<()> {
     outbox::cancel(tx.db, MAIL, message.id())?;
-    tx.delete(&message)
+    tx.delete(message)
 }

@@ -113,7 +113,7 @@ impl From<store::Error> for Error {
                 Code::QueryTimeout.because("The query ran past its time limit. Ask for less at once.")
             }
             Store::Duplicate | Store::Dangling => Code::Conflict.because(format!("Nothing was changed: {error}.")),
-            Store::Locked | Store::Overloaded | Store::DiskFull => {
+            Store::Locked | Store::LongRead | Store::Overloaded | Store::DiskFull => {
                 Code::Unavailable.because(format!("Nothing was changed: {error}."))
             }
             Store::Damaged(_) | Store::Unusable(_) | Store::NewerFormat { .. } => {

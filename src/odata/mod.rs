@@ -11,6 +11,7 @@ mod describe;
 mod envelope;
 mod error;
 mod execute;
+pub mod export;
 mod format;
 pub mod import;
 mod limits;

@@ -2,6 +2,7 @@
 
 mod marking;
 mod moderation;
+pub mod purge;
 mod tenant;
 
 use std::sync::LazyLock;
@@ -40,6 +41,7 @@ pub static ROUTER: LazyLock<Router> = LazyLock::new(|| {
             .into_iter()
             .flatten()
             .chain(scoring::intake::routes())
+            .chain(purge::routes())
             .collect(),
     )
 });

@@ -15,7 +15,7 @@ mod verdicts;
 pub use contents::{Fields, pinned_metadata};
 pub use contributions::{SET as CONTRIBUTIONS, generate, regenerate};
 pub use envelope::{PREFIX, wrap};
-pub use rounds::{REVIEWS_NOW, start_round, withdraw};
+pub use rounds::{REVIEWS_NOW, notices_about, start_round, withdraw};
 pub use status::Status;
 pub use tables::create_tables;
 

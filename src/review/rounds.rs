@@ -150,6 +150,15 @@ pub fn withdraw(tx: &Transaction, contribution: &Record) -> Result<Record> {
 /// `news` finishes a sentence that starts with the contribution's name.
 pub(super) fn tell(tx: &Transaction, user: i64, about: &Record, subject: &'static str, news: &str) -> Result<()> {
     let body = format!("'{}' ({}) {news}", about.string("Name"), about.string("Identifier"));
-    let link = tx.context.site.link("console", &format!("/#/reviews/{}", about.id()));
+    let link = tx.context.site.link("console", &page_of(about));
     notify::send(tx, user, Message { subject, body, link: Some(link), topic: None })
+}
+
+/// All that [`tell`] has sent about a contribution.
+pub fn notices_about(tx: &Transaction, contribution: &Record) -> Result<Vec<Record>> {
+    notify::linking_to(tx, &page_of(contribution))
+}
+
+fn page_of(contribution: &Record) -> String {
+    format!("/#/reviews/{}", contribution.id())
 }

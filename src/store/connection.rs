@@ -85,7 +85,7 @@ impl Db {
         Ok(db)
     }
 
-    fn connect(path: &Path, schema: &Schema) -> Result<Self> {
+    pub(super) fn connect(path: &Path, schema: &Schema) -> Result<Self> {
         let flags = OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_NO_MUTEX;
         let connection = Connection::open_with_flags(path, flags)?;
         let mut db = Self {
@@ -254,6 +254,14 @@ impl Db {
     /// each later statement would commit alone.
     pub(super) fn check_transaction(&self) -> Result<()> {
         if self.is_writing.get() && !self.in_transaction() { Err(Error::DiskFull) } else { Ok(()) }
+    }
+
+    /// All that `read` reads is from one moment, and it holds up no writer.
+    pub fn snapshot<T, E: From<Error>>(&self, read: impl FnOnce() -> Result<T, E>) -> Result<T, E> {
+        self.command("BEGIN")?;
+        let outcome = read();
+        self.end_transaction();
+        outcome
     }
 
     /// As [`Self::rehearse`], inside a transaction that is open and stays so.

@@ -10,6 +10,8 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 pub enum Error {
     #[error("another program is writing to this tenant; try again when it has finished")]
     Locked,
+    #[error("a long read, such as a download or a backup, is still using the old data")]
+    LongRead,
     #[error("too many requests are waiting")]
     Overloaded,
     #[error("the query was interrupted")]

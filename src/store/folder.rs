@@ -4,6 +4,8 @@ use std::fs;
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
+use tempfile::NamedTempFile;
+
 use super::{Db, Error, Result, Schema};
 
 const EXTENSION: &str = "db";
@@ -48,22 +50,44 @@ impl DataFolder {
         schema: &Schema,
         fill: impl FnOnce(&Db) -> Result<T, E>,
     ) -> Result<T, E> {
-        if !is_tenant_id(tenant) {
-            let rule =
-                format!("a tenant id has 1 to {LONGEST_ID} letters, digits, '-' or '_', and '{tenant}' does not");
-            return Err(Error::Folder(rule).into());
-        }
-        fs::create_dir_all(&self.0).map_err(|error| self.unusable(&error))?;
-        // Only its owner can read a temporary file, which suits marks and password hashes.
-        let draft = tempfile::NamedTempFile::new_in(&self.0).map_err(|error| self.unusable(&error))?;
-        let filled = fill(&Db::create(draft.path(), schema)?)?;
+        self.check_vacant(tenant)?;
+        let draft = self.draft()?;
+        let db = Db::create(draft.path(), schema)?;
+        let filled = fill(&db)?;
+        // Closing would do this too, but would keep quiet about a full disk.
+        db.empty_log()?;
+        drop(db);
+        self.install(draft, tenant)?;
+        Ok(filled)
+    }
+
+    /// Fails unless a new tenant can have this id.
+    pub(super) fn check_vacant(&self, tenant: &str) -> Result<()> {
+        let log = log_of(&self.file(tenant));
+        Err(Error::Folder(if !is_tenant_id(tenant) {
+            format!("a tenant id has 1 to {LONGEST_ID} letters, digits, '-' or '_', and '{tenant}' does not")
+        } else if self.find(tenant).is_some() {
+            return Err(taken(tenant));
+        } else if log.exists() {
+            // SQLite would play it into the new file.
+            format!("{} is left from an earlier tenant; stop any server, and move it away too", log.display())
+        } else {
+            return Ok(());
+        }))
+    }
+
+    /// Only its owner can read a temporary file, which suits marks and password hashes.
+    pub(super) fn draft(&self) -> Result<NamedTempFile> {
+        fs::create_dir_all(&self.0).and_then(|()| NamedTempFile::new_in(&self.0)).map_err(|error| self.unusable(&error))
+    }
+
+    pub(super) fn install(&self, draft: NamedTempFile, tenant: &str) -> Result<()> {
+        draft.as_file().sync_all()?;
         draft.persist_noclobber(self.file(tenant)).map_err(|failure| match failure.error.kind() {
-            ErrorKind::AlreadyExists => Error::Folder(format!("tenant '{tenant}' exists already")),
+            ErrorKind::AlreadyExists => taken(tenant),
             _ => self.unusable(&failure.error),
         })?;
-        #[cfg(unix)]
-        fs::File::open(&self.0).and_then(|folder| folder.sync_all()).map_err(Error::from)?;
-        Ok(filled)
+        sync_folder(&self.0)
     }
 
     fn file(&self, tenant: &str) -> PathBuf {
@@ -73,6 +97,22 @@ impl DataFolder {
     fn unusable(&self, error: &std::io::Error) -> Error {
         Error::Folder(format!("cannot use the data folder {}: {error}", self.0.display()))
     }
+}
+
+/// Makes the names in a folder durable.
+pub fn sync_folder(folder: &Path) -> Result<()> {
+    if cfg!(unix) { Ok(fs::File::open(folder)?.sync_all()?) } else { Ok(()) }
+}
+
+/// Where SQLite keeps a file's latest writes.
+pub(super) fn log_of(file: &Path) -> PathBuf {
+    let mut name = file.as_os_str().to_owned();
+    name.push("-wal");
+    name.into()
+}
+
+fn taken(tenant: &str) -> Error {
+    Error::Folder(format!("tenant '{tenant}' exists already"))
 }
 
 fn is_tenant_id(id: &str) -> bool {

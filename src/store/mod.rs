@@ -2,6 +2,7 @@
 //!
 //! This is the only module that sees rusqlite.
 
+mod backup;
 pub mod blobs;
 mod connection;
 mod damage;
@@ -10,6 +11,7 @@ mod folder;
 pub mod outbox;
 mod readers;
 pub mod schema;
+mod scrub;
 mod statement;
 mod upkeep;
 mod value;
@@ -22,7 +24,7 @@ use std::sync::Arc;
 
 pub use connection::{Db, Row};
 pub use error::{Error, Result};
-pub use folder::DataFolder;
+pub use folder::{DataFolder, sync_folder};
 pub use readers::{Capacity, Readers};
 pub use schema::{Routine, Schema};
 pub use statement::{Statement, Template};

@@ -49,6 +49,10 @@ impl Readers {
         }
     }
 
+    pub(super) fn file(&self) -> (PathBuf, &'static Schema) {
+        (self.pool.path.clone(), self.pool.schema)
+    }
+
     /// Most reads take less time than a hop to another thread, so each is first tried on this one.
     /// One that outruns its trial starts again as a long read, and so quick ones never queue behind it.
     pub async fn read<T, E>(&self, work: impl Fn(&Db) -> Result<T, E> + Send + 'static) -> Result<T, E>

@@ -78,6 +78,11 @@ pub(super) fn forget(db: &Db, blob: i64) -> Result<()> {
     db.execute(&Statement::new(Query::delete().from_table(INDEX).and_where(Expr::col("rowid").eq(blob)))).map(drop)
 }
 
+/// Until its parts are merged, the index only marks a forgotten blob and keeps its words.
+pub(super) fn merge(db: &Db) -> Result<()> {
+    db.execute(&Template::insertion(INDEX, &[INDEX]).with(&["optimize".into()])).map(drop)
+}
+
 /// The ids of the blobs that have the words of a folded phrase in a row.
 pub fn blobs_with(phrase: &str) -> SelectStatement {
     let matches = Expr::col(INDEX).binary(SqliteBinOper::Match, format!("\"{phrase}\""));

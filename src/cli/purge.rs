@@ -1,0 +1,39 @@
+//! The `purge` command.
+
+use clap::{ArgGroup, Args};
+
+use super::{Place, Result, say};
+use crate::odata::write::Mode;
+use crate::pipeline::act;
+use crate::pipeline::purge::{self, Participant};
+
+#[derive(Args)]
+#[command(group(ArgGroup::new("whose").required(true)))]
+pub struct Options {
+    /// The results with exactly this ParticipantName
+    #[arg(long, value_name = "NAME", group = "whose")]
+    participant: Option<String>,
+    /// The results with this UserID
+    #[arg(long, value_name = "ID", group = "whose")]
+    user_id: Option<i64>,
+    /// Print what would go, and change nothing
+    #[arg(long)]
+    dry_run: bool,
+}
+
+pub(super) fn run(place: &Place, options: &Options) -> Result {
+    let participant = options.participant.as_deref().map(Participant::Named);
+    let participant = participant.or(options.user_id.map(Participant::User)).ok_or("say whose results to purge")?;
+    let db = place.open()?;
+    let work = || act(&db, "purge", Mode::Request, |tx| purge::run(tx, &participant, options.dry_run));
+    let purged = if options.dry_run { db.snapshot(work) } else { db.transaction(work) }?;
+    for result in &purged.results {
+        say(format_args!("{result}, of assessment {}", result.number("AssessmentID")))?;
+    }
+    let fate = if options.dry_run { "would be removed" } else { "removed" };
+    purged.counts().try_for_each(|(set, count)| say(format_args!("{set}: {count} {fate}")))?;
+    if !options.dry_run {
+        db.scrub().map_err(purge::unfinished)?;
+    }
+    Ok(())
+}
