@@ -88,6 +88,7 @@ impl Rules for AnswerRules {
         }
         match (tx.mode, old) {
             (Mode::Import, Some(_)) => {}
+            (Mode::Import, None) if new.is_exact => {}
             (Mode::Import, None) => results::fill_totals_later(tx, &tx.parent(new, "Result")?),
             // The totals that came with the result count this answer already.
             (Mode::Request, None) if new.nested_in == Some("Results") => {}

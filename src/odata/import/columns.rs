@@ -70,6 +70,7 @@ impl Columns {
 
     pub fn draft(&self, table: &Table, row: &Row, files: &dyn Files) -> Result<Draft, Vec<Fault>> {
         let (mut draft, mut faults, mut text) = (Draft::new(self.set), Vec::new(), None);
+        draft.is_exact = table.is_exact;
         for (place, (meaning, cell)) in self.meanings.iter().zip(&row.cells).enumerate() {
             let outcome = match *meaning {
                 Meaning::Column(index) => {
@@ -109,7 +110,7 @@ impl Columns {
 
     fn media(&self, table: &Table, row: &Row, text: Option<&str>, files: &dyn Files) -> Result<Option<Upload>> {
         let content_type = self.cell(row, Meaning::MediaType).map(str::to_owned);
-        let is_fit = |name: &String| name.contains('/') && name.bytes().all(|byte| (b' '..=b'~').contains(&byte));
+        let is_fit = |name: &String| name.contains('/') && name.bytes().all(|byte| matches!(byte, b'\t' | b' '..=b'~'));
         if !content_type.as_ref().is_none_or(is_fit) {
             return Err(invalid("MediaType must be a media type such as image/png.").about(MEDIA_TYPE));
         }

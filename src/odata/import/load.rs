@@ -51,7 +51,9 @@ impl<'a> Loading<'a> {
     }
 
     fn load(&mut self, mut table: Table, columns: &Columns) -> Result<()> {
-        table.is_exact = columns.place(Meaning::EmptyText).is_some();
+        if columns.place(Meaning::EmptyText).is_some() {
+            table.read_exactly();
+        }
         let (mut row, mut early) = (Row::default(), Vec::new());
         while self.faults.next_row(&mut table, &mut row)? {
             if !self.take(&table, columns, &row, true)? {
@@ -113,7 +115,7 @@ impl<'a> Loading<'a> {
                 changed.put_at(index, draft.values[index].clone());
             }
         }
-        changed.media = draft.media;
+        (changed.media, changed.is_exact) = (draft.media, draft.is_exact);
         self.tally.updated += 1;
         self.keys.note(&tx.update(&old, changed)?, line);
         Ok(true)

@@ -83,4 +83,8 @@ impl Rows for Delimited<'_> {
     fn progress(&self) -> (u64, u64) {
         (self.reader.position().byte(), self.length)
     }
+
+    fn allow_rows_of(&mut self, length: usize) {
+        self.reader.get_mut().longest_row = length;
+    }
 }

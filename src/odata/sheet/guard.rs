@@ -7,7 +7,7 @@ use std::io::{Error, Read, Result};
 pub(super) struct Guarded<R> {
     file: R,
     separator: u8,
-    longest_row: usize,
+    pub longest_row: usize,
     row_length: usize,
     line: u64,
     row_line: u64,

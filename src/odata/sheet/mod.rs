@@ -66,6 +66,9 @@ trait Rows {
 
     /// What has been read, and what there is, in one unit.
     fn progress(&self) -> (u64, u64);
+
+    /// Raises the bound on a row's bytes, if the format has one.
+    fn allow_rows_of(&mut self, _length: usize) {}
 }
 
 /// How well a row would do as the header. Of those that do best, the first is taken.

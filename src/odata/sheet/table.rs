@@ -16,6 +16,8 @@ use crate::odata::{primitive, write};
 use crate::store::Value;
 
 const ROWS_PER_REPORT: u64 = 1_000;
+/// Several requests can fill one row, up to the 64 MiB that the store holds, and each quote is written twice.
+const LONGEST_EXPORTED_ROW: usize = 129 << 20;
 
 pub struct Table<'a> {
     pub name: &'a str,
@@ -121,6 +123,12 @@ impl<'a> Table<'a> {
         }
         header.cells.trim();
         Ok(Self { header, ..table })
+    }
+
+    /// Reads the rest as a file that an export wrote.
+    pub fn read_exactly(&mut self) {
+        self.is_exact = true;
+        self.rows.allow_rows_of(LONGEST_EXPORTED_ROW);
     }
 
     /// Returns false at the end of the file. Blank rows are passed over, and so is the header if it comes again.

@@ -107,7 +107,9 @@ pub(super) fn store(db: &Db, old: Option<&Record>, draft: &mut Draft) -> Result<
     }
     let blob = upload.content.put(db)?;
     let mut preview = Value::Null;
-    if let Some(encoding) = upload.encoding() {
+    // A shared blob has neither words nor a preview, and gets none by being exported and imported.
+    let is_unshown = |(column, _)| draft.is_exact && draft.is_given_at(column) && draft.values[column].is_null();
+    if let Some(encoding) = upload.encoding().filter(|_| !media.preview.is_some_and(is_unshown)) {
         let start = upload.content.start(db)?;
         let text = encoding.decode(&start).0;
         words::remember(db, blob, &text)?;

@@ -26,6 +26,8 @@ pub struct Draft {
     pub(in crate::odata) media: Option<Upload>,
     /// The set of the new entity inside whose body this one came.
     pub nested_in: Option<&'static str>,
+    /// The row is as an export wrote it, so what it leaves null is not to be worked out.
+    pub is_exact: bool,
 }
 
 impl Record {
@@ -114,7 +116,7 @@ impl Record {
     }
 
     pub fn edit(&self) -> Draft {
-        Draft { record: self.clone(), given: 0, media: None, nested_in: None }
+        Draft { record: self.clone(), given: 0, media: None, nested_in: None, is_exact: false }
     }
 }
 
@@ -131,6 +133,7 @@ impl Draft {
             given: 0,
             media: None,
             nested_in: None,
+            is_exact: false,
         }
     }
 
