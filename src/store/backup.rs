@@ -8,7 +8,8 @@ use rusqlite::types::ValueRef;
 use sea_query::{Asterisk, Expr, ExprTrait, Order, Query, SqliteQueryBuilder, Table};
 use sha2::{Digest, Sha256};
 
-use super::folder::{log_of, sync_folder};
+use super::damage::has_log;
+use super::folder::sync_folder;
 use super::schema::{Columns, required_text};
 use super::{DataFolder, Db, Error, Result, Schema, Statement, Template};
 
@@ -30,8 +31,7 @@ impl DataFolder {
         }
         let draft = tempfile::Builder::new().prefix(".unfinished-backup-").tempfile_in(&folder).map_err(plain)?;
         let name = draft.path().to_str().ok_or_else(|| Error::Folder("the path is not UTF-8".into()))?;
-        let live = Db::connect(&source, schema)?;
-        live.check_format(schema)?;
+        let live = Db::open_as_it_is(&source, schema)?;
         live.connection.execute("VACUUM INTO ?1", [name])?;
         drop(live);
 
@@ -54,7 +54,7 @@ impl DataFolder {
         let mut draft = self.draft()?;
         std::io::copy(&mut source, draft.as_file_mut())?;
 
-        let copy = Db::connect(draft.path(), schema)?;
+        let copy = Db::connect(draft.path(), schema).map_err(as_damage)?;
         if copy.check_format(schema).map_err(as_damage)? == 0 {
             return Err(not_ours());
         }
@@ -84,7 +84,7 @@ fn open_database(path: &Path) -> Result<File> {
     if !fs::metadata(path).map_err(plain)?.is_file() {
         return Err(Error::Folder("it is not a file".into()));
     }
-    if fs::metadata(log_of(path)).is_ok_and(|log| log.len() > 0) {
+    if has_log(path) {
         return Err(Error::Folder("its latest writes are in the -wal file beside it; copy it with `backup`".into()));
     }
     let (mut file, mut start) = (File::open(path).map_err(plain)?, [0; MAGIC.len()]);
@@ -179,8 +179,13 @@ fn damaged(how: &str) -> Error {
     Error::Folder(format!("the file is damaged: {how}"))
 }
 
+/// The advice that goes with a damaged tenant is to restore it, which does not suit a damaged backup.
 fn as_damage(error: Error) -> Error {
-    if let Error::Failed(cause) = &error { damaged(cause) } else { error }
+    match &error {
+        Error::Failed(cause) => damaged(cause),
+        Error::Damaged(cause) => damaged(cause),
+        _ => error,
+    }
 }
 
 /// For a fault of the path that was given, which is none of the database's.

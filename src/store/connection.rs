@@ -52,6 +52,12 @@ impl<'a> Row<'a> {
 impl Db {
     /// Opens an existing file for writing, and brings its format up to date.
     pub fn open(path: &Path, schema: &Schema) -> Result<Self> {
+        let db = Self::make_writable(Self::open_as_it_is(path, schema)?, schema)?;
+        db.connection.set_db_config(DbConfig::SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, false)?;
+        Ok(db)
+    }
+
+    pub(super) fn open_as_it_is(path: &Path, schema: &Schema) -> Result<Self> {
         damage::check_length(path)?;
         let db = Self::connect(path, schema)?;
         // Closing would otherwise copy the log into a file that we have refused.
@@ -59,8 +65,6 @@ impl Db {
         if db.check_format(schema)? == 0 {
             return Err(Error::Damaged("it holds no tables"));
         }
-        let db = Self::make_writable(db, schema)?;
-        db.connection.set_db_config(DbConfig::SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, false)?;
         Ok(db)
     }
 

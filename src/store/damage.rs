@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 
 use super::connection::LOCK_WAIT;
 use super::error::BAD_PAGES;
+use super::folder::log_of;
 use super::{Db, Error, Result};
 
 /// Every size of page is a multiple of this.
@@ -16,9 +17,7 @@ const MEASURING_INTERVAL: Duration = Duration::from_millis(1);
 
 /// Whether writes are waiting in the file's write-ahead log.
 pub(super) fn has_log(path: &Path) -> bool {
-    let mut log = path.as_os_str().to_owned();
-    log.push("-wal");
-    fs::metadata(log).is_ok_and(|log| log.len() > 0)
+    fs::metadata(log_of(path)).is_ok_and(|log| log.len() > 0)
 }
 
 /// SQLite would take an empty file for a new one, and fill a last page that is cut short with zeros.

@@ -128,7 +128,9 @@ fn a_damaged_tenant_gives_no_backup() {
     let file = folder.data().join("12345.db");
     let mut bytes = fs::read(&file).unwrap();
     bytes[4_096..8_192].fill(0xAA);
-    fs::write(file, bytes).unwrap();
-    assert_refused(folder.run(&["backup", "second.db"]), "damaged");
+    for bytes in [bytes, Vec::new()] {
+        fs::write(&file, bytes).unwrap();
+        assert_refused(folder.run(&["backup", "second.db"]), "damaged");
+    }
     assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 2, "only the data and the first backup");
 }
