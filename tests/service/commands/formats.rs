@@ -82,7 +82,7 @@ fn check_values(server: &Server) {
         ("Gradings", &["Points", "MaxPoints"], json!([[7, 10]])),
         ("FormFields", &["Name", "Value"], json!([["height", "2.5"]])),
         ("Annotations?$filter=Entity/Name eq 'gauge.txt'", &["Key", "IsDerived"], json!([["unit", true]])),
-        ("AccessRequirements", &["Name"], json!([["Terms"]])),
+        ("AccessRequirements", &["Name"], json!([["Invalid Annotations Lock"], ["Terms"]])),
     ];
     for (query, names, expected) in cases {
         assert_eq!(pick_each(&admin.rows(query), names), expected, "{query}");
