@@ -6,6 +6,7 @@ mod access;
 mod audit;
 mod challenges;
 mod cli;
+mod console;
 mod directory;
 mod governance;
 mod grading;

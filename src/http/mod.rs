@@ -1,4 +1,4 @@
-//! The web server. This is the only module that sees axum.
+//! The web server. Only this and `console` see axum.
 
 mod connections;
 pub mod loopback;
@@ -80,6 +80,9 @@ fn router(app: Arc<App>) -> Router {
         .route("/metrics", get(metrics::report))
         .route("/rest/{tenant}/auth/v1/session", any(session::handle))
         .route("/rest/{tenant}/{*path}", any(rest::handle));
+    for below in ["", "/", "/{*path}"] {
+        router = router.route(&format!("/console/{{tenant}}{below}"), get(console_page));
+    }
     for root in &ROOTS {
         let handler = move |State(app): State<Arc<App>>, request| roots::handle(app, root, request);
         for below in ["", "/", "/{*path}"] {
@@ -113,6 +116,14 @@ fn cors(origins: &[HeaderValue]) -> CorsLayer {
         .allow_headers(AllowHeaders::mirror_request())
         .expose_headers(EXPOSED_HEADERS.map(http::HeaderName::from_static))
         .max_age(Duration::from_secs(600))
+}
+
+async fn console_page(State(app): State<Arc<App>>, uri: http::Uri, headers: HeaderMap) -> Response {
+    let below = uri.path().strip_prefix("/console/").unwrap_or_default();
+    let (tenant, path) = below.split_at(below.find('/').unwrap_or(below.len()));
+    let missing = || Code::NotFound.because("The console has no such page.");
+    let page = app.tenant(tenant).and_then(|_| crate::console::respond(tenant, path, &headers).ok_or_else(missing));
+    page.unwrap_or_else(|error| refuse(&error))
 }
 
 async fn nowhere() -> Response {

@@ -51,6 +51,7 @@ pub(super) fn run(place: &Place, options: serve::Options) -> Result {
         });
         say(format_args!(
             "Scorebook is serving tenant {TENANT} from {folder}\n\n\
+             Console    {base}/console/{TENANT}/\n\
              OData v4   {base}/odata/{TENANT}/\n\
              OData v3   {base}/deliveryodata/{TENANT}/\n\
              OData v2   {base}/odatav2/{TENANT}/\n\n\

@@ -1,0 +1,155 @@
+// Calls to the public API, as the user who has signed in.
+
+/** @typedef {Record<string, any>} Row An entity, or any other object in a reply. */
+/** @typedef {{ id: number, name: string, role: string }} User */
+/** @typedef {{ method?: string, json?: unknown, body?: BodyInit, headers?: Record<string, string> }} Options */
+
+export const tenant = location.pathname.split("/").at(-2) ?? "";
+const TOKEN = `scorebook/${tenant}/token`;
+
+/** Relative, since a proxy may serve all of this below a path of its own. */
+const base = new URL("../../", location.href).href;
+export const odataRoot = `${base}odata/${tenant}/`;
+export const restRoot = `${base}rest/${tenant}`;
+
+/** Tells of `expired` when the server no longer takes the token. */
+export const session = new EventTarget();
+
+export class Refusal extends Error {
+  /**
+   * @param {number} status Zero if the server was not reached.
+   * @param {Row} body
+   */
+  constructor(status, body) {
+    const details = body.result?.messages?.join("\n");
+    super(body.error?.message ?? body.reason ?? details ?? body.params?.errmsg ?? `The server answered ${status}.`);
+    this.status = status;
+    this.body = body;
+  }
+}
+
+/**
+ * @param {string} url Below one of the two roots, so that the token goes nowhere else.
+ * @param {Options} [options]
+ * @returns {Promise<Response>} Only if it succeeded.
+ */
+export async function request(url, { json, body, method = json || body ? "POST" : "GET", headers = {} } = {}) {
+  const { href } = new URL(url);
+  if (!href.startsWith(odataRoot) && !href.startsWith(`${restRoot}/`)) throw new Error(`${href} is not this service.`);
+  const response = await fetch(href, {
+    method,
+    body: json ? JSON.stringify(json) : body,
+    headers: {
+      Authorization: `Bearer ${sessionStorage.getItem(TOKEN)}`,
+      ...(json ? { "Content-Type": "application/json" } : {}),
+      ...headers,
+    },
+    // Otherwise a 401 would bring up the browser's own password box.
+    credentials: "omit",
+    cache: "no-store",
+  }).catch(() => {
+    throw new Refusal(0, { reason: "The server could not be reached. Check the connection, and try again." });
+  });
+  if (response.ok) return response;
+  if (response.status === 401 && !headers.Authorization) {
+    sessionStorage.removeItem(TOKEN);
+    session.dispatchEvent(new Event("expired"));
+  }
+  throw new Refusal(response.status, await response.json().catch(() => ({})));
+}
+
+/**
+ * A whole number that JavaScript would round stays as its digits.
+ * @param {Response} response
+ * @returns {Promise<any>} Null if there is no body.
+ */
+export async function bodyOf(response) {
+  /** @type {(name: string, value: unknown, context?: { source?: string }) => unknown} */
+  const exact = (_, value, context) =>
+    Number.isInteger(value) && !Number.isSafeInteger(value) ? (context?.source ?? value) : value;
+  return JSON.parse((await response.text()) || "null", exact);
+}
+
+/**
+ * @param {string} path Below the v4 root.
+ * @param {Record<string, string | number | boolean>} [query] Those that are empty are left out.
+ */
+export function odataUrl(path, query = {}) {
+  const given = Object.entries(query).filter(([, value]) => value !== "");
+  const pairs = given.map(([name, value]) => `${name}=${encodeURIComponent(value)}`);
+  return odataRoot + path + (pairs.length ? `?${pairs.join("&")}` : "");
+}
+
+/**
+ * @param {string} path
+ * @param {Record<string, string | number | boolean>} [query]
+ * @param {Options} [options]
+ * @returns {Promise<any>}
+ */
+export async function odata(path, query, options) {
+  return bodyOf(await request(odataUrl(path, query), options));
+}
+
+/**
+ * Every page of a collection.
+ * @param {string} path
+ * @param {Record<string, string | number | boolean>} [query]
+ * @returns {Promise<Row[]>}
+ */
+export async function rows(path, query) {
+  let page = await odata(path, query);
+  const all = page.value;
+  while (page["@odata.nextLink"]) {
+    page = await bodyOf(await request(odataUrl(path) + new URL(page["@odata.nextLink"]).search));
+    all.push(...page.value);
+  }
+  return all;
+}
+
+/**
+ * @param {string} path Below `/rest/{tenant}`, starting with a slash.
+ * @param {Options} [options]
+ * @returns {Promise<any>}
+ */
+export async function rest(path, options) {
+  return bodyOf(await request(restRoot + path, options));
+}
+
+/**
+ * Makes all of these changes or none, each only if its entity is as it was read.
+ * @param {{ url: string, etag?: string, body: Row }[]} changes
+ */
+export async function patchTogether(changes) {
+  const requests = changes.map(({ url, etag, body }, place) => {
+    const headers = { "content-type": "application/json", "if-match": etag };
+    return { id: String(place), atomicityGroup: "all", method: "PATCH", url, headers, body };
+  });
+  /** @type {{ responses: Row[] }} */
+  const { responses } = await odata("$batch", {}, { json: { requests } });
+  const refused = responses.find(({ status }) => status >= 400 && status !== 424);
+  if (refused) throw new Refusal(refused.status, refused.body ?? {});
+}
+
+/** @param {string} text */
+export function literal(text) {
+  return `'${text.replaceAll("'", "''")}'`;
+}
+
+/** @returns {Promise<User | null>} */
+export async function currentUser() {
+  return sessionStorage.getItem(TOKEN) ? rest("/auth/v1/session") : null;
+}
+
+/**
+ * @param {string} name
+ * @param {string} password
+ */
+export async function signIn(name, password) {
+  const basic = btoa(String.fromCharCode(...new TextEncoder().encode(`${name}:${password}`)));
+  const { token } = await rest("/auth/v1/session", { method: "POST", headers: { Authorization: `Basic ${basic}` } });
+  sessionStorage.setItem(TOKEN, token);
+}
+
+export async function signOut() {
+  await rest("/auth/v1/session", { method: "DELETE" }).finally(() => sessionStorage.removeItem(TOKEN));
+}
