@@ -29,7 +29,11 @@ run({
     await scores(page).first().waitFor();
     const first = page.url();
     const task = { QuestionID: ESSAY, ResultID: first.split("/").pop() };
-    await page.keyboard.type("2\tThe stages are all there.\t1\n2\nWell argued. Say where each stage happens.");
+    for (const typed of ["2", "The stages are all there."]) {
+      await page.keyboard.type(typed);
+      await page.keyboard.press("Tab");
+    }
+    await page.keyboard.type("1\n2\nWell argued. Say where each stage happens.");
     assert.match(await page.getByLabel("Total").textContent(), /^5 \//);
     await inspect(page, "marking");
     await page.keyboard.press("Control+Enter");

@@ -41,6 +41,7 @@ export async function chooseVersion(key, dimensions, mine, theirs) {
       );
     };
   const by = latest ? ` The last change of a score or status was by ${latest.UserName}.` : "";
+  /** @type {HTMLDialogElement} */
   const dialog = h(
     "dialog",
     { class: "conflict", "aria-label": "Someone else has changed this task" },

@@ -169,6 +169,7 @@ function marksPanel(user, task, stored, statusLabel) {
     isOpen && h("button", { class: "plain", value: "back", formnovalidate: true }, "Put back"),
   );
   const totalDiffers = stored.total !== null && stored.total !== sum(stored.marks);
+  /** @type {HTMLElement} */
   const panel = h(
     "section",
     { class: "card", "aria-label": "Rubric" },

@@ -71,5 +71,7 @@ export function formatted(html) {
     const tag = /** @type {keyof HTMLElementTagNameMap} */ (KEPT_TAGS.test(node.localName) ? node.localName : "span");
     return h(tag, {}, [...node.childNodes].map(copy));
   };
-  return h("div", {}, copy(new DOMParser().parseFromString(html, "text/html").body));
+  // Attributes could do nothing in the parsed copy, but the browser would report each against our policy.
+  const bare = html.replace(/<([a-z]\w*)\s[^<>]*>/gi, "<$1>");
+  return h("div", {}, copy(new DOMParser().parseFromString(bare, "text/html").body));
 }
