@@ -11,7 +11,8 @@ use crate::odata::protocol::{Body, WithHeader};
 use crate::odata::write::Record;
 
 const POLL_SECONDS: u32 = 3;
-const STYLE: &str = "body{font:16px/1.5 system-ui,sans-serif;max-width:50rem;margin:1rem auto;padding:0 1rem}";
+const STYLE: &str = "body{font:16px/1.5 system-ui,sans-serif;max-width:50rem;margin:1rem auto;padding:0 1rem}\
+    h1{font-size:1.3rem}h2{font-size:1.1rem}";
 /// A sandboxed page sends no credentials, so a form with no action needs the address that has a token.
 const FORM_SCRIPT: &str = "addEventListener('submit',({target:form})=>{\
     if(!form.getAttribute('action'))form.setAttribute('action',document.body.dataset.postUrl)},true)";
