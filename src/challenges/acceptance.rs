@@ -74,16 +74,13 @@ fn check_person(name: &str, standing: &Standing, conflict: &str) -> Result<()> {
 fn send_receipt(tx: &Transaction, submission: &Record, round: &Round, user: i64) -> Result<()> {
     let (queue, team) = (tx.parent(submission, "Evaluation")?, tx.parent(submission, "Team")?);
     let limits: Vec<_> = round.limits.iter().map(|(period, most)| Limit(*period, *most).to_string()).collect();
-    let link = tx
-        .context
-        .site
-        .link("rest", &format!("/repo/v1/evaluation/submission/{}/optOut?userId={user}", submission.id()));
+    let link = tx.context.site.link("console", &format!("/#/challenges/submissions/{}", submission.id()));
     let body = format!(
         "Hello {recipient},\n\n\
          {submitter} has named you as a contributor to submission {id} of team '{team}', \
          in the queue '{queue}' of the challenge '{project}'.\n\n\
          It uses up your own quota too{quota}.\n\n\
-         If you had no part in it, you can opt out with a PUT to this address:\n{link}\n",
+         If you had no part in it, you can opt out here:\n{link}\n",
         recipient = name_of(tx, user)?,
         submitter = name_of(tx, submission.number("UserID"))?,
         id = submission.id(),

@@ -29,7 +29,7 @@ fn wait_until_mailed(person: &Person, mailed: usize) {
 }
 
 #[test]
-fn each_other_contributor_is_told_and_can_follow_the_link_to_opt_out() {
+fn each_other_contributor_is_told_and_given_a_link_to_the_submission_in_the_console() {
     let (contest, [ann, bob, cat], team) = with_addresses(&[], "Otters");
     let submission = accepted(contest.together(&ann, team, &[&bob, &cat]));
     assert_eq!(
@@ -42,8 +42,10 @@ fn each_other_contributor_is_told_and_can_follow_the_link_to_opt_out() {
     for word in ["bob", "ann", "Otters", "Tides", "Heights", "quota", "7 submissions", link] {
         assert!(body.contains(word), "{body} should have {word}");
     }
-    bob.put(link).expect(204);
-    assert_eq!(count(&bob.odata, &format!("Submissions({submission})/Contributors?$filter=OptOut")), 1);
+    let (console, screen) = link.split_once('#').unwrap();
+    assert_eq!(screen, format!("/challenges/submissions/{submission}"));
+    assert!(console.ends_with("/console/12345/"), "{console}");
+    bob.odata.get(console).expect(200);
 }
 
 #[test]
@@ -78,7 +80,7 @@ fn awkward_names_stay_text() {
     let received = mail.wait_for(1).remove(0);
     assert_eq!((received.recipients, mail.attempts()), (vec!["bob@example.org".to_owned()], 1));
     assert!(received.head.contains("Content-Type: text/plain; charset=utf-8") && !received.head.contains("eve@"));
-    assert!(received.body.contains(&name.replace('\r', "")) && received.body.contains("optOut"), "{}", received.body);
+    assert!(received.body.contains(&name.replace('\r', "")) && received.body.contains("opt out"), "{}", received.body);
 }
 
 #[test]
