@@ -1,0 +1,73 @@
+// A contribution's reviews, by round and level.
+
+import { h } from "../shared/dom.js";
+import { empty } from "../shared/states.js";
+import { badge, card, time } from "../shared/widgets.js";
+import { statusBadge } from "./standing.js";
+
+/** @import { Row } from "../shared/api.js" */
+
+/**
+ * @param {Row} contribution
+ * @param {Row[]} seats Its RoundReviewers, each with its User.
+ * @param {Row[]} reviews
+ */
+export function history(contribution, seats, reviews) {
+  const rounds = grouped(seats, "Round").map(([round, seated]) => {
+    const given = reviews.filter(({ Round }) => Round === round);
+    const levels = grouped(seated, "Index").map(([index, panel]) => {
+      const own = given.filter(({ Index }) => Index === index);
+      return level(index, panel, own);
+    });
+    const revision = h("span", { class: "muted small" }, `Revision ${given[0]?.Revision}`);
+    return h(
+      "section",
+      { class: "stack tight", "aria-label": `Round ${round}` },
+      h("div", { class: "row" }, h("h3", {}, `Round ${round}`), given.length > 0 && revision),
+      h("ol", { class: "levels" }, levels),
+    );
+  });
+  return card(
+    "History",
+    contribution.LastPublishedOn && h("p", {}, "Published ", time(contribution.LastPublishedOn)),
+    rounds.length > 0 ? rounds.reverse() : empty("It has not been submitted yet."),
+  );
+}
+
+/**
+ * @param {Row[]} rows
+ * @param {string} column Of numbers, by which the groups are sorted.
+ * @returns {[number, Row[]][]}
+ */
+function grouped(rows, column) {
+  const values = [...new Set(rows.map((row) => row[column]))].sort((one, other) => one - other);
+  return values.map((value) => [value, rows.filter((row) => row[column] === value)]);
+}
+
+/**
+ * @param {number} index
+ * @param {Row[]} seats
+ * @param {Row[]} reviews None if the level has not opened.
+ */
+function level(index, seats, reviews) {
+  const [{ LevelName, Mode }] = seats;
+  const names = seats.map(({ User }) => User.Name);
+  const everyone = new Intl.ListFormat("en", { type: Mode === "any" ? "disjunction" : "conjunction" }).format(names);
+  const entries = reviews.map((review) => {
+    // A reviewer may sign with any name, so the account's is shown.
+    const name = seats.find(({ UserID }) => UserID === review.ReviewerID)?.User.Name ?? everyone;
+    const comment = review.RequestChanges ?? review.RejectComments ?? review.PublishComments;
+    const isOpen = review.Status === "Submitted";
+    const when = !isOpen && h("span", { class: "muted small" }, time(review.LastUpdatedOn));
+    return [
+      h("div", { class: "row" }, isOpen ? badge("Waiting", "info") : statusBadge(review.Status), name, when),
+      comment && h("p", { class: "prose remark", dir: "auto" }, comment),
+    ];
+  });
+  return h(
+    "li",
+    { class: "stack tight" },
+    h("strong", { class: "small" }, `Level ${index}: ${LevelName}`),
+    entries.length > 0 ? entries : h("div", { class: "row muted" }, badge("Not opened"), everyone),
+  );
+}
