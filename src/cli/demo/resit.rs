@@ -12,7 +12,7 @@ const ASSESSMENT: i64 = 4_810_273_365_104;
 /// The fixtures' essay on transactions, and its rubric.
 const QUESTION: i64 = 61_937_405_528_713;
 const RUBRIC: i64 = 1_102_098_589;
-const FINISHED: &str = "2026-09-08T10:00:00Z";
+const FINISHED: &str = "2026-10-28T10:00:00Z";
 
 /// A result's id, the candidate, and their answer.
 const SCRIPTS: [(i64, &str, &str); 3] = [
