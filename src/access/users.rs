@@ -78,11 +78,15 @@ pub fn add(db: &Db, name: &str, role: Role, password: PasswordHash) -> Result<i6
 
 /// The next id of the sequence that users and teams share.
 pub fn new_principal(db: &Db) -> store::Result<i64> {
-    let mut id = db.last_id("Principals")? + 1;
-    while [SIGNED_IN, PUBLIC].contains(&id) {
-        id += 1;
+    loop {
+        let id = db.next_id("Principals")?.ok_or_else(|| store::Error::Failed("every id has been used".into()))?;
+        db.execute(&Statement::new(
+            Query::insert().into_table("Principals").columns(["ID"]).values_panic([id.into()]),
+        ))?;
+        if ![SIGNED_IN, PUBLIC].contains(&id) {
+            return Ok(id);
+        }
     }
-    db.insert(&Statement::new(Query::insert().into_table("Principals").columns(["ID"]).values_panic([id.into()])))
 }
 
 pub fn set_disabled(db: &Db, name: &str, disabled: bool) -> Result<()> {

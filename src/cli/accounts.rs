@@ -70,8 +70,8 @@ pub enum TokenCommand {
 impl TenantCommand {
     pub(super) fn run(self, place: &Place) -> Result {
         match self {
-            Self::Add { id } => Ok(place.folder().create::<_, store::Error>(&id, &SCHEMA, |_| Ok(()))?),
-            Self::List => place.folder().tenants()?.iter().try_for_each(say),
+            Self::Add { id } => Ok(place.home()?.create::<_, store::Error>(&id, &SCHEMA, |_| Ok(()))?),
+            Self::List => place.home()?.tenants()?.iter().try_for_each(say),
         }
     }
 }

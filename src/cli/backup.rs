@@ -7,13 +7,13 @@ use crate::pipeline::SCHEMA;
 
 pub(super) fn back_up(place: &Place, path: &Path) -> Result {
     let (tenant, name) = (place.tenant()?, path.display());
-    let done = place.folder().back_up(&tenant, &SCHEMA, path);
+    let done = place.home()?.back_up(&tenant, &SCHEMA, path);
     done.map_err(|error| format!("cannot back up tenant '{tenant}' to {name}: {error}"))?;
     say(format_args!("Tenant '{tenant}' is backed up in {name}"))
 }
 
 pub(super) fn restore(place: &Place, path: &Path) -> Result {
-    let (done, name) = (place.folder().restore(path, place.tenant.as_deref(), &SCHEMA), path.display());
+    let (done, name) = (place.home()?.restore(path, place.tenant.as_deref(), &SCHEMA), path.display());
     let tenant = done.map_err(|error| format!("cannot restore {name}: {error}"))?;
     say(format_args!("Tenant '{tenant}' is restored from {name}"))
 }

@@ -23,7 +23,7 @@ use clap::{Args, Parser, Subcommand};
 
 use crate::odata::suggestion;
 use crate::pipeline::SCHEMA;
-use crate::store::{DataFolder, Db};
+use crate::store::{Db, Home};
 
 type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error + Send + Sync>>;
 
@@ -47,6 +47,9 @@ struct Place {
     /// The folder that holds the tenants' files
     #[arg(long, global = true, value_name = "DIR", env = "SCOREBOOK_DATA", default_value = "./scorebook-data")]
     data: PathBuf,
+    /// Keep the tenants in this PostgreSQL database instead, as postgres://user:password@host/database
+    #[arg(long, global = true, value_name = "URL", env = "SCOREBOOK_DATABASE_URL", hide_env_values = true)]
+    database_url: Option<String>,
     /// The tenant to work on; optional while there is only one
     #[arg(long, global = true, value_name = "ID")]
     tenant: Option<String>,
@@ -141,20 +144,21 @@ fn say(line: impl std::fmt::Display) -> Result {
 }
 
 impl Place {
-    fn folder(&self) -> DataFolder {
-        DataFolder::new(self.data.clone())
+    fn home(&self) -> Result<Home> {
+        Ok(Home::new(&self.data, self.database_url.as_deref())?)
     }
 
     fn tenant(&self) -> Result<String> {
-        let (tenants, folder) = (self.folder().tenants()?, self.data.display());
+        let home = self.home()?;
+        let tenants = home.tenants()?;
         match (&self.tenant, tenants.as_slice()) {
             (Some(id), _) if tenants.contains(id) => Ok(id.clone()),
             (Some(id), _) => {
-                Err(format!("{folder} has no tenant '{id}'.{}", suggestion(id, tenants.iter().map(String::as_str)))
+                Err(format!("{home} has no tenant '{id}'.{}", suggestion(id, tenants.iter().map(String::as_str)))
                     .into())
             }
             (None, [only]) => Ok(only.clone()),
-            (None, []) => Err(format!("{folder} has no tenant yet; make one with `scorebook tenant add ID`").into()),
+            (None, []) => Err(format!("{home} has no tenant yet; make one with `scorebook tenant add ID`").into()),
             (None, _) => Err(format!("say which tenant with --tenant: {}", tenants.join(", ")).into()),
         }
     }
@@ -164,8 +168,8 @@ impl Place {
     }
 
     fn open_tenant(&self, id: &str) -> Result<Db> {
-        let file = self.folder().find(id).ok_or_else(|| format!("tenant '{id}' is not a file"))?;
-        let db = Db::open(&file, &SCHEMA).map_err(|error| format!("tenant '{id}': {error}"))?;
+        let location = self.home()?.find(id)?.ok_or_else(|| format!("there is no tenant '{id}'"))?;
+        let db = location.open(&SCHEMA).map_err(|error| format!("tenant '{id}': {error}"))?;
         db.wait_for_lock(LOCK_PATIENCE)?;
         Ok(db)
     }

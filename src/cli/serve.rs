@@ -100,6 +100,9 @@ struct LimitOptions {
     /// CSV downloads that a tenant sends at once
     #[arg(long, value_name = "N", default_value_t = 8, value_parser = between(1, 256))]
     max_downloads: usize,
+    /// Connections to PostgreSQL that a tenant uses for quick reads, and again for writes
+    #[arg(long, value_name = "N", default_value_t = 8, value_parser = between(1, 128))]
+    max_connections: usize,
     /// Writes that may wait their turn
     #[arg(long, value_name = "N", default_value_t = 1024, value_parser = between(1, 100_000))]
     max_waiting_writes: usize,
@@ -148,6 +151,7 @@ impl LimitOptions {
             waiting_reads: self.max_waiting_queries,
             streams: self.max_downloads,
             waiting_writes: self.max_waiting_writes,
+            connections: self.max_connections,
         }
     }
 }
@@ -194,7 +198,7 @@ pub(super) fn run(place: &Place, options: Options, ready: impl FnOnce(&str) -> R
         let graders = Box::leak(Box::new(grading::Service::new(graders.settings(&base)?)));
         ready(&base)?;
         let outside = Outside { base, limits: Box::leak(Box::new(limits.limits())), mailer, graders };
-        let (tenants, ids) = (Tenants::new(place.folder(), limits.capacity(), outside), place.folder().tenants()?);
+        let (tenants, ids) = (Tenants::new(place.home()?, limits.capacity(), outside), place.home()?.tenants()?);
         for id in &ids {
             // Each request for it tries again, and is told the cause.
             if let Err(error) = tenants.get(id) {

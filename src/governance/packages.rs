@@ -42,7 +42,7 @@ fn start(call: &Call) -> Result<Reply> {
     downloads::refuse_reporter(call.tx)?;
     let name = zip_name(call.body.optional("zipFileName")?.unwrap_or("package"))?;
     let manifest = call.body.optional("includeManifest")?.unwrap_or(false).then(|| Manifest::new(call.root));
-    Reply::prepared(|tx, spool| build(tx, spool, manifest), move |tx, package| keep(tx, &name, &package))
+    Reply::prepared(|tx, spool| build(tx, spool, manifest), move |tx, package| keep(tx, &name, package))
 }
 
 fn zip_name(given: &str) -> Result<String> {

@@ -52,7 +52,7 @@ fn start(call: &Call) -> Result<Reply> {
     let view = View { scope, with_derived: with_derived.unwrap_or(false), after };
     Reply::prepared(
         move |tx, _| tx.db.within(tx.context.limits.query_time, || view.page(tx)),
-        |tx, page| jobs::finish(tx, JOB, page),
+        |tx, page| jobs::finish(tx, JOB, page.clone()),
     )
 }
 

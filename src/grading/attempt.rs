@@ -82,7 +82,7 @@ async fn try_once(desk: &Desk, item: &Item, slot: Option<OwnedSemaphorePermit>) 
     let Some((request, status_version)) = prepared else { return Ok(None) };
     let outcome = service.call(&desk.session.backend, &request).await;
     drop(slot);
-    desk.session.write(move |tx| settle(tx, &service.settings, id, submission, status_version, outcome)).await
+    desk.session.write(move |tx| settle(tx, &service.settings, id, submission, status_version, outcome.clone())).await
 }
 
 /// The grading, its submission and their grader, unless a callback, a regrade or a deletion has overtaken the item.

@@ -35,6 +35,7 @@ pub struct Service {
     hosts: Mutex<HashMap<String, Arc<Semaphore>>>,
 }
 
+#[derive(Clone)]
 pub(super) struct Failure {
     /// For the learner, so it names no address.
     pub reason: String,

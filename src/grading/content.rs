@@ -9,7 +9,7 @@ use super::reply::elements;
 const IDS: [&str; 3] = ["aplus", "exercise", "chapter"];
 
 /// Each is HTML that may hold scripts.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Content {
     /// For the immediate reply.
     pub fresh: String,

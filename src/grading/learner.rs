@@ -170,7 +170,7 @@ pub(super) async fn submit(desk: &Arc<Desk>, exchange: &Arc<Exchange>, body: Inc
     let language = language(form_language(&form)?.or_else(|| exchange.query("lang")).as_deref())?;
     let store = move |tx: &Transaction| {
         let grading = enter(tx, seat, &language)?;
-        store_fields(tx, &grading, form)?;
+        store_fields(tx, &grading, &form)?;
         gradings::schedule(tx, &grading, HOLD)
     };
     let item = session.write(store).await?;
@@ -188,16 +188,16 @@ fn form_language(form: &Form) -> Result<Option<String>> {
     }
 }
 
-fn store_fields(tx: &Transaction, grading: &Record, form: Form) -> Result<()> {
-    for (position, (name, entry)) in form.0.into_iter().filter(|(name, _)| name != METADATA).enumerate() {
-        let field = gradings::field(tx, grading, position, &name);
+fn store_fields(tx: &Transaction, grading: &Record, form: &Form) -> Result<()> {
+    for (position, (name, entry)) in form.0.iter().filter(|(name, _)| name != METADATA).enumerate() {
+        let field = gradings::field(tx, grading, position, name);
         tx.insert(match entry {
             Entry::Text(text) => {
-                let unfit = |_| Code::InvalidBody.because(format!("The field '{}' is not UTF-8.", excerpt(&name)));
-                field.with("Value", String::from_utf8(text).map_err(unfit)?)
+                let unfit = |_| Code::InvalidBody.because(format!("The field '{}' is not UTF-8.", excerpt(name)));
+                field.with("Value", str::from_utf8(text).map_err(unfit)?)
             }
             Entry::File { name, content } => {
-                let (name, bytes) = (request::safe_name(&name), content.reader(tx.db)?);
+                let (name, bytes) = (request::safe_name(name), content.reader(tx.db)?);
                 field.with(
                     "FileHandleID",
                     files::create(tx, &name, files::ANY_BYTES, bytes, content.length(tx.db)?)?.id(),

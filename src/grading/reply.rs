@@ -15,6 +15,7 @@ const LONGEST_PARSE: Duration = Duration::from_secs(5);
 const SPARE_ROOM: usize = 64 << 10;
 const BYTES_BETWEEN_CHECKS: usize = 128;
 
+#[derive(Clone)]
 pub(super) struct Page {
     /// The first of each name. `None` is one that has no value.
     meta: HashMap<String, Option<String>>,

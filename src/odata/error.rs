@@ -113,9 +113,15 @@ impl From<store::Error> for Error {
                 Code::QueryTimeout.because("The query ran past its time limit. Ask for less at once.")
             }
             Store::Duplicate | Store::Dangling => Code::Conflict.because(format!("Nothing was changed: {error}.")),
-            Store::Locked | Store::LongRead | Store::Overloaded | Store::DiskFull => {
+            Store::Locked | Store::Contended | Store::LongRead | Store::Overloaded | Store::DiskFull => {
                 Code::Unavailable.because(format!("Nothing was changed: {error}."))
             }
+            // The cause may name the database's host or user, so it is for the log alone.
+            Store::Unreachable(cause) => {
+                tracing::warn!(cause, "the database cannot be reached");
+                Code::Unavailable.because("Nothing was changed: the database cannot be reached.")
+            }
+            Store::InDoubt => Code::Unavailable.because(format!("Read before you try again: {error}.")),
             Store::Damaged(_) | Store::Unusable(_) | Store::NewerFormat { .. } => {
                 Code::Unavailable.because(format!("This tenant needs its operator: {error}."))
             }

@@ -13,7 +13,7 @@ use super::model::{Caller, Column, EntitySet, Model, Navigation, Operation, Type
 use super::protocol::{self, Backend, Body, Endpoint, Head};
 use super::{Limits, Version, routines};
 use crate::store::schema::{integer, numbered_table, references, text};
-use crate::store::{self, Capacity, DataFolder, Db, Schema, Store};
+use crate::store::{self, Capacity, Db, Home, Schema, Store};
 
 const MASTER: &str = "master";
 const OWNER: &str = "owner";
@@ -41,7 +41,7 @@ static HARBOUR: LazyLock<&'static Model> = LazyLock::new(|| {
     Model::link("Harbour", vec![ships, voyages, moorings], Vec::new())
 });
 
-static SCHEMA: Schema = Schema { migrations: &[create_tables], routines: routines::ALL };
+static SCHEMA: Schema = Schema { migrations: &[create_tables], routines: routines::ALL, postgres_routines: &[] };
 
 fn create_tables(db: &Db) -> store::Result<()> {
     let name = text("Name").not_null().primary_key().take();
@@ -62,10 +62,10 @@ struct Harbour {
 impl Harbour {
     async fn new() -> Self {
         let folder = tempfile::tempdir().unwrap();
-        let data = DataFolder::new(folder.path().to_owned());
+        let data = Home::new(folder.path(), None).unwrap();
         data.create::<_, store::Error>("harbour", &SCHEMA, |_| Ok(())).unwrap();
-        let capacity = Capacity { long_reads: 1, waiting_reads: 1, streams: 1, waiting_writes: 1 };
-        let store = Store::open(&data.find("harbour").unwrap(), &SCHEMA, capacity).unwrap();
+        let capacity = Capacity { connections: 1, long_reads: 1, waiting_reads: 1, streams: 1, waiting_writes: 1 };
+        let store = Store::open(&data.find("harbour").unwrap().unwrap(), &SCHEMA, capacity).unwrap();
         let harbour = Self { backend: Arc::new(Backend { store, spool: folder.path().to_owned() }), _folder: folder };
         for ship in [
             json!({"Name": "Dawn/Dusk's Edge", "Owner": 1, "Tons": 40, "Afloat": true, "Voyages": [{"Port": "Oslo"}, {"Port": "Cork"}]}),

@@ -46,7 +46,8 @@ pub static ROUTER: LazyLock<Router> = LazyLock::new(|| {
     )
 });
 
-pub static SCHEMA: Schema = Schema { migrations: &[format_1], routines: routines::ALL };
+pub static SCHEMA: Schema =
+    Schema { migrations: &[format_1], routines: routines::ALL, postgres_routines: routines::POSTGRES };
 
 fn format_1(db: &Db) -> store::Result<()> {
     blobs::create_tables(db)?;

@@ -1,7 +1,6 @@
 //! The tenants that a server has open.
 
 use std::collections::HashMap;
-use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -16,7 +15,7 @@ use crate::odata::protocol::Backend;
 use crate::odata::{self, Limits, Site};
 use crate::rest::Session;
 use crate::scoring;
-use crate::store::{self, Capacity, DataFolder, Store};
+use crate::store::{self, Capacity, Home, Location, Store};
 
 const CHECK_INTERVAL: Duration = Duration::from_millis(200);
 
@@ -37,17 +36,17 @@ pub struct Outside {
 }
 
 pub struct Tenants {
-    folder: DataFolder,
+    home: Home,
     capacity: Capacity,
     outside: Outside,
     open: RwLock<HashMap<String, Arc<Tenant>>>,
-    /// Held while a file is opened, so that no tenant gets two writers.
+    /// Held while a tenant is opened, so that no file gets two writers.
     opening: Mutex<()>,
 }
 
 impl Tenants {
-    pub fn new(folder: DataFolder, capacity: Capacity, outside: Outside) -> Self {
-        Self { folder, capacity, outside, open: RwLock::default(), opening: Mutex::default() }
+    pub fn new(home: Home, capacity: Capacity, outside: Outside) -> Self {
+        Self { home, capacity, outside, open: RwLock::default(), opening: Mutex::default() }
     }
 
     /// A tenant that is added while the server runs is opened by its first request.
@@ -56,18 +55,16 @@ impl Tenants {
         if let Some(tenant) = known() {
             return Ok(Some(tenant));
         }
-        let Some(file) = self.folder.find(id) else { return Ok(None) };
         tokio::task::block_in_place(|| {
+            let Some(location) = self.home.find(id)? else { return Ok(None) };
             let _opening = self.opening.lock();
-            known().map_or_else(|| self.start(id, &file), Ok).map(Some)
+            known().map_or_else(|| self.start(id, &location), Ok).map(Some)
         })
     }
 
-    fn start(&self, id: &str, file: &Path) -> store::Result<Arc<Tenant>> {
-        let backend = Arc::new(Backend {
-            store: Store::open(file, &SCHEMA, self.capacity)?,
-            spool: self.folder.path().to_owned(),
-        });
+    fn start(&self, id: &str, location: &Location) -> store::Result<Arc<Tenant>> {
+        let backend =
+            Arc::new(Backend { store: Store::open(location, &SCHEMA, self.capacity)?, spool: self.home.spool() });
         let Outside { base, limits, mailer, graders } = &self.outside;
         // A tenant stays open until the program ends.
         let site: &Site = Box::leak(Box::new(Site { base: base.clone(), tenant: id.to_owned() }));

@@ -15,13 +15,13 @@ impl Reply {
     /// No deadline bounds it. Then `keep` writes what it made.
     pub fn prepared<T: Send + 'static>(
         prepare: impl FnOnce(&Transaction, &Path) -> Result<T> + Send + 'static,
-        keep: impl FnOnce(&Transaction, T) -> Result<Reply> + Send + 'static,
+        keep: impl Fn(&Transaction, &T) -> Result<Reply> + Send + 'static,
     ) -> Result<Self> {
         Ok(Self::Continued(Box::new(|session| {
             Box::pin(async move {
                 let spool = session.backend.spool.clone();
                 let made = session.read_long(move |tx| prepare(tx, &spool)).await?;
-                session.write(move |tx| keep(tx, made)).await
+                session.write(move |tx| keep(tx, &made)).await
             })
         })))
     }

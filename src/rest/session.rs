@@ -41,14 +41,14 @@ impl Session {
         self.backend.store.readers.read_long(move |db| session.run(db, work)).await
     }
 
-    /// `Ok` means that the changes are on disk, and `Err` that there are none.
+    /// `Ok` means that the changes are on disk. `work` may be undone and run again.
     pub async fn write<T: Send + 'static>(
         &self,
-        work: impl FnOnce(&Transaction) -> Result<T> + Send + 'static,
+        work: impl Fn(&Transaction) -> Result<T> + Send + 'static,
     ) -> Result<T> {
         // The writer must not come to hold the last handle on its own store, which would wait for it to end.
         let (model, limits, site, caller) = (self.model, self.limits, self.site, self.caller.clone());
-        self.backend.store.writer.write(move |db| run(db, model, limits, site, &caller, work)).await
+        self.backend.store.writer.write(move |db| run(db, model, limits, site, &caller, &work)).await
     }
 
     fn run<T>(&self, db: &Db, work: impl FnOnce(&Transaction) -> Result<T>) -> Result<T> {

@@ -1,163 +1,105 @@
-//! One connection to a tenant's file.
+//! One connection to a tenant's database, whichever the driver.
 
 use std::cell::RefCell;
 use std::ops::ControlFlow;
-use std::path::Path;
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
 use parking_lot::Mutex;
-use rusqlite::config::DbConfig;
-use rusqlite::functions::FunctionFlags;
-use rusqlite::limits::Limit;
-use rusqlite::{Connection, OpenFlags};
+use sea_query::{Expr, Query};
 
-use super::error::ROUTINE_MARK;
-use super::watch::{STEPS_PER_TICK, Watch};
-use super::{Cell, Error, Result, Routine, Schema, Statement, Value, damage};
+use super::watch::Watch;
+use super::{Cell, Dialect, Error, Result, Statement, Value, outbox, postgres, sqlite};
 
-/// Longer statements are one of a kind, and would only crowd the cache.
-const LONGEST_CACHED_SQL: usize = 8 * 1024;
-const CACHED_STATEMENTS: usize = 192;
-/// Stops a query from building one enormous text.
-const LONGEST_VALUE: i32 = 64 << 20;
 pub(super) const LOCK_WAIT: Duration = Duration::from_secs(5);
 
+/// Marks a deletion whose traces are still to be cleared, so that a crash does not hide them.
+const PENDING_SCRUB: &str = "scrub";
+
 pub struct Db {
-    pub(super) connection: Connection,
+    pub(super) driver: Driver,
     pub(super) watch: Arc<Mutex<Watch>>,
-    pub(super) is_damaged: Arc<AtomicBool>,
-    /// Whether a write transaction ought to be open.
-    is_writing: std::cell::Cell<bool>,
     recording: RefCell<Option<Vec<Statement<'static>>>>,
 }
 
-pub struct Row<'a>(&'a rusqlite::Row<'a>);
+pub(super) enum Driver {
+    Sqlite(sqlite::Connection),
+    Postgres(Box<postgres::Connection>),
+}
+
+/// Makes the same call on either driver.
+macro_rules! either {
+    ($db:expr, $($call:tt)*) => {
+        match &$db.driver {
+            Driver::Sqlite(driver) => driver.$($call)*,
+            Driver::Postgres(driver) => driver.$($call)*,
+        }
+    };
+}
+pub(super) use either;
+
+pub struct Row<'a>(pub(super) Cells<'a>);
+
+pub(super) enum Cells<'a> {
+    Sqlite(&'a rusqlite::Row<'a>),
+    Decoded(&'a [Value]),
+}
 
 impl<'a> Row<'a> {
     pub fn cell(&self, index: usize) -> Cell<'a> {
-        self.0.get_ref(index).map_or(Cell::Null, Cell::from_sqlite)
+        match self.0 {
+            Cells::Sqlite(row) => row.get_ref(index).map_or(Cell::Null, Cell::from_sqlite),
+            Cells::Decoded(values) => values.get(index).map_or(Cell::Null, Value::cell),
+        }
     }
 
+    /// For a column of bytes, where [`Self::cell`] could take three of them for a number.
     pub(super) fn bytes(&self, index: usize) -> &'a [u8] {
-        self.0.get_ref(index).ok().and_then(|value| value.as_bytes().ok()).unwrap_or_default()
+        match (&self.0, self.cell(index)) {
+            (Cells::Sqlite(row), _) => {
+                row.get_ref(index).ok().and_then(|value| value.as_bytes().ok()).unwrap_or_default()
+            }
+            (_, Cell::Bytes(bytes)) => bytes,
+            _ => &[],
+        }
     }
 
     pub fn values(&self) -> Vec<Value> {
-        (0..self.0.as_ref().column_count()).map(|index| self.cell(index).to_value()).collect()
+        match self.0 {
+            Cells::Sqlite(row) => (0..row.as_ref().column_count()).map(|index| self.cell(index).to_value()).collect(),
+            Cells::Decoded(values) => values.to_vec(),
+        }
     }
 }
 
+/// Statements.
 impl Db {
-    /// Opens an existing file for writing, and brings its format up to date.
-    pub fn open(path: &Path, schema: &Schema) -> Result<Self> {
-        let db = Self::make_writable(Self::open_as_it_is(path, schema)?, schema)?;
-        db.connection.set_db_config(DbConfig::SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, false)?;
-        Ok(db)
+    pub(super) fn new(driver: Driver, watch: Arc<Mutex<Watch>>) -> Self {
+        Self { driver, watch, recording: RefCell::default() }
     }
 
-    pub(super) fn open_as_it_is(path: &Path, schema: &Schema) -> Result<Self> {
-        damage::check_length(path)?;
-        let db = Self::connect(path, schema)?;
-        // Closing would otherwise copy the log into a file that we have refused.
-        db.connection.set_db_config(DbConfig::SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, damage::has_log(path))?;
-        if db.check_format(schema)? == 0 {
-            return Err(Error::Damaged("it holds no tables"));
+    pub fn dialect(&self) -> Dialect {
+        match self.driver {
+            Driver::Sqlite(_) => Dialect::Sqlite,
+            Driver::Postgres(_) => Dialect::Postgres,
         }
-        Ok(db)
     }
 
-    /// Makes a database of an empty file.
-    pub fn create(path: &Path, schema: &Schema) -> Result<Self> {
-        Self::make_writable(Self::connect(path, schema)?, schema)
-    }
-
-    fn make_writable(db: Self, schema: &Schema) -> Result<Self> {
-        db.connection.execute_batch(
-            "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON;
-             PRAGMA cache_size = -24000; PRAGMA journal_size_limit = 67108864; PRAGMA wal_autocheckpoint = 5000;",
-        )?;
-        db.migrate(schema)?;
-        Ok(db)
-    }
-
-    pub(super) fn open_reader(path: &Path, schema: &Schema, is_damaged: &Arc<AtomicBool>) -> Result<Self> {
-        let db = Self { is_damaged: Arc::clone(is_damaged), ..Self::connect(path, schema)? };
-        // Mapped pages are the operating system's cache, shared by every reader.
-        db.connection.execute_batch("PRAGMA query_only = ON; PRAGMA mmap_size = 2147418112;")?;
-        Ok(db)
-    }
-
-    pub(super) fn connect(path: &Path, schema: &Schema) -> Result<Self> {
-        let flags = OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_NO_MUTEX;
-        let connection = Connection::open_with_flags(path, flags)?;
-        let mut db = Self {
-            connection,
-            watch: Arc::default(),
-            is_damaged: Arc::default(),
-            is_writing: false.into(),
-            recording: RefCell::default(),
-        };
-        let watch = Arc::clone(&db.watch);
-        db.connection.progress_handler(STEPS_PER_TICK, Some(move || watch.lock().should_interrupt()))?;
-        db.connection.busy_timeout(LOCK_WAIT)?;
-        db.connection.set_prepared_statement_cache_capacity(CACHED_STATEMENTS);
-        db.connection.set_limit(Limit::SQLITE_LIMIT_LENGTH, LONGEST_VALUE)?;
-        // Without this, SQLite plans a cached statement again whenever a parameter changes.
-        db.connection.set_db_config(DbConfig::SQLITE_DBCONFIG_ENABLE_QPSG, true)?;
-        // Otherwise a quoted name that matches no column is quietly read as a string.
-        db.connection.set_db_config(DbConfig::SQLITE_DBCONFIG_DQS_DML, false)?;
-        // Every join has an index of ours, and SQLite's own can be built on the least telling columns.
-        db.connection.pragma_update(None, "automatic_index", false)?;
-        schema.routines.iter().try_for_each(|routine| db.register(routine))?;
-        Ok(db)
-    }
-
-    fn register(&self, routine: &'static Routine) -> Result<()> {
-        // SQLite moves deterministic calls around, even out of the condition that guards them.
-        let movable = if routine.can_fail { FunctionFlags::empty() } else { FunctionFlags::SQLITE_DETERMINISTIC };
-        let flags = FunctionFlags::SQLITE_UTF8 | movable;
-        Ok(self.connection.create_scalar_function(routine.name, -1, flags, move |call| {
-            let mut arguments = [Cell::Null; Routine::MOST_ARGUMENTS];
-            for (index, argument) in arguments.iter_mut().enumerate().take(call.len()) {
-                *argument = Cell::from_sqlite(call.get_raw(index));
-            }
-            (routine.run)(arguments)
-                .map_err(|reason| rusqlite::Error::UserFunctionError(format!("{ROUTINE_MARK}{reason}").into()))
-        })?)
-    }
-
-    /// Hands each row to `visit` until it breaks.
+    /// Hands each row to `visit` until it breaks. However many rows there are, few are held at once.
     pub fn each<E: From<Error>>(
         &self,
         statement: &Statement,
-        mut visit: impl FnMut(Row) -> Result<ControlFlow<()>, E>,
+        visit: impl FnMut(Row) -> Result<ControlFlow<()>, E>,
     ) -> Result<(), E> {
-        self.prepared(statement, |prepared| {
-            let mut rows = prepared.raw_query();
-            while let Some(row) = rows.next().map_err(|error| self.failure(error))? {
-                if visit(Row(row))?.is_break() {
-                    break;
-                }
-            }
-            Ok(())
-        })
+        either!(self, each(self.noted(statement), visit))
     }
 
     pub fn first<T>(&self, statement: &Statement, read: impl FnOnce(Row) -> T) -> Result<Option<T>> {
-        self.prepared(statement, |prepared| {
-            Ok(prepared.raw_query().next().map_err(|error| self.failure(error))?.map(|row| read(Row(row))))
-        })
+        either!(self, first(self.noted(statement), read))
     }
 
-    pub fn all<T>(&self, statement: &Statement, mut read: impl FnMut(Row) -> T) -> Result<Vec<T>> {
-        let mut rows = Vec::new();
-        self.each::<Error>(statement, |row| {
-            rows.push(read(row));
-            Ok(ControlFlow::Continue(()))
-        })?;
-        Ok(rows)
+    pub fn all<T>(&self, statement: &Statement, read: impl FnMut(Row) -> T) -> Result<Vec<T>> {
+        either!(self, all(self.noted(statement), read))
     }
 
     /// The first cell of the first row, if there is one and it is an integer.
@@ -165,38 +107,21 @@ impl Db {
         Ok(self.first(statement, |row| row.cell(0).integer())?.flatten())
     }
 
-    /// Returns the number of rows changed.
+    /// Returns the number of rows changed. If it fails, the transaction can go on.
     pub fn execute(&self, statement: &Statement) -> Result<usize> {
-        self.prepared(statement, |prepared| prepared.raw_execute().map_err(|error| self.failure(error)))
+        either!(self, execute(self.noted(statement)))
     }
 
-    /// Returns the id of the new row.
+    /// Adds a row that gives no `ID`, and returns the one that it got.
     pub fn insert(&self, statement: &Statement) -> Result<i64> {
-        self.execute(statement)?;
-        Ok(self.connection.last_insert_rowid())
+        either!(self, insert(self.noted(statement)))
     }
 
-    fn prepared<T, E: From<Error>>(
-        &self,
-        statement: &Statement,
-        run: impl FnOnce(&mut rusqlite::Statement) -> Result<T, E>,
-    ) -> Result<T, E> {
-        self.check_transaction()?;
+    fn noted<'s, 'a>(&self, statement: &'s Statement<'a>) -> &'s Statement<'a> {
         if let Some(recording) = &mut *self.recording.borrow_mut() {
             recording.push(statement.to_owned());
         }
-        let (mut cached, mut single_use);
-        let prepared = if statement.sql().len() <= LONGEST_CACHED_SQL {
-            cached = self.connection.prepare_cached(statement.sql()).map_err(Error::from)?;
-            &mut *cached
-        } else {
-            single_use = self.connection.prepare(statement.sql()).map_err(Error::from)?;
-            &mut single_use
-        };
-        for (index, value) in statement.parameters().iter().enumerate() {
-            prepared.raw_bind_parameter(index + 1, value).map_err(Error::from)?;
-        }
-        run(prepared)
+        statement
     }
 
     /// Also returns the statements that `work` ran.
@@ -207,16 +132,7 @@ impl Db {
 
     /// The steps of the query plan, indented.
     pub fn plan(&self, statement: &Statement) -> Result<Vec<String>> {
-        let mut explain = self.connection.prepare(&format!("EXPLAIN QUERY PLAN {}", statement.sql()))?;
-        let mut rows = explain.raw_query();
-        let (mut open_steps, mut lines) = (Vec::<i64>::new(), Vec::new());
-        while let Some(row) = rows.next()? {
-            let parent: i64 = row.get(1)?;
-            open_steps.truncate(open_steps.iter().position(|step| *step == parent).map_or(0, |depth| depth + 1));
-            lines.push(format!("{}{}", "  ".repeat(open_steps.len()), row.get::<_, String>(3)?));
-            open_steps.push(row.get(0)?);
-        }
-        Ok(lines)
+        either!(self, plan(statement))
     }
 
     /// Interrupts whatever `read` runs once `limit` has passed. It must only read.
@@ -231,70 +147,97 @@ impl Db {
     pub fn renew_deadline(&self, limit: Duration) {
         self.watch.lock().deadline = Instant::now().checked_add(limit);
     }
+}
 
+/// Transactions of a command's. While one writes, no other write to its tenant does.
+impl Db {
     /// How long a write waits for another program's to end.
     pub fn wait_for_lock(&self, patience: Duration) -> Result<()> {
-        Ok(self.connection.busy_timeout(patience)?)
+        either!(self, wait_for_lock(patience))
     }
 
     /// Commits if `work` succeeds, and otherwise changes nothing.
     pub fn transaction<T, E: From<Error>>(&self, work: impl FnOnce() -> Result<T, E>) -> Result<T, E> {
-        let commit = || self.check_transaction().and_then(|()| self.command("COMMIT"));
-        self.rehearse(|| work().and_then(|value| Ok(commit().map(|()| value)?)))
+        if either!(self, in_transaction()) {
+            return self.nested(work, true);
+        }
+        self.rehearse(|| work().and_then(|value| Ok(either!(self, commit()).map(|()| value)?)))
     }
 
-    /// Rolls back whatever `work` does.
+    /// Rolls back whatever `work` does. A transaction that is open stays so.
     pub fn rehearse<T, E: From<Error>>(&self, work: impl FnOnce() -> Result<T, E>) -> Result<T, E> {
-        self.check_sound()?;
-        self.command("BEGIN IMMEDIATE")?;
-        self.is_writing.set(true);
-        let outcome = work();
-        self.is_writing.set(false);
-        self.end_transaction();
+        if either!(self, in_transaction()) {
+            return self.nested(work, false);
+        }
+        let outcome = either!(self, begin_writing()).map_err(E::from).and_then(|()| work());
+        either!(self, end_transaction());
         outcome
     }
 
-    /// SQLite rolls back by itself when the disk refuses a write. For a caller that went on past that error,
-    /// each later statement would commit alone.
-    pub(super) fn check_transaction(&self) -> Result<()> {
-        if self.is_writing.get() && !self.in_transaction() { Err(Error::DiskFull) } else { Ok(()) }
+    fn nested<T, E: From<Error>>(&self, work: impl FnOnce() -> Result<T, E>, keep: bool) -> Result<T, E> {
+        either!(self, command("SAVEPOINT nested"))?;
+        let outcome = work();
+        // Some failures end the whole transaction.
+        if either!(self, check_transaction()).is_ok() {
+            if outcome.is_err() || !keep {
+                either!(self, command("ROLLBACK TO nested"))?;
+            }
+            either!(self, command("RELEASE nested"))?;
+        }
+        outcome
     }
 
     /// All that `read` reads is from one moment, and it holds up no writer.
     pub fn snapshot<T, E: From<Error>>(&self, read: impl FnOnce() -> Result<T, E>) -> Result<T, E> {
-        self.command("BEGIN")?;
+        either!(self, begin_reading())?;
         let outcome = read();
-        self.end_transaction();
+        either!(self, end_transaction());
         outcome
     }
 
-    /// As [`Self::rehearse`], inside a transaction that is open and stays so.
-    pub fn rehearse_inside<T, E: From<Error>>(&self, work: impl FnOnce() -> Result<T, E>) -> Result<T, E> {
-        self.command("SAVEPOINT rehearsal")?;
-        let outcome = work();
-        // A full disk ends the whole transaction.
-        if self.in_transaction() {
-            self.command("ROLLBACK TO rehearsal")?;
-            self.command("RELEASE rehearsal")?;
+    /// A snapshot that `watch` may interrupt. Returns what became of that.
+    pub(super) fn watched<T>(&self, watch: Watch, read: impl FnOnce(&Self) -> T) -> Result<(T, Watch)> {
+        self.snapshot(|| {
+            *self.watch.lock() = watch;
+            let outcome = read(self);
+            Ok((outcome, std::mem::take(&mut *self.watch.lock())))
+        })
+    }
+}
+
+/// Upkeep.
+impl Db {
+    /// For after a load that has changed the size of some tables.
+    pub fn refresh_statistics(&self) -> Result<()> {
+        either!(self, refresh_statistics())
+    }
+
+    /// Runs `load`, which fills `table` and is told whether that is empty.
+    pub fn bulk_load<T, E: From<Error>>(
+        &self,
+        table: &'static str,
+        load: impl FnOnce(bool) -> Result<T, E>,
+    ) -> Result<T, E> {
+        let is_empty =
+            self.integer(&Statement::new(Query::select().expr(Expr::val(1)).from(table).limit(1)))?.is_none();
+        match &self.driver {
+            Driver::Sqlite(file) if is_empty => file.without_indexes(table, || load(true)),
+            _ => load(is_empty),
         }
-        outcome
     }
 
-    /// Rolls back, if a transaction is open.
-    pub(super) fn end_transaction(&self) {
-        if self.in_transaction()
-            && let Err(error) = self.command("ROLLBACK")
-        {
-            tracing::error!(%error, "could not roll back");
-        }
+    /// To be called in the transaction that deletes.
+    pub fn owe_scrub(&self) -> Result<()> {
+        outbox::add(self, PENDING_SCRUB, 0, "", 0).map(drop)
     }
 
-    pub(super) fn in_transaction(&self) -> bool {
-        !self.connection.is_autocommit()
+    pub fn owes_scrub(&self) -> Result<bool> {
+        outbox::has_due(self, PENDING_SCRUB, &[], 0)
     }
 
-    pub(super) fn command(&self, sql: &str) -> Result<()> {
-        self.connection.prepare_cached(sql)?.raw_execute()?;
-        Ok(())
+    /// Clears what deleted rows have left behind on the disk.
+    pub fn scrub(&self) -> Result<()> {
+        either!(self, scrub())?;
+        self.transaction(|| outbox::cancel(self, PENDING_SCRUB, 0))
     }
 }

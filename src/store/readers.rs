@@ -1,21 +1,23 @@
-//! Pooled connections that read, each request from one snapshot.
+//! Reads, each from one snapshot, with the long ones kept out of the way of the quick.
 
-use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
-use parking_lot::Mutex;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
+use tokio::task::JoinHandle;
 
-use super::damage::Extent;
 use super::watch::{AbandonOnDrop, Trial, Watch};
-use super::{Db, Error, Result, Schema};
+use super::{Db, Error, Result, postgres, sqlite};
 
 /// About two milliseconds of work. Steps, unlike time, do not run out because the machine is busy.
 const TRIAL_TICKS: u32 = 100;
 /// For the few steps that are slow in themselves.
 const TRIAL_TIME: Duration = Duration::from_millis(15);
+
+/// On PostgreSQL, a read counts as long from then on.
+const LONGEST_QUICK_READ: Duration = Duration::from_millis(250);
+const MOST_WAITING_FOR_A_CONNECTION: usize = 4_096;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Capacity {
@@ -23,46 +25,72 @@ pub struct Capacity {
     pub waiting_reads: usize,
     pub streams: usize,
     pub waiting_writes: usize,
+    /// To PostgreSQL: this many for quick reads, and as many for writes.
+    pub connections: usize,
+}
+
+pub(super) enum Source {
+    Sqlite(sqlite::Pool),
+    Postgres(postgres::Pool),
 }
 
 pub struct Readers {
-    pool: Arc<Pool>,
+    source: Arc<Source>,
+    quick_admitted: Semaphore,
+    quick: Semaphore,
     admitted: Semaphore,
     running: Arc<Semaphore>,
     streaming: Arc<Semaphore>,
 }
 
-struct Pool {
-    path: PathBuf,
-    schema: &'static Schema,
-    idle: Mutex<Vec<(Db, Extent)>>,
-    is_damaged: Arc<AtomicBool>,
-}
-
 impl Readers {
-    pub(super) fn new(path: &Path, schema: &'static Schema, capacity: Capacity, is_damaged: Arc<AtomicBool>) -> Self {
+    pub(super) fn new(source: Source, capacity: Capacity) -> Self {
         Self {
-            pool: Arc::new(Pool { path: path.to_owned(), schema, idle: Mutex::default(), is_damaged }),
+            source: Arc::new(source),
+            quick_admitted: Semaphore::new(MOST_WAITING_FOR_A_CONNECTION),
+            quick: Semaphore::new(capacity.connections),
             admitted: Semaphore::new(capacity.long_reads + capacity.waiting_reads),
             running: Arc::new(Semaphore::new(capacity.long_reads)),
             streaming: Arc::new(Semaphore::new(capacity.streams)),
         }
     }
 
-    pub(super) fn file(&self) -> (PathBuf, &'static Schema) {
-        (self.pool.path.clone(), self.pool.schema)
-    }
-
-    /// Most reads take less time than a hop to another thread, so each is first tried on this one.
-    /// One that outruns its trial starts again as a long read, and so quick ones never queue behind it.
+    /// A read that turns out to be long may start again as one, and so quick ones never queue behind it.
     pub async fn read<T, E>(&self, work: impl Fn(&Db) -> Result<T, E> + Send + 'static) -> Result<T, E>
     where
         T: Send + 'static,
         E: From<Error> + Send + 'static,
     {
+        let Source::Sqlite(pool) = &*self.source else { return self.read_from_server(work).await };
+        // Most reads of a file take less time than a hop to another thread, so each is first tried on this one.
         let trial = Trial { ticks_left: TRIAL_TICKS, ends: Instant::now() + TRIAL_TIME, exceeded: false };
-        let (outcome, watch) = self.pool.snapshot(Watch { trial: Some(trial), ..Watch::default() }, &work)?;
+        let (outcome, watch) = pool.lend(|db| db.watched(Watch { trial: Some(trial), ..Watch::default() }, &work))?;
         if !watch.trial.is_some_and(|trial| trial.exceeded) {
+            return outcome;
+        }
+        drop(outcome);
+        self.read_long(work).await
+    }
+
+    async fn read_from_server<T, E>(&self, work: impl Fn(&Db) -> Result<T, E> + Send + 'static) -> Result<T, E>
+    where
+        T: Send + 'static,
+        E: From<Error> + Send + 'static,
+    {
+        let _admitted = self.quick_admitted.try_acquire().map_err(|_| Error::Overloaded)?;
+        let quick = self.quick.acquire().await.map_err(|_| Error::Overloaded)?;
+        let (mut task, wanted) = self.start(move |db| (work(db), work));
+        if let Ok(done) = tokio::time::timeout(LONGEST_QUICK_READ, &mut task).await {
+            return done.map_err(Error::from)??.0;
+        }
+        if let (Ok(_admitted), Ok(_running)) = (self.admitted.try_acquire(), self.running.try_acquire()) {
+            drop(quick);
+            return task.await.map_err(Error::from)??.0;
+        }
+        drop(wanted);
+        let (outcome, work) = task.await.map_err(Error::from)??;
+        drop(quick);
+        if outcome.is_ok() {
             return outcome;
         }
         drop(outcome);
@@ -95,40 +123,28 @@ impl Readers {
         E: From<Error> + Send + 'static,
         F: FnOnce(&Db) -> Result<T, E> + Send + 'static,
     {
-        let abandoned = Arc::new(AtomicBool::new(false));
-        let guard = AbandonOnDrop(Arc::clone(&abandoned));
-        let pool = Arc::clone(&self.pool);
-        let task = tokio::task::spawn_blocking(move || {
+        let (task, wanted) = self.start(move |db| {
             let _permit = permit;
-            pool.snapshot(Watch { abandoned: Some(abandoned), ..Watch::default() }, work)?.0
+            work(db)
         });
         async move {
-            let _guard = guard;
-            task.await.map_err(|panic| Error::Failed(panic.to_string()))?
+            let _wanted = wanted;
+            task.await.map_err(Error::from)??
         }
     }
-}
 
-impl Pool {
-    fn open(&self) -> Result<(Db, Extent)> {
-        let opened = Extent::of(&self.path)
-            .and_then(|extent| Ok((Db::open_reader(&self.path, self.schema, &self.is_damaged)?, extent)));
-        self.is_damaged.fetch_or(matches!(opened, Err(Error::Damaged(_))), Ordering::Relaxed);
-        opened
-    }
-
-    fn snapshot<T>(&self, watch: Watch, work: impl FnOnce(&Db) -> T) -> Result<(T, Watch)> {
-        let mut idle = self.idle.lock().pop();
-        idle.take_if(|(_, extent)| extent.has_shrunk(&self.path));
-        let (db, extent) = idle.map_or_else(|| self.open(), Ok)?;
-        db.command("BEGIN")?;
-        *db.watch.lock() = watch;
-        let outcome = work(&db);
-        let watch = std::mem::take(&mut *db.watch.lock());
-        db.end_transaction();
-        if !db.in_transaction() {
-            self.idle.lock().push((db, extent));
-        }
-        Ok((outcome, watch))
+    /// The read is interrupted once the second part is dropped.
+    fn start<T: Send + 'static>(
+        &self,
+        work: impl FnOnce(&Db) -> T + Send + 'static,
+    ) -> (JoinHandle<Result<T>>, AbandonOnDrop) {
+        let (source, abandoned) = (Arc::clone(&self.source), Arc::new(AtomicBool::new(false)));
+        let watch = Watch { abandoned: Some(Arc::clone(&abandoned)), ..Watch::default() };
+        let read = move |db: &Db| db.watched(watch, work).map(|(outcome, _)| outcome);
+        let task = tokio::task::spawn_blocking(move || match &*source {
+            Source::Sqlite(pool) => pool.lend(read),
+            Source::Postgres(pool) => pool.lend(read),
+        });
+        (task, AbandonOnDrop(abandoned))
     }
 }

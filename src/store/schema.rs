@@ -1,21 +1,19 @@
 //! Versioned migrations, and shorthand for writing them.
 
-use std::sync::LazyLock;
-
 use sea_query::{
-    ColumnDef, Expr, ExprTrait, ForeignKey, ForeignKeyCreateStatement, Index, IndexCreateStatement, Query,
-    SelectStatement, SqliteQueryBuilder, Table, TableCreateStatement,
+    ColumnDef, ForeignKey, ForeignKeyCreateStatement, Index, IndexCreateStatement, SelectStatement, SqliteQueryBuilder,
+    Table, TableCreateStatement,
 };
 
-use super::{Cell, Db, Error, Result, Template, Value};
-
-/// Marks a file as ours: "ScBk".
-const APPLICATION_ID: i64 = 0x5363_426B;
+use super::connection::{Driver, either};
+use super::{Cell, Db, Error, Result, Value};
 
 pub struct Schema {
-    /// A file's format version is the number of these that it has had. Never edit a released one.
+    /// A tenant's format version is the number of these that it has had. Never edit a released one.
     pub migrations: &'static [fn(&Db) -> Result<()>],
     pub routines: &'static [&'static Routine],
+    /// The same routines, as the SQL that creates or replaces them in PostgreSQL.
+    pub postgres_routines: &'static [&'static str],
 }
 
 /// A function that SQL can call.
@@ -32,13 +30,9 @@ impl Routine {
 }
 
 impl Db {
-    /// Returns the file's format version, if this program can read it.
+    /// Returns the tenant's format version, if this program can read it.
     pub(super) fn check_format(&self, schema: &Schema) -> Result<usize> {
-        let pragma = |name| self.connection.pragma_query_value(None, name, |row| row.get::<_, i64>(0));
-        let (found, known) = (usize::try_from(pragma("user_version")?).unwrap_or(usize::MAX), schema.migrations.len());
-        if pragma("schema_version")? != 0 && pragma("application_id")? != APPLICATION_ID {
-            return Err(Error::Unusable("it is not a Scorebook database"));
-        }
+        let (found, known) = (either!(self, format())?, schema.migrations.len());
         if found > known { Err(Error::NewerFormat { found, known }) } else { Ok(found) }
     }
 
@@ -50,34 +44,50 @@ impl Db {
             // Another program may have got here first.
             let applied = self.check_format(schema)?;
             schema.migrations[applied..].iter().try_for_each(|migration| migration(self))?;
-            self.connection.pragma_update(None, "application_id", APPLICATION_ID)?;
-            Ok(self.connection.pragma_update(None, "user_version", schema.migrations.len() as i64)?)
+            either!(self, set_format(schema.migrations.len()))
         })
     }
 
-    /// The highest id that a [`numbered_table`] has ever held.
+    /// No id that a [`numbered_table`] has ever held is higher.
     pub fn last_id(&self, table: &str) -> Result<i64> {
-        static LAST: LazyLock<Template> = LazyLock::new(|| {
-            Template::new(
-                Query::select().column("seq").from("sqlite_sequence").and_where(Expr::col("name").eq(Template::slot())),
-            )
-        });
-        Ok(self.integer(&LAST.with(&[table.into()]))?.unwrap_or(0))
+        either!(self, last_id(table))
+    }
+
+    /// An id for the next row of a [`numbered_table`], unless they are used up.
+    pub fn next_id(&self, table: &str) -> Result<Option<i64>> {
+        either!(self, next_id(table))
+    }
+
+    /// An id for a row that is about to be stored, unless the database picks one when it is given null.
+    pub fn id_ahead(&self, table: &str) -> Result<Option<i64>> {
+        match &self.driver {
+            Driver::Sqlite(_) => Ok(None),
+            Driver::Postgres(connection) => connection.next_id(table),
+        }
+    }
+
+    /// Keeps an id that did not come from [`Self::next_id`] from being given out later. SQLite sees to that itself.
+    pub fn note_id(&self, table: &str, id: i64) {
+        if let Driver::Postgres(connection) = &self.driver {
+            connection.note_id(table, id);
+        }
     }
 
     pub fn create_table(&self, table: &TableCreateStatement) -> Result<()> {
-        Ok(self.connection.execute_batch(&table.to_string(SqliteQueryBuilder))?)
+        either!(self, create_table(table))
     }
 
     /// sea-query has no statement for a view, only for what it selects.
     pub fn create_view(&self, name: &'static str, query: &SelectStatement) -> Result<()> {
-        Ok(self
-            .connection
-            .execute_batch(&format!("CREATE VIEW \"{name}\" AS {}", query.to_string(SqliteQueryBuilder)))?)
+        self.define(&format!("CREATE VIEW \"{name}\" AS {}", query.to_string(SqliteQueryBuilder)))
     }
 
     pub fn create_index(&self, index: &IndexCreateStatement) -> Result<()> {
-        Ok(self.connection.execute_batch(&index.to_string(SqliteQueryBuilder))?)
+        either!(self, create_index(index))
+    }
+
+    pub(super) fn define(&self, sql: &str) -> Result<()> {
+        either!(self, define(sql))
     }
 }
 

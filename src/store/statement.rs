@@ -6,20 +6,49 @@ use sea_query::{Expr, Query, QueryStatementWriter, SqliteQueryBuilder};
 
 use super::Value;
 
+/// Longer statements are one of a kind, and would only crowd the cache.
+pub(super) const LONGEST_CACHED_SQL: usize = 8 * 1024;
+pub(super) const CACHED_STATEMENTS: usize = 192;
+
+/// Plain statements are the same for both. Only those with functions, truths or nulls to sort differ.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Dialect {
+    Sqlite,
+    Postgres,
+}
+
+impl Dialect {
+    /// A text as the database holds it, for one that travels inside another value.
+    pub fn stored(self, text: &str) -> Cow<'_, str> {
+        if self == Self::Postgres { super::postgres::escaped(text) } else { text.into() }
+    }
+}
+
 #[derive(Debug)]
 pub struct Statement<'a> {
     sql: Cow<'a, str>,
     parameters: Cow<'a, [Value]>,
+    pub(super) most_rows: Option<u64>,
 }
 
 impl Statement<'_> {
     pub fn new(query: &impl QueryStatementWriter) -> Self {
         let (sql, values) = query.build(SqliteQueryBuilder);
-        Self { sql: sql.into(), parameters: values.into_iter().map(parameter).collect() }
+        Self::raw(sql, values.into_iter().map(parameter).collect())
+    }
+
+    /// For what a driver asks of its own database's catalogue.
+    pub(super) fn raw(sql: impl Into<String>, parameters: Vec<Value>) -> Self {
+        Self { sql: sql.into().into(), parameters: parameters.into(), most_rows: None }
+    }
+
+    /// Tells the driver of the statement's own limit, so that it can fetch a few rows in one go.
+    pub fn giving_at_most(self, most_rows: Option<u64>) -> Self {
+        Self { most_rows, ..self }
     }
 
     pub(super) fn to_owned(&self) -> Statement<'static> {
-        Statement { sql: self.sql.to_string().into(), parameters: self.parameters.to_vec().into() }
+        Statement::raw(self.sql(), self.parameters.to_vec())
     }
 
     pub fn sql(&self) -> &str {
@@ -51,7 +80,7 @@ impl Template {
     }
 
     pub fn with<'a>(&'a self, parameters: &'a [Value]) -> Statement<'a> {
-        Statement { sql: self.0.as_str().into(), parameters: parameters.into() }
+        Statement { sql: self.0.as_str().into(), parameters: parameters.into(), most_rows: None }
     }
 }
 

@@ -7,14 +7,26 @@ use sea_query::{Expr, ExprTrait, Query, SelectStatement};
 use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
 
-use super::{Db, Result, Statement, Template};
+use super::{Db, Dialect, Result, Statement, Template};
 
-const INDEX: &str = "BlobWords";
+pub(super) const INDEX: &str = "BlobWords";
 
+/// sea-query has neither virtual tables nor functions. `fold` has split the words, so both split only at spaces.
 pub(super) fn create_index(db: &Db) -> Result<()> {
-    // sea-query has no virtual tables. The plain tokenizer will do, since `fold` has split the words.
-    let options = "content='', contentless_delete=1, tokenize='ascii'";
-    Ok(db.connection.execute_batch(&format!("CREATE VIRTUAL TABLE {INDEX} USING fts5(Words, {options})"))?)
+    db.define(&match db.dialect() {
+        Dialect::Sqlite => {
+            format!(
+                "CREATE VIRTUAL TABLE {INDEX} USING fts5(Words, content='', contentless_delete=1, tokenize='ascii')"
+            )
+        }
+        // An index cannot hold a very long word, and a match is checked against the whole text anyway.
+        Dialect::Postgres => format!(
+            r#"CREATE FUNCTION word_keys(words text) RETURNS text[] LANGUAGE sql IMMUTABLE PARALLEL SAFE
+               RETURN ARRAY(SELECT DISTINCT left(word, 100) FROM string_to_table(ltrim(words), ' ') word);
+               CREATE TABLE "{INDEX}" (rowid bigint PRIMARY KEY, "Words" text NOT NULL);
+               CREATE INDEX "{INDEX}_by_word" ON "{INDEX}" USING gin (word_keys("Words"))"#
+        ),
+    })
 }
 
 /// The words of a text in lower case and without accents, each after one space.
@@ -78,14 +90,22 @@ pub(super) fn forget(db: &Db, blob: i64) -> Result<()> {
     db.execute(&Statement::new(Query::delete().from_table(INDEX).and_where(Expr::col("rowid").eq(blob)))).map(drop)
 }
 
-/// Until its parts are merged, the index only marks a forgotten blob and keeps its words.
-pub(super) fn merge(db: &Db) -> Result<()> {
-    db.execute(&Template::insertion(INDEX, &[INDEX]).with(&["optimize".into()])).map(drop)
+/// Selects each blob's id and words from a file's index, which keeps only where each word stands.
+pub(super) fn read_back(file: &Db) -> Result<Statement<'static>> {
+    file.define(&format!("CREATE VIRTUAL TABLE temp.Places USING fts5vocab(main, {INDEX}, instance)"))?;
+    let words = "SELECT doc, ' ' || group_concat(term, ' ' ORDER BY offset) FROM Places GROUP BY doc";
+    Ok(Statement::raw(words, Vec::new()))
 }
 
 /// The ids of the blobs that have the words of a folded phrase in a row.
-pub fn blobs_with(phrase: &str) -> SelectStatement {
-    let matches = Expr::col(INDEX).binary(SqliteBinOper::Match, format!("\"{phrase}\""));
+pub fn blobs_with(phrase: &str, dialect: Dialect) -> SelectStatement {
+    let matches = match dialect {
+        Dialect::Sqlite => Expr::col(INDEX).binary(SqliteBinOper::Match, format!("\"{phrase}\"")),
+        Dialect::Postgres => Expr::cust_with_values(
+            r#"word_keys("Words") @> word_keys(?) AND strpos("Words" || ' ', ? || ' ') > 0"#,
+            [phrase, phrase],
+        ),
+    };
     Query::select().column("rowid").from(INDEX).and_where(matches).take()
 }
 

@@ -42,15 +42,16 @@ pub(super) fn run(place: &Place, options: serve::Options) -> Result {
     serve::run(place, options, |base| {
         let site = Site { base: base.to_owned(), tenant: TENANT.to_owned() };
         let grader = exercise::start_grader()?;
-        let (credentials, curl) = match place.folder().find(TENANT) {
-            None => place.folder().create(TENANT, &SCHEMA, |db| fill(db, &site, &grader))?,
-            Some(_) => resume(&place.open_tenant(TENANT)?)?,
+        let home = place.home()?;
+        let (credentials, curl) = match home.create(TENANT, &SCHEMA, |db| fill(db, &site, &grader)) {
+            Err(_) if home.find(TENANT)?.is_some() => resume(&place.open_tenant(TENANT)?)?,
+            filled => filled?,
         };
         let exercise = exercise::reopen(&place.open_tenant(TENANT)?, &site, &grader)?.map(|page| {
             format!("Open this in a browser, to do an exercise as {PARTICIPANT}. The link lasts 4 hours:\n{page}\n\n")
         });
         say(format_args!(
-            "Scorebook is serving tenant {TENANT} from {folder}\n\n\
+            "Scorebook is serving tenant {TENANT} from {home}\n\n\
              Console    {base}/console/{TENANT}/\n\
              OData v4   {base}/odata/{TENANT}/\n\
              OData v3   {base}/deliveryodata/{TENANT}/\n\
@@ -59,7 +60,6 @@ pub(super) fn run(place: &Place, options: serve::Options) -> Result {
              {exercise}\
              Try:\n\
              curl {curl} '{base}/odata/{TENANT}/ScoringTasks?$filter=Status%20eq%200&$expand=Answer&$top=3'",
-            folder = place.data.display(),
             exercise = exercise.unwrap_or_default(),
         ))
     })

@@ -6,7 +6,7 @@ use std::ops::{ControlFlow, Range};
 use super::rows::Rows;
 use crate::odata::bind::{Expansion, Form, Layout, Sort};
 use crate::odata::error::{Error, Result};
-use crate::odata::sql::{self, Window};
+use crate::odata::sql::{Sql, Window};
 use crate::store::{Cell, Db};
 
 const LOADED_BYTES: usize = 64 << 20;
@@ -126,10 +126,11 @@ impl<'a> Loader<'a> {
             if navigation.is_collection && top > 0 { by_link.iter().chain(within_link).collect() } else { Vec::new() };
         let limit = (links.len() == 1 && navigation.is_collection && query.counted.is_none())
             .then(|| kept.end.saturating_add(1));
-        let window = Window { condition: Some(sql::linked_to(&link_terms, links)), order, limit, offset: 0 };
+        let window =
+            Window { condition: Some(Sql::of(self.db).linked_to(&link_terms, links)), order, limit, offset: 0 };
 
         let (mut current, mut fits) = (1, true);
-        self.db.each::<Error>(&sql::statement(&query.relation, window), |row| {
+        self.db.each::<Error>(&Sql::of(self.db).statement(&query.relation, window), |row| {
             let mut cells = [Cell::Null; WIDEST_LINK];
             cells.iter_mut().zip(far).for_each(|(cell, place)| *cell = row.cell(*place));
             let link = &cells[..far.len()];

@@ -5,7 +5,7 @@ use crate::odata::bind::{self, Hop, Selection, Target};
 use crate::odata::error::{Code, Error, Result};
 use crate::odata::format::address;
 use crate::odata::model::Rows;
-use crate::odata::sql::{self, Window};
+use crate::odata::sql::{Sql, Window};
 use crate::odata::syntax::{Expr, Options};
 use crate::odata::write::Record;
 use crate::store::Db;
@@ -50,7 +50,7 @@ pub fn first_record(
     own: Option<&Options>,
 ) -> Result<Option<Record>> {
     let relation = bind::records(context, selection, aliases, own)?;
-    let statement = sql::statement(&relation, Window { limit: own.map(|_| 1), ..Window::default() });
+    let statement = Sql::of(db).statement(&relation, Window { limit: own.map(|_| 1), ..Window::default() });
     Ok(db.within(context.limits.query_time, || db.first(&statement, |row| Record::read(selection.set, &row)))?)
 }
 

@@ -15,7 +15,7 @@ pub use rows::{Row, Rows};
 use super::Limits;
 use super::bind::{Query, Sort};
 use super::error::{Code, Error, Result};
-use super::sql::{self, Window};
+use super::sql::{Sql, Window};
 use crate::store::Db;
 use expand::{Loader, Weight};
 
@@ -34,13 +34,13 @@ pub struct Page {
 
 pub fn count(db: &Db, query: &Query) -> Result<Option<u64>> {
     let Some(counted) = query.counted.clone() else { return Ok(None) };
-    Ok(db.integer(&sql::statement(&counted.counted(), Window::default()))?.map(i64::unsigned_abs))
+    Ok(db.integer(&Sql::of(db).statement(&counted.counted(), Window::default()))?.map(i64::unsigned_abs))
 }
 
 /// The one row that a query by key can have.
 pub fn single(db: &Db, limits: &Limits, query: &Query, page_size: u64) -> Result<Table> {
     let mut rows = Rows::new(query.relation.columns.len());
-    db.first(&sql::statement(&query.relation, Window::default()), |row| rows.push(&row))?;
+    db.first(&Sql::of(db).statement(&query.relation, Window::default()), |row| rows.push(&row))?;
     expand_within_limits(db, limits, query, rows, page_size)
 }
 
@@ -104,7 +104,7 @@ fn scan(
     let order: Vec<&Sort> = query.order.iter().map(|(sort, _)| sort).collect();
     let stretches = match start.after.as_slice() {
         [] => vec![None],
-        last => sql::after(&order, last).into_iter().map(Some).collect(),
+        last => Sql::of(db).after(&order, last).into_iter().map(Some).collect(),
     };
     // Only a lone statement can leave the skipping to the database.
     let skip = query.skip.saturating_add(start.skip);
@@ -115,7 +115,7 @@ fn scan(
         }
         let window =
             Window { condition, order: order.clone(), limit: limit.map(|limit| limit.saturating_add(to_skip)), offset };
-        db.each::<Error>(&sql::statement(&query.relation, window), |row| {
+        db.each::<Error>(&Sql::of(db).statement(&query.relation, window), |row| {
             if to_skip > 0 {
                 to_skip -= 1;
                 return Ok(ControlFlow::Continue(()));

@@ -211,9 +211,9 @@ async fn change_set(
     parts: &Arc<Vec<Part>>,
     progress: &mut Progress,
 ) -> Result<Vec<Answer>, Failure> {
-    let (batch, parts, mut advanced) = (Arc::clone(batch), Arc::clone(parts), progress.clone());
+    let (batch, parts, before) = (Arc::clone(batch), Arc::clone(parts), progress.clone());
     let write = move |db: &Db| -> Result<_, Failure> {
-        let (tx, started) = (batch.transaction(db), Instant::now());
+        let (tx, started, mut advanced) = (batch.transaction(db), Instant::now(), before.clone());
         let mut answer = |part: &Part| -> Result<Answer> {
             // Every other write waits for this one.
             if started.elapsed() > tx.context.limits.query_time {

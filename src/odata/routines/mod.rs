@@ -36,3 +36,6 @@ pub const ALL: &[&Routine] = &[
     &time::PART,
     &time::ARITHMETIC,
 ];
+
+/// The same routines for PostgreSQL, which cannot call ours.
+pub const POSTGRES: &[&str] = &[];

@@ -4,7 +4,7 @@ use super::{Record, Transaction};
 use crate::odata::bind::{self, Relation, Selection};
 use crate::odata::error::Result;
 use crate::odata::model::EntitySet;
-use crate::odata::sql::{self, Window};
+use crate::odata::sql::{Sql, Window};
 use crate::odata::syntax::{self, Dialect, Expr, ExprKind, Literal, Options, Span};
 use crate::odata::version::Version;
 use crate::store::Value;
@@ -74,16 +74,19 @@ impl<'a> Lookup<'a> {
 
     pub fn exists(&self) -> Result<bool> {
         let any = Relation { columns: Vec::new(), order: Vec::new(), limit: Some(1), ..self.relation()? };
-        Ok(self.tx.db.first(&sql::statement(&any, Window::default()), |_| ())?.is_some())
+        Ok(self.tx.db.first(&Sql::of(self.tx.db).statement(&any, Window::default()), |_| ())?.is_some())
     }
 
     pub fn count(&self) -> Result<i64> {
         let counted = Relation { order: Vec::new(), ..self.relation()? }.counted();
-        Ok(self.tx.db.integer(&sql::statement(&counted, Window::default()))?.unwrap_or(0))
+        Ok(self.tx.db.integer(&Sql::of(self.tx.db).statement(&counted, Window::default()))?.unwrap_or(0))
     }
 
     fn read(&self, relation: &Relation) -> Result<Vec<Record>> {
-        Ok(self.tx.db.all(&sql::statement(relation, Window::default()), |row| Record::read(self.set, &row))?)
+        Ok(self
+            .tx
+            .db
+            .all(&Sql::of(self.tx.db).statement(relation, Window::default()), |row| Record::read(self.set, &row))?)
     }
 
     fn relation(&self) -> Result<Relation> {

@@ -110,10 +110,13 @@ impl<'a> Transaction<'a> {
 
     pub fn insert(&self, mut draft: Draft) -> Result<Record> {
         let set = draft.set;
+        let given_id = draft.values[0].cell().integer();
+        let given_id = given_id.filter(|_| matches!(set.columns[0].fallback, Fallback::Generated | Fallback::Assigned));
         for (index, column) in set.columns.iter().enumerate() {
             if draft.values[index].is_null() && !(column.nullable && draft.is_given_at(index)) {
                 draft.record.values[index] = match &column.fallback {
-                    Fallback::Nothing | Fallback::Assigned => continue,
+                    Fallback::Nothing => continue,
+                    Fallback::Assigned => self.db.id_ahead(set.name)?.into(),
                     Fallback::Value(value) => value.clone(),
                     Fallback::Now => self.context.now.into(),
                     Fallback::Generated => self.next_id(set)?.into(),
@@ -121,17 +124,22 @@ impl<'a> Transaction<'a> {
             }
         }
         self.prepare(None, &mut draft)?;
-        let stored = self.db.insert(&template(set, Shape::Insert).with(&draft.values));
-        let id = stored.map_err(|error| self.explain(error, &draft))?;
-        if set.columns[0].fallback == Fallback::Assigned {
+        let insertion = template(set, Shape::Insert);
+        let statement = insertion.with(&draft.values);
+        let stored = match draft.values[0] {
+            Value::Null => self.db.insert(&statement).map(Some),
+            _ => self.db.execute(&statement).map(|_| None),
+        };
+        if let Some(id) = stored.map_err(|error| self.explain(error, &draft))? {
             draft.put_at(0, id.into());
         }
+        given_id.into_iter().for_each(|id| self.db.note_id(set.name, id));
         set.rules.after_write(self, None, &draft)?;
         Ok(draft.record)
     }
 
     pub fn next_id(&self, set: &EntitySet) -> Result<i64> {
-        let next = self.db.last_id(set.name)?.checked_add(1).filter(|id| set.columns[0].ty.holds(*id));
+        let next = self.db.next_id(set.name)?.filter(|id| set.columns[0].ty.holds(*id));
         next.ok_or_else(|| Code::Conflict.because(format!("{} has used its highest id. Give a free one.", set.name)))
     }
 

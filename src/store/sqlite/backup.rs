@@ -2,16 +2,17 @@
 
 use std::fs::{self, File};
 use std::io::{ErrorKind, Read, Seek};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use rusqlite::types::ValueRef;
 use sea_query::{Asterisk, Expr, ExprTrait, Order, Query, SqliteQueryBuilder, Table};
 use sha2::{Digest, Sha256};
 
+use super::DataFolder;
 use super::damage::has_log;
 use super::folder::sync_folder;
-use super::schema::{Columns, required_text};
-use super::{DataFolder, Db, Error, Result, Schema, Statement, Template};
+use crate::store::schema::{Columns, required_text};
+use crate::store::{Db, Error, Result, Row, Schema, Statement, Template};
 
 /// The one table that a backup has and a tenant lacks.
 const LABEL: &str = "Backup";
@@ -21,18 +22,14 @@ impl DataFolder {
     /// Copies one snapshot of a tenant, in whatever format it has. `target` appears only when it is whole.
     pub fn back_up(&self, tenant: &str, schema: &Schema, target: &Path) -> Result<()> {
         let source = self.find(tenant).ok_or_else(|| Error::Folder(format!("there is no tenant '{tenant}'")))?;
-        let taken = || Error::Folder("it exists already, and a backup overwrites nothing".into());
-        if target.symlink_metadata().is_ok() {
-            return Err(taken());
-        }
-        let folder = std::path::absolute(target).map_err(plain)?.with_file_name("").canonicalize().map_err(plain)?;
+        let folder = Self::beside_backup(target)?;
         if folder == self.path().canonicalize()? {
             return Err(Error::Folder("it is in the data folder, where it could be served as a tenant".into()));
         }
         let draft = tempfile::Builder::new().prefix(".unfinished-backup-").tempfile_in(&folder).map_err(plain)?;
         let name = draft.path().to_str().ok_or_else(|| Error::Folder("the path is not UTF-8".into()))?;
         let live = Db::open_as_it_is(&source, schema)?;
-        live.connection.execute("VACUUM INTO ?1", [name])?;
+        live.file()?.raw.execute("VACUUM INTO ?1", [name])?;
         drop(live);
 
         let copy = Db::connect(draft.path(), schema)?;
@@ -41,10 +38,18 @@ impl DataFolder {
         drop(copy);
         draft.as_file().sync_all()?;
         draft.persist_noclobber(target).map_err(|failure| match failure.error.kind() {
-            ErrorKind::AlreadyExists => taken(),
+            ErrorKind::AlreadyExists => in_the_way(),
             _ => plain(failure.error),
         })?;
         sync_folder(&folder)
+    }
+
+    /// The folder that a backup is to appear in, if nothing is in its way.
+    pub fn beside_backup(target: &Path) -> Result<PathBuf> {
+        if target.symlink_metadata().is_ok() {
+            return Err(in_the_way());
+        }
+        std::path::absolute(target).and_then(|target| target.with_file_name("").canonicalize()).map_err(plain)
     }
 
     /// Makes a new tenant from a backup, which is only read. Returns its id: `tenant`, or else the backup's own.
@@ -64,7 +69,7 @@ impl DataFolder {
         let nameless = || Error::Folder("the file names no tenant, so give an id with --tenant".into());
         let tenant = tenant.map(str::to_owned).or(own).ok_or_else(nameless)?;
         self.check_restorable(&tenant)?;
-        Db::open(draft.path(), schema)?.empty_log()?;
+        Db::open(draft.path(), schema)?.file()?.empty_log()?;
         self.install(draft, &tenant).map(|()| tenant)
     }
 
@@ -97,7 +102,7 @@ fn open_database(path: &Path) -> Result<File> {
 
 impl Db {
     fn check_integrity(&self) -> Result<()> {
-        let verdict = self.connection.query_row("PRAGMA integrity_check(1)", [], |row| row.get::<_, String>(0));
+        let verdict = self.file()?.raw.query_row("PRAGMA integrity_check(1)", [], |row| row.get::<_, String>(0));
         match verdict.map_err(|error| as_damage(error.into()))?.as_str() {
             "ok" => Ok(()),
             fault => Err(damaged(fault.lines().last().unwrap_or_default())),
@@ -113,7 +118,7 @@ impl Db {
 
     /// Checks the rows against the label, and returns its tenant. A tenant's own file has no label.
     fn take_label(&self) -> Result<Option<String>> {
-        if !self.connection.table_exists(None::<&str>, LABEL)? {
+        if !self.file()?.raw.table_exists(None::<&str>, LABEL)? {
             return Ok(None);
         }
         let label = Statement::new(Query::select().columns(["Tenant", "Digest"]).from(LABEL));
@@ -127,7 +132,7 @@ impl Db {
     }
 
     fn drop_label(&self) -> Result<()> {
-        Ok(self.connection.execute_batch(&Table::drop().table(LABEL).if_exists().to_string(SqliteQueryBuilder))?)
+        Ok(self.file()?.raw.execute_batch(&Table::drop().table(LABEL).if_exists().to_string(SqliteQueryBuilder))?)
     }
 
     /// Of every table's definition and rows. SQLite's own check does not notice a changed mark or text.
@@ -138,13 +143,13 @@ impl Db {
             .and_where(Expr::col("type").eq("table").and(Expr::col("rootpage").gt(0)))
             .order_by("name", Order::Asc)
             .take();
-        let texts = |row: super::Row| [0, 1].map(|index| row.cell(index).text().unwrap_or_default().to_owned());
+        let texts = |row: Row| [0, 1].map(|index| row.cell(index).text().unwrap_or_default().to_owned());
         let mut hasher = Sha256::new();
         for [name, definition] in self.all(&Statement::new(&tables), texts)? {
             hasher.update(definition);
             // Rows are summed, since another version of SQLite may scan them in another order.
             let select = Query::select().column(Asterisk).from(name).to_string(SqliteQueryBuilder);
-            let mut statement = self.connection.prepare(&select)?;
+            let mut statement = self.file()?.raw.prepare(&select)?;
             let (width, mut sum) = (statement.column_count(), 0_u128);
             let mut rows = statement.raw_query();
             while let Some(row) = rows.next()? {
@@ -169,6 +174,10 @@ fn row_digest(row: &rusqlite::Row, width: usize) -> Result<u128> {
         [&[kind][..], &number.to_be_bytes(), bytes].iter().for_each(|part| hasher.update(part));
     }
     Ok(hasher.finalize().iter().take(16).fold(0, |sum, byte| sum << 8 | u128::from(*byte)))
+}
+
+fn in_the_way() -> Error {
+    Error::Folder("it exists already, and a backup overwrites nothing".into())
 }
 
 fn not_ours() -> Error {
@@ -201,8 +210,8 @@ fn an_older_format_is_backed_up_as_it_is_and_migrated_only_in_the_restored_copy(
     fn second(db: &Db) -> Result<()> {
         db.create_table(Table::create().table("Second").with(required_text, &["Name"]))
     }
-    let old = Schema { migrations: &[first], routines: &[] };
-    let new = Schema { migrations: &[first, second], routines: &[] };
+    let old = Schema { migrations: &[first], routines: &[], postgres_routines: &[] };
+    let new = Schema { migrations: &[first, second], routines: &[], postgres_routines: &[] };
     let place = tempfile::tempdir().unwrap();
     let (folder, backup) = (DataFolder::new(place.path().join("data")), place.path().join("copy.db"));
     folder.create::<_, Error>("old", &old, |_| Ok(())).unwrap();

@@ -6,10 +6,10 @@ use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
 
-use super::{Db, Error, Result, Schema};
+use crate::store::home::{check_id, is_tenant_id, taken};
+use crate::store::{Db, Error, Result, Schema};
 
 const EXTENSION: &str = "db";
-const LONGEST_ID: usize = 64;
 
 #[derive(Clone, Debug)]
 pub struct DataFolder(PathBuf);
@@ -55,7 +55,7 @@ impl DataFolder {
         let db = Db::create(draft.path(), schema)?;
         let filled = fill(&db)?;
         // Closing would do this too, but would keep quiet about a full disk.
-        db.empty_log()?;
+        db.file()?.empty_log()?;
         drop(db);
         self.install(draft, tenant)?;
         Ok(filled)
@@ -63,10 +63,9 @@ impl DataFolder {
 
     /// Fails unless a new tenant can have this id.
     pub(super) fn check_vacant(&self, tenant: &str) -> Result<()> {
+        check_id(tenant)?;
         let log = log_of(&self.file(tenant));
-        Err(Error::Folder(if !is_tenant_id(tenant) {
-            format!("a tenant id has 1 to {LONGEST_ID} letters, digits, '-' or '_', and '{tenant}' does not")
-        } else if self.find(tenant).is_some() {
+        Err(Error::Folder(if self.find(tenant).is_some() {
             return Err(taken(tenant));
         } else if log.exists() {
             // SQLite would play it into the new file.
@@ -90,7 +89,7 @@ impl DataFolder {
         sync_folder(&self.0)
     }
 
-    fn file(&self, tenant: &str) -> PathBuf {
+    pub fn file(&self, tenant: &str) -> PathBuf {
         self.0.join(format!("{tenant}.{EXTENSION}"))
     }
 
@@ -109,12 +108,4 @@ pub(super) fn log_of(file: &Path) -> PathBuf {
     let mut name = file.as_os_str().to_owned();
     name.push("-wal");
     name.into()
-}
-
-fn taken(tenant: &str) -> Error {
-    Error::Folder(format!("tenant '{tenant}' exists already"))
-}
-
-fn is_tenant_id(id: &str) -> bool {
-    (1..=LONGEST_ID).contains(&id.len()) && id.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-_".contains(&byte))
 }

@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 use crossbeam_channel::{Receiver, RecvTimeoutError, Sender, bounded};
 use tokio::sync::oneshot;
 
-use super::{Db, Error, Result};
+use crate::store::{Db, Error, Result};
 
 /// A group stops growing once its first write has waited this long.
 const LONGEST_GROUP: Duration = Duration::from_millis(10);
@@ -62,7 +62,7 @@ impl<F: FnOnce(&Db) -> Result<T, E> + Send, T: Send, E: From<Error> + Send> Job 
 }
 
 impl Writer {
-    pub(super) fn start(db: Db, waiting: usize) -> Result<Self> {
+    pub fn start(db: Db, waiting: usize) -> Result<Self> {
         let (queue, jobs) = bounded(waiting);
         let thread = std::thread::Builder::new()
             .name("writer".into())
@@ -110,7 +110,11 @@ fn serve(db: &Db, jobs: &Receiver<Box<dyn Job>>) {
                     group.extend(jobs.try_iter());
                 }
                 if matches!(commit, Err(Error::DiskFull)) {
-                    tracing::warn!(shrank_log = db.shrink_log().is_ok(), "{}", Error::DiskFull);
+                    tracing::warn!(
+                        shrank_log = db.file().and_then(super::Connection::shrink_log).is_ok(),
+                        "{}",
+                        Error::DiskFull
+                    );
                 }
                 group.into_iter().for_each(|job| job.answer(commit.clone()));
                 written = true;
@@ -128,16 +132,16 @@ fn serve(db: &Db, jobs: &Receiver<Box<dyn Job>>) {
 }
 
 fn run_group(db: &Db, group: &mut Vec<Box<dyn Job>>, jobs: &Receiver<Box<dyn Job>>, company: &Company) -> Result<()> {
-    let started = Instant::now();
+    let (file, started) = (db.file()?, Instant::now());
     while let Some(job) = group.last_mut() {
-        db.command("SAVEPOINT request")?;
+        file.command("SAVEPOINT request")?;
         let keep = job.run(db);
         db.watch.lock().deadline = None;
-        db.check_transaction()?;
+        file.check_transaction()?;
         if !keep {
-            db.command("ROLLBACK TO request")?;
+            file.command("ROLLBACK TO request")?;
         }
-        db.command("RELEASE request")?;
+        file.command("RELEASE request")?;
         let next = match group.len() < company.writes {
             _ if started.elapsed() >= LONGEST_GROUP => None,
             true => jobs.recv_timeout(company.worth_waiting).ok(),

@@ -5,10 +5,11 @@ use std::path::Path;
 use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
-use super::connection::LOCK_WAIT;
+use super::Connection;
 use super::error::BAD_PAGES;
 use super::folder::log_of;
-use super::{Db, Error, Result};
+use crate::store::connection::LOCK_WAIT;
+use crate::store::{Error, Result};
 
 /// Every size of page is a multiple of this.
 const SMALLEST_PAGE: u64 = 512;
@@ -56,12 +57,12 @@ impl Extent {
     }
 }
 
-impl Db {
+impl Connection {
     /// Remembers damage, for every connection of this tenant.
     pub(super) fn failure(&self, error: rusqlite::Error) -> Error {
         let error = Error::from(error);
         if matches!(error, Error::Damaged(_)) && !self.is_damaged.swap(true, Ordering::Relaxed) {
-            tracing::error!(file = self.connection.path(), %error, "refusing writes from now on");
+            tracing::error!(file = self.raw.path(), %error, "refusing writes from now on");
         }
         error
     }
@@ -74,7 +75,7 @@ impl Db {
     /// Gives back the room that a failed write took in the log, unless a reader is in the way.
     pub(super) fn shrink_log(&self) -> Result<()> {
         self.wait_for_lock(Duration::ZERO)?;
-        let outcome = self.connection.query_row("PRAGMA wal_checkpoint(TRUNCATE)", [], |_| Ok(()));
+        let outcome = self.raw.query_row("PRAGMA wal_checkpoint(TRUNCATE)", [], |_| Ok(()));
         self.wait_for_lock(LOCK_WAIT)?;
         Ok(outcome?)
     }

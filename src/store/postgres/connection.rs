@@ -1,0 +1,240 @@
+//! Statements and transactions on one connection.
+
+use std::cell::{Cell, RefCell};
+use std::collections::HashMap;
+use std::ops::ControlFlow;
+use std::sync::Arc;
+use std::time::Duration;
+
+use futures_util::future::try_join;
+use parking_lot::Mutex;
+use tokio_postgres::types::Type;
+
+use super::Server;
+use super::link::Link;
+use super::wire::Numbered;
+use crate::store::connection::{Cells, LOCK_WAIT};
+use crate::store::statement::{CACHED_STATEMENTS, LONGEST_CACHED_SQL};
+use crate::store::watch::Watch;
+use crate::store::{Error, Result, Row, Statement, Value};
+
+/// A whole page of the default size, and the row that shows that there is another.
+const ROWS_AT_ONCE: u64 = 1_001;
+
+/// Every write holds a lock on this table of one row: a shared one, unless it is to run alone.
+pub(super) const GATE: &str = "\"Tenant\"";
+
+type Reply<T> = Result<T, tokio_postgres::Error>;
+
+pub struct Connection {
+    pub(super) link: Link,
+    prepared: RefCell<HashMap<(String, Vec<Type>), tokio_postgres::Statement>>,
+    /// Commands that go ahead of the next statement, without a round trip of their own.
+    pending: RefCell<String>,
+    is_open: Cell<bool>,
+    /// Why the open transaction can only be rolled back.
+    doom: RefCell<Option<Error>>,
+    cursors: Cell<usize>,
+    /// The highest id that this transaction has given to each table by itself.
+    pub(super) given_ids: RefCell<HashMap<String, i64>>,
+}
+
+impl Connection {
+    pub fn open(server: &Server, schema: &str, watch: Arc<Mutex<Watch>>) -> Result<Self> {
+        let (prepared, pending, is_open, doom, cursors, given_ids) = Default::default();
+        let opened = Self { link: Link::open(server, watch)?, prepared, pending, is_open, doom, cursors, given_ids };
+        opened.define(&format!(
+            "SET search_path = \"{schema}\"; SET lock_timeout = {}; SET statement_timeout = 0; SET jit = off;
+             SET cursor_tuple_fraction = 1; SET extra_float_digits = 1; SET standard_conforming_strings = on;
+             SELECT set_config('synchronous_commit', 'on', false) WHERE current_setting('synchronous_commit') = 'off'",
+            LOCK_WAIT.as_millis()
+        ))?;
+        Ok(opened)
+    }
+
+    pub fn is_reusable(&self) -> bool {
+        self.link.is_reusable() && !self.is_open.get()
+    }
+
+    pub fn is_alive(&self) -> bool {
+        self.link.catch_up();
+        self.is_reusable()
+    }
+
+    pub(super) fn send<T>(&self, request: impl Future<Output = Reply<T>>) -> Result<T> {
+        self.check_transaction()?;
+        let ahead = self.pending.take();
+        let commands = async { if ahead.is_empty() { Ok(()) } else { self.link.client.batch_execute(&ahead).await } };
+        // Replies come in order, and the first failure is the cause of any other.
+        let outcome = self.link.wait_for(try_join(commands, Box::pin(request))).map(|((), reply)| reply);
+        if let Some(error) = outcome.as_ref().err().filter(|_| self.is_open.get()) {
+            self.doom.replace(Some(error.clone()));
+        }
+        outcome
+    }
+
+    fn prepare(&self, statement: &Numbered) -> Result<tokio_postgres::Statement> {
+        let key = (statement.sql.clone(), statement.types());
+        if let Some(known) = self.prepared.borrow().get(&key) {
+            return Ok(known.clone());
+        }
+        let fresh = self.send(self.link.client.prepare_typed(&key.0, &key.1)).inspect_err(|error| {
+            tracing::debug!(sql = key.0, %error, "a statement was refused");
+        })?;
+        let mut prepared = self.prepared.borrow_mut();
+        if prepared.len() >= CACHED_STATEMENTS * 2 {
+            prepared.clear();
+        }
+        if key.0.len() <= LONGEST_CACHED_SQL {
+            prepared.insert(key, fresh.clone());
+        }
+        Ok(fresh)
+    }
+
+    fn query(&self, statement: &Numbered) -> Result<Vec<tokio_postgres::Row>> {
+        self.send(self.link.client.query(&self.prepare(statement)?, &statement.parameters()))
+    }
+
+    pub fn each<E: From<Error>>(
+        &self,
+        statement: &Statement,
+        visit: impl FnMut(Row) -> Result<ControlFlow<()>, E>,
+    ) -> Result<(), E> {
+        self.each_in_batches(statement, ROWS_AT_ONCE, visit)
+    }
+
+    pub(super) fn each_in_batches<E: From<Error>>(
+        &self,
+        statement: &Statement,
+        batch: u64,
+        mut visit: impl FnMut(Row) -> Result<ControlFlow<()>, E>,
+    ) -> Result<(), E> {
+        let mut has_more = |rows: Vec<tokio_postgres::Row>| -> Result<bool, E> {
+            for row in &rows {
+                if decoded(row, &mut visit)??.is_break() {
+                    return Ok(false);
+                }
+            }
+            Ok(rows.len() as u64 == batch)
+        };
+        let numbered = Numbered::new(statement);
+        if statement.most_rows.is_some_and(|most| most <= batch) || !self.is_open.get() {
+            return has_more(self.query(&numbered)?).map(drop);
+        }
+        let cursor = self.cursors.replace(self.cursors.get() + 1);
+        self.query(&Numbered { sql: format!("DECLARE c{cursor} NO SCROLL CURSOR FOR {}", numbered.sql), ..numbered })?;
+        let fetch = format!("FETCH {batch} FROM c{cursor}");
+        while has_more(self.send(self.link.client.query_typed(&fetch, &[]))?)? {}
+        self.cursors.set(cursor);
+        Ok(self.command(&format!("CLOSE c{cursor}"))?)
+    }
+
+    pub fn first<T>(&self, statement: &Statement, read: impl FnOnce(Row) -> T) -> Result<Option<T>> {
+        let mut numbered = Numbered::new(statement);
+        if statement.most_rows != Some(1) {
+            numbered.sql = format!("SELECT * FROM ({}) AS whole LIMIT 1", numbered.sql);
+        }
+        self.query(&numbered)?.first().map(|row| decoded(row, read)).transpose()
+    }
+
+    pub fn all<T>(&self, statement: &Statement, mut read: impl FnMut(Row) -> T) -> Result<Vec<T>> {
+        self.query(&Numbered::new(statement))?.iter().map(|row| decoded(row, &mut read)).collect()
+    }
+
+    /// Has a savepoint, since the caller may want to find out which constraint was broken.
+    pub fn execute(&self, statement: &Statement) -> Result<usize> {
+        let numbered = Numbered::new(statement);
+        let prepared = self.prepare(&numbered)?;
+        let run = || self.send(self.link.client.execute(&prepared, &numbered.parameters())).map(|rows| rows as usize);
+        if !self.is_open.get() {
+            return run();
+        }
+        self.command("SAVEPOINT statement")?;
+        let outcome = run();
+        if matches!(outcome, Err(Error::Duplicate | Error::Dangling | Error::Evaluation(_))) {
+            self.doom.take();
+            self.command("ROLLBACK TO statement")?;
+        }
+        self.command("RELEASE statement").and(outcome)
+    }
+
+    pub fn insert(&self, statement: &Statement) -> Result<i64> {
+        let numbered = Numbered::new(statement);
+        let rows = self.query(&Numbered { sql: format!("{} RETURNING \"ID\"", numbered.sql), ..numbered })?;
+        Ok(rows.first().ok_or_else(|| Error::Failed("no row was added".into()))?.try_get(0)?)
+    }
+
+    pub fn plan(&self, statement: &Statement) -> Result<Vec<String>> {
+        let explain = Statement::raw(format!("EXPLAIN {}", statement.sql()), statement.parameters().to_vec());
+        self.all(&explain, |row| row.cell(0).text().unwrap_or_default().to_owned())
+    }
+
+    /// Runs SQL that has no parameters, at once.
+    pub fn define(&self, sql: &str) -> Result<()> {
+        self.send(self.link.client.batch_execute(sql))
+    }
+
+    /// Runs with the next statement, which fails if this does.
+    pub fn command(&self, sql: &str) -> Result<()> {
+        self.check_transaction()?;
+        self.pending.borrow_mut().extend([sql, ";"]);
+        Ok(())
+    }
+
+    pub fn wait_for_lock(&self, patience: Duration) -> Result<()> {
+        self.define(&format!("SET lock_timeout = {}", patience.as_millis()))
+    }
+
+    pub(super) fn begin(&self, sql: &str) -> Result<()> {
+        self.is_open.set(true);
+        self.command(sql)
+    }
+
+    pub fn begin_reading(&self) -> Result<()> {
+        self.begin("BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY")
+    }
+
+    /// With the tenant to itself, it cannot lose a race.
+    pub fn begin_writing(&self) -> Result<()> {
+        self.begin(&format!("BEGIN ISOLATION LEVEL READ COMMITTED; LOCK TABLE {GATE} IN EXCLUSIVE MODE"))
+    }
+
+    /// Beside other writes. Reading a whole table, however small, would conflict with every write to it.
+    pub(super) fn begin_sharing(&self) -> Result<()> {
+        self.begin(&format!(
+            "BEGIN ISOLATION LEVEL SERIALIZABLE; LOCK TABLE {GATE} IN ROW SHARE MODE; SET LOCAL enable_seqscan = off"
+        ))
+    }
+
+    pub fn in_transaction(&self) -> bool {
+        self.is_open.get()
+    }
+
+    /// The server would answer the `COMMIT` of a failed transaction with a rollback, and no error.
+    pub fn check_transaction(&self) -> Result<()> {
+        self.doom.borrow().clone().map_or(Ok(()), Err)
+    }
+
+    pub fn commit(&self) -> Result<()> {
+        let tables: Vec<String> = self.given_ids.borrow().keys().cloned().collect();
+        tables.iter().try_for_each(|table| self.pass_given_ids(table))?;
+        self.check_transaction()?;
+        match self.define(&format!("{}COMMIT", self.pending.take())) {
+            Err(Error::Unreachable(_)) => Err(Error::InDoubt),
+            outcome => outcome.map(|()| self.is_open.set(false)),
+        }
+    }
+
+    /// Rolls back, if a transaction is open.
+    pub fn end_transaction(&self) {
+        let _ = (self.pending.take(), self.doom.take(), self.given_ids.take(), self.cursors.take());
+        if self.is_open.get() && self.define("ROLLBACK").is_ok() {
+            self.is_open.set(false);
+        }
+    }
+}
+
+fn decoded<T>(row: &tokio_postgres::Row, read: impl FnOnce(Row) -> T) -> Result<T> {
+    let values = (0..row.len()).map(|index| row.try_get(index)).collect::<Reply<Vec<Value>>>()?;
+    Ok(read(Row(Cells::Decoded(&values))))
+}

@@ -1,0 +1,96 @@
+//! A socket to the server, worked by whichever thread is using it.
+
+use std::cell::Cell;
+use std::pin::pin;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use parking_lot::Mutex;
+use tokio::runtime::{Builder, Runtime};
+use tokio::task::block_in_place;
+use tokio::time::timeout;
+use tokio_postgres::Client;
+use tokio_postgres_rustls::MakeRustlsConnect;
+
+use super::error::cause;
+use super::server::{PATIENCE, Server};
+use crate::store::watch::Watch;
+use crate::store::{Error, Result};
+
+/// Between two looks at the [`Watch`].
+const TICK: Duration = Duration::from_millis(20);
+
+pub(super) struct Link {
+    pub client: Client,
+    /// A runtime of its own spares each statement two hops between threads.
+    runtime: Option<Runtime>,
+    tls: MakeRustlsConnect,
+    watch: Arc<Mutex<Watch>>,
+    /// A cancellation that is still on its way would strike the next user's statement.
+    was_cancelled: Cell<bool>,
+    has_hung: Cell<bool>,
+}
+
+impl Link {
+    pub fn open(server: &Server, watch: Arc<Mutex<Watch>>) -> Result<Self> {
+        let runtime = Builder::new_current_thread().enable_all().build()?;
+        let connecting = async { timeout(PATIENCE, server.config.connect(server.tls.clone())).await };
+        let failure = match block_in_place(|| runtime.block_on(connecting)) {
+            Ok(Ok((client, socket))) => {
+                runtime.spawn(socket);
+                let (tls, was_cancelled, has_hung) = (server.tls.clone(), false.into(), false.into());
+                return Ok(Self { client, runtime: Some(runtime), tls, watch, was_cancelled, has_hung });
+            }
+            Ok(Err(error)) => cause(&error),
+            Err(_) => "it does not answer".to_owned(),
+        };
+        runtime.shutdown_background();
+        Err(Error::Unreachable(failure))
+    }
+
+    /// Cancels the statement when the watch says so.
+    pub fn wait_for<T>(&self, reply: impl Future<Output = Result<T, tokio_postgres::Error>>) -> Result<T> {
+        let hung = || Error::Unreachable("it has stopped answering".into());
+        let runtime = self.runtime.as_ref().filter(|_| !self.has_hung.get()).ok_or_else(hung)?;
+        let watched = async {
+            let (mut reply, mut cancelled) = (pin!(reply), None);
+            loop {
+                if let Ok(outcome) = timeout(if cancelled.is_some() { TICK * 10 } else { TICK }, &mut reply).await {
+                    return Ok(outcome?);
+                }
+                if cancelled.is_some_and(|since: Instant| since.elapsed() > PATIENCE) {
+                    self.has_hung.set(true);
+                    return Err(hung());
+                }
+                // Again if need be, since one that arrives between two statements is lost.
+                if self.watch.lock().should_interrupt() {
+                    cancelled.get_or_insert_with(Instant::now);
+                    self.was_cancelled.set(true);
+                    let _ = timeout(PATIENCE, self.client.cancel_token().cancel_query(self.tls.clone())).await;
+                }
+            }
+        };
+        block_in_place(|| runtime.block_on(watched))
+    }
+
+    pub fn is_reusable(&self) -> bool {
+        !(self.was_cancelled.get() || self.has_hung.get() || self.client.is_closed())
+    }
+
+    /// Takes in what has arrived while it was idle, which may be the server's goodbye.
+    pub fn catch_up(&self) {
+        let _ = self.wait_for(async {
+            for _ in 0..3 {
+                tokio::task::yield_now().await;
+            }
+            Ok(())
+        });
+    }
+}
+
+impl Drop for Link {
+    /// A plain drop would panic on one of the server's own threads.
+    fn drop(&mut self) {
+        self.runtime.take().into_iter().for_each(Runtime::shutdown_background);
+    }
+}

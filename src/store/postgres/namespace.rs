@@ -1,0 +1,99 @@
+//! One tenant's schema: making it, and opening it.
+
+use std::sync::Arc;
+
+use sha2::{Digest, Sha256};
+
+use super::connection::GATE;
+use super::{Connection, Server};
+use crate::store::connection::Driver;
+use crate::store::home::taken;
+use crate::store::{Db, Error, Result, Schema, Statement};
+
+pub(super) const PREFIX: &str = "scorebook_";
+/// PostgreSQL would cut a longer name short.
+const LONGEST_NAME: usize = 63;
+
+const REQUIREMENTS: &str = "SELECT current_setting('server_version_num')::int >= 150000
+    AND current_setting('server_encoding') = 'UTF8' AND EXISTS (SELECT FROM pg_collation WHERE collname = 'und-x-icu')";
+
+#[derive(Clone)]
+pub struct Namespace {
+    server: Arc<Server>,
+    pub(super) tenant: String,
+}
+
+/// A tenant's id has no character that needs escaping, and no full stop.
+pub(super) fn schema_name(tenant: &str) -> String {
+    let name = format!("{PREFIX}{tenant}");
+    if name.len() <= LONGEST_NAME { name } else { format!("{PREFIX}{:.30}.{:.20}", tenant, digest(tenant)) }
+}
+
+fn digest(text: &str) -> String {
+    Sha256::digest(text).iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
+impl Db {
+    pub(super) fn server(&self) -> Result<&Connection> {
+        match &self.driver {
+            Driver::Postgres(connection) => Ok(connection),
+            Driver::Sqlite(_) => Err(Error::Failed("the tenant is not in PostgreSQL".into())),
+        }
+    }
+}
+
+impl Namespace {
+    pub fn new(server: &Arc<Server>, tenant: &str) -> Self {
+        Self { server: Arc::clone(server), tenant: tenant.to_owned() }
+    }
+
+    pub(super) fn connect(&self) -> Result<Db> {
+        let watch = Arc::default();
+        let connection = Connection::open(&self.server, &schema_name(&self.tenant), Arc::clone(&watch))?;
+        Ok(Db::new(Driver::Postgres(connection.into()), watch))
+    }
+
+    pub fn open(&self, schema: &Schema) -> Result<Db> {
+        let db = self.connect()?;
+        bring_up_to_date(&db, schema).map(|()| db)
+    }
+
+    /// All of it is one transaction.
+    pub fn create<T, E: From<Error>>(&self, schema: &Schema, fill: impl FnOnce(&Db) -> Result<T, E>) -> Result<T, E> {
+        let (db, name, tenant) = (self.connect()?, schema_name(&self.tenant), &self.tenant);
+        if db.integer(&Statement::raw(REQUIREMENTS, Vec::new()))? != Some(1) {
+            return Err(
+                Error::Folder("it takes PostgreSQL 15 or later, with ICU, and a database in UTF8".into()).into()
+            );
+        }
+        let connection = db.server()?;
+        connection
+            .begin(&format!("BEGIN; SET LOCAL lock_timeout = 0; SELECT pg_advisory_xact_lock(hashtext('{name}'))"))?;
+        let twin = Statement::raw("SELECT 1 FROM pg_namespace WHERE nspname = ?", vec![name.as_str().into()]);
+        if db.integer(&twin)?.is_some() {
+            return Err(taken(tenant).into());
+        }
+        connection.define(&format!(
+            "CREATE SCHEMA \"{name}\"; COMMENT ON SCHEMA \"{name}\" IS '{tenant}';
+             CREATE TABLE {GATE} (\"Format\" bigint NOT NULL, \"Routines\" text NOT NULL); INSERT INTO {GATE} VALUES (0, '')"
+        ))?;
+        bring_up_to_date(&db, schema)?;
+        let filled = fill(&db)?;
+        connection.commit()?;
+        Ok(filled)
+    }
+}
+
+/// Routines are no part of the format. They are replaced whenever this program's differ.
+fn bring_up_to_date(db: &Db, schema: &Schema) -> Result<()> {
+    db.check_format(schema)?;
+    let routines = schema.postgres_routines.concat();
+    let digest = digest(&routines);
+    let current = Statement::raw(format!("SELECT 1 FROM {GATE} WHERE \"Routines\" = ?"), vec![digest.as_str().into()]);
+    if db.integer(&current)?.is_none() {
+        let replace = || db.server()?.define(&format!("{routines}; UPDATE {GATE} SET \"Routines\" = '{digest}'"));
+        // Another program may have got here first.
+        db.transaction(|| db.integer(&current)?.map_or_else(replace, |_| Ok(())))?;
+    }
+    db.migrate(schema)
+}

@@ -1,0 +1,40 @@
+//! A tenant's idle connections. Those who borrow them limit how many there are.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use parking_lot::Mutex;
+
+use super::{Connection, Namespace};
+use crate::store::{Db, Result};
+
+const LONGEST_IDLE: Duration = Duration::from_secs(60);
+/// One that was in use this recently is taken to be alive.
+const TRUSTED_IDLE: Duration = Duration::from_millis(10);
+
+#[derive(Clone)]
+pub struct Pool {
+    namespace: Namespace,
+    /// Each with the time that it came back. The latest is last.
+    idle: Arc<Mutex<Vec<(Db, Instant)>>>,
+}
+
+impl Pool {
+    pub fn new(namespace: Namespace) -> Self {
+        Self { namespace, idle: Arc::default() }
+    }
+
+    pub fn lend<T>(&self, work: impl FnOnce(&Db) -> Result<T>) -> Result<T> {
+        let is_sound =
+            |(db, since): &(Db, Instant)| since.elapsed() < TRUSTED_IDLE || db.server().is_ok_and(Connection::is_alive);
+        let idle = std::iter::from_fn(|| self.idle.lock().pop()).find(is_sound);
+        let db = idle.map_or_else(|| self.namespace.connect(), |(db, _)| Ok(db))?;
+        let outcome = work(&db);
+        if db.server()?.is_reusable() {
+            let mut idle = self.idle.lock();
+            idle.retain(|(_, since)| since.elapsed() < LONGEST_IDLE);
+            idle.push((db, Instant::now()));
+        }
+        outcome
+    }
+}

@@ -1,0 +1,70 @@
+//! Requests' writes, which run side by side. One that PostgreSQL finds to have raced another is run again.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use tokio::sync::Semaphore;
+
+use super::Pool;
+use crate::store::{Capacity, Db, Error, Result};
+
+/// After this many, a write takes the tenant to itself, so that it cannot lose for ever.
+const SHARED_TRIES: u32 = 6;
+const FIRST_PAUSE: Duration = Duration::from_micros(500);
+/// A server that froze must not keep its locks.
+const LIMIT_IDLING: &str = "SET LOCAL idle_in_transaction_session_timeout = '60s'";
+
+pub struct Writer {
+    pool: Pool,
+    admitted: Semaphore,
+    running: Arc<Semaphore>,
+}
+
+impl Writer {
+    pub fn new(pool: Pool, Capacity { connections, waiting_writes, .. }: Capacity) -> Self {
+        let (admitted, running) = (Semaphore::new(connections + waiting_writes), Semaphore::new(connections));
+        Self { pool, admitted, running: Arc::new(running) }
+    }
+
+    pub async fn write<T, E>(&self, work: impl Fn(&Db) -> Result<T, E> + Send + 'static) -> Result<T, E>
+    where
+        T: Send + 'static,
+        E: From<Error> + Send + 'static,
+    {
+        let _admitted = self.admitted.try_acquire().map_err(|_| Error::Overloaded)?;
+        let (pool, running) = (self.pool.clone(), Arc::clone(&self.running));
+        let permit = running.acquire_owned().await.map_err(|_| Error::Overloaded)?;
+        let task = tokio::task::spawn_blocking(move || {
+            let _permit = permit;
+            pool.lend(|db| {
+                for tries in 0..SHARED_TRIES {
+                    match attempt(db, &work, false) {
+                        Err(Error::Contended) => {
+                            std::thread::sleep(FIRST_PAUSE.mul_f32(fastrand::f32()) * (2 << tries))
+                        }
+                        outcome => return outcome,
+                    }
+                }
+                attempt(db, &work, true)
+            })
+        });
+        task.await.map_err(Error::from)??
+    }
+}
+
+/// The inner result is the work's own, whether it was committed or refused.
+fn attempt<T, E>(db: &Db, work: impl Fn(&Db) -> Result<T, E>, alone: bool) -> Result<Result<T, E>> {
+    let connection = db.server()?;
+    if alone { connection.begin_writing() } else { connection.begin_sharing() }?;
+    connection.command(LIMIT_IDLING)?;
+    let outcome = work(db);
+    db.watch.lock().deadline = None;
+    // The work may have made something else of the error.
+    let ending = match connection.check_transaction() {
+        Err(Error::Contended) => Err(Error::Contended),
+        _ if outcome.is_ok() => connection.commit(),
+        _ => Ok(()),
+    };
+    connection.end_transaction();
+    ending.map(|()| outcome)
+}
