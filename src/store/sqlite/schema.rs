@@ -47,7 +47,7 @@ impl Connection {
 
     /// So that the ids of deleted rows are not given out again in a copy.
     pub fn raise_last_id(&self, table: &str, id: i64) -> Result<()> {
-        let id = id.max(self.last_id(table)?);
+        let id = Ord::max(id, self.last_id(table)?);
         self.raw.execute("DELETE FROM sqlite_sequence WHERE name = ?1", [table])?;
         self.execute(&Template::insertion("sqlite_sequence", &["name", "seq"]).with(&[table.into(), id.into()]))
             .map(drop)
