@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Measures every figure in docs/performance.md. Needs Linux, wrk, sqlite3, and npm for the peer."""
+"""Measures every figure in docs/performance.md. Needs Linux, wrk, sqlite3, PostgreSQL, and npm for the peer."""
 
 import argparse
 import json
@@ -17,6 +17,7 @@ from typing import Any
 
 import cohort
 import contest
+import postgres
 import season
 import servers
 import workload
@@ -66,16 +67,21 @@ def data_alone(reply: Any) -> Any:
     return reply
 
 
+def compare_reads(first: Server, second: Server, least: float | None) -> list[float]:
+    ratios = []
+    for kind, template in workload.KINDS.items():
+        urls = workload.urls(template, SMALL)
+        for url in urls[:10]:
+            if data_alone(first.read(url)) != data_alone(second.read(url)):
+                raise SystemExit(f"the two servers answer {url} differently")
+        ratios.append(report_rates(kind, compare(rate_of(first, urls), rate_of(second, urls)), least))
+    return ratios
+
+
 def reads() -> None:
     """Reads of 100,000 tasks, against the peer"""
     with scorebook(tenant(SMALL)) as ours, servers.peer(sheets(SMALL)) as peer:
-        ratios = []
-        for kind, template in workload.KINDS.items():
-            urls = workload.urls(template, SMALL)
-            for url in urls[:10]:
-                if data_alone(ours.read(url)) != data_alone(peer.read(url)):
-                    raise SystemExit(f"the two servers answer {url} differently")
-            ratios.append(report_rates(kind, compare(rate_of(ours, urls), rate_of(peer, urls)), 5))
+        ratios = compare_reads(ours, peer, 5)
     mean = statistics.geometric_mean(ratios)
     report("geometric mean", f"{mean:38.2f} times", mean >= 15, "at least 15")
 
@@ -126,9 +132,10 @@ def bare_commits() -> float:
         return commits / (time.perf_counter() - start)
 
 
-def writes() -> None:
-    """32 clients saving ScoringResults, against bare SQLite's single-row commits"""
-    opened, used = WORK / "data-opened", WORK / "data-written"
+@cache
+def open_marks() -> tuple[Path, list[str]]:
+    """A tenant whose every task has been opened, and a request that saves each."""
+    opened = WORK / "data-opened"
     shutil.rmtree(opened, ignore_errors=True)
     shutil.copytree(tenant(SMALL), opened)
     season.write_open_marks(WORK / "sheets-opened", SMALL)
@@ -141,16 +148,26 @@ def writes() -> None:
     )
     requests = [f"ScoringResults({key})\t{body}" for key in keys]
     random.Random(10).shuffle(requests)
+    return opened, requests
 
-    def saves() -> float:
-        shutil.rmtree(used, ignore_errors=True)
-        shutil.copytree(opened, used)
-        servers.run(["sync"])
-        with scorebook(used) as server:
-            server.read("Groups/$count")
-            return drive(server, requests, "PUT", connections=32).per_second
 
-    report_rates("saves", compare(saves, bare_commits), 2)
+def saves_on(server: Server) -> float:
+    server.read("Groups/$count")
+    return drive(server, open_marks()[1], "PUT", connections=32).per_second
+
+
+def saves_on_sqlite() -> float:
+    used = WORK / "data-written"
+    shutil.rmtree(used, ignore_errors=True)
+    shutil.copytree(open_marks()[0], used)
+    servers.run(["sync"])
+    with scorebook(used) as server:
+        return saves_on(server)
+
+
+def writes() -> None:
+    """32 clients saving ScoringResults, against bare SQLite's single-row commits"""
+    report_rates("saves", compare(saves_on_sqlite, bare_commits), 2)
 
 
 def isolation() -> None:
@@ -228,8 +245,24 @@ def deriving() -> None:
     report("longest wait to write", f"{waits[0]:8.2f} s against {waits[1]:8.2f} s", max(waits) < 1, "under 1")
 
 
+def postgresql() -> None:
+    """One server on PostgreSQL with 100,000 tasks, against one on SQLite"""
+    with postgres.cluster() as cluster:
+        url, seconds = cluster.restored(tenant(SMALL))
+        report("restore", f"{seconds:8.1f} s", True, "")
+        with postgres.scorebook(url) as shared, scorebook(tenant(SMALL)) as embedded:
+            compare_reads(shared, embedded, None)
+
+        def saves() -> float:
+            with postgres.scorebook(cluster.restored(open_marks()[0])[0]) as server:
+                return saves_on(server)
+
+        report_rates("saves", compare(saves, saves_on_sqlite), None)
+
+
 PARTS: dict[str, Callable[[], None]] = {
-    part.__name__: part for part in (reads, growth, paging, writes, isolation, memory, importing, submitting, deriving)
+    part.__name__: part
+    for part in (reads, growth, paging, writes, isolation, memory, importing, submitting, deriving, postgresql)
 }
 
 
