@@ -16,19 +16,20 @@ const SCHEMAS: [&str; 3] = [
 ];
 
 /// The schema knows these as 1 to 4, so they must be the tenant's first.
-const REQUIREMENTS: [(&str, &str); 4] = [
-    ("Cancer Research Requirement", "SelfSignAccessRequirement"),
-    ("Ethics Approval Required", "ManagedACTAccessRequirement"),
-    ("Publication Moratorium", "TermsOfUseAccessRequirement"),
-    ("Germany Geographical Restriction", "ManagedACTAccessRequirement"),
+const REQUIREMENTS: [(&str, &str, &str); 4] = [
+    ("Cancer Research Requirement", "SelfSignAccessRequirement", "I will use these data only for research on cancer."),
+    ("Ethics Approval Required", "ManagedACTAccessRequirement", "An ethics committee must have approved your study."),
+    ("Publication Moratorium", "TermsOfUseAccessRequirement", "I will publish no results until the moratorium ends."),
+    ("Germany Geographical Restriction", "ManagedACTAccessRequirement", "These data may be used only within Germany."),
 ];
 
 const FILES: [(&str, &str); 2] = [("GermanGenomic.data", "Germany"), ("USGenomic.data", "USA")];
 
 pub(super) fn stage(script: &Script) -> Result {
-    for (name, type_name) in REQUIREMENTS {
+    for (name, type_name, description) in REQUIREMENTS {
         let requirement = json!({
             "name": name,
+            "description": description,
             "concreteType": concrete_type(type_name),
             "accessType": "DOWNLOAD",
             "subjectsDefinedByAnnotations": true,

@@ -69,8 +69,8 @@ async function show() {
     );
   const account = h(
     "div",
-    { class: "row small" },
-    h("span", { class: "muted" }, user.name),
+    { class: "row small account" },
+    h("span", { class: "muted", title: user.name }, user.name),
     h("button", { class: "plain", onclick: leave }, "Sign out"),
   );
   const skip = h("button", { class: "skip", onclick: () => main.focus() }, "Skip to the content");

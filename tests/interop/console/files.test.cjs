@@ -37,6 +37,7 @@ run({
     assert.deepEqual([derived.length, derived.includes("jurisdiction")], [29, true]);
     assert.match(await part(page, "Validity").textContent(), /Valid under the schema some\.project-main-1\.3/);
     assert.deepEqual(await standings(page), ["Not met", "Not met", "Not met"]);
+    await part(page, "Access").getByText("only for research on cancer").waitFor();
     await inspect(page, "files-file");
 
     for (const name of ["Accept Cancer Research Requirement", "Accept Publication Moratorium"]) {

@@ -21,6 +21,16 @@ async function give(page, score, comment) {
 }
 
 run({
+  async "a newcomer who presses Start marking gets an essay"() {
+    const page = await visit("scorer");
+    await button(page, "Start marking").click();
+    await scores(page).first().waitFor();
+    await settled(page);
+    assert.match(page.url(), new RegExp(`#/marking/${ESSAY}/`));
+    const words = (await page.locator(".answer .prose").textContent()).split(/\s+/);
+    assert.ok(words.length >= 40, words.join(" "));
+  },
+
   async "a task is done from the keyboard, and the next is claimed"() {
     const page = await visit("scorer");
     await inspect(page, "marking-queue");
@@ -175,6 +185,9 @@ run({
     const page = await visit("participant", "#/marking");
     assert.deepEqual(await page.locator("nav a").allTextContents(), ["Challenges", "Reviews", "Files", "Query"]);
     await page.getByText("not for your role").waitFor();
+    await page.setViewportSize({ width: 375, height: 740 });
+    const [brand, leave] = [await page.locator(".brand").boundingBox(), await button(page, "Sign out").boundingBox()];
+    assert.ok(leave.y < brand.y + brand.height, "the account is beside the brand on a phone");
     await button(page, "Sign out").click();
     await page.getByLabel("Name").fill("demo-participant");
     await page.getByLabel("Password").fill("wrong");

@@ -70,9 +70,13 @@ run({
     const page = await open("participant", made);
     await button(page, "Request changes").click();
     assert.match(await page.getByRole("alert").textContent(), /reason/);
+    await page.getByLabel("Comment").fill("And the");
+    await page.reload();
+    assert.equal(await page.getByLabel("Comment").inputValue(), "And the");
     await decide(page, "Request changes", "And the sun?");
     await edit(made, "The sun does not matter.", { status: "Submitted" });
     await page.reload();
+    assert.equal(await page.getByLabel("Comment").inputValue(), "");
     await decide(page, "Reject", "It does.");
     assert.match(await part(page, "Round 1").textContent(), /Revision 1.*Check.*Changes requested.*And the sun\?/);
     assert.match(await part(page, "Round 2").textContent(), /Revision 2.*Rejected.*demo-participant.*It does\./);

@@ -4,9 +4,9 @@ import { Refusal, rest } from "../shared/api.js";
 import { h } from "../shared/dom.js";
 import { empty, region } from "../shared/states.js";
 import { card, field, select } from "../shared/widgets.js";
+import { fileForm } from "./file-form.js";
 import { exerciseFrame, exerciseToken } from "./frames.js";
 import { invitation, registration, teamsOf } from "./joining.js";
-import { fileForm } from "./file-form.js";
 import { showStanding, standingOf } from "./standing.js";
 
 /** @import { Row, User } from "../shared/api.js" */

@@ -1,8 +1,7 @@
 // A grader's HTML may hold scripts, so it is shown only in frames that have no origin in common with ours.
 
-import { rest, restRoot } from "../shared/api.js";
+import { nullOn, rest, restRoot } from "../shared/api.js";
 import { h } from "../shared/dom.js";
-import { nullOn } from "./lists.js";
 
 const ALLOWED = "allow-forms allow-scripts allow-popups allow-downloads";
 

@@ -2,9 +2,9 @@
 
 import { rows } from "../shared/api.js";
 import { fill, h } from "../shared/dom.js";
+import { paged } from "../shared/paging.js";
 import { empty, region } from "../shared/states.js";
 import { badge, card, field, select, table, time } from "../shared/widgets.js";
-import { paged } from "./lists.js";
 
 /** @import { Row, User } from "../shared/api.js" */
 

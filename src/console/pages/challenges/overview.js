@@ -1,9 +1,9 @@
 // The queues that the user may see, and their submissions to all of them.
 
 import { h } from "../shared/dom.js";
+import { paged } from "../shared/paging.js";
 import { card, screen, table } from "../shared/widgets.js";
 import { queueLink } from "./labels.js";
-import { paged } from "./lists.js";
 import { submissionList } from "./submissions.js";
 
 /** @param {import("../shared/api.js").User} user */

@@ -1,11 +1,10 @@
 // One queue: taking part, its leaderboard, and the user's submissions to it.
 
-import { odata, rows } from "../shared/api.js";
+import { nullOn, odata, rows } from "../shared/api.js";
 import { h } from "../shared/dom.js";
 import { screen } from "../shared/widgets.js";
 import { entry } from "./entry.js";
 import { leaderboard } from "./leaderboard.js";
-import { nullOn } from "./lists.js";
 import { submissionList } from "./submissions.js";
 
 /**

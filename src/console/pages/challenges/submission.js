@@ -1,13 +1,12 @@
 // One submission, which is where a receipt's link leads.
 
-import { odata, rest, restRoot } from "../shared/api.js";
+import { nullOn, odata, rest, restRoot } from "../shared/api.js";
 import { h } from "../shared/dom.js";
 import { download } from "../shared/media.js";
 import { action, announce, empty, form, region } from "../shared/states.js";
 import { badge, card, facts, notice, screen, table, time } from "../shared/widgets.js";
 import { feedbackFrame } from "./frames.js";
 import { queueLink, statusBadge, submissionName } from "./labels.js";
-import { nullOn } from "./lists.js";
 
 /** @import { Row, User } from "../shared/api.js" */
 

@@ -1,9 +1,9 @@
 // A list of submissions, newest first.
 
 import { h } from "../shared/dom.js";
+import { paged } from "../shared/paging.js";
 import { badge, card, table, time } from "../shared/widgets.js";
 import { queueLink, statusBadge, submissionAddress, submissionName } from "./labels.js";
-import { paged } from "./lists.js";
 
 /** @import { Row, User } from "../shared/api.js" */
 

@@ -1,7 +1,6 @@
 // Putting a file into a project of the user's own, since only an entity can be submitted.
 
-import { literal, rest, rows } from "../shared/api.js";
-import { nullOn } from "./lists.js";
+import { literal, nullOn, rest, rows } from "../shared/api.js";
 
 /** @import { Row, User } from "../shared/api.js" */
 

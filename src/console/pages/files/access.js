@@ -1,11 +1,11 @@
 // What stands between a user and a file's bytes.
 
+import { address } from "../shared/address.js";
 import { rest, restRoot, rows } from "../shared/api.js";
 import { h } from "../shared/dom.js";
 import { download } from "../shared/media.js";
 import { action, announce, region } from "../shared/states.js";
 import { badge, card, notice } from "../shared/widgets.js";
-import { address } from "./address.js";
 
 /** @import { Row, User } from "../shared/api.js" */
 /** @typedef {"met" | "unmet" | "waived"} Standing */

@@ -2,8 +2,8 @@
 
 import { odata } from "../shared/api.js";
 import { h } from "../shared/dom.js";
+import { paged } from "../shared/paging.js";
 import { badge, table, time } from "../shared/widgets.js";
-import { listing } from "./listing.js";
 
 /** @import { Row } from "../shared/api.js" */
 
@@ -26,7 +26,7 @@ function standing({ EntityType, IsLocked, IsValid }) {
 export function children(parent) {
   const query = { $filter: `ParentID eq ${parent?.ID ?? null}`, $orderby: "EntityType desc,tolower(Name),ID" };
   const nothing = parent ? `This ${parent.EntityType} is empty.` : "There is no project that you may read.";
-  const list = listing("Entities", query, nothing, (entities) =>
+  const list = paged("Entities", query, nothing, (entities) =>
     table(parent ? "Folders and files" : "Projects", entities, [
       ["Name", link],
       ["Kind", (entity) => h("div", { class: "row" }, KINDS[entity.EntityType], standing(entity))],

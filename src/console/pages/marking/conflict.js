@@ -2,9 +2,9 @@
 
 import { rows } from "../shared/api.js";
 import { h } from "../shared/dom.js";
+import { STATUSES, dimensionName } from "../shared/names.js";
 import { table } from "../shared/widgets.js";
-import { dimensionName } from "./rubric.js";
-import { STATUSES, sum, taskPath } from "./tasks.js";
+import { sum, taskPath } from "./tasks.js";
 
 /** @import { Row } from "../shared/api.js" */
 /** @import { Key, Marks, Stored } from "./tasks.js" */

@@ -2,26 +2,14 @@
 
 import { Refusal, odata } from "../shared/api.js";
 import { fill, focusFirst, h } from "../shared/dom.js";
+import { SAVED, SCORED, UNSCORED, questionName } from "../shared/names.js";
+import { paper } from "../shared/paper.js";
 import { announce, form } from "../shared/states.js";
 import { notice, screen } from "../shared/widgets.js";
 import { chooseVersion } from "./conflict.js";
 import { draftsOf } from "./drafts.js";
-import { paper, participantOf } from "./paper.js";
-import { questionName } from "./queue.js";
 import { rubricFields } from "./rubric.js";
-import {
-  SAVED,
-  SCORED,
-  UNSCORED,
-  areSame,
-  claim,
-  readMarks,
-  saveMarks,
-  statusBadge,
-  sum,
-  taskLink,
-  taskPath,
-} from "./tasks.js";
+import { areSame, claim, readMarks, saveMarks, statusBadge, sum, taskLink, taskPath } from "./tasks.js";
 
 /** @import { Row, User } from "../shared/api.js" */
 /** @import { Key, Stored } from "./tasks.js" */
@@ -60,6 +48,18 @@ export async function desk(user, key) {
     button.click();
   });
   return page;
+}
+
+/**
+ * The name is not even fetched if the rubric hides it.
+ * @param {Row} task
+ * @param {Row} [rubric]
+ * @returns {Promise<string>}
+ */
+export async function participantOf(task, rubric) {
+  if (rubric?.ShowParticipant === "0") return "Name hidden";
+  const result = await odata(`Results(${task.ResultID})`, { $select: "ParticipantName,FirstName,LastName" });
+  return result.ParticipantName || [result.FirstName, result.LastName].join(" ").trim() || "No name";
 }
 
 /** @param {Row} task */

@@ -1,20 +1,15 @@
 // Choosing what to mark.
 
-import { literal, odata, rows } from "../shared/api.js";
-import { h } from "../shared/dom.js";
-import { empty, form, region } from "../shared/states.js";
+import { literal, rows } from "../shared/api.js";
+import { fill, h } from "../shared/dom.js";
+import { STATUSES, questionName } from "../shared/names.js";
+import { paged } from "../shared/paging.js";
+import { form } from "../shared/states.js";
 import { card, field, notice, screen, select, table, time } from "../shared/widgets.js";
 import { draftsOf } from "./drafts.js";
-import { STATUSES, choice, choose, claim, statusBadge, taskLink } from "./tasks.js";
+import { choice, choose, claim, statusBadge, taskLink } from "./tasks.js";
 
-/** @import { Row, User } from "../shared/api.js" */
-
-const PAGE = 20;
-
-/** @param {Row} question */
-export function questionName({ ID, Description }) {
-  return Description || `Question ${ID}`;
-}
+/** @import { User } from "../shared/api.js" */
 
 /** @param {User} user */
 export async function queue(user) {
@@ -30,19 +25,14 @@ export async function queue(user) {
     ["Group", groups.map(({ Name }) => [`Group/Name eq ${literal(Name)}`, Name])],
   ];
   const choosers = ways.map(([, options], place) => select([["", "All"], ...options], choice()[place]));
-  const remember = () => choose(choosers.map((chooser) => chooser.value));
-  remember();
-
   const status = select(STATUSES.map(([name], number) => [number, name]));
-  let skip = 0;
-  const list = region(() => listing(Number(status.value), skip, (to) => turnTo(to)));
-  /** @type {(to: number) => Promise<void>} */
-  const turnTo = (to) => {
-    skip = to;
-    remember();
-    return list.reload();
-  };
-  [...choosers, status].forEach((control) => control.addEventListener("change", () => turnTo(0)));
+  const list = h("div");
+  function narrow() {
+    choose(choosers.map((chooser) => chooser.value));
+    fill(list, listing(Number(status.value)));
+  }
+  [...choosers, status].forEach((control) => control.addEventListener("change", narrow));
+  narrow();
 
   const start = h("button", { class: "primary", "data-focus": true }, "Start marking");
   const fields = choosers.map((chooser, place) => field(ways[place][0], chooser));
@@ -68,25 +58,14 @@ function unsaved(user) {
   return drafts.length > 0 && card("Typed here, and not yet saved", h("ul", {}, links));
 }
 
-/**
- * @param {number} status
- * @param {number} skip
- * @param {(skip: number) => unknown} turnTo
- */
-async function listing(status, skip, turnTo) {
-  const page = await odata("ScoringTasks", {
+/** @param {number} status */
+function listing(status) {
+  const query = {
     $filter: [`Status eq ${status}`, "Question/RubricID ne null", ...choice().filter(Boolean)].join(" and "),
     $expand: "Question($select=ID,Description),Result($select=GroupName,WhenFinished)",
     $orderby: "Result/WhenFinished",
-    $count: true,
-    $skip: skip,
-    $top: PAGE,
-  });
-  /** @type {Row[]} */
-  const tasks = page.value;
-  if (tasks.length === 0) return empty(`No task of this choice is ${STATUSES[status][0]}.`);
-  const [count, last] = [page["@odata.count"], skip + tasks.length];
-  return [
+  };
+  return paged("ScoringTasks", query, `No task of this choice is ${STATUSES[status][0]}.`, (tasks) =>
     table("Tasks", tasks, [
       ["Question", (task) => h("a", { href: taskLink(task) }, questionName(task.Question))],
       ["Result", (task) => task.ResultID],
@@ -94,12 +73,5 @@ async function listing(status, skip, turnTo) {
       ["Handed in", (task) => time(task.Result.WhenFinished)],
       ["Status", (task) => statusBadge(task.Status)],
     ]),
-    h(
-      "div",
-      { class: "row" },
-      h("button", { disabled: skip === 0, onclick: () => turnTo(Math.max(0, skip - PAGE)) }, "Earlier"),
-      h("button", { disabled: last >= count, onclick: () => turnTo(last) }, "Later"),
-      h("span", { class: "muted" }, `${skip + 1} to ${last} of ${count.toLocaleString()}`),
-    ),
-  ];
+  );
 }

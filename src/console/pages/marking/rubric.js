@@ -1,16 +1,12 @@
 // The rubric as fields to fill in, with a running total.
 
 import { h } from "../shared/dom.js";
+import { dimensionName } from "../shared/names.js";
 import { field } from "../shared/widgets.js";
 import { sum } from "./tasks.js";
 
 /** @import { Row } from "../shared/api.js" */
 /** @import { Marks } from "./tasks.js" */
-
-/** @param {Row} dimension */
-export function dimensionName({ Name, Order }) {
-  return Name || `Dimension ${Order}`;
-}
 
 /** @param {Row} rubric With its Dimensions in order. */
 export function rubricFields(rubric) {

@@ -1,23 +1,13 @@
 // A task and its marks, as the server has them.
 
 import { odata, patchTogether, rows, tenant } from "../shared/api.js";
+import { LOCKED, SCORED, STATUSES } from "../shared/names.js";
 import { badge } from "../shared/widgets.js";
 
 /** @import { Row } from "../shared/api.js" */
-/** @import { Tone } from "../shared/widgets.js" */
 /** @typedef {{ QuestionID: string | number, ResultID: string | number } | Row} Key */
 /** @typedef {{ scores: string[], comments: string[], overall: string }} Marks As typed, in the dimensions' order. */
 /** @typedef {{ marks: Marks, status: number, total: number | null, annotated: string | null, etags: Record<string, string> }} Stored */
-
-export const [UNSCORED, LOCKED, SAVED, SCORED] = [0, 1, 2, 3];
-
-/** @type {[string, Tone][]} */
-export const STATUSES = [
-  ["Unscored", ""],
-  ["Locked", "warn"],
-  ["Saved", "info"],
-  ["Scored", "good"],
-];
 
 const CHOICE = `scorebook/${tenant}/choice`;
 
@@ -34,11 +24,6 @@ export function taskPath({ QuestionID, ResultID }) {
 /** @param {Key} key */
 export function taskLink({ QuestionID, ResultID }) {
   return `#/marking/${QuestionID}/${ResultID}`;
-}
-
-/** @param {Row} answer */
-export function answerPath({ QuestionID, ResultID, BlockNumber, Occurrence }) {
-  return `Answers(QuestionID=${QuestionID},ResultID=${ResultID},BlockNumber=${BlockNumber},Occurrence=${Occurrence})`;
 }
 
 /** @returns {string[]} The conditions by which the marker has narrowed their work. */

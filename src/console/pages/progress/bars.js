@@ -1,15 +1,14 @@
 // How many tasks have each status. The server counts them, so a page costs one row for each bar.
 
-import { STATUSES } from "../marking/tasks.js";
 import { h } from "../shared/dom.js";
-import { paged } from "./paging.js";
+import { LOCKED, SAVED, SCORED, STATUSES, UNSCORED } from "../shared/names.js";
+import { paged } from "../shared/paging.js";
 
 /** @import { Row } from "../shared/api.js" */
 
 const PAGE = 10;
-const SCORED = 3;
 /** Finished work is on the left, so that a bar fills up as the marking goes on. */
-const ORDER = [SCORED, 2, 1, 0];
+const ORDER = [SCORED, SAVED, LOCKED, UNSCORED];
 
 /** @param {string} assessment An id, or empty for all. */
 export function perAssessment(assessment) {

@@ -1,10 +1,10 @@
 // How the final scores of each question are spread.
 
-import { questionName } from "../marking/queue.js";
 import { rows } from "../shared/api.js";
 import { h } from "../shared/dom.js";
+import { questionName } from "../shared/names.js";
+import { paged } from "../shared/paging.js";
 import { empty } from "../shared/states.js";
-import { paged } from "./paging.js";
 
 /** @import { Row } from "../shared/api.js" */
 

@@ -1,6 +1,6 @@
 // One contribution: what was submitted, beside its verdicts.
 
-import { address } from "../files/address.js";
+import { address } from "../shared/address.js";
 import { odata, rows } from "../shared/api.js";
 import { h } from "../shared/dom.js";
 import { formatted } from "../shared/media.js";
@@ -20,7 +20,7 @@ import { commentBox, publishing, verdicts } from "./verdicts.js";
 export async function contribution(user, id) {
   const path = `Contributions(${id})`;
   // Made once, so that what was typed outlasts a look at a newer round.
-  const comment = commentBox();
+  const comment = commentBox(user, id);
   const page = region(async (reload) => {
     // One read gives both the content and its key, so the key vouches for exactly what is shown.
     const shown = await odata(path, { $expand: `Program($select=Name),Content,SubmittedContent,${TASK}` });

@@ -1,7 +1,7 @@
 // What waits for the user, and the other contributions that they may see.
 
-import { listing } from "../files/listing.js";
 import { fill, h } from "../shared/dom.js";
+import { paged } from "../shared/paging.js";
 import { badge, card, field, screen, select, table, time } from "../shared/widgets.js";
 import { STATUSES, statusBadge, turnsOf } from "./standing.js";
 
@@ -51,7 +51,7 @@ function list($filter, $orderby, nothing, label) {
     h("a", { href: `#/reviews/${row.ID}` }, row.Name),
     h("div", { class: "muted small" }, `${row.Program.Name} · ${row.UserName}`),
   ];
-  return listing("Contributions", { $filter, $orderby, $expand: "Program($select=Name)" }, nothing, (rows) =>
+  return paged("Contributions", { $filter, $orderby, $expand: "Program($select=Name)" }, nothing, (rows) =>
     h(
       "div",
       { class: "contributions" },

@@ -1,8 +1,8 @@
 // Scores under review, with the answer that they were given to.
 
-import { paper } from "../marking/paper.js";
-import { dimensionName } from "../marking/rubric.js";
 import { h } from "../shared/dom.js";
+import { dimensionName } from "../shared/names.js";
+import { paper } from "../shared/paper.js";
 import { empty } from "../shared/states.js";
 import { card } from "../shared/widgets.js";
 

@@ -1,6 +1,6 @@
 // Deciding on a contribution, and publishing it.
 
-import { Refusal, rest } from "../shared/api.js";
+import { Refusal, rest, tenant } from "../shared/api.js";
 import { h } from "../shared/dom.js";
 import { action, announce, form } from "../shared/states.js";
 import { card, field, notice } from "../shared/widgets.js";
@@ -19,8 +19,18 @@ const VERDICTS = {
   Rejected: { label: "Reject", style: "danger", comment: "rejectComments", news: "You have rejected it." },
 };
 
-export function commentBox() {
-  return h("textarea", { rows: 3, dir: "auto", maxlength: 10_000 });
+/**
+ * What is typed is kept in the browser across reloads, until a verdict takes it.
+ * @param {User} user
+ * @param {string} id The contribution's.
+ */
+export function commentBox(user, id) {
+  const name = `scorebook/${tenant}/verdict/${user.id}/${id}`;
+  const box = h("textarea", { rows: 3, dir: "auto", maxlength: 10_000 }, localStorage.getItem(name));
+  box.addEventListener("input", () =>
+    box.value ? localStorage.setItem(name, box.value) : localStorage.removeItem(name),
+  );
+  return box;
 }
 
 /**
@@ -39,6 +49,7 @@ export function verdicts(shown, comment, refresh) {
     const overtaken = await send("update", shown, { review }, refresh);
     if (overtaken) return overtaken;
     comment.value = "";
+    comment.dispatchEvent(new Event("input"));
     announce(VERDICTS[status].news);
     await refresh();
   }

@@ -1,9 +1,9 @@
 // The rubrics that there are, and attaching one to a question.
 
-import { questionName } from "../marking/queue.js";
-import { paged } from "../progress/paging.js";
 import { literal, odata } from "../shared/api.js";
 import { fill, h } from "../shared/dom.js";
+import { questionName } from "../shared/names.js";
+import { paged } from "../shared/paging.js";
 import { empty, form, region } from "../shared/states.js";
 import { badge, facts, field, notice, select, table } from "../shared/widgets.js";
 

@@ -29,6 +29,17 @@ export class Refusal extends Error {
 }
 
 /**
+ * For a `catch`: these refusals become null.
+ * @param {...number} statuses
+ */
+export function nullOn(...statuses) {
+  return (/** @type {unknown} */ error) => {
+    if (error instanceof Refusal && statuses.includes(error.status)) return null;
+    throw error;
+  };
+}
+
+/**
  * @param {string} url Below one of the two roots, so that the token goes nowhere else.
  * @param {Options} [options]
  * @returns {Promise<Response>} Only if it succeeded.

@@ -1,4 +1,4 @@
-import { h } from "../shared/dom.js";
+import { h } from "./dom.js";
 
 /**
  * An address that a user gave. Only a web address is a link, since another scheme could run as code.
