@@ -5,6 +5,7 @@ mod callbacks;
 mod challenges;
 mod commands;
 mod connections;
+mod console;
 mod faults;
 mod governance;
 mod grading;
