@@ -54,9 +54,7 @@ fn names_and_passwords_may_be_any_text_and_are_never_stored_or_logged() {
     server.anonymous().basic(name, password).get("Rubrics").expect(200);
     eventually("the log line", || server.log().contains("Rubrics"));
 
-    let files =
-        std::fs::read_dir(server.folder.data()).unwrap().map(|file| std::fs::read(file.unwrap().path()).unwrap());
-    let kept = files.map(|bytes| String::from_utf8_lossy(&bytes).into_owned()).collect::<String>() + &server.log();
+    let kept = server.folder.stored() + &server.log();
     assert!(kept.contains("$argon2id$"));
     assert!(!kept.contains(password) && !kept.contains(&token));
 }

@@ -11,7 +11,7 @@ const PROMPT: &str = "Why are there two tides a day?";
 
 /// A tenant with one question, backed up in `copy.db`.
 fn backed_up() -> Folder {
-    let folder = Folder::with_tenant();
+    let folder = Folder::sqlite().and_tenant();
     folder.import(&[("Questions.csv", &format!("ID,Text\n1,{PROMPT}\n"))]).ok();
     folder.run(&["backup", "copy.db"]).ok();
     folder
@@ -62,7 +62,7 @@ fn a_backup_under_load_is_of_one_moment_and_holds_what_was_acknowledged() {
 
 #[test]
 fn a_backup_overwrites_nothing_and_stays_out_of_the_data_folder() {
-    let folder = Folder::with_tenant();
+    let folder = Folder::sqlite().and_tenant();
     fs::write(folder.path().join("mine"), "mine").unwrap();
     assert_refused(folder.run(&["backup", "mine"]), "exists already");
     assert_eq!(fs::read(folder.path().join("mine")).unwrap(), b"mine");
@@ -73,7 +73,7 @@ fn a_backup_overwrites_nothing_and_stays_out_of_the_data_folder() {
 
 #[test]
 fn a_tenant_is_never_replaced_but_a_running_server_takes_a_copy_beside_it() {
-    let folder = Folder::with_tenant();
+    let folder = Folder::sqlite().and_tenant();
     folder.add_user("admin", "admin");
     folder.run(&["backup", "copy.db"]).ok();
     let server = Server::start(folder, &["serve"]);
@@ -111,7 +111,7 @@ fn a_file_that_is_foreign_damaged_or_newer_makes_no_tenant() {
         (changed(8_192, &[0xAA; 4_096]), "damaged"),
         (changed(prompt, b"How"), "its rows are not those that were backed up"),
     ];
-    let folder = Folder::empty();
+    let folder = Folder::sqlite();
     fs::create_dir(folder.data()).unwrap();
     for (bytes, cause) in cases {
         fs::write(folder.path().join("bad.db"), bytes).unwrap();

@@ -24,7 +24,7 @@ fn format_of(folder: &Folder) -> i64 {
 }
 
 fn holding(format: i64) -> Folder {
-    let folder = Folder::empty();
+    let folder = Folder::sqlite();
     fs::create_dir(folder.data()).unwrap();
     let copied = fs::copy(fixture(format), folder.data().join("12345.db"));
     copied.unwrap_or_else(|error| panic!("format {format} needs a fixture; see fixtures/README.md: {error}"));
@@ -40,7 +40,7 @@ fn definitions(folder: &Folder) -> Vec<String> {
 
 #[test]
 fn each_format_has_a_fixture_that_comes_to_a_fresh_tenants_tables() {
-    let fresh = Folder::with_tenant();
+    let fresh = Folder::sqlite().and_tenant();
     let (current, wanted) = (format_of(&fresh), definitions(&fresh));
     assert!(current >= 1 && !wanted.is_empty());
     for format in 1..=current {
@@ -56,7 +56,7 @@ fn each_format_has_a_fixture_that_comes_to_a_fresh_tenants_tables() {
 
 #[test]
 fn format_1_is_served_and_restored_with_its_values() {
-    let (restored, path, bytes) = (Folder::empty(), fixture(1), fs::read(fixture(1)).unwrap());
+    let (restored, path, bytes) = (Folder::sqlite(), fixture(1), fs::read(fixture(1)).unwrap());
     assert_refused(restored.run(&["restore", path.to_str().unwrap()]), "--tenant");
     restored.run(&["restore", path.to_str().unwrap(), "--tenant", TENANT]).ok();
     assert!(fs::read(path).unwrap() == bytes);

@@ -1,12 +1,10 @@
 //! Purging a participant, by the command and by the route.
 
-use std::fs;
-
 use serde_json::{Value, json};
 
 use super::{assert_refused, database};
 use crate::harness::contest::{Contest, accepted, refused};
-use crate::harness::{Client, Server, follow_manual};
+use crate::harness::{Client, Folder, Server, follow_manual};
 use crate::scoring::sample::{ASSESSMENT_ID, ESSAY_ID, count, pick_each, set_status};
 
 const ROUTE: &str = "/rest/12345/purge";
@@ -37,9 +35,12 @@ struct Exam {
 }
 
 impl Exam {
-    /// A moderated assessment, and result 1, which is somebody else's.
     fn new() -> Self {
-        let server = Server::empty();
+        Self::on(Server::empty())
+    }
+
+    /// A moderated assessment, and result 1, which is somebody else's.
+    fn on(server: Server) -> Self {
         let exam = Self { admin: server.admin(), reviewer: server.role("participant"), server };
         let levels = json!({ "reviewLevels": [{ "name": "Board", "reviewers": [exam.reviewer.id.to_string()] }] });
         let program = call(&exam.admin, "create", json!({ "name": "Marks", "config": levels }))["program_id"].take();
@@ -87,9 +88,8 @@ impl Exam {
     }
 
     fn traces_on_disk(&self) -> Vec<&'static str> {
-        let files = fs::read_dir(self.server.folder.data()).unwrap();
-        let bytes: Vec<_> = files.flat_map(|file| fs::read(file.unwrap().path()).unwrap()).collect();
-        TRACES.into_iter().filter(|trace| memchr::memmem::find(&bytes, trace.as_bytes()).is_some()).collect()
+        let stored = self.server.folder.stored();
+        TRACES.into_iter().filter(|trace| memchr::memmem::find(stored.as_bytes(), trace.as_bytes()).is_some()).collect()
     }
 }
 
@@ -143,7 +143,7 @@ fn the_route_leaves_no_row_and_no_byte() {
 
 #[test]
 fn a_purge_that_a_long_read_holds_up_says_so_and_is_finished_by_another() {
-    let exam = Exam::new();
+    let exam = Exam::on(Server::start(Folder::sqlite().and_tenant(), &["serve"]));
     exam.sit_as_the_purged(2);
     let reader = database(&exam.server.folder);
     reader.execute_batch("BEGIN").unwrap();

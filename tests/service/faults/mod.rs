@@ -16,8 +16,7 @@ use crate::scoring::sample::count;
 const NEIGHBOUR: &str = "neighbour";
 
 /// Two tenants, each with a user named `admin`. Returns their tokens.
-fn two_tenants() -> (Folder, [String; 2]) {
-    let folder = Folder::empty();
+fn two_tenants(folder: Folder) -> (Folder, [String; 2]) {
     let tokens = [TENANT, NEIGHBOUR].map(|tenant| {
         folder.run(&["tenant", "add", tenant]).ok();
         let add = ["user", "add", "admin", "--role", "admin", "--password-stdin", "--tenant", tenant];

@@ -5,7 +5,7 @@ use std::net::{Shutdown, TcpStream};
 use std::time::Duration;
 
 use super::{add_media, admins, assert_carries_on, noise, two_tenants};
-use crate::harness::{Client, Server, TENANT, eventually, race};
+use crate::harness::{Client, Folder, Server, TENANT, eventually, race};
 use crate::scoring::sample::count;
 
 const IMPATIENT: &str = "500";
@@ -21,7 +21,7 @@ struct Scene {
 
 impl Scene {
     fn new(patience: &str) -> Self {
-        let (folder, tokens) = two_tenants();
+        let (folder, tokens) = two_tenants(Folder::empty());
         let limits = ["--client-timeout-ms", patience, "--max-downloads", "1", "--max-long-queries", "1"];
         let server = Server::start(folder, &[&["serve", "--log-level", "debug"], &limits[..]].concat());
         let [admin, neighbour] = admins(&server, &tokens);

@@ -5,7 +5,7 @@ use serde_json::json;
 use super::{NEIGHBOUR, admins, password_at, two_tenants};
 use crate::harness::contest::Person;
 use crate::harness::grader::{Answer, Grader};
-use crate::harness::{Client, Server, TENANT};
+use crate::harness::{Client, Folder, Server, TENANT};
 
 const SESSION: &str = "auth/v1/session";
 const DOORS: [(&str, &str); 9] = [
@@ -22,7 +22,7 @@ const DOORS: [(&str, &str); 9] = [
 
 #[test]
 fn passwords_tokens_and_sessions_work_at_home_alone() {
-    let (folder, tokens) = two_tenants();
+    let (folder, tokens) = two_tenants(Folder::empty());
     let server = Server::start(folder, &["serve"]);
     for (admin, [home, abroad]) in admins(&server, &tokens).into_iter().zip([[TENANT, NEIGHBOUR], [NEIGHBOUR, TENANT]])
     {
@@ -76,7 +76,7 @@ fn signed_links(admin: Client, grader: &Grader) -> [String; 4] {
 
 #[test]
 fn signed_links_and_callback_tokens_work_at_home_alone() {
-    let (folder, tokens) = two_tenants();
+    let (folder, tokens) = two_tenants(Folder::empty());
     let (server, grader) = (Server::start(folder, &["serve"]), Grader::start(|_| Answer::accepted()));
     let [admin, neighbour] = admins(&server, &tokens);
     let [ours, theirs] = [admin, neighbour.clone()].map(|admin| signed_links(admin, &grader));

@@ -2,14 +2,17 @@
 
 mod client;
 pub mod contest;
+mod folder;
 pub mod grader;
 mod manual;
+pub mod postgres;
 mod server;
 pub mod smtp;
 
 pub use client::{Client, Reply, Request};
+pub use folder::{Folder, Output};
 pub use manual::follow_manual;
-pub use server::{Folder, Output, Server};
+pub use server::Server;
 
 pub const TENANT: &str = "12345";
 /// Every test user's.

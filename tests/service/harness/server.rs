@@ -1,91 +1,10 @@
 use std::collections::HashMap;
-use std::io::{BufRead, BufReader, Read, Write};
-use std::path::{Path, PathBuf};
-use std::process::{Child, Command, ExitStatus, Stdio};
-use std::sync::{Arc, Mutex};
+use std::io::{BufRead, BufReader, Read};
+use std::process::{Child, Command, ExitStatus};
+use std::sync::{Arc, Mutex, OnceLock};
 
-use super::{Client, PASSWORD, TENANT};
-
-/// A data folder, and the commands that work on it.
-pub struct Folder(tempfile::TempDir, Mutex<Option<u64>>);
-
-pub struct Output {
-    pub success: bool,
-    pub stdout: String,
-    pub stderr: String,
-}
-
-impl Output {
-    /// What a command that must succeed printed.
-    #[track_caller]
-    pub fn ok(self) -> String {
-        assert!(self.success, "{}", self.stderr);
-        self.stdout.trim_end().to_owned()
-    }
-}
-
-impl Folder {
-    pub fn empty() -> Self {
-        Self(tempfile::tempdir().unwrap(), Mutex::default())
-    }
-
-    pub fn with_tenant() -> Self {
-        let folder = Self::empty();
-        folder.run(&["tenant", "add", TENANT]).ok();
-        folder
-    }
-
-    pub fn path(&self) -> &Path {
-        self.0.path()
-    }
-
-    pub fn data(&self) -> PathBuf {
-        self.path().join("data")
-    }
-
-    /// The most bytes that a file may have, for the commands and servers that start from now on.
-    pub fn limit_file_size(&self, bytes: Option<u64>) {
-        *self.1.lock().unwrap() = bytes;
-    }
-
-    fn command(&self, arguments: &[&str]) -> Command {
-        let program = env!("CARGO_BIN_EXE_scorebook");
-        let mut command = Command::new(program);
-        if let Some(bytes) = *self.1.lock().unwrap() {
-            command = Command::new("/bin/sh");
-            command.args(["-c", &format!(r#"ulimit -S -f {} && exec "$0" "$@""#, bytes / 512), program]);
-        }
-        command.env_clear().env("SCOREBOOK_DATA", self.data()).current_dir(self.path()).args(arguments);
-        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
-        command
-    }
-
-    pub fn run(&self, arguments: &[&str]) -> Output {
-        self.run_with_input(arguments, "")
-    }
-
-    pub fn run_with_input(&self, arguments: &[&str], input: &str) -> Output {
-        let mut child = self.command(arguments).spawn().unwrap();
-        // A command that refuses its arguments may be gone before it reads.
-        let _ = child.stdin.take().unwrap().write_all(input.as_bytes());
-        let output = child.wait_with_output().unwrap();
-        let text = |bytes| String::from_utf8(bytes).unwrap();
-        Output { success: output.status.success(), stdout: text(output.stdout), stderr: text(output.stderr) }
-    }
-
-    /// Imports files given as name and content.
-    pub fn import(&self, files: &[(&str, &str)]) -> Output {
-        let sheets = tempfile::tempdir_in(self.path()).unwrap();
-        files.iter().for_each(|(name, content)| std::fs::write(sheets.path().join(name), content).unwrap());
-        self.run(&["import", sheets.path().to_str().unwrap()])
-    }
-
-    /// Returns the user's id.
-    pub fn add_user(&self, name: &str, role: &str) -> i64 {
-        let arguments = ["user", "add", name, "--role", role, "--password-stdin", "--tenant", TENANT];
-        self.run_with_input(&arguments, PASSWORD).ok().parse().unwrap()
-    }
-}
+use super::postgres::Database;
+use super::{Client, Folder, PASSWORD};
 
 pub struct Server {
     process: Process,
@@ -108,7 +27,14 @@ impl Drop for Process {
 impl Server {
     /// With the built-in sample data.
     pub fn demo() -> Self {
-        Self::start(Folder::empty(), &["demo"])
+        static TEMPLATE: OnceLock<Database> = OnceLock::new();
+        let fill = |empty| {
+            let server = Self::start(empty, &["demo"]);
+            let folder = Arc::clone(&server.folder);
+            drop(server);
+            Arc::into_inner(folder).unwrap()
+        };
+        Self::start(Folder::copied(&TEMPLATE, fill).unwrap_or_else(Folder::sqlite), &["demo"])
     }
 
     /// With one tenant that holds nothing.

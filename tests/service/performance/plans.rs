@@ -11,7 +11,7 @@ const LARGE: [&str; 6] = ["Results", "Answers", "ScoringTasks", "ScoringResults"
 
 /// The demo and 3,000 more results, so that the planner has the statistics of a real season.
 fn season() -> Server {
-    let server = Server::demo();
+    let server = Server::start(Folder::sqlite(), &["demo"]);
     let mut results = "ID,AssessmentID,ParticipantName,GroupName,WhenFinished\n".to_owned();
     let mut answers = "QuestionID,ResultID,Text\n".to_owned();
     for id in 1..=3_000 {

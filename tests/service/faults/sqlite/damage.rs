@@ -28,7 +28,7 @@ fn save_sheet(folder: &Folder, rows: &str) {
 
 #[test]
 fn a_file_that_cannot_be_opened_is_named_left_alone_and_stops_no_other_tenant() {
-    let (folder, tokens) = two_tenants();
+    let (folder, tokens) = two_tenants(Folder::sqlite());
     let (path, folder) = (file(&folder), Arc::new(folder));
     let sound = fs::read(&path).unwrap();
     save_sheet(&folder, "7,Seven,\n");
@@ -64,7 +64,7 @@ fn a_file_that_cannot_be_opened_is_named_left_alone_and_stops_no_other_tenant() 
 
 #[test]
 fn the_log_of_a_refused_file_is_kept() {
-    let (folder, tokens) = two_tenants();
+    let (folder, tokens) = two_tenants(Folder::sqlite());
     let (path, folder) = (file(&folder), Arc::new(folder));
     // The server is killed, so its write is only in the log.
     assert_carries_on(&admins(&Server::start(Arc::clone(&folder), &["serve"]), &tokens)[0]);
@@ -78,7 +78,7 @@ fn the_log_of_a_refused_file_is_kept() {
 
 #[test]
 fn damage_that_a_request_meets_is_named_and_ends_all_writing() {
-    let (folder, tokens) = two_tenants();
+    let (folder, tokens) = two_tenants(Folder::sqlite());
     let (path, folder) = (file(&folder), Arc::new(folder));
     let root_page = "SELECT rootpage FROM sqlite_schema WHERE name = 'Groups'";
     let page: u32 = rusqlite::Connection::open(&path).unwrap().query_row(root_page, [], |row| row.get(0)).unwrap();
@@ -101,7 +101,7 @@ fn damage_that_a_request_meets_is_named_and_ends_all_writing() {
 
 #[test]
 fn a_file_that_is_cut_short_while_it_is_served_stops_no_other_tenant() {
-    let (folder, tokens) = two_tenants();
+    let (folder, tokens) = two_tenants(Folder::sqlite());
     // Only the rows are cut off, since the server's own reads of other tables may be under way.
     let length = fs::metadata(file(&folder)).unwrap().len();
     let rows: String = (1..=500).map(|id| format!("{id},Group {id},{}\n", "x".repeat(500))).collect();

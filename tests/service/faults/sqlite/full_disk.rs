@@ -27,7 +27,7 @@ fn assert_full(reply: Reply) {
 
 #[test]
 fn a_tenant_that_runs_out_of_room_refuses_writes_until_there_is_some() {
-    let (folder, tokens) = two_tenants();
+    let (folder, tokens) = two_tenants(Folder::sqlite());
     cramp(&folder, 200_000);
     let server = Server::start(folder, &["serve"]);
     let [admin, neighbour] = admins(&server, &tokens);
@@ -59,7 +59,7 @@ fn a_tenant_that_runs_out_of_room_refuses_writes_until_there_is_some() {
 
 #[test]
 fn a_write_that_is_too_big_leaves_nothing_and_gives_its_room_back() {
-    let (folder, tokens) = two_tenants();
+    let (folder, tokens) = two_tenants(Folder::sqlite());
     let limit = cramp(&folder, 200_000);
     let server = Server::start(folder, &["serve", "--max-body-size", "40000000"]);
     let [admin, _] = admins(&server, &tokens);
@@ -81,7 +81,7 @@ fn a_write_that_is_too_big_leaves_nothing_and_gives_its_room_back() {
 
 #[test]
 fn an_import_that_runs_out_of_room_says_so_and_loads_nothing() {
-    let folder = Folder::with_tenant();
+    let folder = Folder::sqlite().and_tenant();
     let limit = cramp(&folder, 200_000);
     let mut sheet = String::new();
     for length in [30_000_000, 2 * limit] {
