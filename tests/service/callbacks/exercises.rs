@@ -3,8 +3,8 @@
 use serde_json::json;
 
 use super::kit::{Course, FULL_MARKS, complaints, split, succeeds};
+use crate::harness::Reply;
 use crate::harness::contest::START;
-use crate::harness::{Reply, race};
 
 #[track_caller]
 fn turned_down(reply: Reply, words: &str) {
@@ -32,7 +32,7 @@ fn each_call_makes_a_graded_submission_and_calls_no_grader() {
 fn calls_at_the_same_time_keep_to_the_quota() {
     let course = Course::with_limit(2);
     let url = course.view("");
-    let taken = race(6, |_| course.call(&url, FULL_MARKS).expect(200).json()["success"] == true);
+    let taken = course.contest.server.race(6, |_| course.call(&url, FULL_MARKS).expect(200).json()["success"] == true);
     assert_eq!(taken.into_iter().filter(|taken| *taken).count(), 2);
     turned_down(course.call(&url, FULL_MARKS), "quota");
     assert_eq!(course.submissions(), 2);

@@ -4,8 +4,8 @@ use serde_json::json;
 
 use super::kit::{Course, FULL_MARKS, succeeds};
 use crate::harness::contest::START;
+use crate::harness::eventually;
 use crate::harness::grader::Answer;
-use crate::harness::{eventually, race};
 
 #[test]
 fn a_callback_grades_a_waiting_submission_and_reaches_the_leaderboard() {
@@ -39,7 +39,10 @@ fn a_later_call_overwrites_the_result_even_years_after_the_round() {
 fn calls_at_the_same_time_leave_one_whole_result() {
     let course = Course::open(&[]);
     let (id, url) = course.submit();
-    race(6, |points| succeeds(course.call(&url, &format!("points={points}&max_points=10&feedback={points}"))));
+    course
+        .contest
+        .server
+        .race(6, |points| succeeds(course.call(&url, &format!("points={points}&max_points=10&feedback={points}"))));
     let state = course.state(id);
     assert_eq!(state["feedback"], state["grade"].to_string());
 }

@@ -5,7 +5,6 @@ use serde_json::json;
 use super::odata_writes::entry;
 use super::stored;
 use crate::harness::contest::*;
-use crate::harness::race;
 
 const RACERS: usize = 20;
 
@@ -47,7 +46,7 @@ fn twenty_at_once_against_a_quota_of_three_store_three() {
     let contest = Contest::with_limit(3);
     for (way, person) in WAYS.into_iter().zip(contest.entrants(["ann", "bob", "cat", "dan"])) {
         person.work();
-        assert_eq!(winners(race(RACERS, |_| submit(&contest, way, &person, None, &[]))).len(), 3);
+        assert_eq!(winners(contest.server.race(RACERS, |_| submit(&contest, way, &person, None, &[]))).len(), 3);
     }
     assert_eq!(stored(&contest), [12, 12, 0, 0, 0, 0]);
 }
@@ -60,7 +59,7 @@ fn members_who_race_share_their_teams_three() {
     people.iter().for_each(|person| _ = person.work());
     let with_next =
         |racer: usize| submit(&contest, WAYS[racer % 4], &people[racer % 5], Some(team), &[&people[(racer + 1) % 5]]);
-    assert_eq!(winners(race(RACERS, with_next)).len(), 3);
+    assert_eq!(winners(contest.server.race(RACERS, with_next)).len(), 3);
     assert_eq!(stored(&contest), [3, 6, 3, 0, 0, 0]);
 }
 
@@ -71,8 +70,9 @@ fn of_three_sides_that_race_for_a_person_one_gets_all_three() {
     let [ann, bob, cat] = &people;
     let teams = [None, Some(contest.team("Otters", &[bob, ann])), Some(contest.team("Seals", &[cat, ann]))];
     people.iter().for_each(|person| _ = person.work());
-    let outcomes =
-        race(RACERS, |racer| submit(&contest, WAYS[racer % 4], &people[racer % 3], teams[racer % 3], &[ann]));
+    let outcomes = contest
+        .server
+        .race(RACERS, |racer| submit(&contest, WAYS[racer % 4], &people[racer % 3], teams[racer % 3], &[ann]));
     let sides: Vec<_> = winners(outcomes).iter().map(|racer| racer % 3).collect();
     assert_eq!(sides, [sides[0]; 3]);
     assert_eq!(stored(&contest)[0], 3);

@@ -4,6 +4,7 @@ use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
 use serde_json::Value;
 
 use super::TENANT;
+use super::race::routed;
 
 /// Tests write URLs as people do. `%`, `&` and `+` go as written.
 const UNFIT_FOR_URL: &AsciiSet = &CONTROLS
@@ -74,8 +75,8 @@ impl Client {
     pub fn request(&self, method: &str, url: &str) -> Request {
         let path = url.strip_prefix(&self.origin).unwrap_or(url);
         let base = if path.starts_with('/') { &self.origin } else { &self.root };
-        let head =
-            http::Request::builder().method(method).uri(format!("{base}{}", utf8_percent_encode(path, UNFIT_FOR_URL)));
+        let url = routed(format!("{base}{}", utf8_percent_encode(path, UNFIT_FOR_URL)));
+        let head = http::Request::builder().method(method).uri(url);
         let request = Request { agent: self.agent.clone(), head, body: Vec::new() };
         self.authorization.iter().fold(request, |request, credentials| request.header("Authorization", credentials))
     }

@@ -12,7 +12,10 @@ pub struct Server {
     /// Host and port.
     pub address: String,
     log: Arc<Mutex<String>>,
-    users: Mutex<HashMap<String, Client>>,
+    pub(super) users: Mutex<HashMap<String, Client>>,
+    /// The arguments after the command.
+    pub(super) settings: Vec<String>,
+    pub(super) twin: OnceLock<Box<Self>>,
 }
 
 struct Process(Child);
@@ -56,7 +59,8 @@ impl Server {
         let log = Arc::new(Mutex::new(early));
         let kept = Arc::clone(&log);
         std::thread::spawn(move || lines.for_each(|line| *kept.lock().unwrap() += &format!("{line}\n")));
-        Self { process, folder, address, log, users: Mutex::default() }
+        let settings = arguments[1..].iter().map(ToString::to_string).collect();
+        Self { process, folder, address, log, users: Mutex::default(), settings, twin: OnceLock::new() }
     }
 
     /// Sends SIGKILL, and starts again on the same folder with another port. Ask for the users again.

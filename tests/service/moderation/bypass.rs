@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::kit::*;
-use crate::harness::{Client, race};
+use crate::harness::Client;
 use crate::protocol::multipart::{batch, change_set, part, statuses};
 
 const ROOTS: [&str; 3] = ["odata", "deliveryodata", "odatav2"];
@@ -140,7 +140,7 @@ fn an_edit_that_races_the_last_approval_never_counts() {
         TASK.set(&panel.admin, LOCKED);
         TASK.save(&marker, 3);
         panel.approve(&ann, TASK);
-        let outcomes = race(2, |number| match number {
+        let outcomes = panel.server.race(2, |number| match number {
             0 => TASK.edit(&marker, json!({ "Score": 10 })).status,
             _ => panel.judge(&bob, TASK, "Approved").status,
         });

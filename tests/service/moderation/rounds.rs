@@ -3,7 +3,6 @@
 use serde_json::json;
 
 use super::kit::*;
-use crate::harness::race;
 use crate::scoring::sample::{count, pick, pick_each};
 
 #[test]
@@ -33,7 +32,7 @@ fn racing_and_repeated_approvals_count_the_score_once() {
     let panel = Panel::of(&[("all", &["ann", "bob"])]);
     let reviewers = panel.users(["ann", "bob"]);
     TASK.save(&panel.user("marker"), 7);
-    race(8, |number| panel.approve(&reviewers[number % 2], TASK));
+    panel.server.race(8, |number| panel.approve(&reviewers[number % 2], TASK));
     assert_eq!((panel.state(TASK), count(&panel.admin, "AnswerAuditLogs")), ((SCORED, 7), 1));
 }
 

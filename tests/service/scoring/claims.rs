@@ -6,7 +6,7 @@ use std::sync::Arc;
 use serde_json::json;
 
 use super::sample::*;
-use crate::harness::{Client, Server, eventually, race};
+use crate::harness::{Client, Server, eventually};
 
 const CLAIM: &str = "ClaimScoringTask";
 
@@ -47,7 +47,7 @@ fn racing_scorers_never_share_a_task_and_leave_none() {
         let replies = std::iter::repeat_with(|| scorer.post(CLAIM, json!({}))).take_while(|reply| reply.status != 204);
         replies.take(300).map(|reply| task_url(&reply.expect(200).json())).collect::<Vec<_>>()
     };
-    let claimed = race(16, claim_all).concat();
+    let claimed = server.race(16, claim_all).concat();
     assert!(claimed.len() > 16);
     assert_eq!(claimed.len(), claimable.len());
     assert_eq!(claimed.into_iter().collect::<HashSet<_>>(), claimable.iter().map(task_url).collect());

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use serde_json::json;
 
 use super::sample::*;
-use crate::harness::{Server, race};
+use crate::harness::Server;
 
 #[test]
 fn whichever_of_stamp_and_tag_is_sent_must_hold() {
@@ -70,7 +70,7 @@ fn of_sixteen_racing_writers_exactly_one_wins() {
     let scorer = server.role("scorer");
     for (by_tag, lost) in [(false, 409), (true, 412)] {
         let (stamp, tag) = (scorer.read(MARK)["ModifiedDateTime"].clone(), etag(&scorer, MARK));
-        let statuses = race(16, |number| {
+        let statuses = server.race(16, |number| {
             let (put, comments) = (scorer.request("PUT", MARK), number.to_string());
             match by_tag {
                 true => put.header("If-Match", &tag).json(json!({ "Comments": comments })),

@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::sample::*;
-use crate::harness::{Client, Server, race};
+use crate::harness::{Client, Server};
 
 /// The answer's score, and the result's total and percentage.
 fn outcome(client: &Client) -> Value {
@@ -82,7 +82,7 @@ fn racing_finalisations_count_the_score_once() {
     let server = Server::demo();
     let scorer = server.role("scorer");
     save(&scorer, 7).expect(204);
-    race(16, |_| set_status(&scorer, TASK, 3));
+    server.race(16, |_| set_status(&scorer, TASK, 3));
     assert_eq!(outcome(&scorer), json!([7, 8, 40]));
     assert_eq!(log(&scorer), json!([[1, 0, 7, "scorer"]]));
 }

@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::sample::*;
-use crate::harness::{Server, race};
+use crate::harness::Server;
 
 #[test]
 fn the_first_read_creates_a_result_with_empty_scores() {
@@ -44,7 +44,7 @@ fn sixteen_racing_first_reads_create_one_result() {
     let server = Server::demo();
     let (scorer, url) = (server.role("scorer"), format!("{UNOPENED_TASK}/ScoringResult"));
     let dimensions = count(&scorer, "Rubrics(1102098585)/Dimensions");
-    let replies = race(16, |_| scorer.rows(&url));
+    let replies = server.race(16, |_| scorer.rows(&url));
     assert_eq!(replies[0].len(), 1);
     assert!(replies.iter().all(|reply| *reply == replies[0]));
     assert_eq!((count(&scorer, "ScoringResults"), count(&scorer, "DimensionScores")), (164, 389 + dimensions));
