@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# Installers for .ci/run and tests/interop/run, which source this from the repository's root.
+# Installers for .ci/run, .ci/with-postgres and tests/interop/run, which source this.
 
 TARGET=$(realpath -m "${CARGO_TARGET_DIR:-target}")
 export TARGET
