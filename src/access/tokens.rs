@@ -85,7 +85,7 @@ mod tests {
 
     #[test]
     fn a_token_ends_when_it_expires_and_is_then_swept_away() {
-        static SCHEMA: Schema = Schema { migrations: &[create_tables], routines: &[], postgres_routines: &[] };
+        static SCHEMA: Schema = Schema { migrations: &[create_tables], routines: &[], postgres_routines: String::new };
         let file = tempfile::NamedTempFile::new().unwrap();
         let db = Db::create(file.path(), &SCHEMA).unwrap();
         let user = users::add(&db, "ann", Role::named(role::SCORER).unwrap(), PasswordHash(String::new())).unwrap();

@@ -41,7 +41,8 @@ static HARBOUR: LazyLock<&'static Model> = LazyLock::new(|| {
     Model::link("Harbour", vec![ships, voyages, moorings], Vec::new())
 });
 
-static SCHEMA: Schema = Schema { migrations: &[create_tables], routines: routines::ALL, postgres_routines: &[] };
+static SCHEMA: Schema =
+    Schema { migrations: &[create_tables], routines: routines::ALL, postgres_routines: String::new };
 
 fn create_tables(db: &Db) -> store::Result<()> {
     let name = text("Name").not_null().primary_key().take();

@@ -47,7 +47,7 @@ pub static ROUTER: LazyLock<Router> = LazyLock::new(|| {
 });
 
 pub static SCHEMA: Schema =
-    Schema { migrations: &[format_1], routines: routines::ALL, postgres_routines: routines::POSTGRES };
+    Schema { migrations: &[format_1], routines: routines::ALL, postgres_routines: routines::postgres::definitions };
 
 fn format_1(db: &Db) -> store::Result<()> {
     blobs::create_tables(db)?;

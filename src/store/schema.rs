@@ -13,7 +13,7 @@ pub struct Schema {
     pub migrations: &'static [fn(&Db) -> Result<()>],
     pub routines: &'static [&'static Routine],
     /// The same routines, as the SQL that creates or replaces them in PostgreSQL.
-    pub postgres_routines: &'static [&'static str],
+    pub postgres_routines: fn() -> String,
 }
 
 /// A function that SQL can call.

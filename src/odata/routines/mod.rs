@@ -5,6 +5,7 @@
 pub mod cast;
 pub mod number;
 pub mod pattern;
+pub mod postgres;
 pub mod text;
 pub mod time;
 
@@ -36,6 +37,3 @@ pub const ALL: &[&Routine] = &[
     &time::PART,
     &time::ARITHMETIC,
 ];
-
-/// The same routines for PostgreSQL, which cannot call ours.
-pub const POSTGRES: &[&str] = &[];

@@ -30,7 +30,7 @@ pub fn compile(pattern: &str) -> Result<Regex, String> {
 }
 
 /// Rewrites what the `regex` crate would read differently.
-fn translate(pattern: &str) -> String {
+pub(super) fn translate(pattern: &str) -> String {
     let (mut translated, mut rest, mut in_class) = (String::new(), pattern, false);
     while let Some(letter) = rest.chars().next() {
         let (taken, piece) = match (letter, in_class) {

@@ -6,9 +6,10 @@
 use sea_query::{BinOper, Expr, ExprTrait, Func, NullOrdering, Order, SelectStatement};
 
 use super::Sql;
-use crate::odata::bind::{Aggregator, Sort};
+use crate::odata::bind::{Aggregator, Sort, Term};
 use crate::odata::model::Type;
-use crate::store::{Dialect, Value};
+use crate::odata::routines::{pattern, postgres, time};
+use crate::store::{Dialect, Routine, Value};
 
 /// A decimal is the double that prints as it, unless it is whole. A time may have a fraction of a millisecond.
 fn postgres_type(ty: Type) -> &'static str {
@@ -46,8 +47,20 @@ impl Sql {
         }
     }
 
-    /// What a routine returned. A truth stays one.
-    pub(super) fn result(self, call: Expr, ty: Type) -> Expr {
+    /// What a routine returns. A truth stays one.
+    pub(super) fn call(self, routine: &Routine, arguments: &[Term], ty: Type) -> Expr {
+        if self.is_postgres()
+            && routine.name == pattern::MATCHES.name
+            && let Some(Value::Text(source)) = arguments[1].constant()
+            && let Some(spelled) = postgres::pattern::rewritten(source)
+        {
+            return Expr::cust_with_exprs("(odata_unpaired(?) ~ ?)", [self.exact(&arguments[0]), Expr::val(spelled)]);
+        }
+        let argument = |term: &Term| match term.ty {
+            Type::Double if self.is_postgres() && routine.name == time::ARITHMETIC.name => as_decimal(self.exact(term)),
+            _ => self.exact(term),
+        };
+        let call: Expr = Func::cust(routine.name).args(arguments.iter().map(argument)).into();
         match ty {
             _ if !self.is_postgres() => call,
             Type::Boolean => call.cast_as("boolean"),

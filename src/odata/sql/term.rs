@@ -77,13 +77,10 @@ impl Sql {
             Kind::HasPhrase(blob, phrase) => {
                 return Truth(self.exact(blob).in_subquery(words::blobs_with(phrase, self.0)));
             }
-            Kind::Call(callee, arguments) => {
-                let call = Func::cust(callee.0.name).args(arguments.iter().map(|argument| self.exact(argument)));
-                match self.result(call.into(), term.ty) {
-                    result if term.ty == Type::Boolean => return Truth(result),
-                    result => result,
-                }
-            }
+            Kind::Call(callee, arguments) => match self.call(callee.0, arguments, term.ty) {
+                result if term.ty == Type::Boolean => return Truth(result),
+                result => result,
+            },
             Kind::Case(parts) => {
                 let add = |case: CaseStatement, pair: &[Term]| case.case(self.truth(&pair[0]), self.exact(&pair[1]));
                 parts.chunks(2).fold(CaseStatement::new(), add).into()

@@ -87,7 +87,7 @@ impl Namespace {
 /// Routines are no part of the format. They are replaced whenever this program's differ.
 fn bring_up_to_date(db: &Db, schema: &Schema) -> Result<()> {
     db.check_format(schema)?;
-    let routines = schema.postgres_routines.concat();
+    let routines = (schema.postgres_routines)();
     let digest = digest(&routines);
     let current = Statement::raw(format!("SELECT 1 FROM {GATE} WHERE \"Routines\" = ?"), vec![digest.as_str().into()]);
     if db.integer(&current)?.is_none() {

@@ -210,8 +210,8 @@ fn an_older_format_is_backed_up_as_it_is_and_migrated_only_in_the_restored_copy(
     fn second(db: &Db) -> Result<()> {
         db.create_table(Table::create().table("Second").with(required_text, &["Name"]))
     }
-    let old = Schema { migrations: &[first], routines: &[], postgres_routines: &[] };
-    let new = Schema { migrations: &[first, second], routines: &[], postgres_routines: &[] };
+    let old = Schema { migrations: &[first], routines: &[], postgres_routines: String::new };
+    let new = Schema { migrations: &[first, second], routines: &[], postgres_routines: String::new };
     let place = tempfile::tempdir().unwrap();
     let (folder, backup) = (DataFolder::new(place.path().join("data")), place.path().join("copy.db"));
     folder.create::<_, Error>("old", &old, |_| Ok(())).unwrap();

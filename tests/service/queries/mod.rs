@@ -6,6 +6,7 @@ mod generated;
 mod mutation;
 mod pages;
 mod paging;
+mod routines;
 
 use fastrand::Rng;
 

@@ -1,4 +1,4 @@
--- The routine of pattern.rs.
+-- matchesPattern, for a pattern that comes from the rows. pattern.rs here rewrites any other.
 
 -- Rewrites what PostgreSQL would read differently from ECMAScript.
 CREATE OR REPLACE FUNCTION odata_pattern(pattern text) RETURNS text LANGUAGE plpgsql IMMUTABLE STRICT AS $$

@@ -71,7 +71,7 @@ BEGIN
     RETURN CASE WHEN whole = t THEN part ELSE odata_paired(part) END;
 END $$;
 
--- As store::words::fold, with a space after the last word too.
+-- As store::words::fold, with a space after the last word too. mod.rs fills in the last class.
 CREATE OR REPLACE FUNCTION odata_fold(t text) RETURNS text LANGUAGE plpgsql IMMUTABLE STRICT AS $$
 DECLARE
     plain text COLLATE "C" := t;
@@ -82,7 +82,7 @@ BEGIN
     plain := normalize(regexp_replace(normalize(plain, NFKD), '[\u0300-\u036F]', '', 'g'), NFC);
     plain := replace(odata_tolower(plain), 'ς', 'σ');
     plain := regexp_replace(plain, '[\u0E00-\u0EFF\u3040-\u30FF\u3400-\u9FFF\U00020000-\U000323AF]', ' \& ', 'g');
-    RETURN regexp_replace(' ' || plain || ' ' COLLATE "und-x-icu", '[^[:alnum:]]+', ' ', 'g');
+    RETURN regexp_replace(' ' || plain || ' ', '[NOT_IN_A_WORD]+', ' ', 'g');
 END $$;
 
 CREATE OR REPLACE FUNCTION odata_has_phrase(t text, phrase text) RETURNS boolean LANGUAGE sql IMMUTABLE
