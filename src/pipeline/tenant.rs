@@ -40,7 +40,7 @@ pub struct Tenants {
     capacity: Capacity,
     outside: Outside,
     open: RwLock<HashMap<String, Arc<Tenant>>>,
-    /// Held while a tenant is opened, so that no file gets two writers.
+    /// Held while a tenant is opened, so that it is opened once and a file never gets two writers.
     opening: Mutex<()>,
 }
 

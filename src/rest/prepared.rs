@@ -1,4 +1,4 @@
-//! A reply whose slow part only reads, and so must not hold the tenant's writer.
+//! A reply whose slow part only reads, and so must not hold up the tenant's writes.
 
 use std::path::Path;
 

@@ -1,4 +1,4 @@
-//! Media, kept in the tenant's file so that it commits and is backed up with its row.
+//! Media, kept in the tenant's database so that it commits and is backed up with its row.
 //!
 //! A blob never changes and its id is never used again, so it can be read a chunk at a time
 //! without holding a snapshot open.

@@ -73,7 +73,7 @@ pub async fn gather(
     Ok(whole.into())
 }
 
-/// Takes in media before the write begins, so that a slow client never holds up the writer.
+/// Takes in media before the write begins, so that a slow client never holds up other writes.
 pub async fn spool(
     body: impl Stream<Item = Result<Bytes>> + Unpin,
     headers: &HeaderMap,

@@ -1,4 +1,4 @@
-//! The functions that our SQL calls where SQLite's own would give an answer that OData forbids.
+//! The functions that our SQL calls where a database's own would give an answer that OData forbids.
 //!
 //! Each gives null for a null argument, unless it says otherwise.
 

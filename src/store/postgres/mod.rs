@@ -1,6 +1,6 @@
 //! The PostgreSQL driver: a schema for each tenant, which any number of servers can share.
 //!
-//! Statements are the same text as for SQLite, and only their placeholders are renamed here. Writes
+//! Statements are the same text as for SQLite, and their placeholders are numbered here. Writes
 //! run side by side at the serializable level, and one that loses a race is run again.
 
 mod connection;
