@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use parking_lot::RwLock;
-use sea_query::{Condition, Expr, ExprTrait, Query};
+use sea_query::{Condition, Expr, ExprTrait, Order, Query};
 
 use crate::odata::model::EntitySet;
 use crate::store::Template;
@@ -18,10 +18,21 @@ pub struct Templates(RwLock<BTreeMap<Shape, Arc<Template>>>);
 /// Each number has a bit for each column concerned. Parameters go in the order of the columns.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Shape {
-    Select { by: u64 },
+    Select {
+        by: u64,
+    },
+    /// In the order of the key.
+    List {
+        by: u64,
+    },
     Insert,
-    Update { columns: u64, by: u64 },
-    Delete { by: u64 },
+    Update {
+        columns: u64,
+        by: u64,
+    },
+    Delete {
+        by: u64,
+    },
 }
 
 pub(super) fn mask(columns: impl IntoIterator<Item = usize>) -> u64 {
@@ -46,9 +57,11 @@ fn build(set: &EntitySet, shape: Shape) -> Template {
         set.columns.iter().enumerate().filter(move |(index, _)| mask & (1 << index) != 0).map(|(_, column)| column.name)
     };
     let matching = |by| names(by).fold(Condition::all(), |all, name| all.add(Expr::col(name).eq(Template::slot())));
+    let select = |by| Query::select().columns(names(!0)).from(set.name).cond_where(matching(by)).take();
     match shape {
-        Shape::Select { by } => {
-            Template::new(Query::select().columns(names(!0)).from(set.name).cond_where(matching(by)))
+        Shape::Select { by } => Template::new(&select(by)),
+        Shape::List { by } => {
+            Template::new(select(by).order_by_columns(set.key_columns().iter().map(|key| (key.name, Order::Asc))))
         }
         Shape::Insert => {
             let slots = names(!0).map(|_| Template::slot());

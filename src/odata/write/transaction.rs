@@ -79,14 +79,15 @@ impl<'a> Transaction<'a> {
     }
 
     fn first_with(&self, set: &'static EntitySet, equal: Vec<(usize, Value)>) -> Result<Option<Record>> {
-        let (shape, values) = selecting(equal);
-        Ok(self.db.first(&template(set, shape).with(&values), |row| Record::read(set, &row))?)
+        let (by, values) = in_column_order(equal);
+        Ok(self.db.first(&template(set, Shape::Select { by }).with(&values), |row| Record::read(set, &row))?)
     }
 
+    /// In the order of their keys.
     pub fn related(&self, record: &Record, navigation: &str) -> Result<Vec<Record>> {
         let navigation = record.set.navigation(navigation);
-        let (set, (shape, values)) = (navigation.target(), selecting(record.link(navigation)));
-        Ok(self.db.all(&template(set, shape).with(&values), |row| Record::read(set, &row))?)
+        let (set, (by, values)) = (navigation.target(), in_column_order(record.link(navigation)));
+        Ok(self.db.all(&template(set, Shape::List { by }).with(&values), |row| Record::read(set, &row))?)
     }
 
     pub fn first_related(&self, record: &Record, navigation: &str) -> Result<Option<Record>> {
@@ -293,11 +294,6 @@ fn copies_from(navigation: &Navigation, set: &EntitySet) -> bool {
 fn in_column_order(mut columns: Vec<(usize, Value)>) -> (u64, Vec<Value>) {
     columns.sort_by_key(|(index, _)| *index);
     (mask(columns.iter().map(|(index, _)| *index)), columns.into_iter().map(|(_, value)| value).collect())
-}
-
-fn selecting(equal: Vec<(usize, Value)>) -> (Shape, Vec<Value>) {
-    let (by, values) = in_column_order(equal);
-    (Shape::Select { by }, values)
 }
 
 fn dangling(record: &Record, navigation: &Navigation) -> Error {
