@@ -25,9 +25,10 @@ fn a_challenge_and_a_registration_need_what_their_routes_need() {
         assert!(as_bob.post("Challenges", challenge.clone()).refused(403, "Forbidden").contains("CREATE"));
         as_ann.post("Challenges", challenge.clone()).expect(201);
         assert!(as_ann.post("Challenges", challenge).refused(400, "InvalidValue").contains("already"));
-        assert_eq!(id(&ann.repo.read(&format!("entity/syn{project}/challenge"))), 2);
+        let made = id(&ann.repo.read(&format!("entity/syn{project}/challenge")));
+        assert_ne!(made, 500);
 
-        let registration = json!({ "ID": 500, "ChallengeID": 2, "TeamID": team, "Message": "Hello" });
+        let registration = json!({ "ID": 500, "ChallengeID": made, "TeamID": team, "Message": "Hello" });
         let register = |client: &crate::harness::Client| client.post("ChallengeTeams", registration.clone());
         assert!(register(&as_bob).refused(403, "Forbidden").contains("not a participant"));
         assert!(register(&as_ann).refused(403, "Forbidden").contains("admin of team"));
@@ -35,7 +36,9 @@ fn a_challenge_and_a_registration_need_what_their_routes_need() {
         as_bob.post("ChallengeTeams", merged(registration.clone(), json!({ "Message": "x".repeat(501) }))).expect(400);
         assert!(register(&as_bob).status < 300);
         assert!(register(&as_bob).refused(400, "InvalidValue").contains("already"));
-        assert_eq!(ann.repo.read("challenge/2/challengeTeam/1")["message"], "Hello");
+        let given = ann.odata.rows("ChallengeTeams")[0]["ID"].take();
+        assert_ne!(given, 500);
+        assert_eq!(ann.repo.read(&format!("challenge/{made}/challengeTeam/{given}"))["message"], "Hello");
     }
 }
 
@@ -54,8 +57,9 @@ fn a_submission_with_nested_contributors_is_judged_as_a_whole() {
         assert_eq!(stored(&contest), [0; 6]);
 
         post(&ann, entry(&contest, &ann, team, &[&bob, &bob])).expect(201);
+        let made = ann.odata.rows("Submissions")[0]["ID"].take();
         assert_eq!(
-            pick_each(&bob.odata.rows("Submissions(1)/Contributors"), &["PrincipalID"]),
+            pick_each(&bob.odata.rows(&format!("Submissions({made})/Contributors")), &["PrincipalID"]),
             json!([[ann.id], [bob.id]])
         );
         assert!(reason(&bob, entry(&contest, &bob, team, &[])).contains("quota"));
