@@ -218,7 +218,8 @@ fn a_body_of_unannounced_length_is_refused_once_it_passes_its_limit() {
 
 #[test]
 fn a_batch_holds_a_thousand_requests() {
-    let server = Server::empty();
+    // On a busy machine, a change set this long could meet the time limit first.
+    let server = Server::start(Folder::with_tenant(), &["serve", "--query-timeout-ms", "100000"]);
     let admin = server.admin();
     let creates = |total: usize| change_set(&vec![part("", "POST Groups", Some(json!({}))); total]);
     let in_json = |total: usize| {

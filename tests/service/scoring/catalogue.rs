@@ -37,7 +37,8 @@ fn an_id_is_neither_shared_nor_generated_twice() {
     admin.post("Groups", json!({ "ID": 40, "Name": "B" })).refused(409, "Conflict");
     assert!(admin.post("Groups", json!({ "Name": "A" })).refused(409, "Conflict").contains("Name 'A'"));
     admin.delete("Groups(40)").expect(204);
-    assert_eq!(admin.post("Groups", json!({ "Name": "A" })).expect(201).json()["ID"], 41);
+    // A refused write may use ids up.
+    assert!(admin.post("Groups", json!({ "Name": "A" })).expect(201).json()["ID"].as_i64().unwrap() > 40);
 }
 
 #[test]
