@@ -49,8 +49,17 @@ impl Db {
     }
 
     /// No id that a [`numbered_table`] has ever held is higher.
-    pub fn last_id(&self, table: &str) -> Result<i64> {
+    pub(super) fn last_id(&self, table: &str) -> Result<i64> {
         either!(self, last_id(table))
+    }
+
+    /// A number of rows that a [`numbered_table`] is sure not to exceed, found without counting. PostgreSQL has
+    /// none, since other writes may add any number before this one commits, and only reading them guards against that.
+    pub fn most_rows(&self, table: &str) -> Result<i64> {
+        match &self.driver {
+            Driver::Sqlite(file) => file.last_id(table),
+            Driver::Postgres(_) => Ok(i64::MAX),
+        }
     }
 
     /// An id for the next row of a [`numbered_table`], unless they are used up.
