@@ -176,11 +176,13 @@ impl Db {
 
     fn nested<T, E: From<Error>>(&self, work: impl FnOnce() -> Result<T, E>, keep: bool) -> Result<T, E> {
         either!(self, command("SAVEPOINT nested"))?;
+        let forget_ids = self.server().ok().map(postgres::Connection::mark_given_ids);
         let outcome = work();
         // Some failures end the whole transaction.
         if either!(self, check_transaction()).is_ok() {
             if outcome.is_err() || !keep {
                 either!(self, command("ROLLBACK TO nested"))?;
+                forget_ids.into_iter().for_each(|forget| forget());
             }
             either!(self, command("RELEASE nested"))?;
         }

@@ -24,6 +24,10 @@ const ROWS_AT_ONCE: u64 = 1_001;
 /// Every write holds a lock on this table of one row: a shared one, unless it is to run alone.
 pub(super) const GATE: &str = "\"Tenant\"";
 
+/// Ends the query of a program that has died. PostgreSQL on Windows cannot.
+const NOTICE_DEPARTURE: &str = "DO $$ BEGIN SET client_connection_check_interval = '1s';
+    EXCEPTION WHEN invalid_parameter_value THEN NULL; END $$";
+
 type Reply<T> = Result<T, tokio_postgres::Error>;
 
 pub struct Connection {
@@ -37,16 +41,20 @@ pub struct Connection {
     cursors: Cell<usize>,
     /// The highest id that this transaction has given to each table by itself.
     pub(super) given_ids: RefCell<HashMap<String, i64>>,
+    /// Whether a statement of this transaction has met a key that was taken.
+    pub(super) has_met_duplicate: Cell<bool>,
 }
 
 impl Connection {
     pub fn open(server: &Server, schema: &str, watch: Arc<Mutex<Watch>>) -> Result<Self> {
-        let (prepared, pending, is_open, doom, cursors, given_ids) = Default::default();
-        let opened = Self { link: Link::open(server, watch)?, prepared, pending, is_open, doom, cursors, given_ids };
+        let (prepared, pending, is_open, doom, cursors, given_ids, has_met_duplicate) = Default::default();
+        let link = Link::open(server, watch)?;
+        let opened = Self { link, prepared, pending, is_open, doom, cursors, given_ids, has_met_duplicate };
         opened.define(&format!(
             "SET search_path = \"{schema}\"; SET lock_timeout = {}; SET statement_timeout = 0; SET jit = off;
              SET cursor_tuple_fraction = 1; SET extra_float_digits = 1; SET standard_conforming_strings = on;
-             SELECT set_config('synchronous_commit', 'on', false) WHERE current_setting('synchronous_commit') = 'off'",
+             SELECT set_config('synchronous_commit', 'on', false) WHERE current_setting('synchronous_commit') = 'off';
+             {NOTICE_DEPARTURE}",
             LOCK_WAIT.as_millis()
         ))?;
         Ok(opened)
@@ -74,6 +82,7 @@ impl Connection {
     }
 
     fn prepare(&self, statement: &Numbered) -> Result<tokio_postgres::Statement> {
+        self.link.check_watch()?;
         let key = (statement.sql.clone(), statement.types());
         if let Some(known) = self.prepared.borrow().get(&key) {
             return Ok(known.clone());
@@ -124,7 +133,9 @@ impl Connection {
         let cursor = self.cursors.replace(self.cursors.get() + 1);
         self.query(&Numbered { sql: format!("DECLARE c{cursor} NO SCROLL CURSOR FOR {}", numbered.sql), ..numbered })?;
         let fetch = format!("FETCH {batch} FROM c{cursor}");
-        while has_more(self.send(self.link.client.query_typed(&fetch, &[]))?)? {}
+        while has_more(self.send(self.link.client.query_typed(&fetch, &[]))?)? {
+            self.link.check_watch()?;
+        }
         self.cursors.set(cursor);
         Ok(self.command(&format!("CLOSE c{cursor}"))?)
     }
@@ -151,6 +162,7 @@ impl Connection {
         }
         self.command("SAVEPOINT statement")?;
         let outcome = run();
+        self.has_met_duplicate.update(|before| before || matches!(outcome, Err(Error::Duplicate)));
         if matches!(outcome, Err(Error::Duplicate | Error::Dangling | Error::Evaluation(_))) {
             self.doom.take();
             self.command("ROLLBACK TO statement")?;
@@ -187,6 +199,7 @@ impl Connection {
 
     pub(super) fn begin(&self, sql: &str) -> Result<()> {
         self.is_open.set(true);
+        self.has_met_duplicate.set(false);
         self.command(sql)
     }
 
@@ -216,8 +229,7 @@ impl Connection {
     }
 
     pub fn commit(&self) -> Result<()> {
-        let tables: Vec<String> = self.given_ids.borrow().keys().cloned().collect();
-        tables.iter().try_for_each(|table| self.pass_given_ids(table))?;
+        self.pass_given_ids()?;
         self.check_transaction()?;
         match self.define(&format!("{}COMMIT", self.pending.take())) {
             Err(Error::Unreachable(_)) => Err(Error::InDoubt),

@@ -73,6 +73,11 @@ impl Link {
         block_in_place(|| runtime.block_on(watched))
     }
 
+    /// For between statements, since a run of quick ones never waits long enough to be cancelled.
+    pub fn check_watch(&self) -> Result<()> {
+        if self.watch.lock().should_interrupt() { Err(Error::Interrupted) } else { Ok(()) }
+    }
+
     pub fn is_reusable(&self) -> bool {
         !(self.was_cancelled.get() || self.has_hung.get() || self.client.is_closed())
     }

@@ -5,6 +5,7 @@
 
 mod connection;
 mod error;
+mod ids;
 mod link;
 mod namespace;
 mod pool;

@@ -1,18 +1,22 @@
 //! One tenant's schema: making it, and opening it.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use sha2::{Digest, Sha256};
 
 use super::connection::GATE;
 use super::{Connection, Server};
-use crate::store::connection::Driver;
+use crate::store::connection::{Driver, LOCK_WAIT};
 use crate::store::home::taken;
 use crate::store::{Db, Error, Result, Schema, Statement};
 
 pub(super) const PREFIX: &str = "scorebook_";
 /// PostgreSQL would cut a longer name short.
 const LONGEST_NAME: usize = 63;
+
+/// How long a program that finds a tenant out of date waits for the one that is migrating it.
+const MIGRATION_WAIT: Duration = Duration::from_secs(600);
 
 const REQUIREMENTS: &str = "SELECT current_setting('server_version_num')::int >= 150000
     AND current_setting('server_encoding') = 'UTF8' AND EXISTS (SELECT FROM pg_collation WHERE collname = 'und-x-icu')";
@@ -34,7 +38,7 @@ fn digest(text: &str) -> String {
 }
 
 impl Db {
-    pub(super) fn server(&self) -> Result<&Connection> {
+    pub(in crate::store) fn server(&self) -> Result<&Connection> {
         match &self.driver {
             Driver::Postgres(connection) => Ok(connection),
             Driver::Sqlite(_) => Err(Error::Failed("the tenant is not in PostgreSQL".into())),
@@ -55,7 +59,9 @@ impl Namespace {
 
     pub fn open(&self, schema: &Schema) -> Result<Db> {
         let db = self.connect()?;
-        bring_up_to_date(&db, schema).map(|()| db)
+        db.wait_for_lock(MIGRATION_WAIT)?;
+        bring_up_to_date(&db, schema)?;
+        db.wait_for_lock(LOCK_WAIT).map(|()| db)
     }
 
     /// All of it is one transaction.
@@ -67,8 +73,10 @@ impl Namespace {
             );
         }
         let connection = db.server()?;
-        connection
-            .begin(&format!("BEGIN; SET LOCAL lock_timeout = 0; SELECT pg_advisory_xact_lock(hashtext('{name}'))"))?;
+        connection.begin(&format!(
+            "BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL lock_timeout = 0;
+             SELECT pg_advisory_xact_lock(hashtext('{name}'))"
+        ))?;
         let twin = Statement::raw("SELECT 1 FROM pg_namespace WHERE nspname = ?", vec![name.as_str().into()]);
         if db.integer(&twin)?.is_some() {
             return Err(taken(tenant).into());
@@ -92,8 +100,12 @@ fn bring_up_to_date(db: &Db, schema: &Schema) -> Result<()> {
     let current = Statement::raw(format!("SELECT 1 FROM {GATE} WHERE \"Routines\" = ?"), vec![digest.as_str().into()]);
     if db.integer(&current)?.is_none() {
         let replace = || db.server()?.define(&format!("{routines}; UPDATE {GATE} SET \"Routines\" = '{digest}'"));
-        // Another program may have got here first.
-        db.transaction(|| db.integer(&current)?.map_or_else(replace, |_| Ok(())))?;
+        return db.transaction(|| {
+            // Another program may have got here first, even a newer one.
+            db.check_format(schema)?;
+            db.integer(&current)?.map_or_else(replace, |_| Ok(()))?;
+            db.migrate(schema)
+        });
     }
     db.migrate(schema)
 }

@@ -1,9 +1,10 @@
-//! A tenant's format, its tables and their ids. The same definitions are made to mean what they do in SQLite.
+//! A tenant's format and its tables. The same definitions are made to mean what they do in SQLite.
 
 use sea_query::{IndexCreateStatement, PostgresQueryBuilder, TableCreateStatement};
 
 use super::Connection;
 use super::connection::GATE;
+use super::ids::sequence;
 use crate::store::{Result, Statement, Value};
 
 impl Connection {
@@ -16,7 +17,7 @@ impl Connection {
         self.define(&format!("UPDATE {GATE} SET \"Format\" = {format}"))
     }
 
-    fn number(&self, sql: &str, parameters: Vec<Value>) -> Result<Option<i64>> {
+    pub(super) fn number(&self, sql: &str, parameters: Vec<Value>) -> Result<Option<i64>> {
         Ok(self.all(&Statement::raw(sql, parameters), |row| row.cell(0).integer())?.pop().flatten())
     }
 
@@ -51,29 +52,6 @@ impl Connection {
         self.define(&format!("{head}({}){tail}", ordered.collect::<Vec<_>>().join(", ")))
     }
 
-    pub fn last_id(&self, table: &str) -> Result<i64> {
-        let last = self.number("SELECT pg_sequence_last_value(to_regclass(?))", vec![sequence(table).into()])?;
-        Ok(last.max(self.given_ids.borrow().get(table).copied()).unwrap_or(0))
-    }
-
-    /// A sequence takes no lock, so writers do not wait for one another's ids. One that fails leaves a gap.
-    pub fn next_id(&self, table: &str) -> Result<Option<i64>> {
-        self.pass_given_ids(table)?;
-        let next = "SELECT nextval(ids) FROM to_regclass(?) ids WHERE coalesce(pg_sequence_last_value(ids), 0) < ?";
-        self.number(next, vec![sequence(table).into(), i64::MAX.into()])
-    }
-
-    /// A sequence cannot be rolled back, so it is moved as late as can be.
-    pub fn note_id(&self, table: &str, id: i64) {
-        self.given_ids.borrow_mut().entry(table.to_owned()).and_modify(|most| *most = id.max(*most)).or_insert(id);
-    }
-
-    pub(super) fn pass_given_ids(&self, table: &str) -> Result<()> {
-        let Some(id) = self.given_ids.borrow_mut().remove(table) else { return Ok(()) };
-        let raise = "SELECT setval(ids, ?) FROM to_regclass(?) ids WHERE coalesce(pg_sequence_last_value(ids), 0) < ?";
-        self.number(raise, vec![id.into(), sequence(table).into(), id.into()]).map(drop)
-    }
-
     pub fn refresh_statistics(&self) -> Result<()> {
         self.on_every_table("ANALYZE")
     }
@@ -95,8 +73,4 @@ impl Connection {
             ORDER BY oid";
         self.all(&Statement::raw(sql, Vec::new()), |row| row.cell(0).text().unwrap_or_default().to_owned())
     }
-}
-
-fn sequence(table: &str) -> String {
-    format!("\"{table}_ids\"")
 }

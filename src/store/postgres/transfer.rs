@@ -95,25 +95,29 @@ fn copy_out(server: &Connection, copy: &Db) -> Result<()> {
 
 fn copy_in(copy: &Db, server: &Connection) -> Result<()> {
     for table in emptied_tables(server, |sql| server.define(sql))? {
-        let rows = if table.name == words::INDEX { words::read_back(copy)? } else { table.selection() };
-        // References are checked when the whole table is in.
-        let command = format!("COPY \"{}\" ({}) FROM STDIN BINARY", table.name, table.columns);
-        let mut writer =
-            Box::pin(BinaryCopyInWriter::new(server.send(server.link.client.copy_in(&command))?, &table.types));
-        let mut last_id = copy.last_id(&table.name)?;
-        copy.each(&rows, |row| {
-            let mut values = row.values();
-            for (index, _) in table.types.iter().enumerate().filter(|(_, ty)| **ty == Type::BYTEA) {
-                values[index] =
-                    if values[index].is_null() { Value::Null } else { Value::Bytes(row.bytes(index).to_vec()) };
-            }
-            last_id = last_id.max(row.cell(0).integer().unwrap_or(0));
-            server.send(writer.as_mut().write_raw(&values)).map(|()| ControlFlow::Continue(()))
-        })?;
-        server.send(writer.as_mut().finish())?;
-        if table.has_ids() {
-            server.note_id(&table.name, last_id);
-        }
+        fill_table(copy, server, &table).map_err(|error| Error::Folder(format!("in {}: {error}", table.name)))?;
     }
     server.refresh_statistics()
+}
+
+fn fill_table(copy: &Db, server: &Connection, table: &Layout) -> Result<()> {
+    let rows = if table.name == words::INDEX { words::read_back(copy)? } else { table.selection() };
+    // References are checked when the whole table is in.
+    let command = format!("COPY \"{}\" ({}) FROM STDIN BINARY", table.name, table.columns);
+    let mut writer =
+        Box::pin(BinaryCopyInWriter::new(server.send(server.link.client.copy_in(&command))?, &table.types));
+    let mut last_id = copy.last_id(&table.name)?;
+    copy.each(&rows, |row| {
+        let mut values = row.values();
+        for (index, _) in table.types.iter().enumerate().filter(|(_, ty)| **ty == Type::BYTEA) {
+            values[index] = if values[index].is_null() { Value::Null } else { Value::Bytes(row.bytes(index).to_vec()) };
+        }
+        last_id = last_id.max(row.cell(0).integer().unwrap_or(0));
+        server.send(writer.as_mut().write_raw(&values)).map(|()| ControlFlow::Continue(()))
+    })?;
+    server.send(writer.as_mut().finish())?;
+    if table.has_ids() {
+        server.note_id(&table.name, last_id);
+    }
+    Ok(())
 }

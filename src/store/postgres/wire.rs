@@ -78,12 +78,13 @@ fn unescaped(text: &str) -> String {
 
 impl ToSql for Value {
     fn to_sql(&self, ty: &Type, out: &mut BytesMut) -> Result<IsNull, Failure> {
+        // A file's column can hold a value of any type, whose bytes would be taken for something else.
         match self {
             Self::Null => Ok(IsNull::Yes),
-            Self::Integer(number) => number.to_sql(ty, out),
-            Self::Real(number) => number.to_sql(ty, out),
-            Self::Text(text) => escaped(text).to_sql(ty, out),
-            Self::Bytes(bytes) => bytes.to_sql(ty, out),
+            Self::Integer(number) => number.to_sql_checked(ty, out),
+            Self::Real(number) => number.to_sql_checked(ty, out),
+            Self::Text(text) => escaped(text).to_sql_checked(ty, out),
+            Self::Bytes(bytes) => bytes.to_sql_checked(ty, out),
         }
     }
 

@@ -37,11 +37,15 @@ impl Writer {
         let task = tokio::task::spawn_blocking(move || {
             let _permit = permit;
             pool.lend(|db| {
+                let mut has_doubted = false;
                 for tries in 0..SHARED_TRIES {
                     match attempt(db, &work, false) {
                         Err(Error::Contended) => {
                             std::thread::sleep(FIRST_PAUSE.mul_f32(fastrand::f32()) * (2 << tries))
                         }
+                        // The key may be a generated id that a client has just given to another row, or
+                        // belong to a row that is too new for this snapshot. A second try settles both.
+                        Ok(Err(_)) if db.server()?.has_met_duplicate.get() && !has_doubted => has_doubted = true,
                         outcome => return outcome,
                     }
                 }
