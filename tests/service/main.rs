@@ -16,6 +16,7 @@ mod moderation;
 mod packages;
 mod performance;
 mod policies;
+mod postgres;
 mod protocol;
 mod queries;
 mod repo;

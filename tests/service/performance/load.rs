@@ -8,7 +8,7 @@ use serde_json::json;
 use crate::harness::{Client, Folder, Server, eventually, race};
 
 /// Compares every four answers of the demo, which would take hours.
-const ENDLESS: &str = "Answers/$count?$filter=$root/Answers/any(a:$root/Answers/any(b:$root/Answers/any(\
+pub const ENDLESS: &str = "Answers/$count?$filter=$root/Answers/any(a:$root/Answers/any(b:$root/Answers/any(\
                        c:ActualScore add a/ActualScore add b/ActualScore add c/ActualScore lt 0)))";
 /// Too long for a quick read, and soon over.
 const LONG: &str = "Answers/$count?$filter=$root/Answers/any(a:ActualScore add a/ActualScore lt 0)";
@@ -16,7 +16,7 @@ const ONE_SLOT: [&str; 7] =
     ["demo", "--max-long-queries", "1", "--max-waiting-queries", "0", "--query-timeout-ms", "3600000"];
 
 /// Keeps an endless query running until the connection is dropped.
-fn occupy(server: &Server, client: &Client) -> TcpStream {
+pub fn occupy(server: &Server, client: &Client) -> TcpStream {
     let mut connection = TcpStream::connect(&server.address).unwrap();
     let (url, credentials) = (ENDLESS.replace(' ', "%20"), client.authorization.as_ref().unwrap());
     write!(connection, "GET /odata/12345/{url} HTTP/1.1\r\nHost: here\r\nAuthorization: {credentials}\r\n\r\n")

@@ -13,4 +13,4 @@ mod rounds;
 mod scene;
 mod submissions;
 mod teams;
-mod uploads;
+pub mod uploads;

@@ -51,7 +51,7 @@ impl Upload {
         stranger.request("PUT", address).body("application/octet-stream", bytes).send()
     }
 
-    fn confirm(&self, part: usize, bytes: &[u8]) -> Reply {
+    pub fn confirm(&self, part: usize, bytes: &[u8]) -> Reply {
         press(&self.client, &self.url(&format!("add/{part}?partMD5Hex={}", digest(bytes))))
     }
 
@@ -67,7 +67,7 @@ impl Upload {
     }
 
     /// Completes it, and fetches what was stored.
-    fn bytes(&self) -> Vec<u8> {
+    pub fn bytes(&self) -> Vec<u8> {
         let done = self.complete().expect(200).json();
         assert_eq!((&done["uploadId"], &done["state"]), (&self.status["uploadId"], &json!("COMPLETED")));
         let url = files(&format!("fileHandle/{}/content", done["resultFileHandleId"].as_str().unwrap()));
