@@ -6,7 +6,7 @@
 use sea_query::{BinOper, Expr, ExprTrait, Func, NullOrdering, Order, SelectStatement};
 
 use super::Sql;
-use crate::odata::bind::{Aggregator, Sort, Term};
+use crate::odata::bind::{Aggregator, Kind, Sort, Term};
 use crate::odata::model::Type;
 use crate::odata::routines::{pattern, postgres, time};
 use crate::store::{Dialect, Routine, Value};
@@ -27,6 +27,14 @@ fn by_code_point(text: Expr) -> Expr {
 
 fn as_decimal(double: Expr) -> Expr {
     Func::cust("odata_exact").arg(double).into()
+}
+
+fn is_of_whole_group(term: &Term) -> bool {
+    match &term.kind {
+        Kind::Value(_) | Kind::Aggregate(..) | Kind::CountRows => true,
+        Kind::Call(_, arguments) => arguments.iter().all(is_of_whole_group),
+        _ => false,
+    }
 }
 
 impl Sql {
@@ -104,6 +112,15 @@ impl Sql {
             if ty.is_fractional() { of_doubles(value.clone()) } else { Func::sum(value.clone()).cast_as("float8") };
         let mean = Expr::tuple([sum.div(Func::count(value))]);
         if ty == Type::Double { mean } else { as_decimal(mean) }
+    }
+
+    /// PostgreSQL refuses a term that is neither grouped by nor aggregated, and SQLite takes it from any row.
+    pub(super) fn selected(self, term: &Term, groups: &[Term]) -> Expr {
+        let is_grouped = || groups.is_empty() || groups.iter().any(|group| group.kind == term.kind);
+        match term.ty == Type::Null || is_grouped() || is_of_whole_group(term) {
+            true => self.exact(term),
+            false => Func::max(self.exact(term)).into(),
+        }
     }
 
     /// Nulls come first, and last when descending, as in OData.

@@ -81,10 +81,11 @@ impl Sql {
     fn select_where(self, relation: &Relation, named: bool, extra: Option<(Expr, bool)>) -> SelectStatement {
         let mut select = Query::select();
         for (field, term) in &relation.columns {
+            let value = self.selected(term, &relation.group_by);
             if named {
-                select.expr_as(self.exact(term), field_name(*field))
+                select.expr_as(value, field_name(*field))
             } else {
-                select.expr(self.exact(term))
+                select.expr(value)
             };
         }
         if relation.columns.is_empty() {
@@ -134,7 +135,10 @@ impl Sql {
         }
         if !risky.is_empty() {
             let policies = relation.joins.iter().filter_map(|join| {
-                Some(column(join.id, join.on.first()?.0).is_null().or(self.truth(join.policy.as_ref()?)))
+                // PostgreSQL may pair two tables by this very condition, before the one that links them is read.
+                let passed =
+                    if self.is_postgres() { self.join_condition(join) } else { self.truth(join.policy.as_ref()?) };
+                Some(column(join.id, join.on.first()?.0).is_null().or(passed))
             });
             let guard = balanced(safe.iter().cloned().chain(policies).collect(), ExprTrait::and);
             // Outside a subquery, SQLite would take the guard's equalities as known and drop them from it.
