@@ -1,5 +1,6 @@
 //! Puts the areas together: one model, one schema, and the work that time sets off.
 
+mod chores;
 mod marking;
 mod moderation;
 pub mod purge;

@@ -2,22 +2,17 @@
 
 use std::collections::HashMap;
 use std::sync::Arc;
-use std::time::Duration;
 
 use parking_lot::{Mutex, RwLock};
 
-use super::{MODEL, SCHEMA, own_caller};
+use super::{MODEL, SCHEMA, chores, own_caller};
 use crate::access::Authenticator;
-use crate::governance::cache;
 use crate::grading::{self, Desk};
-use crate::notify::{self, Mailer};
+use crate::notify::Mailer;
 use crate::odata::protocol::Backend;
-use crate::odata::{self, Limits, Site};
+use crate::odata::{Limits, Site};
 use crate::rest::Session;
-use crate::scoring;
 use crate::store::{self, Capacity, Home, Location, Store};
-
-const CHECK_INTERVAL: Duration = Duration::from_millis(200);
 
 pub struct Tenant {
     /// Acts as the server itself.
@@ -72,51 +67,8 @@ impl Tenants {
         let grading = Arc::new(Desk::new(graders, Session { caller: own_caller("grader"), ..session.clone() }));
         let tenant = Arc::new(Tenant { session, authenticator: Authenticator::new()?, grading });
 
-        keep_doing(&tenant, "release the leases that have ended", release_leases);
-        keep_doing(&tenant, "send submissions to graders", |tenant| grading::send_due(Arc::clone(&tenant.grading)));
-        keep_doing(&tenant, "refresh derived annotations", refresh_derived);
-        if let Some(mailer) = mailer.clone() {
-            keep_doing(&tenant, "send mail", move |tenant| send_mail(tenant, mailer.clone()));
-        }
+        chores::start(&tenant, mailer.clone());
         self.open.write().insert(id.to_owned(), Arc::clone(&tenant));
         Ok(tenant)
     }
-}
-
-fn keep_doing<F>(tenant: &Arc<Tenant>, purpose: &'static str, work: impl Fn(Arc<Tenant>) -> F + Send + 'static)
-where
-    F: Future<Output = odata::Result<()>> + Send,
-{
-    let (id, tenant) = (&tenant.session.site.tenant, Arc::downgrade(tenant));
-    tokio::spawn(async move {
-        let mut last_cause = None;
-        while let Some(tenant) = tenant.upgrade() {
-            let cause = work(tenant).await.err().map(|error| error.message);
-            // A lasting fault, such as a full disk, is logged once.
-            if cause.is_some() && cause != last_cause {
-                tracing::warn!(tenant = id, cause, "could not {purpose}");
-            }
-            last_cause = cause;
-            tokio::time::sleep(CHECK_INTERVAL).await;
-        }
-    });
-}
-
-async fn release_leases(tenant: Arc<Tenant>) -> odata::Result<()> {
-    if tenant.session.read(|tx| Ok(scoring::has_ended_lease(tx.db, tx.context.now)?)).await? {
-        tenant.session.write(scoring::release_ended_leases).await?;
-    }
-    Ok(())
-}
-
-/// Finishes what a crash, or a client that left, has left queued.
-async fn refresh_derived(tenant: Arc<Tenant>) -> odata::Result<()> {
-    if tenant.session.read(cache::has_work).await? {
-        while tenant.session.write(cache::work).await? {}
-    }
-    Ok(())
-}
-
-async fn send_mail(tenant: Arc<Tenant>, mailer: Mailer) -> odata::Result<()> {
-    Ok(notify::send_due(&tenant.session.backend.store, &mailer, &tenant.session.site.tenant).await?)
 }

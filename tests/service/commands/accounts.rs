@@ -20,6 +20,11 @@ fn a_tenant_must_be_named_only_when_there_are_several() {
         assert_refused(folder.run(&["tenant", "add", id]), "letters, digits");
     }
     assert_eq!(folder.run(&["tenant", "list"]).ok(), "South-2\nnorth_1");
+}
+
+#[test]
+fn the_data_folder_is_made_where_it_is_named() {
+    let folder = Folder::sqlite();
     folder.run(&["tenant", "add", "apart", "--data", "else/where"]).ok();
     assert!(folder.path().join("else/where/apart.db").is_file());
 }
@@ -68,7 +73,7 @@ fn an_unusable_user_is_refused() {
 fn a_file_of_a_newer_format_or_another_program_is_refused_and_left_alone() {
     // Where SQLite's header keeps the user version and the application id.
     for (offset, cause) in [(60, "upgrade the program"), (68, "not a Scorebook database")] {
-        let folder = Folder::with_tenant();
+        let folder = Folder::sqlite().and_tenant();
         let file = folder.data().join("12345.db");
         let mut bytes = std::fs::read(&file).unwrap();
         bytes[offset..offset + 4].copy_from_slice(&999_u32.to_be_bytes());

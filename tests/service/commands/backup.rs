@@ -31,10 +31,12 @@ fn a_restored_tenant_has_every_set_its_media_and_its_credentials() {
     let stream = format!("{}/$value", crate::scoring::sample::ANSWER);
     admin.request("PUT", &stream).body("video/mp4", video.clone()).send().expect(204);
     let token = server.folder.run(&["token", "add", "admin"]).ok();
+    let entries = || fs::read_dir(server.folder.path()).unwrap().count();
+    let before = entries();
     server.folder.run(&["backup", "copy.db"]).ok();
     let backup = server.folder.path().join("copy.db");
     assert_private(&backup);
-    assert_eq!(fs::read_dir(server.folder.path()).unwrap().count(), 2, "only the data and the backup");
+    assert_eq!(entries(), before + 1, "only the backup is added");
     let bytes = fs::read(&backup).unwrap();
 
     let copy = restored_from(&server.folder, "copy.db");

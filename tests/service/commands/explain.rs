@@ -9,7 +9,8 @@ fn values_are_shown_as_parameters_beside_the_sql_and_its_plan() {
     let explained = folder.run(&["explain", "Groups?$filter=Name eq 'O''Neil'"]).ok();
     let (sql, rest) = explained.split_once('\n').unwrap();
     assert!(sql.starts_with("SELECT") && !sql.contains("Neil"), "{sql}");
-    assert!(rest.starts_with("Parameters: [\"O'Neil\"") && rest.contains("Plan:\n  SEARCH"), "{rest}");
+    let seek = if folder.database_url().is_some() { "Index Scan" } else { "Plan:\n  SEARCH" };
+    assert!(rest.starts_with("Parameters: [\"O'Neil\"") && rest.contains(seek), "{rest}");
     folder.run(&["tenant", "add", "other"]).ok();
     for root in ["/odata/12345/", "https://marks.example.org/app/odata/12345/"] {
         assert_eq!(folder.run(&["explain", &format!("{root}Groups?$filter=Name%20eq%20'O''Neil'")]).ok(), explained);

@@ -193,7 +193,7 @@ fn nothing_is_overwritten_and_a_failure_leaves_nothing() {
     super::assert_private(&path("empty"));
 
     folder.import(&[("Questions.csv", "ID,Text\n1,Why?\n")]).ok();
-    super::database(&folder).execute("DELETE FROM Blobs", []).unwrap();
+    folder.sql(r#"DELETE FROM "Blobs""#);
     let before = fs::read_dir(folder.path()).unwrap().count();
     assert_refused(folder.run(&["export", "broken"]), "the media of Questions(1) is missing");
     assert_eq!(fs::read_dir(folder.path()).unwrap().count(), before);

@@ -110,7 +110,10 @@ fn check_purge(by: &str, purge: impl Fn(&Exam, bool)) {
     let all = exam.rows();
 
     purge(&exam, true);
-    assert_eq!((exam.rows(), exam.records(), exam.traces_on_disk()), (all, json!([]), TRACES.to_vec()));
+    // On PostgreSQL we see rows rather than files, and so not the text that was replaced.
+    let is_seen = |trace: &&str| exam.server.folder.database_url().is_none() || *trace != TRACES[3];
+    let traces = TRACES.into_iter().filter(is_seen).collect();
+    assert_eq!((exam.rows(), exam.records(), exam.traces_on_disk()), (all, json!([]), traces));
     purge(&exam, false);
     assert_eq!(exam.traces_on_disk(), [""; 0]);
     assert_eq!(exam.rows(), others);

@@ -154,7 +154,8 @@ fn no_acknowledged_write_is_lost_and_none_is_left_half_done() {
         let admin = server.anonymous().bearer(&admin);
         workers.iter_mut().for_each(|worker| worker.check(&admin));
         assert_totals_add_up(&admin);
-        if kill % 10 == 0 {
+        // PostgreSQL has not been killed, and has no such check.
+        if kill % 10 == 0 && server.folder.database_url().is_none() {
             assert_sound(&server.folder);
         }
     }

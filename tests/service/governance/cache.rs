@@ -10,10 +10,6 @@ use crate::harness::{TENANT, eventually};
 const FILES: usize = 300;
 const RESTRICTED: &str = "EntityType eq 'file' and AccessRequirements/any(r:r/ID eq 1)";
 
-fn database(study: &Study) -> rusqlite::Connection {
-    rusqlite::Connection::open(study.server.folder.data().join(format!("{TENANT}.db"))).unwrap()
-}
-
 fn count(study: &Study, filter: &str) -> usize {
     study.curator.odata.get(&format!("Entities/$count?$filter={filter}")).expect(200).text().parse().unwrap()
 }
@@ -94,12 +90,15 @@ fn rebuild_restores_a_damaged_cache_which_no_download_relied_on() {
     study.curator.bind(&study.project, DUO);
     let files = [study.file("german", sample("genomic", "Germany")), study.file("unplaced", json!({}))];
     let before = cached(&study);
-    let damage = "DELETE FROM AppliedRequirements;
-        DELETE FROM Annotations WHERE Key = 'GS';
-        UPDATE Annotations SET Value = 'wrong' WHERE Key = 'assayType';
-        UPDATE Annotations SET Key = 'stray' WHERE Key = 'IRB';
-        UPDATE Entities SET IsValid = NOT IsValid, IsLocked = NOT IsLocked;";
-    database(&study).execute_batch(damage).unwrap();
+    for damage in [
+        r#"DELETE FROM "AppliedRequirements""#,
+        r#"DELETE FROM "Annotations" WHERE "Key" = 'GS'"#,
+        r#"UPDATE "Annotations" SET "Value" = 'wrong' WHERE "Key" = 'assayType'"#,
+        r#"UPDATE "Annotations" SET "Key" = 'stray' WHERE "Key" = 'IRB'"#,
+        r#"UPDATE "Entities" SET "IsValid" = 1 - "IsValid", "IsLocked" = 1 - "IsLocked""#,
+    ] {
+        study.server.folder.sql(damage);
+    }
     assert!(cached(&study).iter().zip(&before).all(|(now, before)| now != before));
     assert_eq!(files.map(|file| study.reader.download(&file).status), [403; 2]);
 

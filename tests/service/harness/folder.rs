@@ -64,7 +64,9 @@ impl Folder {
     /// On PostgreSQL, copying a database is much quicker than filling one. On SQLite this gives nothing.
     pub(super) fn copied(template: &OnceLock<Database>, fill: impl FnOnce(Self) -> Self) -> Option<Self> {
         server_url()?;
-        Some(Self::new(Some(template.get_or_init(|| fill(Self::postgres()).database.unwrap()).copy())))
+        let copy = Self::new(Some(template.get_or_init(|| fill(Self::postgres()).database.unwrap()).copy()));
+        copy.sql(r#"UPDATE "SigningKeys" SET "Secret" = gen_random_uuid()"#);
+        Some(copy)
     }
 
     /// There is none on SQLite.

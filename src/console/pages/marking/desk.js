@@ -56,7 +56,7 @@ export async function desk(user, key) {
  * @param {Row} [rubric]
  * @returns {Promise<string>}
  */
-export async function participantOf(task, rubric) {
+async function participantOf(task, rubric) {
   if (rubric?.ShowParticipant === "0") return "Name hidden";
   const result = await odata(`Results(${task.ResultID})`, { $select: "ParticipantName,FirstName,LastName" });
   return result.ParticipantName || [result.FirstName, result.LastName].join(" ").trim() || "No name";
