@@ -41,7 +41,6 @@ fn a_restored_tenant_has_every_set_its_media_and_its_credentials() {
 
     let copy = restored_from(&server.folder, "copy.db");
     assert!(fs::read(&backup).unwrap() == bytes);
-    assert_private(&copy.folder.data().join("12345.db"));
     let again = copy.anonymous().bearer(&token);
     let sets = admin.rows("").into_iter().map(|set| set["url"].as_str().unwrap().to_owned());
     for query in sets.chain(["Answers?$search=cell".into()]) {
@@ -85,6 +84,7 @@ fn a_tenant_is_never_replaced_but_a_running_server_takes_a_copy_beside_it() {
     assert_refused(server.folder.run(&["restore", "copy.db", "--tenant", "../up"]), "a tenant id has");
     assert_refused(server.folder.run(&["restore", "data/12345.db", "--tenant", "live"]), "-wal file");
     server.folder.run(&["restore", "copy.db", "--tenant", "earlier"]).ok();
+    assert_private(&server.folder.data().join("earlier.db"));
     assert_eq!([admin.rows("Groups").len(), admin.rows("/odata/earlier/Groups").len()], [1, 0]);
 
     // A crash leaves the log, which belongs to the old file alone.
