@@ -16,6 +16,9 @@ fn an_admin_rehearses_and_then_takes_in_a_sheet() {
     let taken = post(&server.admin(), &format!("{query}&dry-run=false"), PER_PARTICIPANT).expect(200).json();
     assert_eq!(counts(&server), [1, 1, 0, 2, 3, 6, 5]);
     assert_eq!(std::mem::replace(&mut rehearsed["dryRun"], false.into()), true);
+    // A dry run reserves no ids.
+    rehearsed["assessments"][0]["id"] = server.admin().rows("Assessments")[0]["ID"].clone();
+    rehearsed["rubric"]["id"] = server.admin().rows("Rubrics")[0]["ID"].clone();
     assert_eq!(rehearsed, taken);
     let added =
         json!({ "assessments": 1, "rubrics": 1, "groups": 0, "questions": 2, "results": 3, "answers": 6, "tasks": 5 });

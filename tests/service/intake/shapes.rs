@@ -92,7 +92,10 @@ fn a_dry_run_counts_the_same_and_keeps_nothing() {
     let server = Server::empty();
     let rehearsed = intake(&server, "quiz.csv", PER_ANSWER, &["--max-score=5", "--dry-run"]).ok();
     assert_eq!(counts(&server), [0; 7]);
-    assert_eq!(rehearsed, intake(&server, "quiz.csv", PER_ANSWER, OUT_OF_5).ok().replace("Added", "Would add"));
+    let taken = intake(&server, "quiz.csv", PER_ANSWER, OUT_OF_5).ok().replace("Added", "Would add");
+    // A dry run reserves no ids.
+    let ids = regex::Regex::new(r"(?m)^(Assessment|Rubric) \d+:").unwrap();
+    assert_eq!(ids.replace_all(&rehearsed, "$1"), ids.replace_all(&taken, "$1"));
 }
 
 #[test]
