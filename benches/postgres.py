@@ -21,11 +21,12 @@ class Cluster:
 
     def restored(self, data: Path) -> tuple[str, float]:
         """Moves an SQLite tenant into a new database. Returns its URL, and the seconds that the restore took."""
-        backup, url = WORK / "moved.db", f"{self.address}/bench"
+        backup, url = WORK / "moved.db", f"{self.address}/{data.name}"
         backup.unlink(missing_ok=True)
         run([BINARY, "--data", data, "backup", backup])
-        run(["psql", "-q", f"{self.address}/postgres", "-c", "DROP DATABASE IF EXISTS bench (FORCE)"])
-        run(["psql", "-q", f"{self.address}/postgres", "-c", "CREATE DATABASE bench"])
+        anew = ["SET client_min_messages = warning", f'DROP DATABASE IF EXISTS "{data.name}" (FORCE)']
+        anew.append(f'CREATE DATABASE "{data.name}"')
+        run(["psql", "-q", "-v", "ON_ERROR_STOP=1", f"{self.address}/postgres"], given=";".join(anew))
         start = time.perf_counter()
         run([BINARY, "--database-url", url, "restore", backup])
         seconds = time.perf_counter() - start

@@ -92,14 +92,18 @@ def last_full_page(server: Server, url: str) -> str:
     return full
 
 
+def compare_sizes(large: Server, small: Server) -> None:
+    for kind, template in workload.KINDS.items():
+        of_large, of_small = workload.urls(template, LARGE), workload.urls(template, SMALL)
+        rates = compare(rate_of(large, of_large), rate_of(small, of_small))
+        # The other kinds read a whole group, which is ten times the size.
+        report_rates(kind, rates, 0.5 if kind in ("key", "queue", "nested", "any") else None)
+
+
 def growth() -> None:
     """Reads of 1,000,000 tasks, against 100,000"""
     with scorebook(tenant(SMALL)) as small, scorebook(tenant(LARGE)) as large:
-        for kind, template in workload.KINDS.items():
-            of_large, of_small = workload.urls(template, LARGE), workload.urls(template, SMALL)
-            rates = compare(rate_of(large, of_large), rate_of(small, of_small))
-            # The other kinds read a whole group, which is ten times the size.
-            report_rates(kind, rates, 0.5 if kind in ("key", "queue", "nested", "any") else None)
+        compare_sizes(large, small)
 
 
 def paging() -> None:
@@ -258,6 +262,11 @@ def postgresql() -> None:
                 return saves_on(server)
 
         report_rates("saves", compare(saves, saves_on_sqlite), None)
+        print("The same with 1,000,000 tasks, against 100,000", flush=True)
+        large_url, seconds = cluster.restored(tenant(LARGE))
+        report("restore", f"{seconds:8.1f} s", True, "")
+        with postgres.scorebook(large_url) as large, postgres.scorebook(url) as small:
+            compare_sizes(large, small)
 
 
 PARTS: dict[str, Callable[[], None]] = {

@@ -28,6 +28,10 @@ pub(super) const GATE: &str = "\"Tenant\"";
 const NOTICE_DEPARTURE: &str = "DO $$ BEGIN SET client_connection_check_interval = '1s';
     EXCEPTION WHEN invalid_parameter_value THEN NULL; END $$";
 
+/// A merge join reads its inner index from the start, and is costed as if it did not, so a page would get
+/// slower the further into a set it lay. Loops and hashes serve every join of ours.
+const NO_MERGE_JOINS: &str = "SET enable_mergejoin = off";
+
 type Reply<T> = Result<T, tokio_postgres::Error>;
 
 pub struct Connection {
@@ -54,7 +58,7 @@ impl Connection {
             "SET search_path = \"{schema}\"; SET lock_timeout = {}; SET statement_timeout = 0; SET jit = off;
              SET cursor_tuple_fraction = 1; SET extra_float_digits = 1; SET standard_conforming_strings = on;
              SELECT set_config('synchronous_commit', 'on', false) WHERE current_setting('synchronous_commit') = 'off';
-             {NOTICE_DEPARTURE}",
+             {NO_MERGE_JOINS}; {NOTICE_DEPARTURE}",
             LOCK_WAIT.as_millis()
         ))?;
         Ok(opened)
