@@ -3,9 +3,9 @@
 use sea_query::Table;
 
 use crate::access::role::{OVERSEERS, SCORER};
-use crate::odata::Result;
-use crate::odata::model::{Column, EntitySet, Navigation, Type};
-use crate::odata::write::{Draft, Record, Transaction};
+use crate::base::Result;
+use crate::engine::model::{Column, EntitySet, Navigation, Type};
+use crate::engine::write::{Draft, Record, Transaction};
 use crate::store::schema::{index, integer, text};
 use crate::store::{self, Db};
 

@@ -4,10 +4,12 @@
 
 mod access;
 mod audit;
+mod base;
 mod challenges;
 mod cli;
 mod console;
 mod directory;
+mod engine;
 mod governance;
 mod grading;
 mod http;
@@ -17,6 +19,8 @@ mod pipeline;
 mod rest;
 mod review;
 mod scoring;
+mod shapes;
+mod sheets;
 mod store;
 
 #[global_allocator]

@@ -11,7 +11,8 @@ use sha2::{Digest, Sha256};
 use tokio::sync::Semaphore;
 
 use super::throttle::{Guesses, Throttle};
-use super::{PasswordHash, User, random_secret, tokens, users};
+use super::{PasswordHash, User, tokens, users};
+use crate::base::secret::random_secret;
 use crate::store::{self, Readers};
 
 /// A credential is checked against the database again after this long. Whatever withdraws one waits

@@ -10,7 +10,7 @@ pub mod users;
 use sea_query::{ColumnDef, Table};
 
 pub use authenticator::{Authenticator, Credential, Denial, REVOCATION_DELAY};
-pub use password::{PasswordHash, random_secret};
+pub use password::PasswordHash;
 pub use role::Role;
 pub use users::User;
 

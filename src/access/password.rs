@@ -2,8 +2,6 @@
 
 use argon2::Argon2;
 use argon2::password_hash::{PasswordHasher, PasswordVerifier, phc};
-use base64::Engine;
-use base64::engine::general_purpose::URL_SAFE_NO_PAD;
 
 use super::{Error, Result};
 use crate::store;
@@ -33,11 +31,4 @@ impl PasswordHash {
             }
         }
     }
-}
-
-/// Text that is safe in a URL and a shell, made from this many random bytes.
-pub fn random_secret<const BYTES: usize>() -> store::Result<String> {
-    let mut bytes = [0; BYTES];
-    getrandom::fill(&mut bytes).map_err(|error| store::Error::Failed(error.to_string()))?;
-    Ok(URL_SAFE_NO_PAD.encode(bytes))
 }

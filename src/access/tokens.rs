@@ -4,7 +4,8 @@ use sea_query::{Expr, ExprTrait, Order, Query};
 use sha2::{Digest, Sha256};
 
 use super::users::{self, User};
-use super::{Error, Result, random_secret};
+use super::{Error, Result};
+use crate::base::secret::random_secret;
 use crate::store::{self, Db, Statement};
 
 pub struct Token {

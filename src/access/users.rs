@@ -3,6 +3,7 @@
 use sea_query::{Expr, ExprTrait, Order, Query, SelectStatement};
 
 use super::{Error, PasswordHash, Result, Role};
+use crate::engine::model::Caller;
 use crate::store::{self, Db, Row, Statement};
 
 /// In an access list, every signed-in user.
@@ -118,4 +119,8 @@ fn change(db: &Db, user: &User, column: &'static str, value: Expr) -> Result<()>
         Query::update().table("Users").value(column, value).and_where(Expr::col("ID").eq(user.id)),
     ))?;
     Ok(())
+}
+
+pub fn caller(user: &User) -> Caller {
+    Caller { id: Some(user.id), name: user.name.clone(), role: user.role.name() }
 }

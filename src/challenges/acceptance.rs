@@ -5,10 +5,10 @@ use super::contributors;
 use super::eligibility::{Judge, Standing, closed};
 use super::quota::Limit;
 use super::rounds::Round;
+use crate::base::{Code, Result};
 use crate::directory::{members, name_of};
+use crate::engine::write::{Record, Transaction};
 use crate::notify::{self, Message};
-use crate::odata::write::{Record, Transaction};
-use crate::odata::{Code, Result};
 
 pub(super) fn judge(tx: &Transaction, submission: &Record) -> Result<()> {
     let (queue, submitter) = (tx.parent(submission, "Evaluation")?, submission.number("UserID"));

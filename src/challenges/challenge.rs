@@ -1,14 +1,15 @@
 //! A project's challenge. Its participants are the members of one team.
 
 use crate::access::role::{MEMBERS, OVERSEERS, WRITERS};
+use crate::base::{Code, Result};
 use crate::directory::grants::{self, CREATE, DELETE, READ, UPDATE};
 use crate::directory::members;
+use crate::engine::model::{Column, EntitySet, Exposure, Navigation, Operation};
+use crate::engine::write::{Draft, Record, Rules, Transaction};
 use crate::governance::entities;
-use crate::odata::model::{Column, EntitySet, Exposure, Navigation, Operation};
-use crate::odata::write::{Draft, Record, Rules, Transaction};
-use crate::odata::{Code, Result};
-use crate::rest::Field::{ETag, Entity, Id};
-use crate::rest::{Call, Reply, Route, Shape};
+use crate::rest::{Call, Reply, Route};
+use crate::shapes::Field::{ETag, Entity, Id};
+use crate::shapes::Shape;
 
 pub(super) const SET: &str = "Challenges";
 

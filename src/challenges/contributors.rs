@@ -3,12 +3,13 @@
 use super::statuses::SCORED;
 use super::submissions;
 use crate::access::role::{MEMBERS, OVERSEERS, WRITERS};
+use crate::base::{Code, Result};
 use crate::directory::is_admin;
-use crate::odata::model::{Column, EntitySet, Exposure, Navigation, Operation};
-use crate::odata::write::{Draft, Record, Rules, Transaction};
-use crate::odata::{Code, Result};
-use crate::rest::Field::{Id, Plain};
-use crate::rest::{Call, Reply, Route, Shape};
+use crate::engine::model::{Column, EntitySet, Exposure, Navigation, Operation};
+use crate::engine::write::{Draft, Record, Rules, Transaction};
+use crate::rest::{Call, Reply, Route};
+use crate::shapes::Field::{Id, Plain};
+use crate::shapes::Shape;
 
 pub(super) const SET: &str = "SubmissionContributors";
 const CONTRIBUTOR: Shape = Shape(&[Id("principalId", "PrincipalID"), Plain("createdOn", "CreatedOn")]);

@@ -5,12 +5,13 @@ use sha2::{Digest, Sha256};
 
 use super::quota::{Ledger, Limit, Payer};
 use super::{challenge, queues, registrations};
+use crate::base::calendar::STORABLE;
+use crate::base::{Code, Result};
 use crate::directory::grants::SUBMIT;
 use crate::directory::{is_admin, members};
-use crate::odata::calendar::STORABLE;
-use crate::odata::write::{Record, Transaction};
-use crate::odata::{Code, Result};
-use crate::rest::{Call, Reply, Route, time_text};
+use crate::engine::write::{Record, Transaction};
+use crate::rest::{Call, Reply, Route};
+use crate::shapes::time_text;
 
 /// Judges teams and people against a queue's open round and its challenge, if it has one.
 pub(super) struct Judge<'a> {
@@ -89,7 +90,7 @@ impl<'a> Judge<'a> {
     }
 }
 
-pub(super) fn closed(code: Code, queue: &Record) -> crate::odata::Error {
+pub(super) fn closed(code: Code, queue: &Record) -> crate::base::Error {
     code.because(format!("No round of '{}' is open now.", queue.string("Name")))
 }
 

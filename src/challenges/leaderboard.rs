@@ -2,7 +2,7 @@
 
 use crate::access::role::{MEMBERS, OVERSEERS};
 use crate::directory::grants::{READ, READ_PRIVATE_SUBMISSION, held};
-use crate::odata::model::{Column, EntitySet, Exposure, Navigation, Type};
+use crate::engine::model::{Column, EntitySet, Exposure, Navigation, Type};
 
 pub(super) fn set() -> EntitySet {
     let (reads, sees_all) = (held("Evaluation/", READ), held("Evaluation/", READ_PRIVATE_SUBMISSION));

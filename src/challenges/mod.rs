@@ -21,7 +21,7 @@ pub use eligibility::eligible_members;
 pub use rounds::total_limit;
 pub use tables::create_tables;
 
-use crate::odata::model::{Declarations, Navigation};
+use crate::engine::model::{Declarations, Navigation};
 use crate::rest::Route;
 
 pub fn declare(sets: &mut Declarations) {

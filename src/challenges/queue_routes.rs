@@ -4,13 +4,15 @@ use serde_json::{Map, Value as Json};
 
 use super::queues::{self, FOR_MARKING, SET, permitted};
 use super::statuses;
+use crate::base::Result;
+use crate::base::json::Object;
 use crate::directory::grants::{self, DELETE, READ, UPDATE};
 use crate::directory::is_admin;
+use crate::engine::write::{Draft, Record, Transaction};
 use crate::governance::entities;
-use crate::odata::Result;
-use crate::odata::write::{Draft, Record, Transaction};
-use crate::rest::Field::{ETag, Entity, Id, Plain};
-use crate::rest::{Call, Object, Reply, Route, Shape};
+use crate::rest::{Call, Reply, Route};
+use crate::shapes::Field::{ETag, Entity, Id, Plain};
+use crate::shapes::Shape;
 
 const QUEUE: Shape = Shape(&[
     Id("id", "ID"),

@@ -1,12 +1,12 @@
 //! Queues, which take submissions. Clients know a queue as an Evaluation.
 
 use crate::access::role::{MEMBERS, OVERSEERS};
+use crate::base::{Code, Result};
 use crate::directory::grants::{self, CREATE, OF_QUEUES, READ};
 use crate::directory::is_admin;
+use crate::engine::model::{Column, EntitySet, Exposure, Navigation};
+use crate::engine::write::{Draft, Record, Rules, Transaction};
 use crate::governance::entities;
-use crate::odata::model::{Column, EntitySet, Exposure, Navigation};
-use crate::odata::write::{Draft, Record, Rules, Transaction};
-use crate::odata::{Code, Result};
 use crate::rest::Call;
 
 pub const SET: &str = "Evaluations";

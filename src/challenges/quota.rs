@@ -6,9 +6,9 @@ use std::ops::Range;
 use sea_query::{Asterisk, Expr, ExprTrait, Func, Order, Query, SelectStatement};
 
 use super::rounds::{self, Round};
-use crate::odata::Result;
-use crate::odata::calendar::{Civil, DAY};
-use crate::odata::write::{Record, Transaction};
+use crate::base::Result;
+use crate::base::calendar::{Civil, DAY};
+use crate::engine::write::{Record, Transaction};
 use crate::store::Statement;
 
 #[derive(Clone, Copy, PartialEq, Eq)]

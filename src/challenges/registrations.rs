@@ -2,13 +2,14 @@
 
 use super::{challenge, queues};
 use crate::access::role::{MEMBERS, OVERSEERS, WRITERS};
+use crate::base::{Code, Result};
 use crate::directory::grants::{self, READ};
 use crate::directory::{is_admin, members};
-use crate::odata::model::{Column, EntitySet, Exposure, Navigation, Operation};
-use crate::odata::write::{Draft, Record, Rules, Transaction};
-use crate::odata::{Code, Result};
-use crate::rest::Field::{ETag, Id, Plain};
-use crate::rest::{Call, Reply, Route, Shape};
+use crate::engine::model::{Column, EntitySet, Exposure, Navigation, Operation};
+use crate::engine::write::{Draft, Record, Rules, Transaction};
+use crate::rest::{Call, Reply, Route};
+use crate::shapes::Field::{ETag, Id, Plain};
+use crate::shapes::Shape;
 
 const SET: &str = "ChallengeTeams";
 

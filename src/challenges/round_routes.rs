@@ -5,12 +5,14 @@ use serde_json::{Value as Json, json};
 use super::queues::permitted;
 use super::quota::Period;
 use super::rounds::{self, SET};
+use crate::base::json::Object;
+use crate::base::{Code, Result, excerpt};
 use crate::directory::grants::{READ, UPDATE};
-use crate::odata::model::Type;
-use crate::odata::write::{Draft, Record};
-use crate::odata::{Code, Result, excerpt};
-use crate::rest::Field::{ETag, Id, Plain};
-use crate::rest::{Call, Object, Reply, Route, Shape};
+use crate::engine::model::Type;
+use crate::engine::write::{Draft, Record};
+use crate::rest::{Call, Reply, Route};
+use crate::shapes::Field::{ETag, Id, Plain};
+use crate::shapes::Shape;
 
 const PAGE: u64 = 50;
 

@@ -5,10 +5,10 @@ use std::ops::Range;
 use super::queues::{self, QUOTA};
 use super::quota::Period;
 use crate::access::role::{MEMBERS, OVERSEERS};
+use crate::base::{Code, Result};
 use crate::directory::grants::{self, READ};
-use crate::odata::model::{Column, EntitySet, Exposure, Navigation};
-use crate::odata::write::{Draft, Record, Rules, Transaction};
-use crate::odata::{Code, Result};
+use crate::engine::model::{Column, EntitySet, Exposure, Navigation};
+use crate::engine::write::{Draft, Record, Rules, Transaction};
 
 pub(super) const SET: &str = "EvaluationRounds";
 pub(super) const ALL_TIME: Range<i64> = i64::MIN..i64::MAX;

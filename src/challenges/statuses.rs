@@ -4,12 +4,13 @@ use serde_json::Value as Json;
 
 use super::submission_routes::of_queue;
 use super::submissions::SET;
+use crate::base::{Code, Result, excerpt};
 use crate::directory::grants::{self, READ, READ_PRIVATE_SUBMISSION, UPDATE_SUBMISSION};
+use crate::engine::write::{Draft, Record, Transaction};
 use crate::governance::annotations;
-use crate::odata::write::{Draft, Record, Transaction};
-use crate::odata::{Code, Result, excerpt};
-use crate::rest::Field::{ETag, Entity, Id, Plain};
-use crate::rest::{Call, Reply, Route, Shape};
+use crate::rest::{Call, Reply, Route};
+use crate::shapes::Field::{ETag, Entity, Id, Plain};
+use crate::shapes::Shape;
 
 pub const RECEIVED: &str = "RECEIVED";
 pub const IN_PROGRESS: &str = "EVALUATION_IN_PROGRESS";

@@ -6,12 +6,14 @@ use serde_json::{Value as Json, json};
 
 use super::submissions::{self, SET};
 use super::{contributors, queues, statuses};
+use crate::base::json::Object;
+use crate::base::{Code, Result};
 use crate::directory::grants::{self, DELETE_SUBMISSION, READ_PRIVATE_SUBMISSION};
+use crate::engine::write::{Lookup, Record, Stage, Transaction};
 use crate::governance::downloads;
-use crate::odata::write::{Lookup, Record, Stage, Transaction};
-use crate::odata::{Code, Result};
-use crate::rest::Field::{Entity, Id, Plain};
-use crate::rest::{Call, EntityId, Object, Reply, Route, Shape};
+use crate::rest::{Call, Reply, Route};
+use crate::shapes::Field::{Entity, Id, Plain};
+use crate::shapes::{EntityId, Shape};
 
 const SUBMISSION: Shape = Shape(&[
     Id("id", "ID"),

@@ -3,13 +3,12 @@
 use super::statuses::{self, RECEIVED};
 use super::{acceptance, contributors, queues, rounds};
 use crate::access::role::{MEMBERS, OVERSEERS, WRITERS};
-use crate::audit;
+use crate::base::{Code, Result};
 use crate::directory::grants::{self, READ_PRIVATE_SUBMISSION, SUBMIT};
+use crate::engine::model::{Column, EntitySet, Exposure, Navigation, Operation, Type};
+use crate::engine::write::{Draft, Record, Rules, Stage, Transaction};
 use crate::governance::{self, approvals, downloads, entities, versions};
-use crate::odata::model::{Column, EntitySet, Exposure, Navigation, Operation, Type};
-use crate::odata::write::{Draft, Record, Rules, Stage, Transaction};
-use crate::odata::{Code, Result};
-use crate::rest;
+use crate::{audit, shapes};
 
 pub const SET: &str = "Submissions";
 
@@ -134,7 +133,7 @@ fn freeze(tx: &Transaction, new: &mut Draft, current: Record) -> Result<()> {
     downloads::permit(tx, &current)?;
     // Any earlier, and a stranger could count its versions.
     let entity = versions::at(tx, current.clone(), new.integer("VersionNumber").filter(|number| *number != 0))?;
-    if new.text("EntityETag").is_some_and(|etag| etag != rest::etag(&current)) {
+    if new.text("EntityETag").is_some_and(|etag| etag != shapes::etag(&current)) {
         return Err(Code::InvalidValue.because(format!("The etag is not the current one of syn{}.", current.id())));
     }
     if new.get("Name").is_null() {

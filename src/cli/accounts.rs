@@ -7,7 +7,8 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use super::{Place, Result, say};
 use crate::access::{self, PasswordHash, REVOCATION_DELAY, Role, role, tokens, users};
-use crate::odata::calendar;
+use crate::base::clock;
+use crate::engine::primitive;
 use crate::pipeline::SCHEMA;
 use crate::store::{self, Db};
 
@@ -108,11 +109,11 @@ impl TokenCommand {
         match self {
             Self::Add { name } => {
                 let user = users::named(&db, &name)?;
-                say(db.transaction(|| tokens::issue(&db, user.id, calendar::now(), None))?)
+                say(db.transaction(|| tokens::issue(&db, user.id, clock::now(), None))?)
             }
             Self::List => tokens::list(&db)?.iter().try_for_each(|token| {
-                let expires = token.expires.map_or("never".into(), calendar::text);
-                say(format_args!("{}\t{}\t{}\t{expires}", token.id, token.user, calendar::text(token.created)))
+                let expires = token.expires.map_or("never".into(), primitive::time_text);
+                say(format_args!("{}\t{}\t{}\t{expires}", token.id, token.user, primitive::time_text(token.created)))
             }),
             Self::Revoke { token } => withdraw(&db, || tokens::revoke(&db, &token)),
         }

@@ -2,11 +2,11 @@
 
 use super::{Place, Result, say};
 use crate::access::users;
+use crate::base::Code;
+use crate::engine::{Limits, Site};
 use crate::http::ROOTS;
 use crate::odata::protocol::{self, Endpoint};
-use crate::odata::{Code, Limits, Site};
 use crate::pipeline::{self, MODEL};
-use crate::rest;
 use crate::store::Value;
 
 pub(super) fn run(mut place: Place, url: &str, user: Option<&str>) -> Result {
@@ -25,7 +25,7 @@ pub(super) fn run(mut place: Place, url: &str, user: Option<&str>) -> Result {
     };
     let db = place.open()?;
     let caller = match user.map(|name| users::named(&db, name)).transpose()? {
-        Some(user) => rest::caller(&user),
+        Some(user) => users::caller(&user),
         None => pipeline::own_caller("explain"),
     };
     let url = format!("http://localhost/{}/{}/", root.name, place.tenant()?);

@@ -6,8 +6,8 @@ use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
 use super::{Place, Result, say};
-use crate::odata::export::{self, Destination};
 use crate::pipeline::MODEL;
+use crate::sheets::export::{self, Destination};
 use crate::store::{Db, sync_folder};
 
 pub(super) fn run(place: &Place, folder: &Path) -> Result {

@@ -7,10 +7,9 @@ use clap::Args;
 
 use super::sheets::{Disk, load_or_rehearse};
 use super::{Place, Result, say};
-use crate::odata::import;
-use crate::odata::sheet::Habits;
-use crate::odata::write::Mode;
+use crate::engine::write::Mode;
 use crate::pipeline;
+use crate::sheets::{Habits, import};
 
 const EXTENSIONS: [&str; 3] = ["csv", "tsv", "xlsx"];
 

@@ -2,7 +2,7 @@
 
 use super::sheets::{Disk, load_or_rehearse};
 use super::{Place, Result, say};
-use crate::odata::write::{Mode, Transaction};
+use crate::engine::write::{Mode, Transaction};
 use crate::pipeline;
 use crate::scoring::intake::{self, Options};
 

@@ -21,7 +21,7 @@ use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand};
 
-use crate::odata::suggestion;
+use crate::base::suggestion;
 use crate::pipeline::SCHEMA;
 use crate::store::{Db, Home};
 

@@ -3,7 +3,7 @@
 use clap::{ArgGroup, Args};
 
 use super::{Place, Result, say};
-use crate::odata::write::Mode;
+use crate::engine::write::Mode;
 use crate::pipeline::act;
 use crate::pipeline::purge::{self, Participant};
 

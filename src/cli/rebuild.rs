@@ -3,8 +3,8 @@
 use std::time::Duration;
 
 use super::{Place, Result, say};
+use crate::engine::write::Mode;
 use crate::governance::cache;
-use crate::odata::write::Mode;
 use crate::pipeline::act;
 
 /// A running server looks for the lock at most this far apart.

@@ -11,12 +11,13 @@ use tokio::net::TcpListener;
 use tracing::Level;
 
 use super::{Place, Result, STACK_SIZE, graders, signals};
-use crate::grading;
-use crate::http::{self as server, Settings};
+use crate::base::clock;
+use crate::engine::Limits;
+use crate::http::Settings;
 use crate::notify::Mailer;
-use crate::odata::{Limits, calendar};
 use crate::pipeline::{Outside, Tenants};
 use crate::store::Capacity;
+use crate::{grading, http as server};
 
 const DEFAULT: Limits = Limits::DEFAULT;
 
@@ -189,7 +190,7 @@ pub(super) fn run(place: &Place, options: Options, ready: impl FnOnce(&str) -> R
             graders,
             ..
         } = options;
-        clock_file.into_iter().for_each(calendar::read_clock_from);
+        clock_file.into_iter().for_each(clock::read_clock_from);
         let mailer = smtp_url.zip(mail_from).map(|(url, from)| Mailer::new(&url, &from)).transpose()?;
         let listener =
             TcpListener::bind(&listen).await.map_err(|error| format!("cannot listen on {listen}: {error}"))?;

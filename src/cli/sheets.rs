@@ -7,9 +7,9 @@ use std::sync::Arc;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use super::Result;
-use crate::odata;
-use crate::odata::sheet::{Files, Source};
-use crate::odata::write::Content;
+use crate::base;
+use crate::engine::write::Content;
+use crate::sheets::{Files, Source};
 use crate::store::Db;
 
 pub(super) struct Disk {
@@ -54,7 +54,7 @@ impl Files for Disk {
 }
 
 /// Runs `load` in one transaction. A dry run does all the same work, and then undoes it.
-pub(super) fn load_or_rehearse<T>(db: &Db, dry_run: bool, load: impl FnOnce() -> odata::Result<T>) -> Result<T> {
+pub(super) fn load_or_rehearse<T>(db: &Db, dry_run: bool, load: impl FnOnce() -> base::Result<T>) -> Result<T> {
     let outcome = if dry_run { db.rehearse(load) } else { db.transaction(load) };
     let loaded = outcome.map_err(|error| format!("{error}\nNothing was loaded."))?;
     if dry_run {

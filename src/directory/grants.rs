@@ -7,10 +7,11 @@ use serde_json::{Value as Json, json};
 use super::is_admin;
 use crate::access::role::{OVERSEERS, REPORTER};
 use crate::access::users::{PUBLIC, SIGNED_IN};
-use crate::odata::model::{Column, EntitySet, Exposure, Navigation};
-use crate::odata::write::{Record, Transaction};
-use crate::odata::{Code, Result, excerpt, suggestion};
-use crate::rest::{self, Object};
+use crate::base::json::Object;
+use crate::base::{Code, Result, excerpt, suggestion};
+use crate::engine::model::{Column, EntitySet, Exposure, Navigation};
+use crate::engine::write::{Record, Transaction};
+use crate::shapes;
 
 pub const CREATE: &str = "CREATE";
 pub const READ: &str = "READ";
@@ -119,7 +120,7 @@ pub fn show(tx: &Transaction, guarded: &Record, id: String) -> Result<Json> {
         held.entry(grant.number("PrincipalID")).or_default().push(grant.string("AccessType").to_owned());
     }
     let entries = held.iter().map(|(principal, access)| json!({ "principalId": principal, "accessType": access }));
-    Ok(json!({ "id": id, "etag": rest::etag(&list), "resourceAccess": entries.collect::<Vec<_>>() }))
+    Ok(json!({ "id": id, "etag": shapes::etag(&list), "resourceAccess": entries.collect::<Vec<_>>() }))
 }
 
 /// `for_signed_in` is all that may be given to every signed-in user at once.
@@ -137,7 +138,7 @@ pub fn replace(tx: &Transaction, guarded: &Record, body: Object, for_signed_in: 
         }
     }
     let list = list_of(tx, guarded)?;
-    rest::check_etag(&list, body)?;
+    shapes::check_etag(&list, body)?;
     tx.related(&list, "Grants")?.iter().try_for_each(|grant| tx.delete(grant))?;
     wanted.into_iter().try_for_each(|(principal, access)| grant(tx, list.id(), principal, access))?;
     tx.update(&list, list.edit()).map(drop)

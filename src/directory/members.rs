@@ -6,9 +6,9 @@ use serde_json::{Value as Json, json};
 use super::teams::listed;
 use super::{is_admin, name_of};
 use crate::access::role::{self, OVERSEERS};
-use crate::odata::model::{Column, EntitySet, Exposure, Navigation};
-use crate::odata::write::{Record, Transaction};
-use crate::odata::{Code, Result};
+use crate::base::{Code, Result};
+use crate::engine::model::{Column, EntitySet, Exposure, Navigation};
+use crate::engine::write::{Record, Transaction};
 use crate::rest::{Call, Reply, Route};
 
 const MEMBERS: &str = "TeamMembers";

@@ -10,9 +10,9 @@ pub use tables::create_tables;
 pub use users::name_of;
 
 use crate::access::role::ADMIN;
-use crate::odata::Result;
-use crate::odata::model::{Caller, Declarations};
-use crate::odata::write::Transaction;
+use crate::base::Result;
+use crate::engine::model::{Caller, Declarations};
+use crate::engine::write::Transaction;
 use crate::rest::Route;
 
 pub fn declare(sets: &mut Declarations) {

@@ -4,11 +4,12 @@ use serde_json::{Value as Json, json};
 
 use super::members;
 use crate::access::{role, users};
-use crate::odata::model::{Column, EntitySet, Exposure, Navigation};
-use crate::odata::write::{Draft, Record, Rules, Transaction};
-use crate::odata::{Code, Result};
-use crate::rest::Field::{ETag, Id, Plain};
-use crate::rest::{Call, Reply, Route, Shape, concrete_type};
+use crate::base::{Code, Result};
+use crate::engine::model::{Column, EntitySet, Exposure, Navigation};
+use crate::engine::write::{Draft, Record, Rules, Transaction};
+use crate::rest::{Call, Reply, Route};
+use crate::shapes::Field::{ETag, Id, Plain};
+use crate::shapes::{Shape, concrete_type};
 
 const LONGEST_LIST: usize = 1_000;
 

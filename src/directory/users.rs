@@ -3,9 +3,9 @@
 use serde_json::json;
 
 use crate::access::role;
-use crate::odata::Result;
-use crate::odata::model::{Column, EntitySet, Exposure, Navigation};
-use crate::odata::write::Transaction;
+use crate::base::Result;
+use crate::engine::model::{Column, EntitySet, Exposure, Navigation};
+use crate::engine::write::Transaction;
 use crate::rest::{Call, Reply, Route};
 
 pub(super) fn set() -> EntitySet {

@@ -4,11 +4,13 @@ use serde_json::{Map, Value as Json, json};
 
 use super::entities::{self, permitted};
 use super::{cache, derivation, schema};
+use crate::base::json::Object;
+use crate::base::{Code, Result, excerpt};
 use crate::directory::grants::{READ, UPDATE};
 use crate::directory::teams::signed;
-use crate::odata::write::Record;
-use crate::odata::{Code, Result, excerpt};
-use crate::rest::{self, Call, EntityId, Object, Reply, Route};
+use crate::engine::write::Record;
+use crate::rest::{Call, Reply, Route};
+use crate::shapes::{self, EntityId};
 
 const MOST_KEYS: usize = 100;
 const MOST_VALUES: usize = 100;
@@ -66,7 +68,7 @@ fn replace(call: &Call) -> Result<Reply> {
         return Err(Code::InvalidValue.because(format!("The body is not the annotations of syn{}.", entity.id())));
     }
     let draft = entity.edit().with("AnnotationsJSON", storable(call.body)?);
-    rest::check_etag(&entity, call.body)?;
+    shapes::check_etag(&entity, call.body)?;
     let entity = call.tx.update(&entity, signed(call.tx, draft))?;
     cache::settled(call.tx, &entity, Reply::ok(show(&entity))?)
 }
@@ -81,7 +83,7 @@ pub(super) fn stored(record: &Record) -> Map<String, Json> {
 
 /// `record` has them in its `AnnotationsJSON`.
 pub fn show_as(id: String, record: &Record) -> Json {
-    json!({ "id": id, "etag": rest::etag(record), "annotations": stored(record) })
+    json!({ "id": id, "etag": shapes::etag(record), "annotations": stored(record) })
 }
 
 /// Checks a body's `annotations`, and gives them as they are stored, with every value as text.

@@ -6,12 +6,14 @@ use super::bindings::require_compliance;
 use super::entities;
 use super::requirements::{self, LOCK, is_self_signed};
 use crate::access::role::{ADMIN, COMPLIANCE, PARTICIPANT, REPORTER, SCORER};
+use crate::base::json::Object;
+use crate::base::{Code, Result};
 use crate::directory::is_admin;
-use crate::odata::model::{Column, EntitySet, Exposure, Navigation};
-use crate::odata::write::{Record, Transaction};
-use crate::odata::{Code, Result};
-use crate::rest::Field::{Id, Plain};
-use crate::rest::{Call, EntityId, Object, Reply, Route, Shape};
+use crate::engine::model::{Column, EntitySet, Exposure, Navigation};
+use crate::engine::write::{Record, Transaction};
+use crate::rest::{Call, Reply, Route};
+use crate::shapes::Field::{Id, Plain};
+use crate::shapes::{EntityId, Shape};
 
 const SET: &str = "AccessApprovals";
 

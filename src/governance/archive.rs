@@ -9,8 +9,8 @@ use unicode_normalization::UnicodeNormalization;
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, DateTime, ZipWriter};
 
-use crate::odata::calendar::Civil;
-use crate::odata::{Code, Error, Result};
+use crate::base::calendar::Civil;
+use crate::base::{Code, Error, Result};
 use crate::store;
 
 /// With what tells two names apart, these stay under the 255 bytes that file systems allow.

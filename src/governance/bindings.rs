@@ -9,12 +9,13 @@ use super::closure::Closure;
 use super::schema::Compiled;
 use super::{cache, derivation, entities, registry};
 use crate::access::role::{COMPLIANCE, MEMBERS, OVERSEERS};
+use crate::base::{Code, Result};
 use crate::directory::grants::{self, DELETE, READ, UPDATE};
 use crate::directory::is_admin;
-use crate::odata::model::{Column, EntitySet, Exposure, Navigation};
-use crate::odata::write::{Record, Transaction};
-use crate::odata::{Code, Result};
-use crate::rest::{Call, EntityId, Reply, Route, time_text};
+use crate::engine::model::{Column, EntitySet, Exposure, Navigation};
+use crate::engine::write::{Record, Transaction};
+use crate::rest::{Call, Reply, Route};
+use crate::shapes::{self, EntityId, time_text};
 
 pub(super) const SET: &str = "SchemaBindings";
 const SWITCHES: [&str; 2] = ["enableDerivedAnnotations", "automaticallyIncludeDerivedAnnotations"];
@@ -210,7 +211,7 @@ fn validation(call: &Call) -> Result<Reply> {
     let mut json = json!({
         "objectId": EntityId(entity.id()).to_string(),
         "objectType": "entity",
-        "objectEtag": crate::rest::etag(&entity),
+        "objectEtag": shapes::etag(&entity),
         "schema$id": registry::version_info(tx, &version)?["$id"],
         "isValid": fault.is_none(),
         "validatedOn": time_text(tx.context.now),

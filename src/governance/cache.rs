@@ -15,10 +15,10 @@ use super::derivation::{self, Standing};
 use super::entities::{self, FILE, PROJECT};
 use super::requirements::{self, LOCK};
 use crate::access::role::{MEMBERS, OVERSEERS};
+use crate::base::{Error, Result};
 use crate::directory::grants::{self, READ};
-use crate::odata::model::{Column, EntitySet, Exposure, Navigation};
-use crate::odata::write::{Draft, Record, Rules, Transaction};
-use crate::odata::{Error, Result};
+use crate::engine::model::{Column, EntitySet, Exposure, Navigation};
+use crate::engine::write::{Draft, Record, Rules, Transaction};
 use crate::rest::Reply;
 use crate::store::{Statement, Template, Value};
 

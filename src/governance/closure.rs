@@ -7,8 +7,8 @@ use parking_lot::Mutex;
 
 use super::registry::{self, SchemaId};
 use super::schema::{self, Compiled};
-use crate::odata::write::{Record, Transaction};
-use crate::odata::{Code, Result, excerpt};
+use crate::base::{Code, Result, excerpt};
+use crate::engine::write::{Record, Transaction};
 
 const MOST_DOCUMENTS: usize = 100;
 const MOST_KEPT: usize = 128;

@@ -11,8 +11,8 @@ use super::bindings::Bound;
 use super::entities::{self, FILE};
 use super::requirements::{self, LOCK};
 use super::schema::{self, Outcome};
-use crate::odata::Result;
-use crate::odata::write::{Record, Transaction};
+use crate::base::Result;
+use crate::engine::write::{Record, Transaction};
 
 /// The default is what lies above a project.
 #[derive(Default)]

@@ -4,11 +4,13 @@ use serde_json::json;
 
 use super::entities::{self, FILE};
 use super::versions;
+use crate::base::json::Object;
+use crate::base::{Code, Result};
 use crate::directory::grants::{self, READ};
-use crate::odata::model::{Column, EntitySet, Exposure, Navigation};
-use crate::odata::write::{Lookup, Record, Transaction};
-use crate::odata::{Code, Result};
-use crate::rest::{Call, EntityId, Object, Reply, Route};
+use crate::engine::model::{Column, EntitySet, Exposure, Navigation};
+use crate::engine::write::{Lookup, Record, Transaction};
+use crate::rest::{Call, Reply, Route};
+use crate::shapes::EntityId;
 use crate::store::Value;
 
 const SET: &str = "DownloadListItems";

@@ -1,12 +1,11 @@
 //! Who may have a file's bytes, and handing them over.
 
 use super::files::{is_link, location};
-use super::versions;
-use super::{approvals, entities, packages};
+use super::{approvals, entities, packages, versions};
 use crate::access::role::REPORTER;
+use crate::base::{Code, Error, Result};
 use crate::directory::grants::{self, DOWNLOAD};
-use crate::odata::write::{Record, Transaction};
-use crate::odata::{Code, Error, Result};
+use crate::engine::write::{Record, Transaction};
 use crate::rest::{Call, Reply, Route};
 
 pub(super) fn routes() -> Vec<Route> {

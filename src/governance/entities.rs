@@ -4,13 +4,14 @@ use serde_json::Value as Json;
 
 use super::{bindings, cache, downloads, files, versions};
 use crate::access::role::{MEMBERS, OVERSEERS};
+use crate::base::{Code, Result, excerpt};
 use crate::directory::grants::{self, CHANGE_PERMISSIONS, CREATE, DOWNLOAD, READ};
 use crate::directory::teams::authorship;
-use crate::odata::model::{Column, EntitySet, Exposure, Navigation, Type};
-use crate::odata::write::{Draft, Record, Rules, Transaction};
-use crate::odata::{Code, Result, excerpt};
-use crate::rest::Field::{ETag, Entity, Id, Plain};
-use crate::rest::{Call, EntityId, Shape, concrete_type};
+use crate::engine::model::{Column, EntitySet, Exposure, Navigation, Type};
+use crate::engine::write::{Draft, Record, Rules, Transaction};
+use crate::rest::Call;
+use crate::shapes::Field::{ETag, Entity, Id, Plain};
+use crate::shapes::{EntityId, Shape, concrete_type};
 
 pub const SET: &str = "Entities";
 pub const PROJECT: &str = "project";

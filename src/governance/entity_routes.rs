@@ -4,11 +4,12 @@ use serde_json::{Value as Json, json};
 
 use super::entities::{self, ENTITY, PROJECT, SET, TYPES, permitted};
 use super::{annotations, approvals, cache, downloads, files};
+use crate::base::{Code, Result, excerpt};
 use crate::directory::grants::{self, DELETE, DOWNLOAD, READ, UPDATE};
 use crate::directory::teams::signed;
-use crate::odata::write::{Record, Transaction};
-use crate::odata::{Code, Result, excerpt};
-use crate::rest::{Call, EntityId, Reply, Route, concrete_type};
+use crate::engine::write::{Record, Transaction};
+use crate::rest::{Call, Reply, Route};
+use crate::shapes::{EntityId, concrete_type};
 
 pub(super) fn routes() -> Vec<Route> {
     let read = |call: &Call| Reply::ok(entities::show(&permitted(call, READ)?));

@@ -8,12 +8,13 @@ use url::Url;
 
 use super::downloads;
 use crate::access::role::OVERSEERS;
+use crate::base::{Code, Result, excerpt};
 use crate::directory::is_admin;
-use crate::odata::model::{Column, EntitySet, Exposure, Navigation};
-use crate::odata::write::{Draft, Record, Rules, Transaction};
-use crate::odata::{Code, Result, excerpt};
-use crate::rest::Field::{ETag, Id, Plain};
-use crate::rest::{Call, Reply, Route, Shape, concrete_type};
+use crate::engine::model::{Column, EntitySet, Exposure, Navigation};
+use crate::engine::write::{Draft, Record, Rules, Transaction};
+use crate::rest::{Call, Reply, Route};
+use crate::shapes::Field::{ETag, Id, Plain};
+use crate::shapes::{Shape, concrete_type};
 use crate::store::{self, blobs};
 
 const SET: &str = "FileHandles";

@@ -2,11 +2,11 @@
 
 use serde_json::{Value as Json, json};
 
+use crate::base::calendar::DAY;
+use crate::base::{Code, Result};
 use crate::directory::is_admin;
-use crate::odata::calendar::DAY;
-use crate::odata::model::{Column, EntitySet, Exposure};
-use crate::odata::write::Transaction;
-use crate::odata::{Code, Result};
+use crate::engine::model::{Column, EntitySet, Exposure};
+use crate::engine::write::Transaction;
 use crate::rest::{Call, Reply};
 
 const SET: &str = "Jobs";

@@ -5,9 +5,10 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde_json::{Value as Json, json};
 
 use super::{annotations, derivation, schema, versions};
-use crate::odata::write::{Record, Transaction};
-use crate::odata::{Result, csv_text};
-use crate::rest::{EntityId, time_text};
+use crate::base::Result;
+use crate::engine::write::{Record, Transaction};
+use crate::shapes::{EntityId, time_text};
+use crate::sheets::csv_text;
 
 pub(super) const NAME: &str = "manifest.csv";
 const COLUMNS: &str = "ID,name,versionNumber,contentType,dataFileSizeBytes,createdBy,createdOn,modifiedBy,modifiedOn,\

@@ -26,7 +26,7 @@ mod views;
 pub use entity_routes::contents;
 pub use tables::create_tables;
 
-use crate::odata::model::Declarations;
+use crate::engine::model::Declarations;
 use crate::rest::Route;
 
 pub fn declare(sets: &mut Declarations) {

@@ -8,11 +8,12 @@ use serde_json::json;
 use super::archive::Archive;
 use super::manifest::{self, Manifest};
 use super::{download_list, downloads, entities, files, jobs, versions};
+use crate::base::{Code, Result};
 use crate::directory::is_admin;
-use crate::odata::model::{Column, EntitySet, Exposure};
-use crate::odata::write::{Content, Record, Transaction};
-use crate::odata::{Code, Result};
-use crate::rest::{Call, EntityId, Reply, Route};
+use crate::engine::model::{Column, EntitySet, Exposure};
+use crate::engine::write::{Content, Record, Transaction};
+use crate::rest::{Call, Reply, Route};
+use crate::shapes::EntityId;
 use crate::store::blobs;
 
 const SET: &str = "PackagedFiles";

@@ -5,15 +5,16 @@ use sha2::{Digest, Sha256};
 
 use super::entities;
 use super::files::{self, ANY_BYTES, FileRules, STORAGE_LOCATION};
-use crate::access::random_secret;
+use crate::base::calendar::DAY;
+use crate::base::secret::random_secret;
+use crate::base::{Code, Result};
 use crate::directory::grants::{self, READ};
 use crate::directory::is_admin;
-use crate::odata::calendar::DAY;
-use crate::odata::model::{Caller, Column, EntitySet, Exposure, Navigation};
-use crate::odata::write::{Record, Rules, Transaction};
-use crate::odata::{Code, Result};
-use crate::rest::Field::Plain;
-use crate::rest::{Call, Reply, Route, Shape, concrete_type};
+use crate::engine::model::{Caller, Column, EntitySet, Exposure, Navigation};
+use crate::engine::write::{Record, Rules, Transaction};
+use crate::rest::{Call, Reply, Route};
+use crate::shapes::Field::Plain;
+use crate::shapes::{Shape, concrete_type};
 use crate::store::blobs;
 
 const UPLOADS: &str = "Uploads";

@@ -2,9 +2,9 @@
 
 use super::entities;
 use crate::access::role::OVERSEERS;
-use crate::odata::model::{Column, EntitySet, Exposure, Navigation};
-use crate::odata::write::{Draft, Record, Transaction};
-use crate::odata::{Code, Result};
+use crate::base::{Code, Result};
+use crate::engine::model::{Column, EntitySet, Exposure, Navigation};
+use crate::engine::write::{Draft, Record, Transaction};
 
 const SET: &str = "EntityVersions";
 const VERSIONED: [&str; 6] =

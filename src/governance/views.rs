@@ -9,9 +9,11 @@ use serde_json::{Value as Json, json};
 use super::annotations::RESERVED;
 use super::entities::{self, FILE};
 use super::jobs;
-use crate::odata::write::Transaction;
-use crate::odata::{Code, Error, Result};
-use crate::rest::{self, Call, EntityId, Object, Reply, Route};
+use crate::base::json::Object;
+use crate::base::{Code, Error, Result};
+use crate::engine::write::Transaction;
+use crate::rest::{self, Call, Reply, Route};
+use crate::shapes::EntityId;
 use crate::store::Statement;
 
 const JOB: &str = "viewColumns";

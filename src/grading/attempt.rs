@@ -14,10 +14,10 @@ use super::reply::Page;
 use super::request::{self, Request};
 use super::web::without_post_urls;
 use super::{Desk, Settings};
+use crate::base::{Error, Result, clock};
 use crate::challenges::statuses::SCORED;
+use crate::engine::write::{Draft, Record, Transaction};
 use crate::notify::{self, Message};
-use crate::odata::write::{Draft, Record, Transaction};
-use crate::odata::{Error, Result, calendar};
 use crate::store::outbox::{self, Item};
 
 /// An item is held this long, and again every [`HEARTBEAT`], so that a dead process soon loses it.
@@ -45,7 +45,7 @@ pub async fn send_due(desk: Arc<Desk>) -> Result<()> {
 }
 
 fn held_until() -> i64 {
-    calendar::now() + HOLD.as_millis() as i64
+    clock::now() + HOLD.as_millis() as i64
 }
 
 /// Makes one try with an item that the caller holds. Returns the feedback as the grader has just given it.

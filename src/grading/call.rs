@@ -17,7 +17,8 @@ use url::Url;
 use super::Settings;
 use super::reply::Page;
 use super::request::{Payload, Piece, Request};
-use crate::odata::protocol::{Backend, transfer};
+use crate::engine::Backend;
+use crate::odata::protocol::transfer;
 
 /// In all, for a connection that fails or a 5xx.
 pub(super) const TRIES: i64 = 3;

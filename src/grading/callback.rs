@@ -12,12 +12,13 @@ use super::gradings::{self, DEFAULT_LANGUAGE, Verdict};
 use super::tokens::Token;
 use super::web::{self, Exchange, Incoming, PREFIX, Route};
 use super::{Desk, graders, learner};
+use crate::base::{Code, Result, clock};
 use crate::challenges::{self, queues, submissions};
+use crate::engine::write::{Record, Transaction};
 use crate::notify::{self, Message};
 use crate::odata::protocol::Body;
-use crate::odata::write::{Record, Transaction};
-use crate::odata::{Code, Result, calendar};
-use crate::rest::{self, time_text};
+use crate::rest;
+use crate::shapes::time_text;
 
 const MOST_TOKENS: usize = 16;
 const NOTICE: &str = "<p>The grader sent a result that could not be used. This submission does not count.</p>";
@@ -26,8 +27,7 @@ const NOTICE: &str = "<p>The grader sent a result that could not be used. This s
 async fn admit(desk: &Desk, exchange: &Arc<Exchange>) -> Result<Token> {
     let header = exchange.head.headers.get(AUTHORIZATION).and_then(|header| header.to_str().ok()?.split_once(' '));
     let jwt = header.filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer")).map(|(_, jwt)| jwt.trim());
-    let mut sent =
-        jwt.map(|jwt| desk.service.settings.keys.verify(jwt, calendar::now())).transpose()?.unwrap_or_default();
+    let mut sent = jwt.map(|jwt| desk.service.settings.keys.verify(jwt, clock::now())).transpose()?.unwrap_or_default();
     sent.extend(exchange.query("token"));
     if sent.is_empty() {
         return Err(Code::Unauthorized.because("Call the submission_url as it was given, with its token."));

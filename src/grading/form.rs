@@ -8,9 +8,10 @@ use http::HeaderMap;
 use http::header::CONTENT_TYPE;
 use percent_encoding::percent_decode;
 
+use crate::base::{Code, Error, Result, excerpt};
+use crate::engine::Limits;
+use crate::engine::write::Content;
 use crate::odata::protocol::transfer;
-use crate::odata::write::Content;
-use crate::odata::{Code, Error, Limits, Result, excerpt};
 
 const MOST_FIELDS: usize = 1_000;
 const MOST_FILES: usize = 100;

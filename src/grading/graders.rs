@@ -4,14 +4,15 @@ use serde_json::Value as Json;
 use url::Url;
 
 use crate::access::role::OVERSEERS;
+use crate::base::{Code, Result};
 use crate::challenges::queues;
 use crate::directory::is_admin;
+use crate::engine::model::{Column, EntitySet, Exposure, Navigation};
+use crate::engine::write::{Draft, Record, Rules, Transaction};
 use crate::governance::files;
-use crate::odata::model::{Column, EntitySet, Exposure, Navigation};
-use crate::odata::write::{Draft, Record, Rules, Transaction};
-use crate::odata::{Code, Result};
-use crate::rest::Field::{Id, Plain};
-use crate::rest::{Call, Reply, Route, Shape};
+use crate::rest::{Call, Reply, Route};
+use crate::shapes::Field::{Id, Plain};
+use crate::shapes::Shape;
 
 pub(super) const SET: &str = "Graders";
 const MOST_FILE_NAMES: usize = 100;

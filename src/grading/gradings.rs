@@ -6,13 +6,13 @@ use serde_json::{Value as Json, json};
 
 use super::graders;
 use crate::access::role::{MEMBERS, OVERSEERS};
+use crate::base::{Code, Result};
 use crate::challenges::statuses::{IN_PROGRESS, INVALID, RECEIVED, REJECTED, SCORED};
 use crate::challenges::submissions;
 use crate::directory::as_admin;
+use crate::engine::model::{Column, EntitySet, Exposure, Navigation};
+use crate::engine::write::{Draft, Record, Rules, Stage, Transaction};
 use crate::governance::files;
-use crate::odata::model::{Column, EntitySet, Exposure, Navigation};
-use crate::odata::write::{Draft, Record, Rules, Stage, Transaction};
-use crate::odata::{Code, Result};
 use crate::store::Value;
 use crate::store::outbox::{self, Item};
 

@@ -9,7 +9,7 @@ use jsonwebtoken::{Algorithm, DecodingKey, EncodingKey, Header, Validation};
 use serde::Deserialize;
 use serde_json::{Value as Json, json};
 
-use crate::odata::{Code, Result, excerpt};
+use crate::base::{Code, Result, excerpt};
 
 const LIFETIME_SECONDS: i64 = 300;
 

@@ -16,14 +16,16 @@ use super::tokens::{Seat, Token};
 use super::web::{self, Exchange, Incoming, Route};
 use super::{Desk, callback, graders};
 use crate::access::users;
+use crate::base::json::Object;
+use crate::base::{Code, Error, Result, clock, excerpt};
 use crate::challenges::{self, queues, submissions};
 use crate::directory::grants::{self, READ_PRIVATE_SUBMISSION, SUBMIT, UPDATE_SUBMISSION};
+use crate::engine::Session;
+use crate::engine::model::Caller;
+use crate::engine::write::{Record, Transaction};
 use crate::governance::files;
-use crate::odata::model::Caller;
 use crate::odata::protocol::Body;
-use crate::odata::write::{Record, Transaction};
-use crate::odata::{Code, Error, Result, calendar, excerpt};
-use crate::rest::{self, Session};
+use crate::rest;
 
 /// The form's field for us, which the grader never sees.
 const METADATA: &str = "__aplus__";
@@ -31,7 +33,7 @@ const METADATA: &str = "__aplus__";
 /// The user whom a token names, as long as they could sign in.
 pub(super) fn seated(tx: &Transaction, seat: Seat) -> Result<Caller> {
     let user = users::with_id(tx.db, seat.user)?.filter(|user| !user.disabled);
-    Ok(rest::caller(&user.ok_or_else(|| Code::Unauthorized.because("The token's user cannot sign in."))?))
+    Ok(users::caller(&user.ok_or_else(|| Code::Unauthorized.because("The token's user cannot sign in."))?))
 }
 
 /// Who is asking, by the token in the address or else by credentials, and the seat that a token is for.
@@ -69,7 +71,7 @@ async fn take_seat(desk: &Desk, exchange: &Exchange) -> Result<(Session, Seat)> 
         user: session.caller.id.unwrap_or_default(),
         team,
         exercise: exchange.id,
-        since: calendar::now(),
+        since: clock::now(),
     });
     if seat.exercise != exchange.id || team.is_some_and(|team| Some(team) != seat.team) {
         return Err(other_exercise());
@@ -183,7 +185,7 @@ pub(super) async fn submit(desk: &Arc<Desk>, exchange: &Arc<Exchange>, body: Inc
 fn form_language(form: &Form) -> Result<Option<String>> {
     let Some(metadata) = form.text(METADATA) else { return Ok(None) };
     match serde_json::from_str(&metadata) {
-        Ok(Json::Object(metadata)) => Ok(rest::Object(&metadata).optional::<&str>("lang")?.map(str::to_owned)),
+        Ok(Json::Object(metadata)) => Ok(Object(&metadata).optional::<&str>("lang")?.map(str::to_owned)),
         _ => Err(Code::InvalidValue.because(format!("{METADATA} must be a JSON object."))),
     }
 }

@@ -23,13 +23,14 @@ use std::time::Duration;
 
 use parking_lot::Mutex;
 
+use crate::engine::Session;
+use crate::engine::model::{Declarations, Navigation};
+use crate::rest;
+
 pub use attempt::send_due;
 pub use call::Service;
 pub use tables::create_tables;
 pub use web::{Exchange, PREFIX, Route, own_page_url, serve};
-
-use crate::odata::model::{Declarations, Navigation};
-use crate::rest::{self, Session};
 
 pub struct Settings {
     /// Where graders reach us, without a final slash.

@@ -7,8 +7,8 @@ use serde_json::Value as Json;
 
 use super::graders;
 use super::reply::Page;
+use crate::engine::write::Record;
 use crate::odata::protocol::{Body, WithHeader};
-use crate::odata::write::Record;
 
 const POLL_SECONDS: u32 = 3;
 const STYLE: &str = "body{font:16px/1.5 system-ui,sans-serif;max-width:50rem;margin:1rem auto;padding:0 1rem}\

@@ -6,10 +6,10 @@ use url::{Url, form_urlencoded};
 use super::jwt::Permission;
 use super::tokens::{Seat, Token};
 use super::{Settings, graders, web};
-use crate::access::random_secret;
+use crate::base::Result;
+use crate::base::secret::random_secret;
 use crate::challenges::{self, submissions};
-use crate::odata::Result;
-use crate::odata::write::{Record, Transaction};
+use crate::engine::write::{Record, Transaction};
 
 const LONGEST_FILE_NAME: usize = 80;
 

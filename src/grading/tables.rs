@@ -2,7 +2,7 @@
 
 use sea_query::{Query, Table};
 
-use crate::access::random_secret;
+use crate::base::secret::random_secret;
 use crate::store::schema::{Columns, clustered_table, integer, reference, references, required, required_text, text};
 use crate::store::{Db, Result, Statement};
 

@@ -3,9 +3,9 @@
 use aws_lc_rs::{constant_time, hmac};
 use sea_query::Query;
 
-use crate::odata::Result;
-use crate::odata::calendar::DAY;
-use crate::odata::write::Transaction;
+use crate::base::Result;
+use crate::base::calendar::DAY;
+use crate::engine::write::Transaction;
 use crate::store::{self, Statement};
 
 const FORM_LIFETIME: i64 = 4 * 3_600_000;

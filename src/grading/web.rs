@@ -13,10 +13,10 @@ use serde_json::json;
 use super::form::Form;
 use super::tokens::{Seat, Token};
 use super::{Desk, callback, learner, pages};
-use crate::odata::model::Caller;
+use crate::base::{Code, Error, Result, excerpt};
+use crate::engine::model::Caller;
+use crate::engine::write::Transaction;
 use crate::odata::protocol::{Body, Head};
-use crate::odata::write::Transaction;
-use crate::odata::{Code, Error, Result, excerpt};
 use crate::rest;
 
 pub const PREFIX: &str = "/api/v2/";

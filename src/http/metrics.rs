@@ -14,7 +14,7 @@ use prometheus_client::registry::{Registry, Unit};
 use sha2::{Digest, Sha256};
 
 use super::{App, refuse};
-use crate::odata::{Code, excerpt};
+use crate::base::{Code, excerpt};
 
 /// A read that takes longer is logged even when reads are not.
 const SLOW: Duration = Duration::from_secs(1);

@@ -26,12 +26,13 @@ use tower_http::compression::predicate::SizeAbove;
 use tower_http::compression::{CompressionLayer, Predicate};
 use tower_http::cors::{AllowHeaders, AllowMethods, AllowOrigin, CorsLayer};
 
-pub use roots::ROOTS;
-
 use crate::access::{Credential, Denial};
+use crate::base::{Code, Error, Result, clock, excerpt};
+use crate::engine::Version;
 use crate::odata::protocol::{self, Head};
-use crate::odata::{Code, Error, Result, Version, calendar, excerpt};
 use crate::pipeline::{MODEL, Tenant, Tenants};
+
+pub use roots::ROOTS;
 
 const SMALLEST_COMPRESSED: u16 = 512;
 const EXPOSED_HEADERS: [&str; 8] = [
@@ -175,7 +176,7 @@ impl App {
     async fn admit(&self, tenant: &str, headers: &HeaderMap) -> Result<(Arc<Tenant>, Arc<Credential>)> {
         let tenant = self.tenant(tenant)?;
         let header = headers.get(AUTHORIZATION).map(HeaderValue::as_bytes);
-        match tenant.authenticator.authenticate(&tenant.session.backend.store.readers, header, calendar::now()).await {
+        match tenant.authenticator.authenticate(&tenant.session.backend.store.readers, header, clock::now()).await {
             Ok(credential) => Ok((tenant, credential)),
             Err(Denial::Store(error)) => Err(error.into()),
             Err(denial @ Denial::Throttled) => Err(Code::TooManyAttempts.because(denial.to_string())),

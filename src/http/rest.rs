@@ -13,12 +13,14 @@ use http::header::AUTHORIZATION;
 use super::metrics::Route;
 use super::{App, incoming, outgoing};
 use crate::access::role::PARTICIPANT;
+use crate::access::users;
+use crate::base::Result;
+use crate::engine::Session;
+use crate::engine::model::Caller;
 use crate::grading::{self, Exchange};
-use crate::odata::Result;
-use crate::odata::model::Caller;
 use crate::odata::protocol::{self, Head};
 use crate::pipeline::{ROUTER, Tenant};
-use crate::rest::{self, Asked, Envelope, Session, Visit};
+use crate::rest::{self, Asked, Envelope, Visit};
 use crate::review;
 
 /// One request, and what `/metrics` and the log will say of it.
@@ -92,7 +94,7 @@ impl Arrival<'_> {
         }
         let (tenant, credential) = self.app.admit(self.tenant, &head.headers).await?;
         self.user = Some(credential.user.id);
-        Ok((tenant, Some(rest::caller(&credential.user))))
+        Ok((tenant, Some(users::caller(&credential.user))))
     }
 
     fn root(&self, head: &Head) -> Result<String> {

@@ -10,10 +10,11 @@ use axum::response::Response;
 use super::metrics::Route;
 use super::{App, incoming, outgoing};
 use crate::access::User;
+use crate::access::users::caller;
+use crate::base::Result;
+use crate::engine::Version;
 use crate::odata::protocol::{self, Endpoint, Head};
-use crate::odata::{Result, Version};
 use crate::pipeline::{MODEL, Tenant};
-use crate::rest::caller;
 
 pub struct Root {
     pub name: &'static str,

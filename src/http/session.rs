@@ -12,7 +12,8 @@ use serde_json::json;
 use super::metrics::Route;
 use super::{App, json, refuse};
 use crate::access::{Credential, REVOCATION_DELAY, tokens};
-use crate::odata::{Code, Error, Result, calendar};
+use crate::base::{Code, Error, Result, clock};
+use crate::engine::primitive;
 use crate::store::Store;
 
 const LIFETIME_MILLIS: i64 = 12 * 3_600_000;
@@ -37,11 +38,11 @@ async fn respond(store: &Store, credential: &Credential, method: &Method) -> Res
             Ok(json(&json!({ "id": user.id, "name": user.name, "role": user.role.name() })))
         }
         (&Method::POST, None) => {
-            let (id, now) = (user.id, calendar::now());
+            let (id, now) = (user.id, clock::now());
             let token = store.writer.write(move |db| tokens::issue(db, id, now, Some(now + LIFETIME_MILLIS))).await?;
             Ok((
                 StatusCode::CREATED,
-                json(&json!({ "token": token, "expires": calendar::text(now + LIFETIME_MILLIS) })),
+                json(&json!({ "token": token, "expires": primitive::time_text(now + LIFETIME_MILLIS) })),
             )
                 .into_response())
         }

@@ -9,7 +9,8 @@ use sea_query::{Expr, ExprTrait, Query};
 
 use super::{MAIL, SET};
 use crate::access::users;
-use crate::odata::calendar::{self, DAY};
+use crate::base::calendar::DAY;
+use crate::base::clock;
 use crate::store::outbox::{self, Item};
 use crate::store::{Db, Result, Statement, Store};
 
@@ -79,7 +80,7 @@ fn is_about_the_message(error: &lettre::transport::smtp::Error) -> bool {
 
 /// Sends what is due, and stops at the first sign that the mail server is in trouble.
 pub async fn send_due(store: &Store, mailer: &Mailer, tenant: &str) -> Result<()> {
-    while store.readers.read(|db| outbox::has_due(db, MAIL, &[], calendar::now())).await? {
+    while store.readers.read(|db| outbox::has_due(db, MAIL, &[], clock::now())).await? {
         let Some((item, letter)) = store.writer.write(take).await? else { break };
         let outcome = match letter {
             Some(letter) => mailer.send(tenant, item.subject, letter).await,
@@ -98,7 +99,7 @@ pub async fn send_due(store: &Store, mailer: &Mailer, tenant: &str) -> Result<()
 }
 
 fn take(db: &Db) -> Result<Option<(Item, Option<Letter>)>> {
-    let now = calendar::now();
+    let now = clock::now();
     let Some(item) = outbox::take(db, MAIL, &[], now, now + 2 * LONGEST_ATTEMPT.as_millis() as i64)? else {
         return Ok(None);
     };
@@ -116,7 +117,7 @@ fn take(db: &Db) -> Result<Option<(Item, Option<Letter>)>> {
 }
 
 fn settle(db: &Db, item: &Item, outcome: &Outcome) -> Result<()> {
-    let now = calendar::now();
+    let now = clock::now();
     match outcome {
         Outcome::Failed(_) => {
             let wait = FIRST_RETRY_MILLIS << Ord::min(item.attempts, 10);

@@ -6,9 +6,9 @@ pub use mail::{Mailer, send_due};
 
 use crate::access::role::{ADMIN, COMPLIANCE, PARTICIPANT, REPORTER, SCORER};
 use crate::access::users;
-use crate::odata::Result;
-use crate::odata::model::{Column, Declarations, EntitySet, Exposure, Navigation};
-use crate::odata::write::{Record, Transaction};
+use crate::base::Result;
+use crate::engine::model::{Column, Declarations, EntitySet, Exposure, Navigation};
+use crate::engine::write::{Record, Transaction};
 use crate::store::schema::{Columns, index, integer, numbered_table, reference, required, required_text, text};
 use crate::store::{self, Db, outbox};
 

@@ -9,9 +9,9 @@ use http::Method;
 use sea_query::Table;
 use serde_json::{Value as Json, json};
 
-use super::model::{Caller, Column, EntitySet, Model, Navigation, Operation, Type};
-use super::protocol::{self, Backend, Body, Endpoint, Head};
-use super::{Limits, Version, routines};
+use super::protocol::{self, Body, Endpoint, Head};
+use crate::engine::model::{Caller, Column, EntitySet, Model, Navigation, Operation, Type};
+use crate::engine::{Backend, Limits, Site, Version, routines};
 use crate::store::schema::{integer, numbered_table, references, text};
 use crate::store::{self, Capacity, Db, Home, Schema, Store};
 
@@ -81,7 +81,7 @@ impl Harbour {
         let caller = Caller { id: Some(1), name: role.into(), role };
         let root = "http://harbour.test/".into();
         let endpoint = Endpoint {
-            site: super::Site::NOWHERE,
+            site: Site::NOWHERE,
             model: *HARBOUR,
             limits: &Limits::DEFAULT,
             ceiling: Version::V401,

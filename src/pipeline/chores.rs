@@ -6,7 +6,7 @@ use std::time::Duration;
 use super::Tenant;
 use crate::governance::cache;
 use crate::notify::{self, Mailer};
-use crate::{grading, odata, scoring};
+use crate::{base, grading, scoring};
 
 const CHECK_INTERVAL: Duration = Duration::from_millis(200);
 
@@ -22,7 +22,7 @@ pub(super) fn start(tenant: &Arc<Tenant>, mailer: Option<Mailer>) {
 
 fn keep_doing<F>(tenant: &Arc<Tenant>, purpose: &'static str, work: impl Fn(Arc<Tenant>) -> F + Send + 'static)
 where
-    F: Future<Output = odata::Result<()>> + Send,
+    F: Future<Output = base::Result<()>> + Send,
 {
     let (id, tenant) = (&tenant.session.site.tenant, Arc::downgrade(tenant));
     tokio::spawn(async move {
@@ -39,7 +39,7 @@ where
     });
 }
 
-async fn release_leases(tenant: Arc<Tenant>) -> odata::Result<()> {
+async fn release_leases(tenant: Arc<Tenant>) -> base::Result<()> {
     if tenant.session.read(|tx| Ok(scoring::has_ended_lease(tx.db, tx.context.now)?)).await? {
         tenant.session.write(scoring::release_ended_leases).await?;
     }
@@ -47,13 +47,13 @@ async fn release_leases(tenant: Arc<Tenant>) -> odata::Result<()> {
 }
 
 /// Finishes what a crash, or a client that left, has left queued.
-async fn refresh_derived(tenant: Arc<Tenant>) -> odata::Result<()> {
+async fn refresh_derived(tenant: Arc<Tenant>) -> base::Result<()> {
     if tenant.session.read(cache::has_work).await? {
         while tenant.session.write(cache::work).await? {}
     }
     Ok(())
 }
 
-async fn send_mail(tenant: Arc<Tenant>, mailer: Mailer) -> odata::Result<()> {
+async fn send_mail(tenant: Arc<Tenant>, mailer: Mailer) -> base::Result<()> {
     Ok(notify::send_due(&tenant.session.backend.store, &mailer, &tenant.session.site.tenant).await?)
 }

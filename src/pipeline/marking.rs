@@ -1,14 +1,14 @@
 //! Queues that people mark: a submission becomes a scoring task, and the task's final score becomes its own.
 
 use crate::access::role::SCORER;
+use crate::base::{Code, Result};
 use crate::challenges::statuses::SCORED;
 use crate::challenges::submissions;
 use crate::directory::grants::{self, READ_PRIVATE_SUBMISSION};
 use crate::directory::{as_admin, is_admin, name_of};
+use crate::engine::model::{Declarations, Navigation};
+use crate::engine::write::{Content, Draft, Record, Rules, Transaction, Upload};
 use crate::governance::files;
-use crate::odata::model::{Declarations, Navigation};
-use crate::odata::write::{Content, Draft, Record, Rules, Transaction, Upload};
-use crate::odata::{Code, Result};
 use crate::scoring::{self, SAME_TASK};
 use crate::store::Value;
 

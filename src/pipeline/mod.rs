@@ -8,15 +8,16 @@ mod tenant;
 
 use std::sync::LazyLock;
 
-pub use tenant::{Outside, Tenant, Tenants};
-
 use crate::access::{self, role};
-use crate::odata::model::{Caller, Declarations, Model};
-use crate::odata::write::{Mode, Stage, Transaction};
-use crate::odata::{self, Context, Limits, Site, Version, calendar, routines};
+use crate::base::{self, clock};
+use crate::engine::model::{Caller, Declarations, Model};
+use crate::engine::write::{Mode, Stage, Transaction};
+use crate::engine::{Context, Limits, Site, Version, routines};
 use crate::rest::Router;
 use crate::store::{self, Db, Schema, blobs, outbox};
 use crate::{audit, challenges, directory, governance, grading, notify, review, scoring};
+
+pub use tenant::{Outside, Tenant, Tenants};
 
 pub static MODEL: LazyLock<&'static Model> = LazyLock::new(|| {
     let mut sets = Declarations(scoring::sets());
@@ -70,12 +71,7 @@ pub fn own_caller(name: &str) -> Caller {
 }
 
 /// Does work of the program's own inside a transaction that is already open.
-pub fn act<T>(
-    db: &Db,
-    name: &str,
-    mode: Mode,
-    work: impl FnOnce(&Transaction) -> odata::Result<T>,
-) -> odata::Result<T> {
+pub fn act<T>(db: &Db, name: &str, mode: Mode, work: impl FnOnce(&Transaction) -> base::Result<T>) -> base::Result<T> {
     let caller = own_caller(name);
     let context = Context {
         model: *MODEL,
@@ -83,7 +79,7 @@ pub fn act<T>(
         version: Version::V401,
         limits: &Limits::DEFAULT,
         site: Site::NOWHERE,
-        now: calendar::now(),
+        now: clock::now(),
     };
     let tx = Transaction::new(db, context, mode);
     let outcome = work(&tx)?;

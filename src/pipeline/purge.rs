@@ -2,9 +2,9 @@
 
 use serde_json::{Map, json};
 
+use crate::base::{Code, Error, Result, excerpt};
 use crate::directory::is_admin;
-use crate::odata::write::{Record, Transaction};
-use crate::odata::{Code, Error, Result, excerpt};
+use crate::engine::write::{Record, Transaction};
 use crate::rest::{Call, Reply, Route};
 use crate::review::{self, CONTRIBUTIONS};
 use crate::{audit, notify, store};

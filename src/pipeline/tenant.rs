@@ -7,11 +7,9 @@ use parking_lot::{Mutex, RwLock};
 
 use super::{MODEL, SCHEMA, chores, own_caller};
 use crate::access::Authenticator;
+use crate::engine::{Backend, Limits, Session, Site};
 use crate::grading::{self, Desk};
 use crate::notify::Mailer;
-use crate::odata::protocol::Backend;
-use crate::odata::{Limits, Site};
-use crate::rest::Session;
 use crate::store::{self, Capacity, Home, Location, Store};
 
 pub struct Tenant {

@@ -2,9 +2,10 @@
 
 use serde_json::{Value as Json, json};
 
-use super::{Object, Reply};
-use crate::odata::write::{Content, Lookup, Record, Transaction};
-use crate::odata::{Code, Result};
+use super::Reply;
+use crate::base::json::Object;
+use crate::base::{Code, Result};
+use crate::engine::write::{Content, Lookup, Record, Transaction};
 
 const DEFAULT_LIMIT: u64 = 10;
 const LARGEST_LIMIT: u64 = 100;

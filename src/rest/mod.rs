@@ -1,28 +1,22 @@
 //! Plain JSON routes under `/rest/{tenant}`. An area lists its [`Route`]s, and each runs in one transaction.
 
 mod call;
-mod input;
 mod prepared;
 mod route;
 mod serve;
-mod session;
-mod shape;
 
 use http::StatusCode;
 use serde_json::Value;
 
+use crate::base::Result;
+use crate::engine::write::Transaction;
+
 pub use call::Call;
-pub use input::{EntityId, Object};
 pub use route::{Route, Router};
 pub use serve::{
     Asked, Envelope, Visit, no_credentials, refusal, refusal_as, refuse_forgery, refuse_reporter, respond, serve,
     turn_away,
 };
-pub use session::{Session, caller};
-pub use shape::{Field, Shape, check_etag, etag, time_text};
-
-use crate::odata::Result;
-use crate::odata::write::Transaction;
 
 pub enum Reply {
     Json(StatusCode, Value),
@@ -52,9 +46,4 @@ impl Reply {
     pub fn created(body: Value) -> Result<Self> {
         Ok(Self::Json(StatusCode::CREATED, body))
     }
-}
-
-/// The full name that Synapse clients know a type by.
-pub fn concrete_type(name: &str) -> String {
-    format!("org.sagebionetworks.repo.model.{name}")
 }

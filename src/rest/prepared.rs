@@ -4,9 +4,10 @@ use std::path::Path;
 
 use futures_util::future::BoxFuture;
 
-use super::{Reply, Session};
-use crate::odata::Result;
-use crate::odata::write::Transaction;
+use super::Reply;
+use crate::base::Result;
+use crate::engine::Session;
+use crate::engine::write::Transaction;
 
 pub type Continuation = Box<dyn FnOnce(Session) -> BoxFuture<'static, Result<Reply>> + Send>;
 

@@ -5,7 +5,7 @@ use percent_encoding::percent_decode_str;
 use serde_json::Map;
 
 use super::{Call, Reply};
-use crate::odata::{Code, Error, Result, excerpt};
+use crate::base::{Code, Error, Result, excerpt};
 
 type Handler = fn(&Call) -> Result<Reply>;
 

@@ -12,12 +12,15 @@ use http::{HeaderMap, Method, Response, StatusCode};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde_json::{Map, Value as Json, json};
 
-use super::{Call, Object, Reply, Route, Session};
+use super::{Call, Reply, Route};
 use crate::access::role::REPORTER;
-use crate::odata::model::Caller;
-use crate::odata::protocol::{Backend, Body, Head, WithHeader, transfer};
-use crate::odata::write::{Content, Transaction};
-use crate::odata::{Code, Error, Limits, Result, json_value};
+use crate::base::json::Object;
+use crate::base::{Code, Error, Result};
+use crate::engine::model::Caller;
+use crate::engine::write::{Content, Transaction};
+use crate::engine::{Backend, Limits, Session};
+use crate::odata::json_value;
+use crate::odata::protocol::{Body, Head, WithHeader, transfer};
 
 /// Parsing more could hold up the other requests on its thread.
 const LONGEST_QUICK_BODY: usize = 64 << 10;

@@ -9,8 +9,8 @@ use super::fault::{blank_publisher, forbidden, invalid, missing_key, restricted,
 use super::verdicts::{self, Verdict};
 use super::{Status, contents, contributions, listing, programs, rounds, save};
 use crate::access::users;
-use crate::odata::Result;
-use crate::odata::write::{Record, Transaction};
+use crate::base::Result;
+use crate::engine::write::{Record, Transaction};
 use crate::rest::{Call, Reply};
 
 /// The blocks of a request.

@@ -6,10 +6,10 @@ use super::envelope::Block;
 use super::fault::{invalid, restricted, stale_key};
 use super::{Status, contributions, insert_identified, save, stamps};
 use crate::access::role::{MEMBERS, OVERSEERS};
-use crate::odata::model::{Column, EntitySet, Navigation};
-use crate::odata::write::{Draft, Record, Transaction};
-use crate::odata::{Code, Result, excerpt};
-use crate::rest::{Field, Shape};
+use crate::base::{Code, Result, excerpt};
+use crate::engine::model::{Column, EntitySet, Navigation};
+use crate::engine::write::{Draft, Record, Transaction};
+use crate::shapes::{Field, Shape};
 
 const SET: &str = "Contents";
 const REVISIONS: &str = "ContentRevisions";

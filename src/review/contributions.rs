@@ -4,11 +4,11 @@ use super::envelope::Block;
 use super::fault::{exists, invalid};
 use super::{Fields, Status, contents, insert_identified, programs, save, stamps};
 use crate::access::role::{MEMBERS, OVERSEERS};
+use crate::base::{Code, Result, excerpt};
 use crate::directory::name_of;
-use crate::odata::model::{Column, EntitySet, Navigation};
-use crate::odata::write::{Draft, Record, Transaction};
-use crate::odata::{Code, Result, excerpt};
-use crate::rest::{Field, Shape};
+use crate::engine::model::{Column, EntitySet, Navigation};
+use crate::engine::write::{Draft, Record, Transaction};
+use crate::shapes::{Field, Shape};
 
 pub const SET: &str = "Contributions";
 const OF_CONTRIBUTION: &[(&str, &str)] = &[("ID", "ContributionID")];

@@ -5,9 +5,11 @@ use serde_json::{Map, Value as Json, json};
 use uuid::Uuid;
 
 use super::fault::invalid;
+use crate::base::json::Object;
+use crate::base::{Code, Error, Result, clock};
+use crate::engine::primitive;
 use crate::odata::protocol::{Body, Head};
-use crate::odata::{Code, Error, Result, calendar};
-use crate::rest::{self, Call, Object};
+use crate::rest::{self, Call};
 
 pub const PREFIX: &str = "/api/";
 
@@ -75,11 +77,11 @@ pub fn wrap(head: &Head, sent: Option<Object>, outcome: Result<&Json, &Error>) -
     let message_id = in_header.filter(|id| !id.is_empty()).or_else(in_body).filter(|id| !id.is_empty());
     let reply = |status, response_code: &str, failure: Option<(&str, &str)>, result: &Json| {
         let (err, errmsg) = failure.unzip();
-        let now = calendar::now();
+        let now = clock::now();
         let body = json!({
             "id": operation(&head.path),
             "ver": "3.0",
-            "ts": calendar::text(now - now.rem_euclid(1000)),
+            "ts": primitive::time_text(now - now.rem_euclid(1000)),
             "params": {
                 "resmsgid": Uuid::new_v4().to_string(),
                 "msgid": message_id,

@@ -1,6 +1,6 @@
 //! The refusals that have an `err` code of their own in the envelope.
 
-use crate::odata::{Code, Error};
+use crate::base::{Code, Error};
 
 fn labelled(code: Code, label: &'static str, message: impl Into<String>) -> Error {
     Error { label: Some(label), ..code.because(message) }

@@ -8,8 +8,8 @@ use super::envelope::{Block, id_text};
 use super::fault::invalid;
 use super::{Status, contents, contributions, rounds};
 use crate::access::role::OVERSEERS;
-use crate::odata::write::{Lookup, Record, Transaction};
-use crate::odata::{Result, excerpt, suggestion};
+use crate::base::{Result, excerpt, suggestion};
+use crate::engine::write::{Lookup, Record, Transaction};
 use crate::rest::{Call, Reply};
 use crate::store::Value;
 

@@ -19,9 +19,9 @@ pub use rounds::{REVIEWS_NOW, notices_about, start_round, withdraw};
 pub use status::Status;
 pub use tables::create_tables;
 
-use crate::odata::Result;
-use crate::odata::model::{Column, Declarations, Exposure};
-use crate::odata::write::{Draft, Record, Transaction};
+use crate::base::Result;
+use crate::engine::model::{Column, Declarations, Exposure};
+use crate::engine::write::{Draft, Record, Transaction};
 use crate::rest::Route;
 
 pub fn declare(sets: &mut Declarations) {

@@ -9,11 +9,12 @@ use super::fault::{bad_levels, forbidden, invalid, wrong_state};
 use super::{save, stamps};
 use crate::access::role::{self, REPORTER};
 use crate::access::users;
+use crate::base::json::Object;
+use crate::base::{Code, Result, excerpt};
 use crate::directory::is_admin;
-use crate::odata::model::{Column, EntitySet, Navigation};
-use crate::odata::write::{Record, Transaction};
-use crate::odata::{Code, Result, excerpt};
-use crate::rest::{Call, Object, Reply};
+use crate::engine::model::{Column, EntitySet, Navigation};
+use crate::engine::write::{Record, Transaction};
+use crate::rest::{Call, Reply};
 
 const SET: &str = "Programs";
 const OF_PROGRAM: &[(&str, &str)] = &[("ID", "ProgramID")];

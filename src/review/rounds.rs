@@ -8,12 +8,12 @@ use super::fault::bad_levels;
 use super::programs::{self, ANY};
 use super::{Status, contents, contributions, save, stamps};
 use crate::access::role::{MEMBERS, OVERSEERS};
+use crate::base::Result;
 use crate::directory::name_of;
+use crate::engine::model::{Column, EntitySet, Navigation};
+use crate::engine::write::{Lookup, Record, Transaction};
 use crate::notify::{self, Message};
-use crate::odata::Result;
-use crate::odata::model::{Column, EntitySet, Navigation};
-use crate::odata::write::{Lookup, Record, Transaction};
-use crate::rest::{Field, Shape};
+use crate::shapes::{Field, Shape};
 
 const REVIEWS: &str = "Reviews";
 const SEATS: &str = "RoundReviewers";

@@ -1,6 +1,6 @@
 //! Statuses, and which of several decides.
 
-use crate::odata::write::Record;
+use crate::engine::write::Record;
 use crate::store::Value;
 
 /// In order of weight.

@@ -3,9 +3,9 @@
 use super::envelope::Block;
 use super::fault::{forbidden, invalid, wrong_state};
 use super::{Status, contents, contributions, rounds, save};
+use crate::base::{Error, Result};
 use crate::directory::is_admin;
-use crate::odata::write::{Record, Transaction};
-use crate::odata::{Error, Result};
+use crate::engine::write::{Record, Transaction};
 
 const LONGEST_COMMENT: usize = 10_000;
 

@@ -5,9 +5,9 @@ use sea_query::{Expr, Func};
 use super::{PUBLIC, SAME_ANSWER, STAFF, refuse_negative, results};
 use crate::access::role::ADMIN;
 use crate::audit;
-use crate::odata::model::{Column, EntitySet, Navigation, Operation, Writable};
-use crate::odata::write::{Draft, Mode, Record, Rules, Transaction};
-use crate::odata::{Code, Result};
+use crate::base::{Code, Result};
+use crate::engine::model::{Column, EntitySet, Navigation, Operation, Writable};
+use crate::engine::write::{Draft, Mode, Record, Rules, Transaction};
 
 pub(super) const KEY: &[&str] = &["QuestionID", "ResultID", "BlockNumber", "Occurrence"];
 const PREVIEW_LENGTH: usize = 200;

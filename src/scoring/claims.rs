@@ -4,9 +4,9 @@ use sea_query::{Expr, ExprTrait, Query};
 
 use super::MARKERS;
 use super::tasks::{LOCKED, UNSCORED};
-use crate::odata::model::{Action, Caller, Column};
-use crate::odata::write::{Record, Transaction};
-use crate::odata::{Code, Result};
+use crate::base::{Code, Result};
+use crate::engine::model::{Action, Caller, Column};
+use crate::engine::write::{Record, Transaction};
 use crate::store::{self, Db, Statement, Value};
 
 const DEFAULT_LEASE_SECONDS: i64 = 1_800;

@@ -2,9 +2,9 @@
 
 use super::{EVERY_CHANGE, STAFF};
 use crate::access::role::ADMIN;
-use crate::odata::model::{Column, EntitySet, Navigation, Writable};
-use crate::odata::write::{Draft, Record, Rules, Transaction};
-use crate::odata::{Code, Result};
+use crate::base::{Code, Result};
+use crate::engine::model::{Column, EntitySet, Navigation, Writable};
+use crate::engine::write::{Draft, Record, Rules, Transaction};
 
 pub(super) fn set() -> EntitySet {
     EntitySet::new("Groups", "Group", "Groups of participants. A result belongs to the one that its GroupName names.")

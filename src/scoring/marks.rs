@@ -3,9 +3,9 @@
 use super::rubrics::SAME_DIMENSION;
 use super::{MARKERS, SAME_MARK, SAME_TASK, STAFF, stamps};
 use crate::audit;
-use crate::odata::model::{Column, EntitySet, Navigation, OnRead, Operation};
-use crate::odata::write::{Draft, Record, Rules, Stage, Transaction};
-use crate::odata::{Code, Result};
+use crate::base::{Code, Result};
+use crate::engine::model::{Column, EntitySet, Navigation, OnRead, Operation};
+use crate::engine::write::{Draft, Record, Rules, Stage, Transaction};
 
 pub(super) fn scoring_results() -> EntitySet {
     EntitySet::new(

@@ -17,9 +17,9 @@ pub use tables::create_tables;
 pub use tasks::{LOCKED, SAVED, SCORED, UNSCORED, final_score};
 
 use crate::access::role::{ADMIN, COMPLIANCE, PARTICIPANT, REPORTER, SCORER};
-use crate::odata::model::{Column, EntitySet, Operation};
-use crate::odata::write::{Draft, Mode, Record, Transaction};
-use crate::odata::{Code, Result};
+use crate::base::{Code, Result};
+use crate::engine::model::{Column, EntitySet, Operation};
+use crate::engine::write::{Draft, Mode, Record, Transaction};
 
 /// Those who read every row.
 const STAFF: &[&str] = &[ADMIN, SCORER, REPORTER];

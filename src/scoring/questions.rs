@@ -2,9 +2,9 @@
 
 use super::{EVERY_CHANGE, STAFF, refuse_negative, rubrics, stamps, touch};
 use crate::access::role::ADMIN;
-use crate::odata::model::{Column, EntitySet, Navigation};
-use crate::odata::write::{Draft, Record, Rules, Stage, Transaction};
-use crate::odata::{Code, Result};
+use crate::base::{Code, Result};
+use crate::engine::model::{Column, EntitySet, Navigation};
+use crate::engine::write::{Draft, Record, Rules, Stage, Transaction};
 
 pub(super) fn assessments() -> EntitySet {
     EntitySet::new("Assessments", "Assessment", "The papers that participants sit.")

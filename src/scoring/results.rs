@@ -5,9 +5,9 @@ use sea_query::{Expr, ExprTrait, Func, Query};
 use super::{EVERY_CHANGE, PUBLIC, STAFF};
 use crate::access::role::ADMIN;
 use crate::audit;
-use crate::odata::Result;
-use crate::odata::model::{Column, EntitySet, Navigation};
-use crate::odata::write::{Draft, Mode, Record, Rules, Stage, Transaction};
+use crate::base::Result;
+use crate::engine::model::{Column, EntitySet, Navigation};
+use crate::engine::write::{Draft, Mode, Record, Rules, Stage, Transaction};
 use crate::store::Statement;
 
 const FINISHED: i64 = 2;

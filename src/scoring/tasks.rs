@@ -2,9 +2,9 @@
 
 use super::{MARKERS, SAME_ANSWER, SAME_TASK, STAFF, answers, marks};
 use crate::audit;
-use crate::odata::model::{Column, EntitySet, Navigation, Operation, Writable};
-use crate::odata::write::{Draft, Mode, Record, Rules, Transaction};
-use crate::odata::{Code, Result};
+use crate::base::{Code, Result};
+use crate::engine::model::{Column, EntitySet, Navigation, Operation, Writable};
+use crate::engine::write::{Draft, Mode, Record, Rules, Transaction};
 use crate::store::Value;
 
 pub const UNSCORED: i64 = 0;

@@ -2,6 +2,8 @@
 
 use std::io::ErrorKind::{FileTooLarge, QuotaExceeded, StorageFull};
 
+use crate::base::{self, Code};
+
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 #[derive(Clone, Debug, thiserror::Error)]
@@ -58,5 +60,38 @@ impl From<std::io::Error> for Error {
             Err(error) if matches!(error.kind(), StorageFull | QuotaExceeded | FileTooLarge) => Self::DiskFull,
             Err(error) => Self::Failed(error.to_string()),
         }
+    }
+}
+
+impl From<Error> for base::Error {
+    fn from(error: Error) -> Self {
+        use Error as Store;
+        match error {
+            Store::Evaluation(reason) => Code::EvaluationFailed.because(reason),
+            Store::TooComplex(_) => Code::TooComplex.because("The query has too many parts. Split it into several."),
+            Store::Interrupted => {
+                Code::QueryTimeout.because("The query ran past its time limit. Ask for less at once.")
+            }
+            Store::Duplicate | Store::Dangling => Code::Conflict.because(format!("Nothing was changed: {error}.")),
+            Store::Locked | Store::Contended | Store::LongRead | Store::Overloaded | Store::DiskFull => {
+                Code::Unavailable.because(format!("Nothing was changed: {error}."))
+            }
+            // The cause may name the database's host or user, so it is for the log alone.
+            Store::Unreachable(cause) => {
+                tracing::warn!(cause, "the database cannot be reached");
+                Code::Unavailable.because("Nothing was changed: the database cannot be reached.")
+            }
+            Store::InDoubt => Code::Unavailable.because(format!("Read before you try again: {error}.")),
+            Store::Damaged(_) | Store::Unusable(_) | Store::NewerFormat { .. } => {
+                Code::Unavailable.because(format!("This tenant needs its operator: {error}."))
+            }
+            Store::Folder(_) | Store::Failed(_) => Code::InternalError.because(error.to_string()),
+        }
+    }
+}
+
+impl From<std::io::Error> for base::Error {
+    fn from(error: std::io::Error) -> Self {
+        Error::from(error).into()
     }
 }

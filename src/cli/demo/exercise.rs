@@ -7,12 +7,11 @@ use super::script::{Script, id};
 use super::{ADMIN, PARTICIPANT, quiz};
 use crate::access::users::{self, SIGNED_IN};
 use crate::cli::Result;
-use crate::grading;
+use crate::engine::Site;
+use crate::engine::write::{Mode, Record, Transaction};
 use crate::http::loopback;
-use crate::odata::Site;
-use crate::odata::write::{Mode, Record, Transaction};
-use crate::pipeline;
 use crate::store::Db;
+use crate::{grading, pipeline};
 
 /// A later run knows the demo's grader by this, whatever its port was.
 const PATH: &str = "/scorebook-demo/gauge";

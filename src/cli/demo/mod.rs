@@ -13,12 +13,13 @@ use std::io::{self, Cursor};
 use include_dir::{Dir, include_dir};
 
 use super::{Place, Result, say, serve};
-use crate::access::{PasswordHash, Role, random_secret, role, tokens, users};
-use crate::odata::import;
-use crate::odata::sheet::{Files, Habits, Source};
-use crate::odata::write::{Content, Mode};
-use crate::odata::{Site, calendar};
+use crate::access::{PasswordHash, Role, role, tokens, users};
+use crate::base::secret::random_secret;
+use crate::base::{calendar, clock};
+use crate::engine::Site;
+use crate::engine::write::{Content, Mode};
 use crate::pipeline::{self, SCHEMA};
+use crate::sheets::{Files, Habits, Source, import};
 use crate::store::Db;
 use script::Script;
 
@@ -91,7 +92,7 @@ fn resume(db: &Db) -> Result<(String, String)> {
     let Some(admin) = users::find(db, ADMIN)?.filter(|admin| !admin.disabled) else {
         return Ok((advice.into(), "-u NAME".into()));
     };
-    let now = calendar::now();
+    let now = clock::now();
     let token = db.transaction(|| tokens::issue(db, admin.id, now, Some(now + calendar::DAY)))?;
     Ok((
         format!("{advice}\nThe token below is {ADMIN}'s, and lasts a day."),

@@ -4,8 +4,8 @@ use serde_json::{Value as Json, json};
 
 use super::script::Script;
 use super::{ADMIN, COMPLIANCE, PARTICIPANT, SCORER};
+use crate::base::calendar::DAY;
 use crate::cli::Result;
-use crate::odata::calendar::DAY;
 
 const AUTHOR: &str = "author-1";
 

@@ -2,10 +2,9 @@
 
 use super::script::Script;
 use super::{ADMIN, PARTICIPANT, SCORER, program};
+use crate::base;
 use crate::cli::Result;
-use crate::odata;
-use crate::odata::write::{Content, Record, Transaction, Upload};
-
+use crate::engine::write::{Content, Record, Transaction, Upload};
 use crate::scoring::SAVED;
 
 const ASSESSMENT: i64 = 4_810_273_365_104;
@@ -51,14 +50,14 @@ pub(super) fn stage(script: &Script) -> Result {
     script.act(ADMIN, |tx| save(tx, &mark))
 }
 
-fn hand_in(tx: &Transaction, (id, candidate, text): (i64, &str, &'static str), finished: i64) -> odata::Result<()> {
+fn hand_in(tx: &Transaction, (id, candidate, text): (i64, &str, &'static str), finished: i64) -> base::Result<()> {
     let result = tx.draft("Results").with("ID", id).with("AssessmentID", ASSESSMENT).with("ParticipantName", candidate);
     tx.insert(result.with("GroupName", "Computing Year 1").with("WhenFinished", finished))?;
     let text = Upload { content_type: Some("text/plain".into()), content: Content::Memory(text.as_bytes().into()) };
     tx.insert(tx.draft("Answers").with("QuestionID", QUESTION).with("ResultID", id).with_media(text)).map(drop)
 }
 
-fn save(tx: &Transaction, mark: &Record) -> odata::Result<()> {
+fn save(tx: &Transaction, mark: &Record) -> base::Result<()> {
     for (dimension, score) in tx.related(mark, "DimensionScores")?.iter().zip(SCORES) {
         tx.update(dimension, dimension.edit().with("Score", score))?;
     }

@@ -3,13 +3,16 @@
 use http::Method;
 use serde_json::{Map, Value as Json};
 
-use crate::access::{PasswordHash, Role, random_secret, role, users};
+use crate::access::{PasswordHash, Role, role, users};
+use crate::base::json::Object;
+use crate::base::secret::random_secret;
+use crate::base::{self, clock};
 use crate::cli::Result;
+use crate::engine::write::{Mode, Stage, Transaction};
+use crate::engine::{Context, Limits, Site, Version};
 use crate::governance::files;
-use crate::odata::write::{Mode, Stage, Transaction};
-use crate::odata::{self, Context, Limits, Site, Version, calendar};
 use crate::pipeline::{MODEL, ROUTER};
-use crate::rest::{Call, Object, Reply};
+use crate::rest::{Call, Reply};
 use crate::store::Db;
 
 pub(super) struct Script<'a> {
@@ -20,7 +23,7 @@ pub(super) struct Script<'a> {
 
 impl<'a> Script<'a> {
     pub fn new(db: &'a Db, site: &'a Site) -> Self {
-        Self { db, site, now: calendar::now() }
+        Self { db, site, now: clock::now() }
     }
 
     /// Participants who fill the scene. Nobody knows their password.
@@ -34,8 +37,8 @@ impl<'a> Script<'a> {
         Ok(users::named(self.db, user)?.id)
     }
 
-    pub fn act<T>(&self, user: &str, work: impl FnOnce(&Transaction) -> odata::Result<T>) -> Result<T> {
-        let caller = crate::rest::caller(&users::named(self.db, user)?);
+    pub fn act<T>(&self, user: &str, work: impl FnOnce(&Transaction) -> base::Result<T>) -> Result<T> {
+        let caller = users::caller(&users::named(self.db, user)?);
         let (limits, site, now) = (&Limits::DEFAULT, self.site, self.now);
         let context = Context { model: *MODEL, caller: &caller, version: Version::V401, limits, site, now };
         let tx = Transaction::new(self.db, context, Mode::Request);
@@ -67,7 +70,7 @@ impl<'a> Script<'a> {
 
     /// Returns the new entity.
     pub fn add_entity(&self, user: &str, type_name: &str, mut entity: Json) -> Result<Json> {
-        entity["concreteType"] = crate::rest::concrete_type(type_name).into();
+        entity["concreteType"] = crate::shapes::concrete_type(type_name).into();
         self.call(user, "POST /repo/v1/entity", &entity)
     }
 

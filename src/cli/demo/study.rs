@@ -6,7 +6,7 @@ use super::script::{Script, id};
 use super::{ADMIN, COMPLIANCE};
 use crate::access::users::SIGNED_IN;
 use crate::cli::Result;
-use crate::rest::concrete_type;
+use crate::shapes::concrete_type;
 
 /// Each comes after those that it refers to, and the last is the one bound.
 const SCHEMAS: [&str; 3] = [

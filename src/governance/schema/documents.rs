@@ -6,7 +6,7 @@ use percent_encoding::percent_decode_str;
 use serde_json::Value as Json;
 
 use super::{REQUIREMENT_IDS, fault, refuse};
-use crate::odata::{Result, excerpt};
+use crate::base::{Result, excerpt};
 
 const MOST_BYTES: usize = 256 << 10;
 const MOST_BYTES_IN_ALL: usize = 1 << 20;

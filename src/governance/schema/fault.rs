@@ -5,7 +5,7 @@ use jsonschema::error::ValidationErrorKind as Kind;
 use serde_json::{Value as Json, json};
 
 use super::inline::ORIGIN;
-use crate::odata::excerpt;
+use crate::base::excerpt;
 
 const MOST_VIOLATIONS: usize = 50;
 const LONGEST_TEXT: usize = 300;

@@ -10,7 +10,7 @@ use serde_json::{Map, Value as Json};
 use super::cost::{self, Cost, Target};
 use super::documents::{Documents, Holds, Place, holds};
 use super::refuse;
-use crate::odata::{Result, excerpt};
+use crate::base::{Result, excerpt};
 
 const MOST_SUBSCHEMAS: usize = 10_000;
 const MOST_BYTES: usize = 4 << 20;

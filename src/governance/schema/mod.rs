@@ -18,12 +18,12 @@ use std::collections::{BTreeMap, HashSet};
 use jsonschema::{Draft, PatternCache, PatternOptions, Validator};
 use serde_json::{Map, Value as Json};
 
-pub use documents::references;
-
-use crate::odata::{Code, Error, Result};
+use crate::base::{Code, Error, Result};
 use cost::Cost;
 use documents::Documents;
 use plan::Plan;
+
+pub use documents::references;
 
 /// The stored form: `{key: {"type": "STRING", "value": ["text"]}}`.
 pub type Annotations = Map<String, Json>;

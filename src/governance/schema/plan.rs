@@ -8,8 +8,8 @@ use serde_json::Value as Json;
 
 use super::values::{self, Derivable};
 use super::{REQUIREMENT_IDS, build, refuse};
+use crate::base::Result;
 use crate::governance::annotations::check_key;
-use crate::odata::Result;
 
 /// Each derived value becomes a row for each file.
 const MOST_VALUES: usize = 5_000;

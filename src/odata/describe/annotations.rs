@@ -1,7 +1,7 @@
 //! The vocabulary annotations of v4, as data that both XML and JSON render.
 
 use super::edm;
-use crate::odata::model::{Action, Column, EntitySet, Fallback, Operation, Writable};
+use crate::engine::model::{Action, Column, EntitySet, Fallback, Operation, Writable};
 
 // Terms are spelt out without aliases, because python-odata matches them as text.
 const CORE: &str = "Org.OData.Core.V1";

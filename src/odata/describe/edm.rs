@@ -2,7 +2,7 @@
 
 use serde_json::Value as Json;
 
-use crate::odata::model::{Column, Concurrency, EntitySet, Fallback, Model, Navigation, Operation, Type, Writable};
+use crate::engine::model::{Column, Concurrency, EntitySet, Fallback, Model, Navigation, Operation, Type, Writable};
 use crate::store::Value;
 
 pub const CONTAINER: &str = "Container";

@@ -4,8 +4,8 @@ use serde_json::{Value as Json, json};
 
 use super::annotations::{self, Annotation, Expression};
 use super::edm;
-use crate::odata::model::{Action, Column, EntitySet, Model, Navigation, Type};
-use crate::odata::version::Version;
+use crate::engine::Version;
+use crate::engine::model::{Action, Column, EntitySet, Model, Navigation, Type};
 
 pub fn document(model: &Model, version: Version) -> Json {
     let references = annotations::VOCABULARIES.map(|vocabulary| {

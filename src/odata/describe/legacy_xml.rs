@@ -2,8 +2,8 @@
 
 use super::element::Element;
 use super::{edm, xml};
-use crate::odata::model::{EntitySet, Model, Navigation};
-use crate::odata::version::Version;
+use crate::engine::Version;
+use crate::engine::model::{EntitySet, Model, Navigation};
 
 /// A navigation, with the set that it starts from.
 #[derive(Clone, Copy)]

@@ -11,8 +11,8 @@ mod xml;
 
 pub use service::{ServiceStyle, service_document};
 
-use super::model::Model;
-use super::version::Version;
+use crate::engine::Version;
+use crate::engine::model::Model;
 
 /// `$metadata` as XML.
 pub fn csdl_xml(model: &Model, version: Version) -> Vec<u8> {

@@ -3,7 +3,7 @@
 use serde_json::{Value as Json, json};
 
 use super::element::Element;
-use crate::odata::model::Model;
+use crate::engine::model::Model;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ServiceStyle {

@@ -3,8 +3,8 @@
 use super::annotations::{self, Annotation, Expression};
 use super::edm;
 use super::element::Element;
-use crate::odata::model::{Action, Column, EntitySet, Model, Navigation, Type};
-use crate::odata::version::Version;
+use crate::engine::Version;
+use crate::engine::model::{Action, Column, EntitySet, Model, Navigation, Type};
 
 pub fn edmx(model: &Model, version: Version) -> Element {
     let schema = Element::new("Schema")

@@ -5,9 +5,9 @@ use std::borrow::Cow;
 use http::HeaderMap;
 
 use super::{Limits, add_header, quote};
-use crate::odata::error::{Result, excerpt};
+use crate::base::media_type::MediaType;
+use crate::base::{Result, excerpt};
 use crate::odata::payload::invalid;
-use crate::odata::payload::media_type::MediaType;
 
 /// What stands between two boundaries, without the line end that belongs to the second.
 pub fn split<'a>(media_type: MediaType, body: &'a [u8], limits: Limits) -> Result<Vec<&'a [u8]>> {

@@ -12,10 +12,10 @@ use bytes::Bytes;
 use http::header::CONTENT_LENGTH;
 use http::{HeaderMap, HeaderName, HeaderValue};
 
-use super::error::{Code, Error, Result, excerpt};
 use super::payload::invalid;
-use super::payload::media_type::MediaType;
-use super::version::Version;
+use crate::base::media_type::MediaType;
+use crate::base::{Code, Error, Result, excerpt};
+use crate::engine::Version;
 
 #[derive(Debug)]
 pub struct Part {

@@ -9,9 +9,9 @@ use http::header::CONTENT_TYPE;
 use http::{HeaderMap, Method};
 
 use super::{Limits, Part, Unit, add_header, within};
-use crate::odata::error::{Code, Result, excerpt, suggestion};
+use crate::base::media_type::MediaType;
+use crate::base::{Code, Result, excerpt, suggestion};
 use crate::odata::payload::json_tree::{self, Node};
-use crate::odata::payload::media_type::MediaType;
 use crate::odata::payload::{Body, invalid};
 
 const REQUEST_MEMBERS: &[&str] = &["id", "method", "url", "atomicityGroup", "dependsOn", "if", "headers", "body"];

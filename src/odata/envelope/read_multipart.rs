@@ -8,10 +8,10 @@ use http::{HeaderMap, Method};
 
 use super::mime::{split, take_headers, take_line};
 use super::{Limits, Part, Unit, quote, within};
-use crate::odata::error::{Result, excerpt};
+use crate::base::media_type::MediaType;
+use crate::base::{Result, excerpt};
+use crate::engine::Version;
 use crate::odata::payload::invalid;
-use crate::odata::payload::media_type::MediaType;
-use crate::odata::version::Version;
 
 pub fn read(media_type: MediaType, body: &Bytes, version: Version, limits: Limits) -> Result<Vec<Unit>> {
     let mut reader = Reader { batch: body, version, limits, requests: 0, ids: HashSet::new() };

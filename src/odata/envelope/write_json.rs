@@ -11,9 +11,9 @@ use serde::de::IgnoredAny;
 use serde_json::{Map, Value, json};
 
 use super::{Answer, Outcome};
-use crate::odata::error::Code;
+use crate::base::Code;
+use crate::base::media_type::MediaType;
 use crate::odata::payload::Body;
-use crate::odata::payload::media_type::MediaType;
 
 pub fn write(outcomes: Vec<Outcome>) -> Vec<u8> {
     let mut out = String::from(r#"{"responses":["#);

@@ -6,7 +6,7 @@ use http::HeaderName;
 use http::header::CONTENT_LENGTH;
 
 use super::{Answer, Outcome};
-use crate::odata::version::Version;
+use crate::engine::Version;
 
 /// Names that capitalising each word would misspell.
 const IRREGULAR_NAMES: &[&str] =

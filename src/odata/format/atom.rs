@@ -1,11 +1,11 @@
 //! Atom, and the plain XML that goes with it, for v2 and v3.
 
 use super::text::xml_text;
-use super::{Feed, Item, Writer, address};
-use crate::odata::bind::{Form, Output};
-use crate::odata::error::Error;
-use crate::odata::model::{Column, Navigation, Type};
-use crate::odata::primitive;
+use super::{Feed, Item, Writer};
+use crate::base::Error;
+use crate::engine::bind::{Form, Output};
+use crate::engine::model::{Column, Navigation, Type};
+use crate::engine::{address, primitive};
 use crate::store::Cell;
 
 const DECLARATION: &str = r#"<?xml version="1.0" encoding="utf-8"?>"#;

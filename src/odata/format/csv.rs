@@ -1,16 +1,15 @@
 //! CSV for people and their spreadsheets. A to-one expansion becomes columns such as `Group/Name`.
 
 use super::Item;
-use crate::odata::bind::{Form, Output, Property, Query};
-use crate::odata::error::{Code, Result};
-use crate::odata::execute::{Row, Table};
-use crate::odata::model::Type;
-use crate::odata::primitive;
+use crate::base::{Code, Result};
+use crate::engine::bind::{Form, Output, Property, Query};
+use crate::engine::execute::{Row, Table};
+use crate::engine::model::Type;
+use crate::engine::primitive;
+use crate::sheets::csv_text;
 use crate::store::Cell;
 
 const LARGEST_PIECE: usize = 1 << 20;
-/// Spreadsheets in East Asian locales take the full-width signs too.
-const FORMULA_STARTS: [char; 8] = ['=', '+', '-', '@', '＝', '＋', '－', '＠'];
 
 /// Fails if the query's result is not flat.
 pub fn header(query: &Query) -> Result<Vec<u8>> {
@@ -104,14 +103,4 @@ fn cell(out: &mut Vec<u8>, value: Cell, ty: Type) {
         _ => primitive::write(out, value, ty),
     }
     out.push(b',');
-}
-
-/// Writes text as one cell, which a spreadsheet will not run as a formula.
-pub fn csv_text(out: &mut Vec<u8>, text: &str) {
-    let would_run = text.starts_with(['\t', '\r']) || text.trim_start().starts_with(FORMULA_STARTS);
-    // Quotes tell empty text from null. Some spreadsheets split at semicolons and tabs too.
-    let quote = if text.is_empty() || text.contains([',', '"', '\r', '\n', ';', '\t']) { "\"" } else { "" };
-    let guard = if would_run { "'" } else { "" };
-    let escaped = if text.contains('"') { &text.replace('"', "\"\"") } else { text };
-    [quote, guard, escaped, quote].iter().for_each(|piece| out.extend_from_slice(piece.as_bytes()));
 }

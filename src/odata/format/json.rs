@@ -2,11 +2,11 @@
 
 use super::text::json_string;
 use super::{Feed, Format, Item, Link, Metadata, Writer};
-use crate::odata::bind::{Form, Output, Property, Query};
-use crate::odata::error::Error;
-use crate::odata::execute::Row;
-use crate::odata::model::{Column, Navigation, Type};
-use crate::odata::primitive;
+use crate::base::Error;
+use crate::engine::bind::{Form, Output, Property, Query};
+use crate::engine::execute::Row;
+use crate::engine::model::{Column, Navigation, Type};
+use crate::engine::primitive;
 use crate::store::Cell;
 
 /// Pieces that verbose JSON shares.

@@ -1,17 +1,18 @@
 //! Writes replies straight from rows, in each format that a client can ask for.
 
-pub mod address;
 mod atom;
 pub mod csv;
 mod json;
+mod next_link;
 mod text;
 mod verbose;
 
-use super::bind::{Expansion, Query};
-use super::error::{Code, Error};
-use super::execute::{Group, Page, Row, Table};
-use super::model::{Column, EntitySet, Model, Navigation};
-use super::version::Version;
+use crate::base::{Code, Error};
+use crate::engine::bind::{Expansion, Query};
+use crate::engine::execute::{Group, Page, Row, Table};
+use crate::engine::model::{Column, EntitySet, Model, Navigation};
+use crate::engine::write::PLAIN_TEXT;
+use crate::engine::{Version, address};
 use crate::store::Cell;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -89,7 +90,7 @@ impl<'a> Item<'a> {
 
     /// `None` unless this is a media entity.
     fn media_type(self) -> Option<&'a str> {
-        Some(self.row().cell(self.query.layout.media_type?).text().unwrap_or(super::write::PLAIN_TEXT))
+        Some(self.row().cell(self.query.layout.media_type?).text().unwrap_or(PLAIN_TEXT))
     }
 
     fn expansions(self) -> impl Iterator<Item = (&'a Expansion<'a>, &'a Table, &'a Group)> {
@@ -186,7 +187,7 @@ impl<'a> Writer<'a> {
         let query = &expansion.query;
         let count = query.counted.as_ref().map(|_| group.count);
         let next =
-            group.is_cut.then(|| address::rest_of_expansion(&self.url(parent), expansion, table, group, &self.style));
+            group.is_cut.then(|| next_link::rest_of_expansion(&self.url(parent), expansion, table, group, &self.style));
         Feed { query, table, rows: group.rows.clone(), count, next }
     }
 }

@@ -1,10 +1,9 @@
 //! The verbose JSON of v2 and v3.
 
 use super::{Feed, Item, Writer};
-use crate::odata::bind::{Form, Output};
-use crate::odata::model::{Column, Type};
-use crate::odata::primitive;
-use crate::odata::version::Version;
+use crate::engine::bind::{Form, Output};
+use crate::engine::model::{Column, Type};
+use crate::engine::{Version, primitive};
 use crate::store::Cell;
 
 impl Writer<'_> {

@@ -1,11 +1,12 @@
 //! Atom entries, and the plain XML of one property or link.
 
 use super::fields::{Fields, invalid_property, non_blank, type_name};
-use super::media_type::MediaType;
+use super::invalid;
 use super::xml_tree::Element;
 use super::xml_tree::Namespace::{Absent, Atom, Data, Metadata};
-use super::{Entry, Field, Scalar, invalid};
-use crate::odata::error::{Error, Result, excerpt};
+use crate::base::media_type::MediaType;
+use crate::base::{Error, Result, excerpt};
+use crate::engine::write::{Entry, Field, Scalar};
 
 const RELATED: [&str; 2] =
     ["http://schemas.microsoft.com/ado/2007/08/dataservices/related/", "http://docs.oasis-open.org/odata/ns/related/"];

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use encoding_rs::{Encoding, UTF_8};
 
 use super::invalid;
-use crate::odata::error::{Code, Result, excerpt};
+use crate::base::{Code, Result, excerpt};
 
 /// A byte order mark outranks the label, as in RFC 7303.
 pub fn decode<'a>(bytes: &'a [u8], label: Option<&str>) -> Result<Cow<'a, str>> {

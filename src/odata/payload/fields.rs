@@ -2,8 +2,9 @@
 
 use std::collections::HashMap;
 
-use super::{Field, invalid};
-use crate::odata::error::{Error, Result, excerpt};
+use super::invalid;
+use crate::base::{Error, Result, excerpt};
+use crate::engine::write::Field;
 
 #[derive(Default)]
 pub struct Fields<'a> {

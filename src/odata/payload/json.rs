@@ -1,9 +1,10 @@
 //! v4 JSON, v3 light JSON and verbose JSON, whose special names do not collide, so one reader serves all.
 
 use super::fields::{Fields, duplicate, invalid_property, non_blank, type_name};
+use super::invalid;
 use super::json_tree::{Node, Value};
-use super::{Entry, Field, Scalar, invalid};
-use crate::odata::error::{Code, Result, excerpt};
+use crate::base::{Code, Result, excerpt};
+use crate::engine::write::{Entry, Field, Scalar};
 
 enum Role<'a> {
     Property,

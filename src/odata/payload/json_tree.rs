@@ -7,7 +7,7 @@ use serde::de::IgnoredAny;
 
 use super::fields::duplicate;
 use super::{Budget, invalid};
-use crate::odata::error::Result;
+use crate::base::Result;
 
 pub struct Node<'a> {
     pub source: &'a str,

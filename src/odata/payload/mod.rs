@@ -5,7 +5,6 @@ mod charset;
 mod fields;
 mod json;
 pub(super) mod json_tree;
-pub(super) mod media_type;
 #[cfg(test)]
 pub(super) mod mutation;
 #[cfg(test)]
@@ -14,41 +13,9 @@ mod xml_tree;
 
 use std::borrow::Cow;
 
-use super::error::{Code, Error, Result, excerpt};
-use media_type::MediaType;
-
-#[derive(Clone, Debug, Default)]
-pub struct Entry {
-    /// A name occurs once, except that a collection may have both [`Field::Links`] and [`Field::Many`].
-    pub fields: Vec<(String, Field)>,
-    /// From `@odata.id`, `@id`, `__metadata.uri` or `atom:id`.
-    pub id: Option<String>,
-    /// From `@odata.etag` or `@etag`.
-    pub etag: Option<String>,
-    /// Without any `#`.
-    pub type_name: Option<String>,
-}
-
-#[derive(Clone, Debug)]
-pub enum Field {
-    Scalar(Scalar),
-    One(Entry),
-    Many(Vec<Entry>),
-    /// URLs from `Nav@odata.bind`, `Nav@bind`, or Atom related links without inline content.
-    Links(Vec<String>),
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub enum Scalar {
-    Null,
-    Boolean(bool),
-    /// A JSON number as it was written, so that no digit is lost.
-    Number(String),
-    /// A JSON string.
-    String(String),
-    /// XML text, whose type the model decides.
-    Untyped(String),
-}
+use crate::base::media_type::MediaType;
+use crate::base::{Code, Error, Result, excerpt};
+use crate::engine::write::{Entry, Field, Scalar};
 
 pub struct Body<'a> {
     pub content_type: Option<&'a str>,

@@ -8,7 +8,7 @@ use quick_xml::name::ResolveResult;
 use quick_xml::{NsReader, XmlVersion};
 
 use super::{Budget, invalid};
-use crate::odata::error::{Error, Result, excerpt};
+use crate::base::{Error, Result, excerpt};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Namespace {

@@ -4,11 +4,11 @@ use http::Method;
 use http::header::{IF_MATCH, IF_NONE_MATCH};
 
 use super::request::{Intent, Request};
-use crate::odata::Version;
-use crate::odata::bind::{Ending, Resource, Target};
-use crate::odata::error::{Code, Result};
-use crate::odata::model::{EntitySet, Operation, Writable};
-use crate::odata::payload::media_type::MediaType;
+use crate::base::media_type::MediaType;
+use crate::base::{Code, Result};
+use crate::engine::Version;
+use crate::engine::bind::{Ending, Resource, Target};
+use crate::engine::model::{EntitySet, Operation, Writable};
 
 /// Checks that the method applies and that the caller may use it.
 pub(super) fn admit(request: &Request, resource: &Resource) -> Result<Intent> {

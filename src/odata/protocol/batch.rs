@@ -13,9 +13,9 @@ use super::negotiate::Subject;
 use super::reply::{Payload, Reply, Returned, WithHeader, refusal};
 use super::request::{Intent, Request};
 use super::{Head, headers};
+use crate::base::{Code, Error, Result, excerpt};
+use crate::engine::write::{Content, Stage};
 use crate::odata::envelope::{self, Answer, Framing, Outcome, Part, Unit};
-use crate::odata::error::{Code, Error, Result, excerpt};
-use crate::odata::write::{Content, Stage};
 use crate::store::{Db, Store};
 
 /// The whole reply is held in memory.

@@ -11,14 +11,15 @@ use super::link;
 use super::read::{self, FOR_ENTITY};
 use super::reply::{Reply, Returned, WithHeader};
 use super::request::Request;
-use crate::odata::bind::{self, Ending, Resource, Selection, Target};
-use crate::odata::error::{Code, Error, Result, excerpt, suggestion};
-use crate::odata::execute;
-use crate::odata::model::{Action, EntitySet, Navigation, Operation};
-use crate::odata::payload::media_type::MediaType;
-use crate::odata::payload::{Entry, Field, Scalar};
-use crate::odata::syntax::{self, Options};
-use crate::odata::write::{Author, Content, Draft, Record, Stage, Transaction, Upload, storable, value_of};
+use crate::base::media_type::MediaType;
+use crate::base::{Code, Error, Result, excerpt, suggestion};
+use crate::engine::bind::{self, Ending, Resource, Selection, Target};
+use crate::engine::execute;
+use crate::engine::model::{Action, EntitySet, Navigation, Operation};
+use crate::engine::syntax::{self, Options};
+use crate::engine::write::{
+    Author, Content, Draft, Entry, Field, Record, Scalar, Stage, Transaction, Upload, storable, value_of,
+};
 use crate::store::Value;
 
 pub(super) fn respond(request: &Request, tx: &Transaction, references: &References) -> Result<Reply> {

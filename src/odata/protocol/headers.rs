@@ -4,7 +4,7 @@ use http::header::{AsHeaderName, IF_MATCH, IF_NONE_MATCH};
 use http::{HeaderMap, HeaderName, Method};
 
 use super::Head;
-use crate::odata::error::{Code, Result, excerpt};
+use crate::base::{Code, Result, excerpt};
 
 pub(super) fn text(headers: &HeaderMap, name: impl AsHeaderName) -> Option<&str> {
     str::from_utf8(headers.get(name)?.as_bytes()).ok()

@@ -7,11 +7,11 @@ use http::{Method, StatusCode};
 use super::headers::{self, State};
 use super::reply::Reply;
 use super::request::Request;
-use crate::odata::bind::{Selection, Target};
-use crate::odata::error::{Code, Result};
-use crate::odata::execute;
-use crate::odata::model::Navigation;
-use crate::odata::write::{Author, Record};
+use crate::base::{Code, Result};
+use crate::engine::bind::{Selection, Target};
+use crate::engine::execute;
+use crate::engine::model::Navigation;
+use crate::engine::write::{Author, Record};
 
 /// `members` are the entities that the address leads to from `source`.
 pub(super) fn respond(

@@ -11,7 +11,6 @@ mod reply;
 mod request;
 pub mod transfer;
 
-use std::path::PathBuf;
 use std::sync::Arc;
 
 use bytes::Bytes;
@@ -20,15 +19,15 @@ use futures_util::stream::BoxStream;
 use http::header::VARY;
 use http::{HeaderMap, Method, Response};
 
-pub use reply::{WithHeader, refusal};
-
-use super::error::Result;
-use super::model::{Caller, Model};
-use super::write::{Mode, Stage, Transaction};
-use super::{Limits, Site, Version};
+use crate::base::Result;
+use crate::engine::model::{Caller, Model};
+use crate::engine::write::{Mode, Stage, Transaction};
+use crate::engine::{Backend, Limits, Site, Version};
 use crate::store::{Db, Statement, Store};
 use reply::{Payload, Reply};
 use request::{Intent, Request};
+
+pub use reply::{WithHeader, refusal};
 
 /// Binding a longer query could hold up the other requests on its thread.
 const LONGEST_QUICK_QUERY: usize = 2_000;
@@ -45,13 +44,6 @@ pub struct Endpoint {
     pub local_url: Option<String>,
     pub site: &'static Site,
     pub caller: Caller,
-}
-
-/// What a root serves from.
-pub struct Backend {
-    pub store: Store,
-    /// Where uploads wait until they are stored.
-    pub spool: PathBuf,
 }
 
 /// A request's head. The path is below the root, and like the query it is still encoded.

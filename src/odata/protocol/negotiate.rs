@@ -4,10 +4,10 @@ use http::HeaderMap;
 use http::header::{ACCEPT, ACCEPT_CHARSET};
 
 use super::headers;
-use crate::odata::Version;
-use crate::odata::error::{Code, Result, excerpt};
+use crate::base::media_type::MediaType;
+use crate::base::{Code, Result, excerpt};
+use crate::engine::Version;
 use crate::odata::format::{Format, Metadata};
-use crate::odata::payload::media_type::MediaType;
 
 /// A version header in hundredths: 4.01 is 401. What follows a `;` names the client.
 fn hundredths(headers: &HeaderMap, name: &str) -> Result<Option<u32>> {

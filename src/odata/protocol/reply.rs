@@ -7,11 +7,11 @@ use http::{HeaderValue, Response, StatusCode};
 use super::negotiate::{self, Offer, Subject};
 use super::request::Request;
 use super::{Head, headers};
-use crate::odata::Version;
-use crate::odata::error::{Code, Error, Result};
+use crate::base::{Code, Error, Result};
+use crate::engine::Version;
+use crate::engine::model::Model;
+use crate::engine::syntax::{self, Dialect};
 use crate::odata::format::{Format, Style, Writer};
-use crate::odata::model::Model;
-use crate::odata::syntax::{self, Dialect};
 
 pub(super) type Reply = Response<Payload>;
 

@@ -8,14 +8,14 @@ use http::Method;
 use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
 
 use super::{Endpoint, Head, admission, headers, negotiate};
-use crate::odata::bind::{self, Ending, Resource};
-use crate::odata::error::{Code, Error, Result, excerpt};
-use crate::odata::execute::Cursor;
+use crate::base::media_type::MediaType;
+use crate::base::{Code, Error, Result, clock, excerpt};
+use crate::engine::bind::{self, Ending, Resource};
+use crate::engine::execute::Cursor;
+use crate::engine::syntax::{self, Dialect, Options, Segment};
+use crate::engine::write::Content;
+use crate::engine::{Context, Version, primitive};
 use crate::odata::payload;
-use crate::odata::payload::media_type::MediaType;
-use crate::odata::syntax::{self, Dialect, Options, Segment};
-use crate::odata::write::Content;
-use crate::odata::{Context, Version, calendar};
 
 /// The tree of a longer query would take too much memory.
 const LONGEST_POSTED_QUERY: usize = 1 << 20;
@@ -168,7 +168,7 @@ impl Request {
 
     pub fn context(&self) -> Context<'_> {
         let Endpoint { model, limits, site, caller, .. } = &*self.endpoint;
-        Context { model, caller, version: self.version, limits, site, now: calendar::now() }
+        Context { model, caller, version: self.version, limits, site, now: clock::now() }
     }
 
     pub fn resource<'a>(&'a self, context: &Context) -> Result<Resource<'a>> {
@@ -254,7 +254,7 @@ impl Request {
         for pair in self.query.split('&').filter(|pair| !pair.is_empty() && !is_replaced(pair)) {
             link.extend(utf8_percent_encode(pair, UNFIT_FOR_URL).chain(["&"]));
         }
-        link.extend(now.map(|now| format!("@{}={}&", bind::pin::NOW, calendar::text(now))));
+        link.extend(now.map(|now| format!("@{}={}&", bind::pin::NOW, primitive::time_text(now))));
         if link.len() > self.endpoint.limits.url_length + 2 {
             let advice =
                 "The result needs a next link, which this query is too long for. Use $top and $skip, or $format=csv.";

@@ -4,8 +4,8 @@ use std::path::Path;
 use std::sync::Arc;
 
 use bytes::Bytes;
-use futures_util::stream::BoxStream;
-use futures_util::{Stream, StreamExt, stream};
+use futures_util::stream::{self, BoxStream};
+use futures_util::{Stream, StreamExt};
 use http::header::{CONTENT_ENCODING, CONTENT_LENGTH};
 use http::{HeaderMap, Method, Response};
 use tokio::io::AsyncWriteExt;
@@ -13,9 +13,10 @@ use tokio::sync::mpsc;
 
 use super::reply::{Payload, Reply};
 use super::request::Request;
-use super::{Backend, Body, headers, read};
-use crate::odata::error::{Code, Error, Result};
-use crate::odata::write::Content;
+use super::{Body, headers, read};
+use crate::base::{Code, Error, Result};
+use crate::engine::Backend;
+use crate::engine::write::Content;
 use crate::store::{self, blobs};
 
 const LARGEST_UPLOAD_IN_MEMORY: usize = 256 << 10;

@@ -2,8 +2,8 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use crate::odata::Result;
-use crate::odata::write::{Record, Transaction};
+use crate::base::Result;
+use crate::engine::write::{Record, Transaction};
 use crate::review::Status;
 
 /// A contribution's column for the last event of its task before its latest round.

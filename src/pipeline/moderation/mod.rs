@@ -4,10 +4,10 @@ mod editors;
 mod submission;
 
 use crate::access::role::{COMPLIANCE, PARTICIPANT};
+use crate::base::{Code, Result};
 use crate::directory::{as_admin, is_admin};
-use crate::odata::model::{Column, Declarations, Navigation};
-use crate::odata::write::{Draft, Mode, Record, Rules, Stage, Transaction};
-use crate::odata::{Code, Result};
+use crate::engine::model::{Column, Declarations, Navigation};
+use crate::engine::write::{Draft, Mode, Record, Rules, Stage, Transaction};
 use crate::review::{self, CONTRIBUTIONS, REVIEWS_NOW, Status};
 use crate::scoring::{LOCKED, SAME_TASK, SAVED, SCORED, UNSCORED};
 

@@ -6,8 +6,8 @@ use serde_json::{Value as Json, json};
 use sha2::{Digest, Sha256};
 
 use super::{contributions_of, editors, program_of};
-use crate::odata::write::{Mode, Record, Transaction};
-use crate::odata::{Code, Result};
+use crate::base::{Code, Result};
+use crate::engine::write::{Mode, Record, Transaction};
 use crate::review::{self, CONTRIBUTIONS, Fields, Status};
 use crate::scoring::SAVED;
 

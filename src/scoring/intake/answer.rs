@@ -5,8 +5,8 @@ use std::io::Read;
 use super::paper::{Attempt, Question};
 use super::refusal;
 use super::report::Report;
-use crate::odata::write::{Record, Transaction, Upload};
-use crate::odata::{Result, excerpt};
+use crate::base::{Result, excerpt};
+use crate::engine::write::{Record, Transaction, Upload};
 use crate::scoring::answers::KEY;
 use crate::store::{self, blobs};
 

@@ -2,8 +2,8 @@
 
 use super::report::{Named, Report};
 use super::{Options, refusal};
-use crate::odata::write::{Record, Transaction};
-use crate::odata::{Result, excerpt, suggestion};
+use crate::base::{Result, excerpt, suggestion};
+use crate::engine::write::{Record, Transaction};
 
 pub fn named(record: &Record) -> Named {
     Named { id: record.id(), name: record.string("Name").to_owned() }

@@ -1,6 +1,6 @@
 //! The headings that people and form tools use, as `plain_name` spells them. In each list the best comes first.
 
-use crate::odata::sheet::plain_name;
+use crate::sheets::plain_name;
 
 type Headings = &'static str;
 

@@ -6,8 +6,8 @@ use csv::StringRecord;
 
 use super::headings::{self, is_among, numbered};
 use super::{Options, folded, refusal, tidy};
-use crate::odata::sheet::plain_name;
-use crate::odata::{Result, excerpt, suggestion};
+use crate::base::{Result, excerpt, suggestion};
+use crate::sheets::plain_name;
 
 /// Columns go by their places, from 0.
 #[derive(Default)]
@@ -235,7 +235,7 @@ impl Layout {
         }
     }
 
-    fn unclear(&self, problem: &str) -> crate::odata::Error {
+    fn unclear(&self, problem: &str) -> crate::base::Error {
         const MOST_SHOWN: usize = 20;
         let shown: Vec<_> = self.headings.iter().take(MOST_SHOWN).map(|name| format!("'{}'", excerpt(name))).collect();
         let more = if self.headings.len() > MOST_SHOWN { " and more" } else { "" };

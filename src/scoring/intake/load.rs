@@ -9,9 +9,9 @@ use super::paper::Paper;
 use super::person::{Person, label};
 use super::report::{Report, Taken};
 use super::{Options, answer, folded, refusal, tidy};
-use crate::odata::sheet::{Faults, Files, Row, Table};
-use crate::odata::write::{Stage, Transaction};
-use crate::odata::{Error, Result, excerpt};
+use crate::base::{Error, Result, excerpt};
+use crate::engine::write::{Stage, Transaction};
+use crate::sheets::{Faults, Files, Row, Table};
 
 /// What ends the reading of a row or an answer.
 pub enum Stop {

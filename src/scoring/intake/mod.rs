@@ -17,7 +17,7 @@ pub use route::routes;
 
 use unicode_normalization::UnicodeNormalization;
 
-use crate::odata::{Code, Error};
+use crate::base::{Code, Error};
 
 fn refusal(message: impl Into<String>) -> Error {
     Code::InvalidValue.because(message)

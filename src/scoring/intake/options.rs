@@ -2,7 +2,7 @@
 
 use clap::Args;
 
-use crate::odata::sheet::Habits;
+use crate::sheets::Habits;
 
 #[derive(Args)]
 #[group(id = "intake")]

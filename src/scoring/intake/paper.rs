@@ -6,8 +6,8 @@ use super::catalogue::{self, Rubric};
 use super::person::Person;
 use super::report::Report;
 use super::{answer, folded, refusal, tidy};
-use crate::odata::write::{Record, Transaction, Upload};
-use crate::odata::{Result, excerpt};
+use crate::base::{Result, excerpt};
+use crate::engine::write::{Record, Transaction, Upload};
 
 pub struct Paper {
     id: i64,

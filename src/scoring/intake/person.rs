@@ -3,8 +3,8 @@
 use super::layout::Layout;
 use super::load::{Placed, Reading};
 use super::{refusal, tidy};
-use crate::odata::model::Column;
-use crate::odata::sheet::{Row, Table};
+use crate::engine::model::Column;
+use crate::sheets::{Row, Table};
 
 pub struct Person {
     pub name: String,

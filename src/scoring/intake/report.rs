@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::Serialize;
 
-use crate::odata::excerpt;
+use crate::base::excerpt;
 
 #[derive(Default, Serialize)]
 #[serde(rename_all = "camelCase")]

@@ -9,10 +9,10 @@ use serde_json::json;
 
 use super::{Options, load, refusal};
 use crate::access::role::ADMIN;
-use crate::odata::sheet::{Files, Source};
-use crate::odata::write::Content;
-use crate::odata::{Code, Result, excerpt, suggestion};
+use crate::base::{Code, Result, excerpt, suggestion};
+use crate::engine::write::Content;
 use crate::rest::{Call, Reply, Route};
+use crate::sheets::{Files, Source};
 
 pub fn routes() -> Vec<Route> {
     vec![Route::post("/intake", take).uploading(admit)]

@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 use serde_json::{Value as Json, json};
 
 use super::{Compiled, compile};
-use crate::odata::{Code, Result};
+use crate::base::{Code, Result};
 
 /// `documents` is an object of schemas by `$id`, of which `org-root` is the root.
 fn compile_all(documents: Json) -> Result<Compiled> {

@@ -7,7 +7,7 @@ mod schemas;
 
 use serde_json::{Value as Json, json};
 
-use crate::odata::model::Model;
+use crate::engine::model::Model;
 
 pub fn document(model: &Model, root: &str) -> Json {
     let tags: Json = model.sets.iter().map(|set| json!({ "name": set.name, "description": set.description })).collect();

@@ -3,7 +3,7 @@
 use serde_json::{Value as Json, json};
 
 use super::{reference, schemas};
-use crate::odata::model::{Column, EntitySet, Type};
+use crate::engine::model::{Column, EntitySet, Type};
 
 pub const OF_COLLECTION: &[&str] =
     &["filter", "search", "orderby", "top", "skip", "count", "select", "expand", "compute", "apply", "format"];

@@ -5,8 +5,8 @@ use serde_json::{Value as Json, json};
 use super::responses::{self, Response};
 use super::schemas::{self, Shape};
 use super::{content, parameters};
+use crate::engine::model::{Action, EntitySet, Model, Navigation, Operation};
 use crate::odata::describe::edm;
-use crate::odata::model::{Action, EntitySet, Model, Navigation, Operation};
 
 /// A path and its operations. Their ids are its `name` and a verb, for generated clients to use.
 struct Path {

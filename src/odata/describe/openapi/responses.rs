@@ -4,7 +4,7 @@ use serde_json::{Value as Json, json};
 
 use super::schemas::{self, Shape};
 use super::{content, reference};
-use crate::odata::model::{EntitySet, Type};
+use crate::engine::model::{EntitySet, Type};
 
 pub type Response = (&'static str, Json);
 

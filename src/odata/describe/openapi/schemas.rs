@@ -3,8 +3,8 @@
 use serde_json::{Value as Json, json};
 
 use super::reference;
+use crate::engine::model::{Action, Column, EntitySet, Model, Navigation, Operation, Type, Writable};
 use crate::odata::describe::edm;
-use crate::odata::model::{Action, Column, EntitySet, Model, Navigation, Operation, Type, Writable};
 
 const ERROR: &str = "odata.error";
 

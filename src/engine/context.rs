@@ -1,0 +1,35 @@
+//! What every stage of a request may need to know.
+
+use super::limits::Limits;
+use super::model::{Caller, Model};
+use super::version::Version;
+
+/// What every stage of one request may need to know.
+#[derive(Clone, Copy)]
+pub struct Context<'a> {
+    pub model: &'static Model,
+    pub caller: &'a Caller,
+    pub version: Version,
+    pub limits: &'a Limits,
+    pub site: &'a Site,
+    /// Milliseconds since 1970.
+    pub now: i64,
+}
+
+/// Where a tenant is served, for links that outlive a request. No header of a request has a say in it.
+#[derive(Clone, Debug)]
+pub struct Site {
+    /// Without a final slash.
+    pub base: String,
+    pub tenant: String,
+}
+
+impl Site {
+    /// For work that makes no links.
+    pub const NOWHERE: &Self = &Self { base: String::new(), tenant: String::new() };
+
+    /// `path` starts with a slash.
+    pub fn link(&self, root: &str, path: &str) -> String {
+        format!("{}/{root}/{}{path}", self.base, self.tenant)
+    }
+}

@@ -1,0 +1,132 @@
+//! What each column of a file means, and so the row that its cells make.
+
+use crate::base::{Code, Error, Result, excerpt, suggestion};
+use crate::engine::model::{EntitySet, Type, Writable};
+use crate::engine::write::{Draft, TEXT, Upload};
+use crate::sheets::{Files, Row, Table, plain_name};
+
+pub const MEDIA_FILE: &str = "MediaFile";
+pub const MEDIA_TYPE: &str = "MediaType";
+/// Lists the columns whose empty cell is empty text rather than null.
+pub const EMPTY_TEXT: &str = "EmptyText";
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Meaning {
+    Column(usize),
+    /// A property that the server works out.
+    Derived(usize),
+    Text,
+    MediaFile,
+    MediaType,
+    EmptyText,
+    /// A spreadsheet's spare column, which must stay empty.
+    Unnamed,
+}
+
+/// An error, and the place of the cell that it is about.
+pub(super) type Fault = (Option<usize>, Error);
+
+fn known(set: &EntitySet) -> impl Iterator<Item = (&'static str, Meaning)> {
+    let columns = set.columns.iter().enumerate().filter_map(|(index, column)| match (column.writable, column.hidden) {
+        (Writable::Never, true) => None,
+        (Writable::Never, false) => Some((column.name, Meaning::Derived(index))),
+        _ => Some((column.name, Meaning::Column(index))),
+    });
+    let media = [(TEXT, Meaning::Text), (MEDIA_FILE, Meaning::MediaFile), (MEDIA_TYPE, Meaning::MediaType)];
+    columns.chain(media.into_iter().filter(|_| set.media.is_some())).chain([(EMPTY_TEXT, Meaning::EmptyText)])
+}
+
+pub(super) fn meaning(set: &EntitySet, header: &str) -> Option<Meaning> {
+    let wanted = plain_name(header);
+    known(set).find(|(name, _)| name.eq_ignore_ascii_case(&wanted)).map(|(_, meaning)| meaning)
+}
+
+pub(super) struct Columns {
+    set: &'static EntitySet,
+    meanings: Vec<Meaning>,
+}
+
+impl Columns {
+    pub fn new(set: &'static EntitySet, header: &Row) -> Result<Self, Vec<Fault>> {
+        let (mut meanings, mut faults) = (Vec::new(), Vec::new());
+        for name in &header.cells {
+            let mut refuse = |problem: String| faults.push((None, Code::InvalidBody.because(problem)));
+            match meaning(set, name) {
+                _ if name.is_empty() => meanings.push(Meaning::Unnamed),
+                Some(meaning) if !meanings.contains(&meaning) => meanings.push(meaning),
+                Some(_) => refuse(format!("The column {} comes twice.", excerpt(name))),
+                None => {
+                    let hint = suggestion(name, known(set).map(|(name, _)| name));
+                    refuse(format!("{} has no column '{}'.{hint}", set.name, excerpt(name)));
+                }
+            }
+        }
+        if faults.is_empty() { Ok(Self { set, meanings }) } else { Err(faults) }
+    }
+
+    pub fn place(&self, wanted: Meaning) -> Option<usize> {
+        self.meanings.iter().position(|meaning| *meaning == wanted)
+    }
+
+    pub fn draft(&self, table: &Table, row: &Row, files: &dyn Files) -> Result<Draft, Vec<Fault>> {
+        let (mut draft, mut faults, mut text) = (Draft::new(self.set), Vec::new(), None);
+        draft.is_exact = table.is_exact;
+        for (place, (meaning, cell)) in self.meanings.iter().zip(&row.cells).enumerate() {
+            let outcome = match *meaning {
+                Meaning::Column(index) => {
+                    table.value(row, place, &self.set.columns[index]).map(|value| draft.put_at(index, value))
+                }
+                Meaning::Text if !cell.is_empty() => {
+                    text = Some(cell);
+                    Ok(())
+                }
+                Meaning::Unnamed if !cell.trim().is_empty() => Err(invalid("This column has no name.")),
+                _ => Ok(()),
+            };
+            faults.extend(outcome.err().map(|error| (Some(place), error)));
+        }
+        for name in self.cell(row, Meaning::EmptyText).unwrap_or_default().split_whitespace() {
+            match meaning(self.set, name) {
+                Some(Meaning::Text) => text = text.or(Some("")),
+                Some(Meaning::Column(index)) if self.set.columns[index].ty == Type::String => {
+                    if draft.values[index].is_null() {
+                        draft.put_at(index, "".into());
+                    }
+                }
+                _ => faults
+                    .push((None, invalid(format!("'{}' is not a column of text.", excerpt(name))).about(EMPTY_TEXT))),
+            }
+        }
+        match self.media(table, row, text, files) {
+            Ok(media) => draft.media = media,
+            Err(error) => faults.push((None, error)),
+        }
+        if faults.is_empty() { Ok(draft) } else { Err(faults) }
+    }
+
+    fn cell<'r>(&self, row: &'r Row, meaning: Meaning) -> Option<&'r str> {
+        row.cells.get(self.place(meaning)?).map(str::trim).filter(|cell| !cell.is_empty())
+    }
+
+    fn media(&self, table: &Table, row: &Row, text: Option<&str>, files: &dyn Files) -> Result<Option<Upload>> {
+        let content_type = self.cell(row, Meaning::MediaType).map(str::to_owned);
+        let is_fit = |name: &String| name.contains('/') && name.bytes().all(|byte| matches!(byte, b'\t' | b' '..=b'~'));
+        if !content_type.as_ref().is_none_or(is_fit) {
+            return Err(invalid("MediaType must be a media type such as image/png.").about(MEDIA_TYPE));
+        }
+        Ok(match (text, self.cell(row, Meaning::MediaFile)) {
+            (Some(_), Some(_)) => return Err(invalid("Give Text or MediaFile, not both.").about(MEDIA_FILE)),
+            (Some(text), None) => Some(Upload { content_type, ..Upload::text(text.to_owned()) }),
+            (None, Some(path)) => {
+                let unusable = |error| invalid(format!("The file cannot be used: {error}.")).about(MEDIA_FILE);
+                let content = files.media(table.name, path).map_err(unusable)?;
+                Some(Upload { content_type: content_type.or_else(|| Some("application/octet-stream".into())), content })
+            }
+            (None, None) => None,
+        })
+    }
+}
+
+fn invalid(message: impl Into<String>) -> Error {
+    Code::InvalidValue.because(message)
+}
