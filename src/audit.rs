@@ -1,35 +1,11 @@
 //! The audit trail: who changed which value, and when.
 
-use sea_query::Table;
-
 use crate::access::role::{OVERSEERS, SCORER};
 use crate::base::Result;
 use crate::engine::model::{Column, EntitySet, Navigation, Type};
 use crate::engine::write::{Draft, Record, Transaction};
-use crate::store::schema::{index, integer, text};
-use crate::store::{self, Db};
 
 const SET: &str = "AuditEvents";
-
-pub fn create_table(db: &Db) -> store::Result<()> {
-    // No foreign keys, since the trail outlives what it tells of.
-    db.create_table(
-        Table::create()
-            .table(SET)
-            .col(integer("ID").not_null().primary_key())
-            .col(integer("TimeStampUtc").not_null())
-            .col(integer("UserID"))
-            .col(text("UserName").not_null())
-            .col(text("EntitySet").not_null())
-            .col(text("Entity").not_null())
-            .col(text("Property").not_null())
-            .col(text("OldValue"))
-            .col(text("NewValue"))
-            .col(integer("QuestionID"))
-            .col(integer("ResultID")),
-    )?;
-    db.create_index(&index(SET, "by_task", &["ResultID", "QuestionID"]))
-}
 
 pub fn set() -> EntitySet {
     EntitySet::new(SET, "AuditEvent", "Every change of a status or a score, with who made it and when.")

@@ -13,6 +13,7 @@ mod engine;
 mod governance;
 mod grading;
 mod http;
+mod migrations;
 mod notify;
 mod odata;
 mod pipeline;

@@ -81,12 +81,13 @@ fn delete_where(db: &Db, condition: Expr) -> store::Result<usize> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::access::{PasswordHash, Role, create_tables, role};
+    use crate::access::{PasswordHash, Role, role};
     use crate::store::Schema;
 
     #[test]
     fn a_token_ends_when_it_expires_and_is_then_swept_away() {
-        static SCHEMA: Schema = Schema { migrations: &[create_tables], routines: &[], postgres_routines: String::new };
+        static SCHEMA: Schema =
+            Schema { migrations: crate::migrations::ALL, routines: &[], postgres_routines: String::new };
         let file = tempfile::NamedTempFile::new().unwrap();
         let db = Db::create(file.path(), &SCHEMA).unwrap();
         let user = users::add(&db, "ann", Role::named(role::SCORER).unwrap(), PasswordHash(String::new())).unwrap();

@@ -15,11 +15,9 @@ mod rounds;
 pub mod statuses;
 mod submission_routes;
 pub mod submissions;
-mod tables;
 
 pub use eligibility::eligible_members;
 pub use rounds::total_limit;
-pub use tables::create_tables;
 
 use crate::engine::model::{Declarations, Navigation};
 use crate::rest::Route;

@@ -2,11 +2,9 @@
 
 pub mod grants;
 pub mod members;
-mod tables;
 pub mod teams;
 mod users;
 
-pub use tables::create_tables;
 pub use users::name_of;
 
 use crate::access::role::ADMIN;

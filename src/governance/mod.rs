@@ -18,13 +18,11 @@ mod packages;
 mod registry;
 mod requirements;
 mod schema;
-mod tables;
 mod uploads;
 pub mod versions;
 mod views;
 
 pub use entity_routes::contents;
-pub use tables::create_tables;
 
 use crate::engine::model::Declarations;
 use crate::rest::Route;

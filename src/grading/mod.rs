@@ -13,7 +13,6 @@ mod learner;
 mod pages;
 mod reply;
 mod request;
-mod tables;
 mod tokens;
 mod web;
 
@@ -29,7 +28,6 @@ use crate::rest;
 
 pub use attempt::send_due;
 pub use call::Service;
-pub use tables::create_tables;
 pub use web::{Exchange, PREFIX, Route, own_page_url, serve};
 
 pub struct Settings {

@@ -9,23 +9,10 @@ use crate::access::users;
 use crate::base::Result;
 use crate::engine::model::{Column, Declarations, EntitySet, Exposure, Navigation};
 use crate::engine::write::{Record, Transaction};
-use crate::store::schema::{Columns, index, integer, numbered_table, reference, required, required_text, text};
-use crate::store::{self, Db, outbox};
+use crate::store::outbox;
 
 const SET: &str = "Notifications";
 const MAIL: &str = "mail";
-
-pub fn create_table(db: &Db) -> store::Result<()> {
-    db.create_table(
-        numbered_table(SET, "ID")
-            .with(required, &["UserID", "CreatedOn"])
-            .col(integer("MailedOn"))
-            .with(required_text, &["Subject", "Body"])
-            .with(text, &["Link", "Topic"])
-            .foreign_key(&mut reference("UserID", "Users")),
-    )?;
-    db.create_index(&index(SET, "by_user", &["UserID", "Topic"]))
-}
 
 pub fn declare(sets: &mut Declarations) {
     sets.add([EntitySet::new(SET, "Notification", "Messages to a user.")

@@ -8,14 +8,14 @@ mod tenant;
 
 use std::sync::LazyLock;
 
-use crate::access::{self, role};
+use crate::access::role;
 use crate::base::{self, clock};
 use crate::engine::model::{Caller, Declarations, Model};
 use crate::engine::write::{Mode, Stage, Transaction};
 use crate::engine::{Context, Limits, Site, Version, routines};
 use crate::rest::Router;
-use crate::store::{self, Db, Schema, blobs, outbox};
-use crate::{audit, challenges, directory, governance, grading, notify, review, scoring};
+use crate::store::{Db, Schema};
+use crate::{audit, challenges, directory, governance, grading, migrations, notify, review, scoring};
 
 pub use tenant::{Outside, Tenant, Tenants};
 
@@ -49,21 +49,7 @@ pub static ROUTER: LazyLock<Router> = LazyLock::new(|| {
 });
 
 pub static SCHEMA: Schema =
-    Schema { migrations: &[format_1], routines: routines::ALL, postgres_routines: routines::postgres::definitions };
-
-fn format_1(db: &Db) -> store::Result<()> {
-    blobs::create_tables(db)?;
-    outbox::create_table(db)?;
-    access::create_tables(db)?;
-    audit::create_table(db)?;
-    scoring::create_tables(db)?;
-    directory::create_tables(db)?;
-    notify::create_table(db)?;
-    governance::create_tables(db)?;
-    challenges::create_tables(db)?;
-    grading::create_tables(db)?;
-    review::create_tables(db)
-}
+    Schema { migrations: migrations::ALL, routines: routines::ALL, postgres_routines: routines::postgres::definitions };
 
 /// The program itself, as the audit trail names it.
 pub fn own_caller(name: &str) -> Caller {

@@ -9,7 +9,6 @@ mod listing;
 mod programs;
 mod rounds;
 mod status;
-mod tables;
 mod verdicts;
 
 pub use contents::{Fields, pinned_metadata};
@@ -17,7 +16,6 @@ pub use contributions::{SET as CONTRIBUTIONS, generate, regenerate};
 pub use envelope::{PREFIX, wrap};
 pub use rounds::{REVIEWS_NOW, notices_about, start_round, withdraw};
 pub use status::Status;
-pub use tables::create_tables;
 
 use crate::base::Result;
 use crate::engine::model::{Column, Declarations, Exposure};

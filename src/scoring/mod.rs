@@ -9,11 +9,9 @@ mod marks;
 mod questions;
 mod results;
 mod rubrics;
-mod tables;
 mod tasks;
 
 pub use claims::{claim, claim_action, has_ended_lease, release_ended_leases};
-pub use tables::create_tables;
 pub use tasks::{LOCKED, SAVED, SCORED, UNSCORED, final_score};
 
 use crate::access::role::{ADMIN, COMPLIANCE, PARTICIPANT, REPORTER, SCORER};

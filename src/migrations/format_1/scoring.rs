@@ -2,9 +2,17 @@
 
 use sea_query::{ConditionalStatement, Expr, ExprTrait, IndexOrder};
 
-use super::{SAME_ANSWER, SAME_MARK, SAME_TASK};
 use crate::store::schema::{Columns, clustered_table, index, integer, numbered_table, references, required, text};
 use crate::store::{Db, Result};
+
+const SAME_TASK: &[(&str, &str)] = &[("QuestionID", "QuestionID"), ("ResultID", "ResultID")];
+const SAME_ANSWER: &[(&str, &str)] = &[
+    ("QuestionID", "QuestionID"),
+    ("ResultID", "ResultID"),
+    ("BlockNumber", "BlockNumber"),
+    ("Occurrence", "Occurrence"),
+];
+const SAME_MARK: &[(&str, &str)] = &[("QuestionID", "QuestionID"), ("RubricID", "RubricID"), ("ResultID", "ResultID")];
 
 pub fn create_tables(db: &Db) -> Result<()> {
     create_catalogue(db)?;
