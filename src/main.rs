@@ -2,25 +2,16 @@
 //!
 //! `docs/architecture.md` is the map of these modules.
 
-mod access;
-mod audit;
+mod api;
+mod app;
+mod areas;
 mod base;
-mod challenges;
 mod cli;
 mod console;
-mod directory;
 mod engine;
-mod governance;
-mod grading;
-mod http;
 mod migrations;
-mod notify;
 mod odata;
-mod pipeline;
-mod rest;
-mod review;
-mod scoring;
-mod shapes;
+mod server;
 mod sheets;
 mod store;
 

@@ -6,10 +6,10 @@ use clap::Subcommand;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use super::{Place, Result, say};
-use crate::access::{self, PasswordHash, REVOCATION_DELAY, Role, role, tokens, users};
+use crate::app::SCHEMA;
+use crate::areas::people::{self, PasswordHash, REVOCATION_DELAY, Role, role, tokens, users};
 use crate::base::clock;
 use crate::engine::primitive;
-use crate::pipeline::SCHEMA;
 use crate::store::{self, Db};
 
 #[derive(Subcommand)]
@@ -121,7 +121,7 @@ impl TokenCommand {
 }
 
 /// Returns only once a running server has stopped trusting what it remembered.
-fn withdraw(db: &Db, change: impl FnOnce() -> access::Result<()>) -> Result {
+fn withdraw(db: &Db, change: impl FnOnce() -> people::Result<()>) -> Result {
     db.transaction(change)?;
     std::thread::sleep(REVOCATION_DELAY);
     Ok(())

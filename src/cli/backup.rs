@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::{Place, Result, say};
-use crate::pipeline::SCHEMA;
+use crate::app::SCHEMA;
 
 pub(super) fn back_up(place: &Place, path: &Path) -> Result {
     let (tenant, name) = (place.tenant()?, path.display());

@@ -1,12 +1,12 @@
 //! The `explain` command.
 
 use super::{Place, Result, say};
-use crate::access::users;
+use crate::app::{self, MODEL};
+use crate::areas::people::users;
 use crate::base::Code;
 use crate::engine::{Limits, Site};
-use crate::http::ROOTS;
 use crate::odata::protocol::{self, Endpoint};
-use crate::pipeline::{self, MODEL};
+use crate::server::ROOTS;
 use crate::store::Value;
 
 pub(super) fn run(mut place: Place, url: &str, user: Option<&str>) -> Result {
@@ -26,7 +26,7 @@ pub(super) fn run(mut place: Place, url: &str, user: Option<&str>) -> Result {
     let db = place.open()?;
     let caller = match user.map(|name| users::named(&db, name)).transpose()? {
         Some(user) => users::caller(&user),
-        None => pipeline::own_caller("explain"),
+        None => app::own_caller("explain"),
     };
     let url = format!("http://localhost/{}/{}/", root.name, place.tenant()?);
     let endpoint = Endpoint {

@@ -6,7 +6,7 @@ use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
 use super::{Place, Result, say};
-use crate::pipeline::MODEL;
+use crate::app::MODEL;
 use crate::sheets::export::{self, Destination};
 use crate::store::{Db, sync_folder};
 

@@ -7,8 +7,8 @@ use clap::Args;
 
 use super::sheets::{Disk, load_or_rehearse};
 use super::{Place, Result, say};
+use crate::app;
 use crate::engine::write::Mode;
-use crate::pipeline;
 use crate::sheets::{Habits, import};
 
 const EXTENSIONS: [&str; 3] = ["csv", "tsv", "xlsx"];
@@ -31,7 +31,7 @@ pub(super) fn run(place: &Place, Options { paths, dry_run, habits }: &Options) -
     }
     let db = place.open()?;
     let disk = Disk::new()?;
-    let load = || pipeline::act(&db, "import", Mode::Import, |tx| import::load(tx, &{ disk }, &names, habits));
+    let load = || app::act(&db, "import", Mode::Import, |tx| import::load(tx, &{ disk }, &names, habits));
     for (name, tally) in load_or_rehearse(&db, *dry_run, load)? {
         say(format_args!("{name}: {} added, {} updated", tally.added, tally.updated))?;
     }

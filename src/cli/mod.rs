@@ -21,8 +21,8 @@ use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand};
 
+use crate::app::SCHEMA;
 use crate::base::suggestion;
-use crate::pipeline::SCHEMA;
 use crate::store::{Db, Home};
 
 type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error + Send + Sync>>;
@@ -77,7 +77,7 @@ enum Command {
         /// CSV or xlsx, with a row per answer, or a row per participant and a column per question
         file: String,
         #[command(flatten)]
-        options: Box<crate::scoring::intake::Options>,
+        options: Box<crate::areas::intake::Options>,
     },
     /// Write the scoring data as the files that import reads, into a new or empty folder
     Export {

@@ -3,9 +3,9 @@
 use clap::{ArgGroup, Args};
 
 use super::{Place, Result, say};
+use crate::app::act;
+use crate::areas::purge::{self, Participant};
 use crate::engine::write::Mode;
-use crate::pipeline::act;
-use crate::pipeline::purge::{self, Participant};
 
 #[derive(Args)]
 #[command(group(ArgGroup::new("whose").required(true)))]

@@ -3,9 +3,9 @@
 use std::time::Duration;
 
 use super::{Place, Result, say};
+use crate::app::act;
+use crate::areas::governance::cache;
 use crate::engine::write::Mode;
-use crate::governance::cache;
-use crate::pipeline::act;
 
 /// A running server looks for the lock at most this far apart.
 const PAUSE: Duration = Duration::from_millis(100);

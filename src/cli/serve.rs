@@ -11,13 +11,14 @@ use tokio::net::TcpListener;
 use tracing::Level;
 
 use super::{Place, Result, STACK_SIZE, graders, signals};
+use crate::areas::grading;
+use crate::areas::notify::Mailer;
 use crate::base::clock;
 use crate::engine::Limits;
-use crate::http::Settings;
-use crate::notify::Mailer;
-use crate::pipeline::{Outside, Tenants};
+use crate::server;
+use crate::server::Settings;
+use crate::server::tenants::{Outside, Tenants};
 use crate::store::Capacity;
-use crate::{grading, http as server};
 
 const DEFAULT: Limits = Limits::DEFAULT;
 

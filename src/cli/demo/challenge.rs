@@ -4,11 +4,11 @@ use serde_json::{Value as Json, json};
 
 use super::script::{Script, id};
 use super::{ADMIN, PARTICIPANT};
-use crate::access::users::SIGNED_IN;
+use crate::areas::challenges::statuses::{INVALID, SCORED};
+use crate::areas::people::users::SIGNED_IN;
+use crate::areas::shapes::time_text;
 use crate::base::calendar::DAY;
-use crate::challenges::statuses::{INVALID, SCORED};
 use crate::cli::Result;
-use crate::shapes::time_text;
 use crate::store::Value;
 
 const EXTRAS: [&str; 6] = ["entrant-1", "entrant-2", "entrant-3", "entrant-4", "entrant-5", "entrant-6"];

@@ -5,13 +5,14 @@ use url::Url;
 
 use super::script::{Script, id};
 use super::{ADMIN, PARTICIPANT, quiz};
-use crate::access::users::{self, SIGNED_IN};
+use crate::app;
+use crate::areas::grading;
+use crate::areas::people::users::{self, SIGNED_IN};
 use crate::cli::Result;
 use crate::engine::Site;
 use crate::engine::write::{Mode, Record, Transaction};
-use crate::http::loopback;
+use crate::server::loopback;
 use crate::store::Db;
-use crate::{grading, pipeline};
 
 /// A later run knows the demo's grader by this, whatever its port was.
 const PATH: &str = "/scorebook-demo/gauge";
@@ -49,7 +50,7 @@ pub(super) fn reopen(db: &Db, site: &Site, grader: &str) -> Result<Option<String
         Ok(ours.iter().map(|row| row.number("EvaluationID")).min())
     };
     db.transaction(|| {
-        let exercise = pipeline::act(db, "demo", Mode::Import, repoint)?;
+        let exercise = app::act(db, "demo", Mode::Import, repoint)?;
         let can_sign_in = users::find(db, PARTICIPANT)?.is_some_and(|user| !user.disabled);
         let link = |exercise| Script::new(db, site).act(PARTICIPANT, |tx| grading::own_page_url(tx, exercise));
         exercise.filter(|_| can_sign_in).map(link).transpose()

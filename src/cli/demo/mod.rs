@@ -13,12 +13,12 @@ use std::io::{self, Cursor};
 use include_dir::{Dir, include_dir};
 
 use super::{Place, Result, say, serve};
-use crate::access::{PasswordHash, Role, role, tokens, users};
+use crate::app::{self, SCHEMA};
+use crate::areas::people::{PasswordHash, Role, role, tokens, users};
 use crate::base::secret::random_secret;
 use crate::base::{calendar, clock};
 use crate::engine::Site;
 use crate::engine::write::{Content, Mode};
-use crate::pipeline::{self, SCHEMA};
 use crate::sheets::{Files, Habits, Source, import};
 use crate::store::Db;
 use script::Script;
@@ -70,7 +70,7 @@ pub(super) fn run(place: &Place, options: serve::Options) -> Result {
 fn fill(db: &Db, site: &Site, grader: &str) -> Result<(String, String)> {
     let sheets: Vec<String> = FIXTURES.files().map(|file| file.path().display().to_string()).collect();
     db.transaction(|| {
-        pipeline::act(db, "demo", Mode::Import, |tx| import::load(tx, &BuiltIn, &sheets, &Habits::default()))
+        app::act(db, "demo", Mode::Import, |tx| import::load(tx, &BuiltIn, &sheets, &Habits::default()))
     })?;
     let mut logins = Vec::new();
     for (name, role) in USERS {

@@ -2,10 +2,10 @@
 
 use super::script::Script;
 use super::{ADMIN, PARTICIPANT, SCORER, program};
+use crate::areas::scoring::SAVED;
 use crate::base;
 use crate::cli::Result;
 use crate::engine::write::{Content, Record, Transaction, Upload};
-use crate::scoring::SAVED;
 
 const ASSESSMENT: i64 = 4_810_273_365_104;
 /// The fixtures' essay on transactions, and its rubric.

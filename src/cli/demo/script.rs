@@ -3,16 +3,16 @@
 use http::Method;
 use serde_json::{Map, Value as Json};
 
-use crate::access::{PasswordHash, Role, role, users};
+use crate::api::rest::{Call, Reply};
+use crate::app::{MODEL, ROUTER};
+use crate::areas::governance::files;
+use crate::areas::people::{PasswordHash, Role, role, users};
 use crate::base::json::Object;
 use crate::base::secret::random_secret;
 use crate::base::{self, clock};
 use crate::cli::Result;
 use crate::engine::write::{Mode, Stage, Transaction};
 use crate::engine::{Context, Limits, Site, Version};
-use crate::governance::files;
-use crate::pipeline::{MODEL, ROUTER};
-use crate::rest::{Call, Reply};
 use crate::store::Db;
 
 pub(super) struct Script<'a> {
@@ -70,7 +70,7 @@ impl<'a> Script<'a> {
 
     /// Returns the new entity.
     pub fn add_entity(&self, user: &str, type_name: &str, mut entity: Json) -> Result<Json> {
-        entity["concreteType"] = crate::shapes::concrete_type(type_name).into();
+        entity["concreteType"] = crate::areas::shapes::concrete_type(type_name).into();
         self.call(user, "POST /repo/v1/entity", &entity)
     }
 

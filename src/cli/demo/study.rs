@@ -4,9 +4,9 @@ use serde_json::{Value as Json, json};
 
 use super::script::{Script, id};
 use super::{ADMIN, COMPLIANCE};
-use crate::access::users::SIGNED_IN;
+use crate::areas::people::users::SIGNED_IN;
+use crate::areas::shapes::concrete_type;
 use crate::cli::Result;
-use crate::shapes::concrete_type;
 
 /// Each comes after those that it refers to, and the last is the one bound.
 const SCHEMAS: [&str; 3] = [

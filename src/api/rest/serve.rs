@@ -1,0 +1,233 @@
+//! One request to a route: its body comes in, its handler runs in a transaction, and its reply goes out.
+
+use std::sync::Arc;
+
+use bytes::Bytes;
+use futures_util::{Stream, StreamExt};
+use http::header::{
+    ALLOW, AUTHORIZATION, CONTENT_DISPOSITION, CONTENT_LENGTH, CONTENT_SECURITY_POLICY, CONTENT_TYPE, LOCATION, ORIGIN,
+    RETRY_AFTER, WWW_AUTHENTICATE, X_CONTENT_TYPE_OPTIONS,
+};
+use http::{HeaderMap, Method, Response, StatusCode};
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
+use serde_json::{Map, Value as Json, json};
+
+use crate::api::rest::{Call, Reply, Route};
+use crate::areas::people::role::REPORTER;
+use crate::base::json::Object;
+use crate::base::{Code, Error, Result};
+use crate::engine::model::Caller;
+use crate::engine::write::{Content, Transaction};
+use crate::engine::{Backend, Limits, Session};
+use crate::odata::json_value;
+use crate::odata::protocol::{Body, Head, WithHeader, transfer};
+
+/// Parsing more could hold up the other requests on its thread.
+const LONGEST_QUICK_BODY: usize = 64 << 10;
+
+/// A request that has found its route.
+pub struct Visit {
+    /// Its caller has no id if no credentials came.
+    pub session: Session,
+    pub route: &'static Route,
+    pub asked: Arc<Asked>,
+    pub envelope: Option<Envelope>,
+}
+
+/// Wraps a reply or a refusal. It is given the request's body, if that has been read.
+pub type Envelope = fn(&Head, Option<Object>, Result<&Json, &Error>) -> Response<Body>;
+
+pub struct Asked {
+    /// This tenant's `/rest` root as the caller reaches it, without a final slash.
+    pub root: String,
+    pub parameters: Map<String, Json>,
+    pub head: Head,
+}
+
+enum Sent {
+    Json(Map<String, Json>),
+    Upload(Content),
+}
+
+impl Sent {
+    fn fields(&self) -> Option<Object<'_>> {
+        if let Self::Json(fields) = self { Some(Object(fields)) } else { None }
+    }
+}
+
+pub async fn serve(visit: Visit, body: impl Stream<Item = Result<Bytes>> + Unpin) -> Response<Body> {
+    let (session, route) = (&visit.session, visit.route);
+    if let Err(error) = visit.admit() {
+        return turn_away(&visit.asked.head, body, &error, visit.envelope).await;
+    }
+    let mut received = None;
+    let answer = async {
+        let (sent, asked) = (Arc::new(receive(&visit, body).await?), Arc::clone(&visit.asked));
+        received = Some(Arc::clone(&sent));
+        let run = move |tx: &Transaction| asked.run(tx, &sent, route.handle);
+        let reply = if route.writes { session.write(run).await } else { session.read(run).await }?;
+        let reply = if let Reply::Continued(rest) = reply { rest(session.clone()).await? } else { reply };
+        if let Reply::After(_, work) = reply {
+            // The change is made. If this fails, the work is still queued, and is finished in the background.
+            while session.write(work).await.unwrap_or(false) {}
+        }
+        Ok::<_, Error>(reply)
+    };
+    let (answer, head) = (answer.await, &visit.asked.head);
+    let sent = received.as_deref().and_then(Sent::fields);
+    match (answer, visit.envelope) {
+        (Ok(Reply::Json(_, result)), Some(wrap)) => wrap(head, sent, Ok(&result)),
+        (Err(error), Some(wrap)) => wrap(head, sent, Err(&error)),
+        (Ok(reply), _) => deliver(&session.backend, reply, &head.method),
+        (Err(error), None) if error.code == Code::Forbidden && session.caller.id.is_none() && !route.writes => {
+            refusal(&no_credentials())
+        }
+        (Err(error), None) => refusal(&error),
+    }
+}
+
+/// Refuses a request whose body is unread. An envelope may echo a part of that, so a short one is read for it.
+pub async fn turn_away(
+    head: &Head,
+    body: impl Stream<Item = Result<Bytes>> + Unpin,
+    error: &Error,
+    envelope: Option<Envelope>,
+) -> Response<Body> {
+    let Some(wrap) = envelope else { return refusal(error) };
+    let bytes = transfer::gather(body, &head.headers, LONGEST_QUICK_BODY).await.unwrap_or_default();
+    let sent = json_value(content_type(&head.headers), &bytes, Limits::DEFAULT.nesting).ok();
+    wrap(head, sent.as_ref().and_then(Json::as_object).map(Object), Err(error))
+}
+
+pub fn no_credentials() -> Error {
+    Code::Unauthorized.because("Send credentials: HTTP Basic, or a bearer token.")
+}
+
+async fn receive(visit: &Visit, body: impl Stream<Item = Result<Bytes>> + Unpin) -> Result<Sent> {
+    let (headers, Session { backend, limits, .. }) = (&visit.asked.head.headers, &visit.session);
+    if let Some(admit) = visit.route.admit_upload {
+        let asked = Arc::clone(&visit.asked);
+        let most = visit.session.read(move |tx| asked.run(tx, &Sent::Json(Map::new()), admit)).await?;
+        return transfer::spool(body, headers, most.min(limits.media), &backend.spool).await.map(Sent::Upload);
+    }
+    let bytes = transfer::gather(body, headers, limits.body).await?;
+    let parse = || json_value(content_type(headers), &bytes, limits.nesting);
+    let json = match bytes.trim_ascii().len() {
+        0 => Json::Null,
+        1..LONGEST_QUICK_BODY => parse()?,
+        _ => tokio::task::block_in_place(parse)?,
+    };
+    match json {
+        Json::Object(fields) => Ok(Sent::Json(fields)),
+        Json::Null => Ok(Sent::Json(Map::new())),
+        _ => Err(Code::InvalidBody.because("The body must be a JSON object.")),
+    }
+}
+
+fn content_type(headers: &HeaderMap) -> Option<&str> {
+    headers.get(CONTENT_TYPE)?.to_str().ok()
+}
+
+impl Visit {
+    fn admit(&self) -> Result<()> {
+        let (head, Session { limits, caller, .. }) = (&self.asked.head, &self.session);
+        if head.path.len() + head.query.len() > limits.url_length {
+            return Err(Code::UrlTooLong.because(format!("The URL is longer than {} bytes.", limits.url_length)));
+        }
+        if caller.id.is_none() && !self.route.is_open {
+            return Err(no_credentials());
+        }
+        if self.route.writes {
+            refuse_reporter(caller)?;
+        }
+        refuse_forgery(head)
+    }
+}
+
+pub fn refuse_reporter(caller: &Caller) -> Result<()> {
+    if caller.role == REPORTER { Err(Code::Forbidden.because("A reporter only reads.")) } else { Ok(()) }
+}
+
+/// Any site can make a browser post a form, and the browser adds the Basic credentials that it has kept.
+pub fn refuse_forgery(Head { method, headers, .. }: &Head) -> Result<()> {
+    let is_basic = headers.get(AUTHORIZATION).is_some_and(|sent| sent.as_bytes().starts_with(b"Basic"));
+    let is_json = content_type(headers).is_some_and(|sent| sent.starts_with("application/json"));
+    if method == Method::POST && headers.contains_key(ORIGIN) && is_basic && !is_json {
+        return Err(Code::Forbidden.because("From a web page, send JSON or use a bearer token."));
+    }
+    Ok(())
+}
+
+impl Asked {
+    fn run<T>(&self, tx: &Transaction, sent: &Sent, handle: fn(&Call) -> Result<T>) -> Result<T> {
+        let nothing = Map::new();
+        let pairs = url::form_urlencoded::parse(self.head.query.as_bytes()).filter(|(_, value)| !value.is_empty());
+        let query = pairs.map(|(name, value)| (name.into_owned(), value.into())).collect();
+        let call = Call {
+            tx,
+            path: Object(&self.parameters),
+            query: Object(&query),
+            query_text: &self.head.query,
+            body: sent.fields().unwrap_or(Object(&nothing)),
+            upload: if let Sent::Upload(content) = sent { Some(content) } else { None },
+            content_type: content_type(&self.head.headers),
+            root: &self.root,
+        };
+        handle(&call)
+    }
+}
+
+pub fn respond(status: StatusCode, body: Option<&Json>) -> Response<Body> {
+    let mut response = Response::new(Body::Whole(body.map(Json::to_string).unwrap_or_default().into()));
+    *response.status_mut() = status;
+    response.with(CONTENT_TYPE, body.map(|_| "application/json"))
+}
+
+fn deliver(backend: &Arc<Backend>, reply: Reply, method: &Method) -> Response<Body> {
+    match reply {
+        Reply::Json(status, body) => respond(status, Some(&body)),
+        Reply::After(reply, _) => deliver(backend, *reply, method),
+        Reply::Continued(_) => refusal(&Code::InternalError.because("a reply was continued twice")),
+        Reply::Empty(status) => respond(status, None),
+        Reply::Redirect(url) => respond(StatusCode::TEMPORARY_REDIRECT, None).with(LOCATION, Some(url)),
+        Reply::File { blob, length, content_type, name } => {
+            let body = match *method {
+                Method::HEAD => Body::Streamed(futures_util::stream::empty().boxed()),
+                _ => Body::Streamed(transfer::blob(Arc::clone(backend), blob, length)),
+            };
+            Response::new(body)
+                .with(CONTENT_TYPE, Some(content_type))
+                .with(CONTENT_LENGTH, Some(length.to_string()))
+                .with(CONTENT_DISPOSITION, Some(disposition(&name)))
+                .with(X_CONTENT_TYPE_OPTIONS, Some("nosniff"))
+                .with(CONTENT_SECURITY_POLICY, Some("sandbox; default-src 'none'"))
+        }
+    }
+}
+
+/// Names the file twice, since curl reads only the plain form. Neither form can name a folder.
+fn disposition(name: &str) -> String {
+    const UNFIT: &AsciiSet = &NON_ALPHANUMERIC.remove(b'.').remove(b'-').remove(b'_');
+    let name = name.replace(|letter: char| letter.is_control() || "/\\".contains(letter), "_");
+    let plain = name.replace(|letter: char| !letter.is_ascii_alphanumeric() && !" .-()".contains(letter), "_");
+    format!("attachment; filename=\"{plain}\"; filename*=UTF-8''{}", utf8_percent_encode(&name, UNFIT))
+}
+
+pub fn refusal(error: &Error) -> Response<Body> {
+    refusal_as(error, |status, reason| respond(status, Some(&json!({ "reason": reason }))))
+}
+
+/// For a face whose errors have a body of their own.
+pub fn refusal_as(error: &Error, render: impl FnOnce(StatusCode, &str) -> Response<Body>) -> Response<Body> {
+    let mut reason = error.message.as_str();
+    if error.code == Code::InternalError {
+        tracing::error!(cause = reason, "a request failed");
+        reason = "The server failed. Its log has the cause.";
+    }
+    let status = StatusCode::from_u16(error.code.status()).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR);
+    let is_passing = matches!(status, StatusCode::SERVICE_UNAVAILABLE | StatusCode::TOO_MANY_REQUESTS);
+    render(status, reason)
+        .with(ALLOW, error.allow.as_ref())
+        .with(RETRY_AFTER, is_passing.then_some("1"))
+        .with(WWW_AUTHENTICATE, (error.code == Code::Unauthorized).then_some("Basic realm=\"Scorebook\""))
+}

@@ -1,0 +1,182 @@
+//! What we send to a grader.
+
+use bytes::Bytes;
+use url::{Url, form_urlencoded};
+
+use super::jwt::Permission;
+use super::tokens::{Seat, Token};
+use super::{Settings, graders, web};
+use crate::areas::challenges::{self, submissions};
+use crate::base::Result;
+use crate::base::secret::random_secret;
+use crate::engine::write::{Record, Transaction};
+
+const LONGEST_FILE_NAME: usize = 80;
+
+pub(super) struct Request {
+    /// As the admin gave it. The addresses in a reply are relative to this.
+    pub service_url: Url,
+    pub url: Url,
+    pub jwt: Option<String>,
+    /// A GET has none.
+    pub body: Option<Payload>,
+}
+
+/// A body that can be sent any number of times, without its files being held in memory.
+pub(super) struct Payload {
+    pub content_type: String,
+    pub pieces: Vec<Piece>,
+}
+
+#[derive(Clone)]
+pub(super) enum Piece {
+    Bytes(Bytes),
+    Blob { id: i64, length: u64 },
+}
+
+/// Who is at which attempt.
+pub(super) struct Learner<'a> {
+    pub seat: Seat,
+    pub uid: &'a str,
+    pub ordinal: i64,
+    pub language: &'a str,
+}
+
+enum Field {
+    Text(String, String),
+    File(String, Record),
+}
+
+/// Asks for the exercise. `post_url` is built from the root by which the learner came.
+pub(super) fn view(
+    tx: &Transaction,
+    settings: &Settings,
+    grader: &Record,
+    learner: &Learner,
+    root: &str,
+) -> Result<Request> {
+    let callback = format!("exercises/{}/grader", learner.seat.exercise);
+    // The grader gets its whole day, even if the page was opened with a token that is hours old.
+    let token = Token::Exercise(Seat { since: tx.context.now, ..learner.seat });
+    addressed(tx, settings, grader, learner, root, (callback, token), None)
+}
+
+/// Asks for a submission to be graded.
+pub(super) fn grade(tx: &Transaction, settings: &Settings, grader: &Record, grading: &Record) -> Result<Request> {
+    let submission = tx.parent(grading, "Submission")?;
+    let seat = Seat {
+        user: submission.number("UserID"),
+        team: submission.integer("TeamID"),
+        exercise: submission.number("EvaluationID"),
+        since: tx.context.now,
+    };
+    let learner = Learner {
+        seat,
+        uid: grading.string("Uid"),
+        ordinal: grading.number("OrdinalNumber"),
+        language: grading.string("Language"),
+    };
+    let callback = (format!("submissions/{}/grader", submission.id()), Token::Submission(submission.id()));
+    let body = payload(fields(tx, grader, &submission)?)?;
+    addressed(tx, settings, grader, &learner, &tx.context.site.link("rest", ""), callback, Some(body))
+}
+
+fn addressed(
+    tx: &Transaction,
+    settings: &Settings,
+    grader: &Record,
+    learner: &Learner,
+    root: &str,
+    (callback, token): (String, Token),
+    body: Option<Payload>,
+) -> Result<Request> {
+    let (queue, service_url) = (tx.parent(grader, "Evaluation")?, graders::address(grader)?);
+    let callback_root = format!("{}/rest/{}", settings.callback_base, tx.context.site.tenant);
+    let mut url = service_url.clone();
+    url.query_pairs_mut().extend_pairs([
+        ("max_points", grader.number("MaxPoints").to_string()),
+        ("max_submissions", challenges::total_limit(tx, &queue)?.unwrap_or(0).to_string()),
+        ("lang", learner.language.to_owned()),
+        ("submission_url", web::link(tx, &callback_root, &callback, token)?),
+        ("post_url", web::post_url(tx, root, learner.seat)?),
+        ("uid", learner.uid.to_owned()),
+        ("ordinal_number", learner.ordinal.to_string()),
+    ]);
+    let permission = if body.is_some() { Permission::Write } else { Permission::Read };
+    let course = grader.integer("CourseID").unwrap_or(queue.number("ContentSource"));
+    let jwt = settings.keys.sign(grader.string("ServiceUrl"), permission, course, tx.context.now)?;
+    Ok(Request { service_url, url, jwt, body })
+}
+
+fn fields(tx: &Transaction, grader: &Record, submission: &Record) -> Result<Vec<Field>> {
+    let has_attachment = graders::has_attachment(grader);
+    let file_field = if has_attachment { "content_1" } else { grader.string("FileField") };
+    let mut fields =
+        Vec::from_iter(submissions::file(tx, submission)?.map(|file| Field::File(file_field.into(), file)));
+    for stored in tx.rows("FormFields").equal("SubmissionID", submission.id()).all()? {
+        let name = stored.string("Name").to_owned();
+        fields.push(match stored.integer("FileHandleID") {
+            Some(handle) => Field::File(name, tx.numbered("FileHandles", handle)?),
+            None => Field::Text(name, stored.string("Value").to_owned()),
+        });
+    }
+    if has_attachment {
+        let names = (1..)
+            .zip(graders::file_names(grader))
+            .map(|(place, name)| Field::Text(format!("file_{place}"), name.into()));
+        let attachment = tx.numbered("FileHandles", grader.number("AttachmentFileHandleID"))?;
+        let own: Vec<_> = [Field::File("content_0".into(), attachment)].into_iter().chain(names).collect();
+        // A learner can override none of these.
+        fields.retain(|field| own.iter().all(|own| own.name() != field.name()));
+        fields.splice(0..0, own);
+    }
+    Ok(fields)
+}
+
+impl Field {
+    fn name(&self) -> &str {
+        let (Self::Text(name, _) | Self::File(name, _)) = self;
+        name
+    }
+}
+
+fn payload(fields: Vec<Field>) -> Result<Payload> {
+    let texts =
+        fields.iter().map(|field| if let Field::Text(name, value) = field { Some((name, value)) } else { None });
+    if let Some(texts) = texts.collect::<Option<Vec<_>>>() {
+        let encoded = form_urlencoded::Serializer::new(String::new()).extend_pairs(texts).finish();
+        return Ok(Payload {
+            content_type: "application/x-www-form-urlencoded".into(),
+            pieces: vec![Piece::Bytes(encoded.into())],
+        });
+    }
+    // It is drawn after the learner has chosen their bytes, so they cannot have put it in them.
+    let boundary = random_secret::<24>()?;
+    let (mut pieces, text) = (Vec::new(), |text: String| Piece::Bytes(text.into()));
+    for field in fields {
+        // These are the three characters that browsers escape.
+        let name = field.name().replace('"', "%22").replace('\r', "%0D").replace('\n', "%0A");
+        let head = format!("--{boundary}\r\nContent-Disposition: form-data; name=\"{name}\"");
+        match field {
+            Field::Text(_, value) => pieces.push(text(format!("{head}\r\n\r\n{value}\r\n"))),
+            Field::File(_, file) => pieces.extend([
+                text(format!("{head}; filename=\"{}\"\r\n\r\n", safe_name(file.string("FileName")))),
+                Piece::Blob { id: file.number("BlobID"), length: file.number("ContentSize").unsigned_abs() },
+                text("\r\n".into()),
+            ]),
+        }
+    }
+    pieces.push(text(format!("--{boundary}--\r\n")));
+    Ok(Payload { content_type: format!("multipart/form-data; boundary={boundary}"), pieces })
+}
+
+/// Graders put it on their disks and command lines.
+pub(super) fn safe_name(name: &str) -> String {
+    let kept = name.chars().filter(|letter| letter.is_ascii_alphanumeric() || "._-".contains(*letter));
+    let safe: String = kept.take(LONGEST_FILE_NAME).collect();
+    match safe.strip_prefix('-') {
+        Some(rest) => format!("_{rest}"),
+        None if safe.trim_matches('.').is_empty() => "file".into(),
+        None => safe,
+    }
+}

@@ -1,0 +1,81 @@
+//! Storing one answer, unless it is there.
+
+use std::io::Read;
+
+use super::paper::{Attempt, Question};
+use super::refusal;
+use super::report::Report;
+use crate::areas::scoring::ANSWER_KEY as KEY;
+use crate::base::{Result, excerpt};
+use crate::engine::write::{Record, Transaction, Upload};
+use crate::store::{self, blobs};
+
+/// An answer without what saving a file may do to it. Several lines keep the first one's indent, as code needs.
+pub fn clean(text: &str) -> String {
+    let text = text.replace("\r\n", "\n").replace('\r', "\n");
+    if text.trim().contains('\n') { text.trim_end() } else { text.trim() }.to_owned()
+}
+
+/// Returns whether anything changed.
+pub fn put(
+    tx: &Transaction,
+    question: &Question,
+    attempt: &Attempt,
+    text: String,
+    report: &mut Report,
+) -> Result<bool> {
+    let mut draft = tx.draft("Answers").with("QuestionID", question.record.id()).with("ResultID", attempt.id);
+    let both = ["QuestionID", "ResultID"].map(|column| (column, draft.get(column)));
+    if !question.is_new
+        && !attempt.is_new
+        && let Some(stored) = tx.find_by("Answers", &both)?
+    {
+        return reconcile(tx, &stored, text, report);
+    }
+    if text.is_empty() {
+        // It counts towards the result's maximum, and there is nothing for a person to score.
+        draft = draft.with("ActualScore", 0).with("TimesAnswered", 0);
+        report.empty_answers += 1;
+    } else {
+        report.added.tasks += 1;
+    }
+    // A new result adds up its answers once, at the end.
+    draft.nested_in = attempt.is_new.then_some("Results");
+    let draft = draft.with("QuestionNumber", question.number).with("MaxScore", question.record.number("MaxScore"));
+    tx.insert(draft.with_media(Upload::text(text)))?;
+    report.added.answers += 1;
+    Ok(true)
+}
+
+fn reconcile(tx: &Transaction, stored: &Record, text: String, report: &mut Report) -> Result<bool> {
+    if holds(tx, stored, &text)? {
+        report.unchanged_answers += 1;
+        return Ok(false);
+    }
+    let is_untouched_blank = stored.number("TimesAnswered") == 0
+        && stored.number("ActualScore") == 0
+        && holds(tx, stored, "")?
+        && tx.first_related(stored, "ScoringTask")?.is_none();
+    if !is_untouched_blank {
+        let start = excerpt(stored.string("AnswerTruncated")).replace(char::is_control, " ");
+        return Err(refusal(format!(
+            "This differs from the stored {stored}, '{start}', which intake never overwrites. If it is another \
+             sitting, give another --assessment."
+        )));
+    }
+    tx.update(stored, stored.edit().with("TimesAnswered", 1).with_media(Upload::text(text)))?;
+    tx.insert(tx.draft("ScoringTasks").with_those_of(stored, KEY))?;
+    report.filled_answers += 1;
+    report.added.tasks += 1;
+    Ok(true)
+}
+
+/// Whether an answer's or a question's media is this text.
+pub fn holds(tx: &Transaction, stored: &Record, text: &str) -> Result<bool> {
+    // Cleaning can halve the line ends, and take spaces from around the text.
+    let longest = text.len() * 2 + 4_096;
+    let mut bytes = Vec::new();
+    let blob = blobs::reader(tx.db, Vec::from_iter(stored.integer("BlobID")));
+    blob.take(longest as u64).read_to_end(&mut bytes).map_err(store::Error::from)?;
+    Ok(bytes.len() < longest && str::from_utf8(&bytes).is_ok_and(|stored| clean(stored) == text))
+}

@@ -1,0 +1,133 @@
+//! Sending notifications from the outbox by SMTP.
+
+use std::time::Duration;
+
+use lettre::message::Mailbox;
+use lettre::message::header::ContentType;
+use lettre::{AsyncSmtpTransport, AsyncTransport, Message, Tokio1Executor};
+use sea_query::{Expr, ExprTrait, Query};
+
+use super::{MAIL, SET};
+use crate::areas::people::users;
+use crate::base::calendar::DAY;
+use crate::base::clock;
+use crate::store::outbox::{self, Item};
+use crate::store::{Db, Result, Statement, Store};
+
+const LONGEST_ATTEMPT: Duration = Duration::from_secs(60);
+const FIRST_RETRY_MILLIS: i64 = 5_000;
+const LONGEST_RETRY_MILLIS: i64 = 3_600_000;
+/// A message this old is no longer news. It can still be read as a Notification.
+const LIFETIME_MILLIS: i64 = 7 * DAY;
+
+#[derive(Clone)]
+pub struct Mailer {
+    transport: AsyncSmtpTransport<Tokio1Executor>,
+    from: Mailbox,
+}
+
+struct Letter {
+    address: String,
+    subject: String,
+    body: String,
+    created: i64,
+}
+
+enum Outcome {
+    Sent,
+    /// Trying again would not help.
+    Refused(String),
+    Failed(String),
+}
+
+impl Mailer {
+    /// The error never repeats the URL, which may hold a password.
+    pub fn new(url: &str, from: &str) -> Result<Self, String> {
+        let transport = AsyncSmtpTransport::<Tokio1Executor>::from_url(url).map_err(|_| {
+            "--smtp-url must be like smtps://user:password@mail.example.org or smtp://mail.example.org?tls=required"
+        })?;
+        let from = from.parse().map_err(|_| format!("--mail-from must be a mail address, and '{from}' is not"))?;
+        Ok(Self { transport: transport.build(), from })
+    }
+
+    async fn send(&self, tenant: &str, id: i64, letter: Letter) -> Outcome {
+        let Ok(to) = letter.address.parse() else { return Outcome::Refused("the address is not valid".into()) };
+        // The same id on every attempt lets a mailbox drop a message that arrives twice.
+        let message = Message::builder()
+            .message_id(Some(format!("<{id}.{}.{tenant}@{}>", letter.created, self.from.email.domain())))
+            .from(self.from.clone())
+            .to(Mailbox::new(None, to))
+            .subject(letter.subject.replace(char::is_control, " "))
+            .header(ContentType::TEXT_PLAIN)
+            .body(letter.body);
+        let message = match message {
+            Ok(message) => message,
+            Err(error) => return Outcome::Refused(error.to_string()),
+        };
+        match tokio::time::timeout(LONGEST_ATTEMPT, self.transport.send(message)).await {
+            Ok(Ok(_)) => Outcome::Sent,
+            Ok(Err(error)) if is_about_the_message(&error) => Outcome::Refused(error.to_string()),
+            Ok(Err(error)) => Outcome::Failed(error.to_string()),
+            Err(_) => Outcome::Failed("the mail server did not answer".into()),
+        }
+    }
+}
+
+/// Codes 550 to 559. Other permanent codes, such as a wrong password's, end when a setting is mended.
+fn is_about_the_message(error: &lettre::transport::smtp::Error) -> bool {
+    error.status().is_some_and(|code| (550..560).contains(&u16::from(code)))
+}
+
+/// Sends what is due, and stops at the first sign that the mail server is in trouble.
+pub async fn send_due(store: &Store, mailer: &Mailer, tenant: &str) -> Result<()> {
+    while store.readers.read(|db| outbox::has_due(db, MAIL, &[], clock::now())).await? {
+        let Some((item, letter)) = store.writer.write(take).await? else { break };
+        let outcome = match letter {
+            Some(letter) => mailer.send(tenant, item.subject, letter).await,
+            None => Outcome::Refused("it is too old, or its user has no address any more".into()),
+        };
+        if let Outcome::Refused(cause) | Outcome::Failed(cause) = &outcome {
+            tracing::warn!(tenant, notification = item.subject, cause, "could not send mail");
+        }
+        let is_in_trouble = matches!(outcome, Outcome::Failed(_));
+        store.writer.write(move |db| settle(db, &item, &outcome)).await?;
+        if is_in_trouble {
+            break;
+        }
+    }
+    Ok(())
+}
+
+fn take(db: &Db) -> Result<Option<(Item, Option<Letter>)>> {
+    let now = clock::now();
+    let Some(item) = outbox::take(db, MAIL, &[], now, now + 2 * LONGEST_ATTEMPT.as_millis() as i64)? else {
+        return Ok(None);
+    };
+    let query = Query::select()
+        .columns(["UserID", "CreatedOn", "Subject", "Body"])
+        .from(SET)
+        .and_where(Expr::col("ID").eq(item.subject).and(Expr::col("CreatedOn").gt(now - LIFETIME_MILLIS)))
+        .take();
+    let stored = db.first(&Statement::new(&query), |row| {
+        let text = |index| row.cell(index).text().unwrap_or_default().to_owned();
+        (row.cell(0).integer().unwrap_or_default(), row.cell(1).integer().unwrap_or_default(), text(2), text(3))
+    })?;
+    let Some((user, created, subject, body)) = stored else { return Ok(Some((item, None))) };
+    Ok(Some((item, users::email(db, user)?.map(|address| Letter { address, subject, body, created }))))
+}
+
+fn settle(db: &Db, item: &Item, outcome: &Outcome) -> Result<()> {
+    let now = clock::now();
+    match outcome {
+        Outcome::Failed(_) => {
+            let wait = FIRST_RETRY_MILLIS << Ord::min(item.attempts, 10);
+            outbox::hold(db, item.id, now + Ord::min(wait, LONGEST_RETRY_MILLIS))
+        }
+        Outcome::Refused(_) => outbox::finish(db, item.id),
+        Outcome::Sent => {
+            let is_sent = Expr::col("ID").eq(item.subject);
+            db.execute(&Statement::new(Query::update().table(SET).value("MailedOn", now).and_where(is_sent)))?;
+            outbox::finish(db, item.id)
+        }
+    }
+}

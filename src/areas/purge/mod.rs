@@ -1,0 +1,111 @@
+//! Removing one participant's results, with everything that holds their answers or their marks.
+
+use serde_json::{Map, json};
+
+use crate::api::rest::{Call, Reply, Route};
+use crate::areas::people::is_admin;
+use crate::areas::review::{self, CONTRIBUTIONS};
+use crate::areas::{audit, notify};
+use crate::base::{Code, Error, Result, excerpt};
+use crate::engine::write::{Record, Transaction};
+use crate::store;
+
+const FIELDS: [&str; 3] = ["participantName", "userId", "dryRun"];
+const COUNTED: [&str; 6] = ["Results", "Answers", "ScoringTasks", "AuditEvents", CONTRIBUTIONS, "Notifications"];
+
+pub enum Participant<'a> {
+    Named(&'a str),
+    User(i64),
+}
+
+pub struct Purged {
+    pub results: Vec<Record>,
+    counts: [usize; COUNTED.len()],
+}
+
+impl Purged {
+    /// The rows that go from each of the main sets.
+    pub fn counts(&self) -> impl Iterator<Item = (&'static str, usize)> {
+        COUNTED.into_iter().zip(self.counts)
+    }
+}
+
+/// Unless this is a dry run, the caller commits and then scrubs the store. A purge that stopped between the
+/// two is finished by asking again, so finding nobody is an error only if no scrub is owed.
+pub fn run(tx: &Transaction, participant: &Participant, is_dry_run: bool) -> Result<Purged> {
+    let (results, sought) = match *participant {
+        Participant::Named(name) => {
+            (tx.rows("Results").equal("ParticipantName", name), format!("ParticipantName '{}'", excerpt(name)))
+        }
+        Participant::User(id) => (tx.rows("Results").equal("UserID", id), format!("UserID {id}")),
+    };
+    let (results, mut counts) = (results.all()?, [0; COUNTED.len()]);
+    if results.is_empty() && !tx.db.owes_scrub()? {
+        return Err(Code::NotFound.because(format!("No result has the {sought}.")));
+    }
+    for result in &results {
+        let (answers, tasks) = (tx.related(result, "Answers")?, tx.related(result, "ScoringTasks")?);
+        let contributions = gather(&tasks, |task| tx.related(task, CONTRIBUTIONS))?;
+        let notices = gather(&contributions, |contribution| review::notices_about(tx, contribution))?;
+        let events = tx.rows("AuditEvents").equal("ResultID", result.id()).all()?;
+        let found = [1, answers.len(), tasks.len(), events.len(), contributions.len(), notices.len()];
+        counts.iter_mut().zip(found).for_each(|(count, more)| *count += more);
+        if !is_dry_run {
+            notices.iter().try_for_each(|notice| notify::remove(tx, notice))?;
+            // A result owns its answers, tasks and marks, and a task takes its moderation with it.
+            tx.delete(result)?;
+            // The record comes first, so that it takes no id that an event has had.
+            audit::record_purge(tx, result)?;
+            events.iter().try_for_each(|event| tx.delete(event))?;
+        }
+    }
+    if !is_dry_run {
+        tx.db.owe_scrub()?;
+    }
+    Ok(Purged { results, counts })
+}
+
+fn gather(rows: &[Record], find: impl Fn(&Record) -> Result<Vec<Record>>) -> Result<Vec<Record>> {
+    Ok(rows.iter().map(find).collect::<Result<Vec<_>>>()?.concat())
+}
+
+/// What to say when the rows are gone and the scrub has failed.
+pub fn unfinished(error: store::Error) -> Error {
+    let message = format!("The rows are removed, but their bytes are still on disk: {error}. Purge again to finish.");
+    Error { message, ..error.into() }
+}
+
+pub fn routes() -> Vec<Route> {
+    vec![Route::post("/purge", handle)]
+}
+
+fn handle(call: &Call) -> Result<Reply> {
+    if !is_admin(call.tx) {
+        return Err(Code::Forbidden.because("Only an admin may purge."));
+    }
+    // A dry run that is misspelt or misplaced must not become a real one.
+    let unknown = call.body.0.keys().filter(|name| !FIELDS.contains(&name.as_str()));
+    if let Some(name) = unknown.chain(call.query.0.keys()).next() {
+        let (name, fields) = (excerpt(name), FIELDS.join(", "));
+        return Err(Code::InvalidValue.because(format!("'{name}' has no meaning here. The body takes {fields}.")));
+    }
+    let participant = match (call.body.optional("participantName")?, call.body.optional("userId")?) {
+        (Some(name), None) => Participant::Named(name),
+        (None, Some(id)) => Participant::User(id),
+        _ => return Err(Code::InvalidValue.because("Give either participantName or userId.")),
+    };
+    let is_dry_run = call.body.optional("dryRun")?.unwrap_or(false);
+    let purged = run(call.tx, &participant, is_dry_run)?;
+    let ids: Vec<_> = purged.results.iter().map(Record::id).collect();
+    let rows: Map<_, _> = purged.counts().map(|(set, count)| (set.to_owned(), count.into())).collect();
+    let body = json!({ "dryRun": is_dry_run, "resultIds": ids, "rows": rows });
+    if is_dry_run {
+        return Reply::ok(body);
+    }
+    Ok(Reply::Continued(Box::new(|session| {
+        Box::pin(async move {
+            session.backend.store.scrub().await.map_err(unfinished)?;
+            Reply::ok(body)
+        })
+    })))
+}

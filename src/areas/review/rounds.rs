@@ -1,0 +1,164 @@
+//! A round: its own copy of the levels, and the reviews that it opens one level at a time.
+
+use std::collections::BTreeSet;
+
+use uuid::Uuid;
+
+use super::fault::bad_levels;
+use super::programs::{self, ANY};
+use super::{Status, contents, contributions, save, stamps};
+use crate::areas::notify::{self, Message};
+use crate::areas::people::name_of;
+use crate::areas::people::role::{MEMBERS, OVERSEERS};
+use crate::areas::shapes::{Field, Shape};
+use crate::base::Result;
+use crate::engine::model::{Column, EntitySet, Navigation};
+use crate::engine::write::{Lookup, Record, Transaction};
+
+const REVIEWS: &str = "Reviews";
+const SEATS: &str = "RoundReviewers";
+const SAME_LEVEL: &[(&str, &str)] = &[("ContributionID", "ContributionID"), ("Round", "Round"), ("Index", "Index")];
+
+/// A filter on a contribution `c`, which is true if the caller is a reviewer in its latest round.
+pub const REVIEWS_NOW: &str = "c/Reviewers/any(r:r/UserID eq @me and r/Round eq c/Round)";
+
+pub(super) const SHAPE: Shape = Shape(&[
+    Field::Plain("identifier", "Identifier"),
+    Field::Id("reviewerId", "ReviewerID"),
+    Field::Plain("reviewerName", "ReviewerName"),
+    Field::Plain("status", "Status"),
+    Field::Plain("index", "Index"),
+    Field::Plain("round", "Round"),
+    Field::Plain("revision", "Revision"),
+    Field::Plain("publishComments", "PublishComments"),
+    Field::Plain("rejectComments", "RejectComments"),
+    Field::Plain("requestChanges", "RequestChanges"),
+    Field::Plain("createdOn", "CreatedOn"),
+    Field::Plain("lastUpdatedOn", "LastUpdatedOn"),
+]);
+
+pub(super) fn sets() -> Vec<EntitySet> {
+    let contribution = || Navigation::parent("Contribution", contributions::SET, &[("ContributionID", "ID")]);
+    let seats = EntitySet::new(SEATS, "RoundReviewer", "Who reviews at each level of a round, as fixed at its start.")
+        .key([Column::int64("ContributionID"), Column::int32("Round"), Column::int32("Index"), Column::int64("UserID")])
+        .columns(["LevelName", "Mode"].map(|name| Column::text(name).required()))
+        .navigations([
+            contribution().back("Reviewers"),
+            Navigation::parent("User", "Users", &[("UserID", "ID")]),
+            Navigation::many("LevelReviews", REVIEWS, SAME_LEVEL).back("LevelReviewers"),
+        ]);
+    let description = "One reviewer's position in one round. ReviewerID is null while any of the level may claim it.";
+    let reviews = EntitySet::new(REVIEWS, "Review", description)
+        .numbered()
+        .columns([Column::text("Identifier").required(), Column::int64("ContributionID").required()])
+        .columns(["Round", "Index", "Revision"].map(|name| Column::int32(name).required()))
+        .columns([Column::text("Status").required(), Column::int64("ReviewerID")])
+        .columns(["ReviewerName", "PublishComments", "RejectComments", "RequestChanges"].map(Column::text))
+        .columns(stamps())
+        .navigations([
+            contribution().back(REVIEWS),
+            Navigation::one("Reviewer", "Users", &[("ReviewerID", "ID")]).referring(),
+            Navigation::many("LevelReviewers", SEATS, SAME_LEVEL),
+        ]);
+    let visible = contributions::visible("Contribution/");
+    [seats, reviews].map(|set| set.read_by(OVERSEERS).read_where(MEMBERS, &visible)).into()
+}
+
+fn in_latest_round<'a>(tx: &'a Transaction, set: &str, contribution: &Record) -> Lookup<'a> {
+    tx.rows(set).equal("ContributionID", contribution.id()).equal("Round", contribution.number("Round"))
+}
+
+/// In the order in which they were opened.
+pub(super) fn latest_reviews(tx: &Transaction, contribution: &Record) -> Result<Vec<Record>> {
+    in_latest_round(tx, REVIEWS, contribution).all()
+}
+
+/// Who may review, by level: in the latest round, or before the first as the program has it.
+pub(super) fn seats(tx: &Transaction, contribution: &Record) -> Result<Vec<Record>> {
+    match contribution.number("Round") {
+        0 => tx.rows("LevelReviewers").equal("ProgramID", contribution.number("ProgramID")).all(),
+        _ => in_latest_round(tx, SEATS, contribution).all(),
+    }
+}
+
+/// Pins the content's revision, and opens level 1. Its contributor and creator are left out, and so are `interested`.
+pub fn start_round(tx: &Transaction, contribution: &Record, interested: &BTreeSet<i64>) -> Result<Record> {
+    let (program, content) = (tx.parent(contribution, "Program")?, tx.parent(contribution, "Content")?);
+    programs::require_live(&program)?;
+    let authors = [contribution.number("UserID"), content.number("CreatedBy")];
+    let round = contribution.number("Round") + 1;
+    for level in tx.rows("ReviewLevels").equal("ProgramID", program.id()).all()? {
+        let mut reviewers: Vec<_> = tx.related(&level, "Reviewers")?.iter().map(|row| row.number("UserID")).collect();
+        reviewers.retain(|user| !authors.contains(user) && !interested.contains(user));
+        if reviewers.is_empty() {
+            let (name, program) = (level.string("Name"), program.id());
+            return Err(bad_levels(format!(
+                "The level '{name}' of program {program} has no reviewer but those whose work this is."
+            )));
+        }
+        for reviewer in reviewers {
+            let seat = tx.draft(SEATS).with("ContributionID", contribution.id()).with("Round", round);
+            let seat = seat.with_those_of(&level, &["Index", "Mode"]).with("LevelName", level.string("Name"));
+            tx.insert(seat.with("UserID", reviewer))?;
+        }
+    }
+    contents::renew_key(tx, &content)?;
+    let started = contribution.edit().with("Round", round).with("Index", 1).with_those_of(&content, &["Revision"]);
+    open_level(tx, &started, 1)?;
+    contributions::restate(tx, contribution, started)
+}
+
+/// Returns false if the round has no such level.
+pub(super) fn open_level(tx: &Transaction, contribution: &Record, index: i64) -> Result<bool> {
+    let seats = in_latest_round(tx, SEATS, contribution).equal("Index", index).all()?;
+    let Some(level) = seats.first() else { return Ok(false) };
+    let holders = match level.string("Mode") {
+        ANY => vec![None],
+        _ => seats.iter().map(|seat| seat.integer("UserID")).collect(),
+    };
+    for holder in holders {
+        let review = tx
+            .draft(REVIEWS)
+            .with("Identifier", format!("RO:{}", Uuid::new_v4()))
+            .with_those_of(level, &["ContributionID", "Round", "Index"])
+            .with_those_of(contribution, &["Revision"])
+            .with("Status", Status::Submitted)
+            .with("ReviewerID", holder)
+            .with("ReviewerName", holder.map(|user| name_of(tx, user)).transpose()?);
+        tx.insert(review)?;
+    }
+    let news = format!("waits for your verdict at the level '{}'.", level.string("LevelName"));
+    for seat in &seats {
+        tell(tx, seat.number("UserID"), contribution, "A contribution waits for your review", &news)?;
+    }
+    Ok(true)
+}
+
+/// Ends the latest round, so that none of its reviewers can decide any more.
+pub fn withdraw(tx: &Transaction, contribution: &Record) -> Result<Record> {
+    let mut undecided = latest_reviews(tx, contribution)?;
+    undecided.retain(|review| Status::of(review) == Status::Submitted);
+    if undecided.is_empty() {
+        return Ok(contribution.clone());
+    }
+    for review in &undecided {
+        save(tx, review, review.edit().with("Status", Status::Withdrawn))?;
+    }
+    contributions::restate(tx, contribution, contribution.edit())
+}
+
+/// `news` finishes a sentence that starts with the contribution's name.
+pub(super) fn tell(tx: &Transaction, user: i64, about: &Record, subject: &'static str, news: &str) -> Result<()> {
+    let body = format!("'{}' ({}) {news}", about.string("Name"), about.string("Identifier"));
+    let link = tx.context.site.link("console", &page_of(about));
+    notify::send(tx, user, Message { subject, body, link: Some(link), topic: None })
+}
+
+/// All that [`tell`] has sent about a contribution.
+pub fn notices_about(tx: &Transaction, contribution: &Record) -> Result<Vec<Record>> {
+    notify::linking_to(tx, &page_of(contribution))
+}
+
+fn page_of(contribution: &Record) -> String {
+    format!("/#/reviews/{}", contribution.id())
+}

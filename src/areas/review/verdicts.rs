@@ -1,0 +1,134 @@
+//! Verdicts, and publishing what has passed every level.
+
+use super::envelope::Block;
+use super::fault::{forbidden, invalid, wrong_state};
+use super::{Status, contents, contributions, rounds, save};
+use crate::areas::people::is_admin;
+use crate::base::{Error, Result};
+use crate::engine::write::{Record, Transaction};
+
+const LONGEST_COMMENT: usize = 10_000;
+
+pub(super) struct Verdict<'a> {
+    status: Status,
+    /// A column, and its text.
+    comment: (&'static str, Option<&'a str>),
+    reviewer_name: Option<&'a str>,
+}
+
+impl<'a> Verdict<'a> {
+    pub fn read(status: Status, review: &'a Block) -> Result<Self> {
+        let text =
+            |name| review.fields().optional::<&str>(name).map(|text| text.filter(|text| !text.trim().is_empty()));
+        let (field, column) = match status {
+            Status::Approved => ("publishComments", "PublishComments"),
+            Status::Rejected => ("rejectComments", "RejectComments"),
+            Status::RequestChanges => ("requestChanges", "RequestChanges"),
+            _ => return Err(unknown_status()),
+        };
+        let comment = text(field)?.or(text("publishComments")?);
+        if comment.is_none() && status != Status::Approved {
+            return Err(invalid(format!("review.{field} is missing. {} needs a reason.", status.name())));
+        }
+        Ok(Self { status, comment: (column, comment), reviewer_name: text("reviewerName")? })
+    }
+}
+
+pub(super) fn unknown_status() -> Error {
+    invalid("review.status must be Approved, Rejected, RequestChanges or Submitted.")
+}
+
+/// Returns the caller's review.
+pub(super) fn decide(tx: &Transaction, contribution: &Record, user: i64, verdict: &Verdict) -> Result<Record> {
+    let review = own_review(tx, contribution, user)?;
+    match Status::of(&review) {
+        Status::Submitted => {}
+        given if given == verdict.status => return Ok(review),
+        Status::Withdrawn => return Err(wrong_state("The round has been withdrawn.")),
+        given => return Err(wrong_state(format!("Your verdict in this round is {}, and is final.", given.name()))),
+    }
+    let (name, (column, comment)) = (verdict.reviewer_name.unwrap_or(&tx.context.caller.name), verdict.comment);
+    let decided = review.edit().with("Status", verdict.status).with("ReviewerID", user).with("ReviewerName", name);
+    let decided = decided.with(column, comment);
+    ["ReviewerName", column].iter().try_for_each(|text| decided.check_text(text, LONGEST_COMMENT))?;
+    let decided = save(tx, &review, decided)?;
+
+    let (mut advanced, next) = (contribution.edit(), contribution.number("Index") + 1);
+    let level_passed = Status::of_round(&rounds::latest_reviews(tx, contribution)?) == Status::Approved;
+    if level_passed && rounds::open_level(tx, contribution, next)? {
+        advanced.put("Index", next);
+    }
+    let standing = contributions::restate(tx, contribution, advanced)?;
+    if Status::of(&standing) == Status::Approved {
+        call_publishers(tx, &standing, user)?;
+    }
+    let (reviewer, comment) = (&tx.context.caller.name, comment.unwrap_or_default());
+    let (subject, news) = match (verdict.status, Status::of(&standing)) {
+        (Status::Rejected, _) => {
+            ("Your contribution was rejected", format!("was rejected by {reviewer}:\n\n{comment}"))
+        }
+        (Status::RequestChanges, Status::RequestChanges) => {
+            ("Your contribution needs changes", format!("needs the changes that {reviewer} asks for:\n\n{comment}"))
+        }
+        (_, Status::Approved) => ("Your contribution was approved", "has passed every level.".to_owned()),
+        _ => return Ok(decided),
+    };
+    rounds::tell(tx, contribution.number("UserID"), contribution, subject, &news).map(|()| decided)
+}
+
+/// The last approver has the news in their reply. Generated content is never published.
+fn call_publishers(tx: &Transaction, approved: &Record, approver: i64) -> Result<()> {
+    if tx.parent(approved, "Content")?.flag("IsGenerated") {
+        return Ok(());
+    }
+    for user in last_level(tx, approved)?.into_iter().filter(|user| *user != approver) {
+        rounds::tell(tx, user, approved, "A contribution is ready to publish", "has passed every level.")?;
+    }
+    Ok(())
+}
+
+fn last_level(tx: &Transaction, contribution: &Record) -> Result<Vec<i64>> {
+    let seats = rounds::seats(tx, contribution)?;
+    let last = seats.iter().filter_map(|seat| seat.integer("Index")).max();
+    Ok(seats.iter().filter(|seat| seat.integer("Index") == last).map(|seat| seat.number("UserID")).collect())
+}
+
+/// The one at the highest open level where the user has a seat.
+fn own_review(tx: &Transaction, contribution: &Record, user: i64) -> Result<Record> {
+    let seats = rounds::seats(tx, contribution)?;
+    let levels: Vec<_> =
+        seats.iter().filter(|seat| seat.number("UserID") == user).map(|seat| seat.number("Index")).collect();
+    if levels.is_empty() {
+        return Err(forbidden(format!("{} is not a reviewer of this contribution.", tx.context.caller.name)));
+    }
+    let Some(level) = levels.into_iter().filter(|level| *level <= contribution.number("Index")).max() else {
+        return Err(wrong_state(match contribution.number("Round") {
+            0 => "The contribution has not been submitted.",
+            _ => "Your level is not open yet.",
+        }));
+    };
+    let is_own = |review: &Record| {
+        review.number("Index") == level && review.integer("ReviewerID").is_none_or(|holder| holder == user)
+    };
+    let own = rounds::latest_reviews(tx, contribution)?.into_iter().find(is_own);
+    own.ok_or_else(|| wrong_state(format!("Another reviewer has decided level {level}.")))
+}
+
+pub(super) fn require_publisher(tx: &Transaction, contribution: &Record, user: i64) -> Result<()> {
+    if is_admin(tx) || last_level(tx, contribution)?.contains(&user) {
+        return Ok(());
+    }
+    Err(forbidden("Only a reviewer of the last level, or an admin, publishes."))
+}
+
+pub(super) fn publish(tx: &Transaction, contribution: &Record, user: i64) -> Result<()> {
+    if Status::of(contribution) != Status::Approved {
+        let status = contribution.string("Status");
+        return Err(wrong_state(format!("The contribution is {status}, and only what is Approved can be published.")));
+    }
+    contents::renew_key(tx, &tx.parent(contribution, "Content")?)?;
+    let live = contribution.edit().with("Status", Status::Live).with("LastPublishedBy", user);
+    let live = live.with("PublishedRevision", contribution.integer("Revision")).with("LastPublishedOn", tx.context.now);
+    contributions::restate(tx, contribution, live)?;
+    rounds::tell(tx, contribution.number("UserID"), contribution, "Your contribution was published", "is now Live.")
+}

@@ -1,0 +1,107 @@
+//! The routes under `/rest/{tenant}`.
+
+use std::net::{IpAddr, SocketAddr};
+use std::sync::Arc;
+use std::time::Instant;
+
+use axum::body::Body;
+use axum::extract::{ConnectInfo, Request, State};
+use axum::response::Response;
+use futures_util::StreamExt;
+use http::header::AUTHORIZATION;
+
+use super::metrics::Route;
+use super::tenants::Tenant;
+use super::{App, incoming, outgoing};
+use crate::api::rest::{self, Asked, Envelope, Visit};
+use crate::app::ROUTER;
+use crate::areas::grading::{self, Exchange};
+use crate::areas::people::role::PARTICIPANT;
+use crate::areas::people::users;
+use crate::areas::review;
+use crate::base::Result;
+use crate::engine::Session;
+use crate::engine::model::Caller;
+use crate::odata::protocol::{self, Head};
+
+/// One request, and what `/metrics` and the log will say of it.
+struct Arrival<'a> {
+    app: &'a App,
+    tenant: &'a str,
+    route: &'static str,
+    user: Option<i64>,
+}
+
+struct Found {
+    session: Session,
+    route: &'static rest::Route,
+    root: String,
+    parameters: serde_json::Map<String, serde_json::Value>,
+}
+
+pub(super) async fn handle(
+    State(app): State<Arc<App>>,
+    ConnectInfo(peer): ConnectInfo<SocketAddr>,
+    request: Request,
+) -> Response {
+    let (started, (request, body)) = (Instant::now(), request.into_parts());
+    let below = request.uri.path().strip_prefix("/rest/").unwrap_or_default();
+    let (tenant, path) = below.split_at(below.find('/').unwrap_or(below.len()));
+    let query = request.uri.query().unwrap_or_default().to_owned();
+    let head = Head { method: request.method.clone(), path: path.to_owned(), query, headers: request.headers };
+
+    let mut arrival = Arrival { app: &app, tenant, route: "other", user: None };
+    let answer = match path.starts_with(grading::PREFIX) {
+        true => arrival.serve_grading(head, body, peer.ip()).await,
+        false => arrival.serve_json(head, body).await,
+    };
+    let response = answer.unwrap_or_else(|error| rest::refusal(&error)).map(outgoing);
+    let route = Route::new("rest", arrival.route, &request.method);
+    app.metrics.observe(route, request.uri.path(), arrival.user, response.status(), started.elapsed());
+    response
+}
+
+impl Arrival<'_> {
+    async fn serve_json(&mut self, head: Head, body: Body) -> Result<Response<protocol::Body>> {
+        let envelope = head.path.starts_with(review::PREFIX).then_some(review::wrap as Envelope);
+        let Found { session, route, root, parameters } = match self.find_route(&head).await {
+            Ok(found) => found,
+            Err(error) => return Ok(rest::turn_away(&head, incoming(body), &error, envelope).await),
+        };
+        let asked = Arc::new(Asked { root, parameters, head });
+        Ok(rest::serve(Visit { session, route, asked, envelope }, incoming(body)).await)
+    }
+
+    async fn find_route(&mut self, head: &Head) -> Result<Found> {
+        let found = ROUTER.find(&head.method, &head.path).inspect(|(route, _)| self.route = route.path);
+        let ((tenant, caller), (route, parameters)) = (self.identify(head).await?, found?);
+        // With no id, a caller holds only what the public is granted.
+        let caller = caller.unwrap_or_else(|| Caller { id: None, name: "(anonymous)".into(), role: PARTICIPANT });
+        Ok(Found { session: Session { caller, ..tenant.session.clone() }, route, root: self.root(head)?, parameters })
+    }
+
+    async fn serve_grading(&mut self, head: Head, body: Body, peer: IpAddr) -> Result<Response<protocol::Body>> {
+        let (route, pattern, id) = grading::Route::find(&head.method, &head.path)?;
+        self.route = pattern;
+        let (tenant, caller) =
+            if route.takes_credentials() { self.identify(&head).await? } else { (self.app.tenant(self.tenant)?, None) };
+        let exchange = Exchange { route, id, root: self.root(&head)?, head, caller, peer };
+        Ok(grading::serve(&tenant.grading, exchange, incoming(body).boxed()).await)
+    }
+
+    async fn identify(&mut self, head: &Head) -> Result<(Arc<Tenant>, Option<Caller>)> {
+        if !head.headers.contains_key(AUTHORIZATION) {
+            return Ok((self.app.tenant(self.tenant)?, None));
+        }
+        let (tenant, credential) = self.app.admit(self.tenant, &head.headers).await?;
+        self.user = Some(credential.user.id);
+        Ok((tenant, Some(users::caller(&credential.user))))
+    }
+
+    fn root(&self, head: &Head) -> Result<String> {
+        Ok(match &self.app.settings.public_url {
+            Some(base) => format!("{base}/rest/{}", self.tenant),
+            None => format!("http://{}/rest/{}", self.app.host(&head.headers)?, self.tenant),
+        })
+    }
+}

@@ -1,0 +1,62 @@
+//! Signing in and out: a password is exchanged for a bearer token that expires.
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use axum::extract::State;
+use axum::response::{IntoResponse, Response};
+use http::header::CACHE_CONTROL;
+use http::{HeaderMap, Method, StatusCode, Uri};
+use serde_json::json;
+
+use super::metrics::Route;
+use super::{App, json, refuse};
+use crate::areas::people::{Credential, REVOCATION_DELAY, tokens};
+use crate::base::{Code, Error, Result, clock};
+use crate::engine::primitive;
+use crate::store::Store;
+
+const LIFETIME_MILLIS: i64 = 12 * 3_600_000;
+
+pub(super) async fn handle(State(app): State<Arc<App>>, method: Method, uri: Uri, headers: HeaderMap) -> Response {
+    let started = Instant::now();
+    let admitted = app.admit(uri.path().split('/').nth(2).unwrap_or_default(), &headers).await;
+    let user = admitted.as_ref().ok().map(|(_, credential)| credential.user.id);
+    let response = match admitted {
+        Ok((tenant, credential)) => respond(&tenant.session.backend.store, &credential, &method).await,
+        Err(error) => Err(error),
+    };
+    let response = response.unwrap_or_else(|error| refuse(&error));
+    app.metrics.observe(Route::new("rest", "session", &method), uri.path(), user, response.status(), started.elapsed());
+    ([(CACHE_CONTROL, "no-store")], response).into_response()
+}
+
+async fn respond(store: &Store, credential: &Credential, method: &Method) -> Result<Response> {
+    let user = &credential.user;
+    match (method, credential.token) {
+        (&Method::GET | &Method::HEAD, _) => {
+            Ok(json(&json!({ "id": user.id, "name": user.name, "role": user.role.name() })))
+        }
+        (&Method::POST, None) => {
+            let (id, now) = (user.id, clock::now());
+            let token = store.writer.write(move |db| tokens::issue(db, id, now, Some(now + LIFETIME_MILLIS))).await?;
+            Ok((
+                StatusCode::CREATED,
+                json(&json!({ "token": token, "expires": primitive::time_text(now + LIFETIME_MILLIS) })),
+            )
+                .into_response())
+        }
+        // Otherwise a stolen token could be renewed for ever.
+        (&Method::POST, Some(_)) => Err(Code::Unauthorized.because("Sign in with a name and password, by HTTP Basic.")),
+        (&Method::DELETE, Some(token)) => {
+            store.writer.write(move |db| tokens::forget(db, token)).await?;
+            tokio::time::sleep(REVOCATION_DELAY).await;
+            Ok(StatusCode::NO_CONTENT.into_response())
+        }
+        (&Method::DELETE, None) => Err(Code::InvalidHeader.because("Sign out with the bearer token that is to end.")),
+        _ => Err(Error {
+            allow: Some("GET, POST, DELETE".into()),
+            ..Code::MethodNotAllowed.because("A session takes GET, POST and DELETE.")
+        }),
+    }
+}
