@@ -3,7 +3,8 @@
 use serde_json::json;
 
 use crate::harness::Server;
-use crate::scoring::sample::*;
+use crate::harness::demo::*;
+use crate::harness::rows::{count, pick_each};
 
 const OWN: [&str; 2] = ["Results", "Answers"];
 const FOR_MARKERS: [&str; 6] =

@@ -2,9 +2,9 @@
 
 use serde_json::json;
 
-use super::kit::{Course, FULL_MARKS, complaints, split, succeeds};
 use crate::harness::Reply;
 use crate::harness::contest::START;
+use crate::harness::course::{Course, FULL_MARKS, complaints, split, succeeds};
 
 #[track_caller]
 fn turned_down(reply: Reply, words: &str) {

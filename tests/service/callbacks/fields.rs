@@ -2,9 +2,9 @@
 
 use serde_json::{Value, json};
 
-use super::kit::{Course, FULL_MARKS, complaints, detail, succeeds};
 use crate::harness::Reply;
 use crate::harness::contest::Person;
+use crate::harness::course::{Course, FULL_MARKS, complaints, detail, succeeds};
 
 type Encoding = fn(&Course, &str, &str) -> Reply;
 const ENCODINGS: [Encoding; 2] = [Course::call, call_in_parts];

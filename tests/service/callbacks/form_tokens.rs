@@ -1,6 +1,6 @@
 //! The token in `post_url`, which stands in for a learner's credentials in a sandboxed frame.
 
-use super::kit::{Course, split};
+use crate::harness::course::{Course, split};
 
 #[test]
 fn it_opens_its_own_exercise_and_the_learners_own_feedback_and_nothing_else() {

@@ -3,10 +3,10 @@
 use aws_lc_rs::hmac;
 use serde_json::{Value, json};
 
-use super::keys::{GRADERS, OURS, jwt, save, usual_claims};
-use super::kit::{Course, FULL_MARKS, detail, split, succeeds};
 use crate::harness::Folder;
 use crate::harness::contest::{START, merged};
+use crate::harness::course::{Course, FULL_MARKS, detail, split, succeeds};
+use crate::harness::jwt::{GRADERS, OURS, jwt, save, usual_claims};
 
 fn trusting(flags: &[&str]) -> Course {
     let folder = Folder::empty();

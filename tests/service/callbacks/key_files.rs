@@ -5,9 +5,9 @@ use std::os::unix::fs::PermissionsExt;
 
 use aws_lc_rs::signature::{ECDSA_P256_SHA256_ASN1_SIGNING, EcdsaKeyPair};
 
-use super::keys::{GRADERS, OURS, pem, save, usual_claims, verified};
-use super::kit::{Course, succeeds};
 use crate::harness::Folder;
+use crate::harness::course::{Course, succeeds};
+use crate::harness::jwt::{GRADERS, OURS, pem, save, usual_claims, verified};
 
 #[test]
 fn keygen_makes_a_pair_that_the_server_can_use_and_overwrites_nothing() {

@@ -5,8 +5,6 @@ mod fields;
 mod form_tokens;
 mod incoming_jwts;
 mod key_files;
-mod keys;
-mod kit;
 mod outgoing_jwts;
 mod results;
 mod sources;

@@ -2,11 +2,11 @@
 
 use serde_json::{Value, json};
 
-use super::keys::{OURS, save, verified};
-use super::kit::Course;
 use crate::harness::Folder;
 use crate::harness::contest::START;
+use crate::harness::course::Course;
 use crate::harness::grader::{Answer, Grader};
+use crate::harness::jwt::{OURS, save, verified};
 
 fn signing(flags: &[&str]) -> Course {
     let folder = Folder::empty();

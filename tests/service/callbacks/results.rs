@@ -2,8 +2,8 @@
 
 use serde_json::json;
 
-use super::kit::{Course, FULL_MARKS, succeeds};
 use crate::harness::contest::START;
+use crate::harness::course::{Course, FULL_MARKS, succeeds};
 use crate::harness::eventually;
 use crate::harness::grader::Answer;
 

@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use super::kit::{Course, FORM, FULL_MARKS, detail, succeeds};
+use crate::harness::course::{Course, FORM, FULL_MARKS, detail, succeeds};
 use crate::harness::{Reply, TENANT};
 
 const SETTING: &str = "restrictCallbackAddress";

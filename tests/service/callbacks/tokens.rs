@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use super::kit::{Course, FULL_MARKS, detail, split, succeeds};
+use crate::harness::course::{Course, FULL_MARKS, detail, split, succeeds};
 use crate::harness::eventually;
 
 #[test]

@@ -2,9 +2,9 @@
 
 use serde_json::{Value, json};
 
-use super::{listed, stored};
+use super::listed;
 use crate::harness::contest::*;
-use crate::scoring::sample::pick;
+use crate::harness::rows::pick;
 
 #[test]
 fn the_server_fills_in_a_submission_and_freezes_its_entity() {

@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use super::{listed, stored, used};
+use super::{listed, used};
 use crate::harness::contest::*;
 
 #[test]

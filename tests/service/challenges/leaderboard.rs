@@ -3,8 +3,8 @@
 use serde_json::{Value, json};
 
 use crate::harness::contest::*;
+use crate::harness::rows::{count, pick, pick_each};
 use crate::harness::{Client, Server};
-use crate::scoring::sample::{count, pick, pick_each};
 
 const IN_ORDER: &str = "Leaderboard?$orderby=EvaluationID,RoundStart,Rank,Name";
 

@@ -2,10 +2,10 @@
 
 use serde_json::{Value, json};
 
-use super::stored;
 use crate::harness::Server;
 use crate::harness::contest::*;
-use crate::scoring::sample::{ASSESSMENT_ID, ESSAY_ID, count, pick, set_status, task_url};
+use crate::harness::demo::{ASSESSMENT_ID, ESSAY_ID, set_status, task_url};
+use crate::harness::rows::{count, pick};
 
 /// On the demo's essay question, which has a rubric.
 fn marked_contest(queue: Value) -> Contest {

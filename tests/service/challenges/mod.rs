@@ -14,14 +14,6 @@ mod receipts;
 use serde_json::Value;
 
 use crate::harness::contest::{Contest, Person};
-use crate::scoring::sample::count;
-
-/// How many rows there are of each kind that a submission can make.
-fn stored(contest: &Contest) -> [usize; 6] {
-    let admin = contest.admin().odata;
-    ["Submissions", "SubmissionContributors", "Notifications", "Results", "Answers", "ScoringTasks"]
-        .map(|set| count(&admin, set))
-}
 
 /// The ids of a submission's contributors, in order.
 fn listed(submission: &Value) -> Vec<i64> {

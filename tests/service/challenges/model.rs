@@ -256,7 +256,7 @@ fn the_server_agrees_with_a_plain_model_of_the_rules() {
         println!("seed {seed}");
         let mut run = Run::new(seed);
         (0..STEPS).for_each(|_| run.step());
-        assert_eq!(super::stored(&run.contest)[0], run.model.submissions.len());
+        assert_eq!(crate::harness::contest::stored(&run.contest)[0], run.model.submissions.len());
         seen.append(&mut run.seen);
     }
     let outcomes = [

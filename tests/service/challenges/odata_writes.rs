@@ -2,9 +2,9 @@
 
 use serde_json::{Value, json};
 
-use super::{stored, used};
+use super::used;
 use crate::harness::contest::*;
-use crate::scoring::sample::{pick, pick_each};
+use crate::harness::rows::{pick, pick_each};
 
 const ROOTS: [&str; 2] = ["odata", "deliveryodata"];
 

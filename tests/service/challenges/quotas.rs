@@ -167,7 +167,7 @@ fn the_quota_route_says_what_is_used_and_when_it_comes_back() {
         (format!("evaluation/{}/quota", contest.queue), format!("evaluation/{}/quota?teamId={team}", contest.queue));
     let limits = |path: &str| {
         let limits = bob.repo.read(path)["limits"].take();
-        crate::scoring::sample::pick_each(limits.as_array().unwrap(), &["limitType", "used", "left", "resetsOn"])
+        crate::harness::rows::pick_each(limits.as_array().unwrap(), &["limitType", "used", "left", "resetsOn"])
     };
     let [end, midnight, monday] = ["25T06", "17T00", "20T00"].map(|time| format!("2031-01-{time}:00:00.000Z"));
     assert_eq!(

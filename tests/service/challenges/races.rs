@@ -3,7 +3,6 @@
 use serde_json::json;
 
 use super::odata_writes::entry;
-use super::stored;
 use crate::harness::contest::*;
 
 const RACERS: usize = 20;

@@ -4,8 +4,8 @@ use serde_json::json;
 
 use crate::harness::contest::*;
 use crate::harness::eventually;
+use crate::harness::rows::count;
 use crate::harness::smtp::{Fault, MailServer};
-use crate::scoring::sample::count;
 
 const SUBJECT: &str = "Team Challenge Submission";
 

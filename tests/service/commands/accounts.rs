@@ -1,6 +1,6 @@
 //! `tenant`, `user` and `token`, and the files that commands refuse to open.
 
-use super::assert_refused;
+use crate::harness::assertions::assert_refused;
 use crate::harness::{Folder, PASSWORD};
 
 #[test]

@@ -4,8 +4,8 @@ use std::fs;
 
 use serde_json::json;
 
-use super::{assert_private, assert_refused, load};
-use crate::harness::{Folder, PASSWORD, Server, TENANT};
+use crate::harness::assertions::{assert_private, assert_refused};
+use crate::harness::{Folder, PASSWORD, Server, TENANT, background_writes};
 
 const PROMPT: &str = "Why are there two tides a day?";
 
@@ -28,7 +28,7 @@ fn restored_from(source: &Folder, name: &str) -> Server {
 fn a_restored_tenant_has_every_set_its_media_and_its_credentials() {
     let server = Server::demo();
     let (admin, video) = (server.admin(), vec![7; 600_000]);
-    let stream = format!("{}/$value", crate::scoring::sample::ANSWER);
+    let stream = format!("{}/$value", crate::harness::demo::ANSWER);
     admin.request("PUT", &stream).body("video/mp4", video.clone()).send().expect(204);
     let token = server.folder.run(&["token", "add", "admin"]).ok();
     let entries = || fs::read_dir(server.folder.path()).unwrap().count();
@@ -56,9 +56,9 @@ fn a_restored_tenant_has_every_set_its_media_and_its_credentials() {
 #[test]
 fn a_backup_under_load_is_of_one_moment_and_holds_what_was_acknowledged() {
     let server = Server::demo();
-    let acknowledged = load::during(&server, || server.folder.run(&["backup", "copy.db"]).ok());
+    let acknowledged = background_writes::during(&server, || server.folder.run(&["backup", "copy.db"]).ok());
     let copy = restored_from(&server.folder, "copy.db");
-    load::assert_held(&copy.anonymous().basic("admin", PASSWORD), &acknowledged);
+    background_writes::assert_held(&copy.anonymous().basic("admin", PASSWORD), &acknowledged);
 }
 
 #[test]

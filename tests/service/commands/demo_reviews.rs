@@ -2,9 +2,10 @@
 
 use serde_json::{Value, json};
 
+use crate::harness::demo::task_url;
+use crate::harness::moderation::{call, judge};
+use crate::harness::rows::pick_each;
 use crate::harness::{Client, PASSWORD, Server};
-use crate::moderation::kit::{call, judge};
-use crate::scoring::sample::{pick_each, task_url};
 
 fn sign_in(server: &Server, name: &str) -> Client {
     server.folder.run_with_input(&["user", "password", name, "--password-stdin"], PASSWORD).ok();

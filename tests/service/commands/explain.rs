@@ -1,7 +1,7 @@
 //! `explain`.
 
-use super::assert_refused;
 use crate::harness::Folder;
+use crate::harness::assertions::assert_refused;
 
 #[test]
 fn values_are_shown_as_parameters_beside_the_sql_and_its_plan() {

@@ -6,10 +6,11 @@ use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
 
-use super::{assert_refused, load};
+use crate::harness::assertions::assert_refused;
 use crate::harness::contest::{Contest, accepted};
-use crate::harness::{Client, Folder, Server};
-use crate::scoring::sample::*;
+use crate::harness::demo::*;
+use crate::harness::rows::{count, pick, pick_each};
+use crate::harness::{Client, Folder, Server, background_writes};
 
 const SETS: [&str; 12] = [
     "Groups",
@@ -172,8 +173,8 @@ fn a_row_that_is_longer_than_a_request_comes_back() {
 #[test]
 fn an_export_under_load_is_of_one_moment() {
     let server = Server::demo();
-    let acknowledged = load::during(&server, || server.folder.run(&["export", "out"]).ok());
-    load::assert_held(&imported(&server.folder.path().join("out")).admin(), &acknowledged);
+    let acknowledged = background_writes::during(&server, || server.folder.run(&["export", "out"]).ok());
+    background_writes::assert_held(&imported(&server.folder.path().join("out")).admin(), &acknowledged);
 }
 
 #[test]
@@ -190,7 +191,7 @@ fn nothing_is_overwritten_and_a_failure_leaves_nothing() {
     fs::create_dir(path("empty")).unwrap();
     folder.run(&["export", "empty/"]).ok();
     assert_eq!(files(&path("empty")).len(), SETS.len());
-    super::assert_private(&path("empty"));
+    crate::harness::assertions::assert_private(&path("empty"));
 
     folder.import(&[("Questions.csv", "ID,Text\n1,Why?\n")]).ok();
     folder.sql(r#"DELETE FROM "Blobs""#);

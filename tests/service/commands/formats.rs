@@ -6,11 +6,13 @@ use std::path::{Path, PathBuf};
 use rusqlite::Connection;
 use serde_json::{Value, json};
 
-use super::{assert_refused, database};
+use crate::harness::assertions::assert_refused;
 use crate::harness::contest::{Contest, accepted};
+use crate::harness::demo::set_status;
 use crate::harness::grader::{Answer, Grader};
+use crate::harness::rows::pick_each;
+use crate::harness::sqlite::database;
 use crate::harness::{Folder, PASSWORD, Server, TENANT};
-use crate::scoring::sample::{pick_each, set_status};
 
 const TASK: &str = "ScoringTasks(QuestionID=1,ResultID=1)";
 const TEXT: &str = "The sea bulges on both sides.\r\nVoilà.";

@@ -2,9 +2,10 @@
 
 use serde_json::json;
 
-use super::assert_refused;
+use crate::harness::assertions::assert_refused;
+use crate::harness::demo::*;
+use crate::harness::rows::{count, etag, pick, pick_each};
 use crate::harness::{Folder, Server};
-use crate::scoring::sample::*;
 
 const DEMO: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/fixtures/demo");
 

@@ -2,10 +2,12 @@
 
 use serde_json::{Value, json};
 
-use super::{assert_refused, database};
+use crate::harness::assertions::assert_refused;
 use crate::harness::contest::{Contest, accepted, refused};
+use crate::harness::demo::{ASSESSMENT_ID, ESSAY_ID, set_status};
+use crate::harness::rows::{count, pick_each};
+use crate::harness::sqlite::database;
 use crate::harness::{Client, Folder, Server, follow_manual};
-use crate::scoring::sample::{ASSESSMENT_ID, ESSAY_ID, count, pick_each, set_status};
 
 const ROUTE: &str = "/rest/12345/purge";
 const NAME: &str = "Qzxname";

@@ -3,9 +3,9 @@
 use rust_xlsxwriter::{ExcelDateTime, Format, Workbook};
 use serde_json::{Value, json};
 
-use super::assert_refused;
+use crate::harness::assertions::assert_refused;
+use crate::harness::rows::pick_each;
 use crate::harness::{Output, Server};
-use crate::scoring::sample::pick_each;
 
 fn import(server: &Server, content: impl AsRef<[u8]>, flags: &str) -> Output {
     std::fs::write(server.folder.path().join("Assessments.csv"), content).unwrap();

@@ -6,9 +6,10 @@ use std::sync::Arc;
 
 use serde_json::{Value, json};
 
-use super::assert_refused;
+use crate::harness::assertions::assert_refused;
+use crate::harness::demo::{TASK, set_status};
+use crate::harness::rows::{count, pick};
 use crate::harness::{Folder, Server, eventually};
-use crate::scoring::sample::{TASK, count, pick, set_status};
 
 /// The quoted arguments of the `curl` line that a demo printed, with the URL's origin dropped.
 fn suggested_call(printed: &str) -> (&str, &str) {

@@ -5,10 +5,11 @@ use std::time::Duration;
 
 use serde_json::{Value, json};
 
-use super::sqlite::assert_sound;
 use crate::harness::contest::{Contest, id};
+use crate::harness::demo::task_url;
+use crate::harness::rows::count;
+use crate::harness::sqlite::assert_sound;
 use crate::harness::{Client, Server};
-use crate::scoring::sample::{count, task_url};
 
 const KILLS: usize = 50;
 const UNMODERATED: &str = "QuestionID in (55480852159602,55480852159603)";

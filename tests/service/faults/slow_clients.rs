@@ -4,9 +4,10 @@ use std::io::{BufRead, BufReader, ErrorKind, Read, Write};
 use std::net::{Shutdown, TcpStream};
 use std::time::Duration;
 
-use super::{add_media, admins, assert_carries_on, noise, two_tenants};
+use crate::harness::media::{add_media, noise};
+use crate::harness::rows::count;
+use crate::harness::two_tenants::{admins, assert_carries_on, two_tenants};
 use crate::harness::{Client, Folder, Server, TENANT, eventually, race};
-use crate::scoring::sample::count;
 
 const IMPATIENT: &str = "500";
 const ENDLESS: &str = "3600000";

@@ -2,9 +2,9 @@
 
 use serde_json::json;
 
-use super::{NEIGHBOUR, admins, password_at, two_tenants};
 use crate::harness::contest::Person;
 use crate::harness::grader::{Answer, Grader};
+use crate::harness::two_tenants::{NEIGHBOUR, admins, password_at, two_tenants};
 use crate::harness::{Client, Folder, Server, TENANT};
 
 const SESSION: &str = "auth/v1/session";

@@ -1,6 +1,6 @@
 use serde_json::{Value, json};
 
-use super::kit::*;
+use crate::harness::study::*;
 
 #[test]
 fn the_nearest_binding_alone_is_in_force() {

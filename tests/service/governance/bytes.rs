@@ -2,10 +2,10 @@
 
 use serde_json::{Value, json};
 
-use super::kit::*;
 use crate::harness::Server;
 use crate::harness::contest::{Contest, accepted};
-use crate::scoring::sample::{ASSESSMENT_ID, ESSAY_ID};
+use crate::harness::demo::{ASSESSMENT_ID, ESSAY_ID};
+use crate::harness::study::*;
 
 /// Puts everything in the project under requirement 1, by derivation.
 fn restrict(study: &Study) {

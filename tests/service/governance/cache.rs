@@ -4,7 +4,7 @@ use std::io::Write;
 
 use serde_json::{Value, json};
 
-use super::kit::*;
+use crate::harness::study::*;
 use crate::harness::{TENANT, eventually};
 
 const FILES: usize = 300;

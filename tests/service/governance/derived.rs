@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use super::kit::*;
+use crate::harness::study::*;
 
 #[test]
 fn derived_values_come_only_when_asked_for_and_leave_the_entity_alone() {

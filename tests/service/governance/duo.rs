@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::kit::*;
+use crate::harness::study::*;
 
 const TERMS_OF_DUO: &str = "NRES HMB DS POA RS NMDS GSO NPUNCU PUB COL IRB GS MOR TS US PS IS RTN GRU CC NPOA NPU NCU";
 

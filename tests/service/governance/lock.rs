@@ -1,6 +1,6 @@
 use serde_json::json;
 
-use super::kit::*;
+use crate::harness::study::*;
 
 #[test]
 fn an_invalid_file_is_locked_until_it_is_corrected() {

@@ -5,7 +5,6 @@ mod bytes;
 mod cache;
 mod derived;
 mod duo;
-mod kit;
 mod lock;
 mod registry;
 mod requirements;

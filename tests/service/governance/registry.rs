@@ -1,6 +1,6 @@
 use serde_json::{Value, json};
 
-use super::kit::*;
+use crate::harness::study::*;
 
 fn fetch(study: &Study, name: &str) -> crate::harness::Reply {
     study.server.anonymous().on("rest").get(&format!("repo/v1/schema/type/registered/{name}"))

@@ -1,6 +1,6 @@
 use serde_json::{Value, json};
 
-use super::kit::*;
+use crate::harness::study::*;
 
 #[test]
 fn anyone_reads_a_requirement_and_only_compliance_writes_one() {

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::kit::*;
+use crate::harness::study::*;
 
 fn example() -> Study {
     let study = Study::with_duo();

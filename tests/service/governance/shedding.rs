@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::kit::*;
+use crate::harness::study::*;
 
 /// The project is bound to `lab-strict`, which takes requirement 1 from the newest `lab-part`.
 /// The file is in the folder, and is invalid.

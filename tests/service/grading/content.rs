@@ -2,7 +2,8 @@
 
 use serde_json::json;
 
-use super::{Exercise, assert_has, echo};
+use super::{Exercise, echo};
+use crate::harness::assertions::assert_has;
 use crate::harness::grader::Answer;
 
 fn feedback(exercise: &Exercise, reply: &str) -> String {

@@ -6,7 +6,8 @@ use std::time::Duration;
 use serde_json::{Value, json};
 use tokio::net::TcpSocket;
 
-use super::{AT_ONCE, Exercise, assert_has, one_attempt};
+use super::{AT_ONCE, Exercise, one_attempt};
+use crate::harness::assertions::assert_has;
 use crate::harness::contest::{accepted, refused};
 use crate::harness::grader::{Answer, Call, Gate, Grader};
 

@@ -2,7 +2,8 @@
 
 use serde_json::{Value, json};
 
-use super::{Exercise, assert_has, borrowed};
+use super::{Exercise, borrowed};
+use crate::harness::assertions::assert_has;
 use crate::harness::contest::{accepted, refused};
 use crate::harness::grader::{Answer, Call, Gate};
 

@@ -2,8 +2,9 @@
 
 use serde_json::json;
 
-use super::{Exercise, assert_has};
+use super::Exercise;
 use crate::harness::Reply;
+use crate::harness::assertions::assert_has;
 use crate::harness::contest::refused;
 use crate::harness::grader::{Answer, Call};
 

@@ -3,7 +3,8 @@
 use serde_json::json;
 
 use super::faults::hanging;
-use super::{AT_ONCE, Exercise, assert_has, one_attempt};
+use super::{AT_ONCE, Exercise, one_attempt};
+use crate::harness::assertions::assert_has;
 use crate::harness::contest::{accepted, refused};
 use crate::harness::eventually;
 use crate::harness::grader::Answer;

@@ -5,8 +5,8 @@ use serde_json::json;
 use super::{Exercise, echo};
 use crate::harness::Server;
 use crate::harness::contest::{Contest, Person, merged, refused};
+use crate::harness::demo::{ASSESSMENT_ID, ESSAY_ID};
 use crate::harness::grader::{Answer, Grader};
-use crate::scoring::sample::{ASSESSMENT_ID, ESSAY_ID};
 
 #[test]
 fn an_admin_sets_reads_and_removes_a_grader() {

@@ -4,6 +4,7 @@ use std::sync::OnceLock;
 
 use serde_json::{Value, json};
 
+use super::rows::count;
 use super::{Client, Folder, Reply, Server};
 
 /// Where the clock stands until a test moves it. This is a Wednesday.
@@ -14,7 +15,7 @@ fn serving<'a>(settings: &[&'a str]) -> Vec<&'a str> {
     [&["serve", "--clock-file", CLOCK], settings].concat()
 }
 
-fn write_clock(folder: &Folder, time: &str) {
+pub(super) fn write_clock(folder: &Folder, time: &str) {
     let next = folder.path().join("next-clock");
     std::fs::write(&next, time.parse::<jiff::Timestamp>().unwrap().to_string()).unwrap();
     std::fs::rename(next, folder.path().join(CLOCK)).unwrap();
@@ -22,9 +23,18 @@ fn write_clock(folder: &Folder, time: &str) {
 
 /// An empty tenant at [`START`]. `settings` are more flags for `serve`.
 pub fn clocked_server(settings: &[&str]) -> Server {
+    clocked_server_at(START, settings)
+}
+
+pub(super) fn clocked_server_at(time: &str, settings: &[&str]) -> Server {
     let folder = Folder::with_tenant();
-    write_clock(&folder, START);
+    write_clock(&folder, time);
     Server::start(folder, &serving(settings))
+}
+
+/// A `concreteType`.
+pub fn concrete(name: &str) -> String {
+    format!("org.sagebionetworks.repo.model.{name}")
 }
 
 /// The number in an object's `id`.
@@ -283,4 +293,11 @@ impl Contest {
         let stamp = &organiser.read(&url)["ModifiedDateTime"];
         organiser.patch(&url, json!({ "Status": "SCORED", "Score": score, "ModifiedDateTime": stamp })).expect(204);
     }
+}
+
+/// How many rows there are of each kind that a submission can make.
+pub fn stored(contest: &Contest) -> [usize; 6] {
+    let admin = contest.admin().odata;
+    ["Submissions", "SubmissionContributors", "Notifications", "Results", "Answers", "ScoringTasks"]
+        .map(|set| count(&admin, set))
 }

@@ -88,7 +88,7 @@ impl Folder {
                 ValueRef::Text(bytes) | ValueRef::Blob(bytes) => String::from_utf8_lossy(bytes).into_owned(),
             })
         };
-        let file = rusqlite::Connection::open(self.data().join(format!("{TENANT}.db"))).unwrap();
+        let file = super::sqlite::database(self);
         file.prepare(sql).unwrap().query_map([], as_text).unwrap().map(Result::unwrap).collect()
     }
 

@@ -1,14 +1,31 @@
-//! A server of its own for each test, and clients that are named users.
+//! A server of its own for each test, and clients that are named users. Also every fixture that test folders share.
 
+pub mod assertions;
+pub mod background_writes;
+pub mod batch;
 mod client;
 pub mod contest;
+pub mod course;
+pub mod demo;
+pub mod endless_query;
 mod folder;
 pub mod grader;
+pub mod jwt;
 mod manual;
+pub mod media;
+pub mod moderation;
 pub mod postgres;
 mod race;
+pub mod review_desk;
+pub mod rows;
 mod server;
 pub mod smtp;
+pub mod sqlite;
+pub mod study;
+pub mod synapse;
+pub mod synapse_routes;
+pub mod two_tenants;
+pub mod upload;
 
 pub use client::{Client, Reply, Request};
 pub use folder::{Folder, Output};

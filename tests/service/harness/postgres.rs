@@ -6,6 +6,8 @@ use std::sync::atomic::{AtomicU32, Ordering};
 use tokio::runtime::{Builder, Runtime};
 use tokio_postgres::{Error, NoTls, SimpleQueryMessage};
 
+use super::{Folder, TENANT};
+
 const PREFIX: &str = "scorebook_test_";
 
 /// An administrator's URL, if the tests are to run on PostgreSQL.
@@ -40,6 +42,22 @@ impl Session {
     pub fn run(&self, sql: &str) -> Vec<String> {
         self.try_run(sql).unwrap_or_else(|error| panic!("{sql}: {error:?}"))
     }
+}
+
+pub fn session(folder: &Folder) -> Session {
+    let session = Session::open(folder.database_url().unwrap()).unwrap();
+    session.run(&format!("SET search_path = scorebook_{TENANT}"));
+    session
+}
+
+/// How many of the program's connections meet a condition on `pg_stat_activity`.
+pub fn connections(folder: &Folder, condition: &str) -> usize {
+    let ours = "datname = current_database() AND application_name = 'scorebook'";
+    folder.sql(&format!("SELECT pid FROM pg_stat_activity WHERE {ours} AND {condition}")).len()
+}
+
+pub fn waiting(folder: &Folder) -> usize {
+    connections(folder, "wait_event_type = 'Lock'")
 }
 
 /// This run of the tests. Its number is in its databases' names, and it holds a lock on that number.

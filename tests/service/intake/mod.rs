@@ -7,6 +7,7 @@ mod shapes;
 
 use serde_json::{Value, json};
 
+use crate::harness::assertions::assert_has;
 use crate::harness::{Output, Server};
 
 const PER_ANSWER: &str = include_str!("../../../fixtures/intake/row-per-answer.csv");
@@ -26,11 +27,6 @@ fn refused(server: &Server, sheet: &str, flags: &[&str]) -> String {
     assert!(!output.success, "{}", output.stdout);
     assert_eq!((counts(server), answers(server)), before);
     output.stderr
-}
-
-#[track_caller]
-fn assert_has(text: &str, parts: &[&str]) {
-    parts.iter().for_each(|part| assert!(text.contains(part), "no '{part}' in: {text}"));
 }
 
 fn counts(server: &Server) -> [usize; 7] {

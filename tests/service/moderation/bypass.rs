@@ -2,9 +2,9 @@
 
 use serde_json::{Value, json};
 
-use super::kit::*;
 use crate::harness::Client;
-use crate::protocol::multipart::{batch, change_set, part, statuses};
+use crate::harness::batch::{batch, change_set, part, statuses};
+use crate::harness::moderation::*;
 
 const ROOTS: [&str; 3] = ["odata", "deliveryodata", "odatav2"];
 

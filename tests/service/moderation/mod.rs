@@ -1,7 +1,6 @@
 //! Scores that go through a program's review levels before they count.
 
 mod bypass;
-pub mod kit;
 mod neighbours;
 mod reviewers;
 mod rounds;

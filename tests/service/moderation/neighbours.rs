@@ -2,9 +2,9 @@
 
 use serde_json::json;
 
-use super::kit::*;
 use crate::harness::contest::{Contest, accepted};
-use crate::scoring::sample::count;
+use crate::harness::moderation::*;
+use crate::harness::rows::count;
 
 #[test]
 fn an_assessment_without_a_program_is_unaffected() {

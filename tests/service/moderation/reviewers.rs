@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::kit::*;
+use crate::harness::moderation::*;
 
 const EVERYONE: &[&str] = &["marker", "marker-2", "ann"];
 

@@ -2,8 +2,8 @@
 
 use serde_json::json;
 
-use super::kit::*;
-use crate::scoring::sample::{count, pick, pick_each};
+use crate::harness::moderation::*;
+use crate::harness::rows::{count, pick, pick_each};
 
 #[test]
 fn saving_submits_and_only_the_last_approval_finalises() {

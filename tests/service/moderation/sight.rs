@@ -2,9 +2,9 @@
 
 use serde_json::json;
 
-use super::kit::*;
 use crate::harness::Client;
-use crate::scoring::sample::count;
+use crate::harness::moderation::*;
+use crate::harness::rows::count;
 
 const SETS: [&str; 8] =
     ["ScoringTasks", "ScoringResults", "DimensionScores", "Answers", "Questions", "Rubrics", "Dimensions", "Results"];

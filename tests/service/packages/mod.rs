@@ -10,8 +10,8 @@ use std::io::{Cursor, Read};
 
 use serde_json::{Value, json};
 
+use crate::harness::synapse::*;
 use crate::harness::{Client, Reply};
-use crate::repo::kit::*;
 
 const PACKAGE: &str = "download/list/package";
 

@@ -1,28 +1,14 @@
 //! Heavy queries end at their deadline or with their client, and never hold up the light ones.
 
-use std::io::Write;
-use std::net::TcpStream;
-
 use serde_json::json;
 
-use crate::harness::{Client, Folder, Server, eventually, race};
+use crate::harness::endless_query::{ENDLESS, occupy};
+use crate::harness::{Folder, Server, eventually, race};
 
-/// Compares every four answers of the demo, which would take hours.
-pub const ENDLESS: &str = "Answers/$count?$filter=$root/Answers/any(a:$root/Answers/any(b:$root/Answers/any(\
-                       c:ActualScore add a/ActualScore add b/ActualScore add c/ActualScore lt 0)))";
 /// Too long for a quick read, and soon over.
 const LONG: &str = "Answers/$count?$filter=$root/Answers/any(a:ActualScore add a/ActualScore lt 0)";
 const ONE_SLOT: [&str; 7] =
     ["demo", "--max-long-queries", "1", "--max-waiting-queries", "0", "--query-timeout-ms", "3600000"];
-
-/// Keeps an endless query running until the connection is dropped.
-pub fn occupy(server: &Server, client: &Client) -> TcpStream {
-    let mut connection = TcpStream::connect(&server.address).unwrap();
-    let (url, credentials) = (ENDLESS.replace(' ', "%20"), client.authorization.as_ref().unwrap());
-    write!(connection, "GET /odata/12345/{url} HTTP/1.1\r\nHost: here\r\nAuthorization: {credentials}\r\n\r\n")
-        .unwrap();
-    connection
-}
 
 #[test]
 fn a_query_stops_at_its_deadline() {

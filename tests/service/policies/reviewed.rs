@@ -6,7 +6,7 @@ use super::battery::TELLTALE;
 use super::model::WORD;
 use super::world::World;
 use crate::harness::Client;
-use crate::moderation::kit::{SAVED, Task, call, judge};
+use crate::harness::moderation::{SAVED, Task, call, judge};
 
 /// The viewers review this one. Its question and rubric are used by no other.
 pub const REVIEWED: Task = Task { question: 2, result: 800 };

@@ -4,6 +4,7 @@ use serde_json::{Value, json};
 
 use super::battery::TELLTALE;
 use super::model::WORD;
+use crate::harness::contest::id;
 use crate::harness::{Client, Server};
 
 const ROLES: [&str; 4] = ["participant", "compliance", "scorer", "reporter"];
@@ -56,10 +57,6 @@ pub struct Hidden {
     pub submissions: Vec<i64>,
 }
 
-pub fn id(made: &Value) -> i64 {
-    made["id"].as_str().unwrap().trim_start_matches("syn").parse().unwrap()
-}
-
 impl World {
     pub fn stage() -> Self {
         let server = Server::empty();
@@ -80,7 +77,7 @@ impl World {
         world.stage_reviews();
         for task in world.server.admin().rows("ScoringTasks") {
             // The first read makes rows, which must not happen while replies are being compared.
-            world.server.admin().read(&format!("{}/ScoringResult", crate::scoring::sample::task_url(&task)));
+            world.server.admin().read(&format!("{}/ScoringResult", crate::harness::demo::task_url(&task)));
         }
         world
     }

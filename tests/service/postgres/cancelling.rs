@@ -1,8 +1,8 @@
 //! A query that nobody waits for stops in the database too.
 
-use super::connections;
+use crate::harness::endless_query::{ENDLESS, occupy};
+use crate::harness::postgres::connections;
 use crate::harness::{Folder, Server, eventually};
-use crate::performance::load::{ENDLESS, occupy};
 
 fn long_queries(folder: &Folder) -> usize {
     connections(folder, r#"state = 'active' AND query LIKE '%"ActualScore"%'"#)

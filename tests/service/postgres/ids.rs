@@ -4,7 +4,8 @@ use std::thread::scope;
 
 use serde_json::json;
 
-use super::{Pause, pair, refusal, through, waiting};
+use super::{Pause, pair, refusal, through};
+use crate::harness::postgres::waiting;
 use crate::harness::{Folder, Server, eventually};
 
 const NEAR_THE_END: &str = "ID,Name\n2147483646,Given\n,Generated\n";

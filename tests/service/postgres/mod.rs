@@ -13,8 +13,8 @@ mod writers;
 
 use std::sync::Arc;
 
-use crate::harness::postgres::Session;
-use crate::harness::{Client, Folder, Output, Server, TENANT, eventually};
+use crate::harness::postgres::{Session, session, waiting};
+use crate::harness::{Client, Folder, Output, Server, eventually};
 
 fn pair() -> [Server; 2] {
     let folder = Arc::new(Folder::postgres().and_tenant());
@@ -26,22 +26,6 @@ fn through(server: &Server, client: &Client) -> Client {
     let mut moved = server.anonymous();
     (moved.id, moved.authorization) = (client.id, client.authorization.clone());
     moved
-}
-
-fn session(folder: &Folder) -> Session {
-    let session = Session::open(folder.database_url().unwrap()).unwrap();
-    session.run(&format!("SET search_path = scorebook_{TENANT}"));
-    session
-}
-
-/// How many of the program's connections meet a condition on `pg_stat_activity`.
-fn connections(folder: &Folder, condition: &str) -> usize {
-    let ours = "datname = current_database() AND application_name = 'scorebook'";
-    folder.sql(&format!("SELECT pid FROM pg_stat_activity WHERE {ours} AND {condition}")).len()
-}
-
-fn waiting(folder: &Folder) -> usize {
-    connections(folder, "wait_event_type = 'Lock'")
 }
 
 /// Stops the next write that adds a row to a table, until this is dropped.

@@ -2,9 +2,9 @@
 
 use serde_json::json;
 
-use super::session;
 use crate::harness::contest::{Contest, accepted};
 use crate::harness::grader::{Answer, Grader};
+use crate::harness::postgres::session;
 use crate::harness::smtp::MailServer;
 use crate::harness::{Server, eventually};
 
@@ -34,7 +34,7 @@ fn each_submission_and_each_mail_is_sent_once() {
     gate.run(r#"DROP TRIGGER delay ON "Outbox""#);
     gate.run(r#"BEGIN; LOCK TABLE "Tenant" IN EXCLUSIVE MODE"#);
     folder.sql(r#"UPDATE "Outbox" SET "Due" = "ID""#);
-    eventually("four workers", || super::waiting(&folder) >= 4);
+    eventually("four workers", || crate::harness::postgres::waiting(&folder) >= 4);
     drop(gate);
 
     eventually("an empty outbox", || folder.sql(r#"SELECT "ID" FROM "Outbox""#).is_empty());

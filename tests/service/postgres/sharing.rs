@@ -5,8 +5,8 @@ use serde_json::json;
 use super::{pair, through};
 use crate::harness::contest::{Contest, Person};
 use crate::harness::grader::{Answer, Grader};
+use crate::harness::upload::{Upload, request};
 use crate::harness::{Client, Server};
-use crate::repo::uploads::{Upload, request};
 
 const SESSION: &str = "/rest/12345/auth/v1/session";
 

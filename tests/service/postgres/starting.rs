@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use super::{refusal, session, through, waiting};
+use super::{refusal, through};
+use crate::harness::postgres::{session, waiting};
 use crate::harness::{Folder, Server, eventually, race};
 
 #[test]

@@ -4,9 +4,10 @@ use std::thread::scope;
 
 use serde_json::json;
 
-use super::{Pause, pair, session, through, waiting};
+use super::{Pause, pair, through};
 use crate::harness::contest::Contest;
 use crate::harness::eventually;
+use crate::harness::postgres::{session, waiting};
 
 #[test]
 #[ignore = "needs PostgreSQL"]

@@ -4,7 +4,8 @@ use roxmltree::Document;
 use serde_json::json;
 
 use super::xml::{ATOM, DATA, META, all, at, content, entry, with};
-use super::{ASSESSMENT_ID, AWKWARD, RESULT, TASK, count, each, get_with};
+use super::{AWKWARD, count, each, get_with};
+use crate::harness::demo::{ASSESSMENT_ID, RESULT, TASK};
 use crate::harness::{Client, Reply, Server};
 
 fn read(client: &Client, url: &str) -> String {

@@ -2,10 +2,11 @@
 
 use serde_json::json;
 
-use super::multipart::{answers, batch, change_set, framed, get, header, part, statuses};
 use super::xml::{content, entry};
-use super::{MARK, RESULT, ROOTS, TASK, count};
+use super::{ROOTS, count};
 use crate::harness::Server;
+use crate::harness::batch::{answers, batch, change_set, framed, get, header, part, statuses};
+use crate::harness::demo::{MARK, RESULT, TASK};
 
 fn add_group(id: &str, name: &str) -> String {
     part(id, "POST Groups", Some(json!({ "Name": name })))

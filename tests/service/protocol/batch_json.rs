@@ -4,7 +4,8 @@ use base64::Engine;
 use base64::engine::general_purpose::URL_SAFE;
 use serde_json::{Value, json};
 
-use super::{ANSWER, MARK, TASK, count, each};
+use super::{count, each};
+use crate::harness::demo::{ANSWER, MARK, TASK};
 use crate::harness::{Client, Server};
 
 #[track_caller]

@@ -2,8 +2,9 @@
 
 use serde_json::{Value, json};
 
-use super::{ASSESSMENT_ID, RESULT, ROOTS, count, each};
+use super::{ROOTS, count, each};
 use crate::harness::Server;
+use crate::harness::demo::{ASSESSMENT_ID, RESULT};
 
 #[test]
 fn a_create_says_where_the_entity_is() {

@@ -2,7 +2,8 @@
 
 use serde_json::json;
 
-use super::{AWKWARD, RESULT, ROOTS};
+use super::{AWKWARD, ROOTS};
+use crate::harness::demo::RESULT;
 use crate::harness::{Client, Folder, Server};
 
 /// The header is the first row.

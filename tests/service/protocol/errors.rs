@@ -4,8 +4,9 @@ use roxmltree::Document;
 use serde_json::{Value, json};
 
 use super::xml::{META, at};
-use super::{ROOTS, TASK, get_with};
+use super::{ROOTS, get_with};
 use crate::harness::Server;
+use crate::harness::demo::TASK;
 
 #[test]
 fn each_version_has_its_own_error_body() {

@@ -2,13 +2,10 @@
 
 use serde_json::json;
 
-use super::{MARK, ROOTS, TASK, get_with};
-use crate::harness::{Client, Server};
-
-#[track_caller]
-fn etag(client: &Client, url: &str) -> String {
-    client.get(url).expect(200).header("etag").unwrap().to_owned()
-}
+use super::{ROOTS, get_with};
+use crate::harness::Server;
+use crate::harness::demo::{MARK, TASK};
+use crate::harness::rows::etag;
 
 #[test]
 fn an_unchanged_entity_is_304_until_it_is_written() {

@@ -2,8 +2,9 @@
 
 use serde_json::{Value, json};
 
-use super::{ANSWER, ASSESSMENT_ID, AWKWARD, RESULT, ROOTS, TASK, each, get_with};
+use super::{AWKWARD, ROOTS, each, get_with};
 use crate::harness::Server;
+use crate::harness::demo::{ANSWER, ASSESSMENT_ID, RESULT, TASK};
 
 fn members(object: &Value) -> Vec<&str> {
     object.as_object().unwrap().keys().map(String::as_str).collect()

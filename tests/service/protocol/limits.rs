@@ -6,9 +6,10 @@ use std::time::Duration;
 
 use serde_json::{Value, json};
 
-use super::multipart::{batch, change_set, get, part, statuses};
 use super::xml::{content, entry};
-use super::{ANSWER, ROOTS, count, each, get_with};
+use super::{ROOTS, count, each, get_with};
+use crate::harness::batch::{batch, change_set, get, part, statuses};
+use crate::harness::demo::ANSWER;
 use crate::harness::{Folder, Server};
 
 fn nested(open: &str, core: &str, close: &str, depth: usize) -> String {

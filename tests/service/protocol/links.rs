@@ -4,7 +4,8 @@ use roxmltree::Document;
 use serde_json::{Value, json};
 
 use super::xml::{DATA, all};
-use super::{RESULT, each, get_with};
+use super::{each, get_with};
+use crate::harness::demo::RESULT;
 use crate::harness::{Client, Server};
 
 #[track_caller]

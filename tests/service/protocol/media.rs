@@ -2,8 +2,9 @@
 
 use serde_json::json;
 
-use super::{ANSWER, QUESTION, ROOTS, get_with};
+use super::{ROOTS, get_with};
 use crate::harness::Server;
+use crate::harness::demo::{ANSWER, QUESTION};
 
 #[test]
 fn an_upload_comes_back_unchanged_and_cannot_run_in_a_browser() {

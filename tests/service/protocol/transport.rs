@@ -4,8 +4,9 @@ use std::io::Read;
 
 use serde_json::json;
 
-use super::multipart::{answers, batch, get};
-use super::{RESULT, ROOTS, TASK, count, each, get_with};
+use super::{ROOTS, count, each, get_with};
+use crate::harness::batch::{answers, batch, get};
+use crate::harness::demo::{RESULT, TASK};
 use crate::harness::{Client, Folder, Server};
 
 #[test]

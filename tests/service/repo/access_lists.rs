@@ -1,6 +1,6 @@
 use serde_json::json;
 
-use super::kit::*;
+use crate::harness::synapse::*;
 
 #[test]
 fn a_creator_holds_everything_and_a_project_shares_its_list() {

@@ -1,6 +1,6 @@
 use serde_json::{Value, json};
 
-use super::kit::*;
+use crate::harness::synapse::*;
 
 fn typed(kind: &str, values: Value) -> Value {
     json!({ "type": kind, "value": values })

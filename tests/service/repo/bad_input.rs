@@ -1,7 +1,7 @@
 use serde_json::{Value, json};
 
-use super::kit::*;
-use super::scene::{Call, Scene};
+use crate::harness::synapse::*;
+use crate::harness::synapse_routes::{Call, Scene};
 
 #[test]
 fn what_is_no_json_object_is_400_on_every_route() {

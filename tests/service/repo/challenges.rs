@@ -1,6 +1,6 @@
 use serde_json::{Value, json};
 
-use super::kit::*;
+use crate::harness::synapse::*;
 
 fn ids(all: &[i64]) -> Value {
     page(all.iter().map(i64::to_string).collect(), all.len())
@@ -88,7 +88,7 @@ fn a_participant_registers_a_team_that_they_lead_once() {
     bob.post(&list, body.clone()).fails(400, "already");
     let url = format!("{list}/{}", id(&registration));
     assert_eq!([ann.read(&url), ann.read(&list)], [registration.clone(), page(json!([registration]), 1)]);
-    let elsewhere = super::kit::challenge(&ann, &super::kit::project(&ann), &participants);
+    let elsewhere = crate::harness::synapse::challenge(&ann, &crate::harness::synapse::project(&ann), &participants);
     ann.get(&format!("challenge/{}/challengeTeam/{}", id(&elsewhere), id(&registration))).fails(404, "ChallengeTeam");
 
     for field in ["id", "teamId", "challengeId"] {

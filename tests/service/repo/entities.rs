@@ -1,6 +1,6 @@
 use serde_json::{Value, json};
 
-use super::kit::*;
+use crate::harness::synapse::*;
 
 fn authored(user: i64, fields: Value) -> Value {
     let user = user.to_string();

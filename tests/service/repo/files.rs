@@ -1,6 +1,6 @@
 use serde_json::{Value, json};
 
-use super::kit::*;
+use crate::harness::synapse::*;
 
 #[test]
 fn a_handle_describes_its_bytes_and_is_its_creators_alone() {

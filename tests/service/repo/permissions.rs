@@ -1,6 +1,6 @@
-use super::kit::*;
-use super::scene::{Call, Needs, Scene};
 use crate::harness::Client;
+use crate::harness::synapse::*;
+use crate::harness::synapse_routes::{Call, Needs, Scene};
 
 #[track_caller]
 fn assert_allowed(call: &Call, caller: &Client) {

@@ -1,6 +1,6 @@
 use serde_json::json;
 
-use super::kit::*;
+use crate::harness::synapse::*;
 
 #[test]
 fn a_queue_gives_back_what_it_was_given() {

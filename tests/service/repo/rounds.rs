@@ -1,6 +1,6 @@
 use serde_json::{Value, json};
 
-use super::kit::*;
+use crate::harness::synapse::*;
 
 /// From one midnight to another in the month of [`NOW`], which is on the 15th.
 fn days(start: u32, end: u32) -> Value {

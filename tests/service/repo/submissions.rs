@@ -1,6 +1,6 @@
 use serde_json::{Value, json};
 
-use super::kit::*;
+use crate::harness::synapse::*;
 
 const STATUSES: [&str; 9] =
     ["OPEN", "CLOSED", "REJECTED", "VALIDATED", "EVALUATION_IN_PROGRESS", "SCORED", "INVALID", "ACCEPTED", "RECEIVED"];
@@ -31,7 +31,7 @@ fn a_submission_is_frozen_and_outlives_its_entity() {
     let newer = store(
         &bob,
         &entity_url(&file),
-        with(&file, json!({ "dataFileHandleId": super::kit::handle(&bob, "two")["id"] })),
+        with(&file, json!({ "dataFileHandleId": crate::harness::synapse::handle(&bob, "two")["id"] })),
     );
     let earlier = json!({
         "evaluationId": number(&queue),

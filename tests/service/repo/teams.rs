@@ -1,7 +1,7 @@
 use serde_json::{Value, json};
 
-use super::kit::*;
 use crate::harness::Client;
+use crate::harness::synapse::*;
 
 fn member(team: &Value, user: &Client, name: &str, is_admin: bool) -> Value {
     let member = json!({ "ownerId": user.id.to_string(), "userName": name, "isIndividual": true });

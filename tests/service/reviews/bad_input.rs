@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::desk::*;
+use crate::harness::review_desk::*;
 
 /// The JSON pointer of everything within `value`.
 fn places(value: &Value, at: &str) -> Vec<String> {

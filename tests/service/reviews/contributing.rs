@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::desk::*;
+use crate::harness::review_desk::*;
 
 #[test]
 fn content_and_contribution_are_made_together_and_keep_what_was_sent() {

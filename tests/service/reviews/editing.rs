@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::desk::*;
+use crate::harness::review_desk::*;
 
 fn drafted() -> (Desk, String, Offer) {
     let desk = Desk::open();

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use serde_json::{Value, json};
 
-use super::desk::*;
+use crate::harness::review_desk::*;
 
 const OPERATIONS: [&str; 5] = ["create", "update", "review", "publish", "list"];
 

@@ -2,7 +2,6 @@
 
 mod bad_input;
 mod contributing;
-mod desk;
 mod editing;
 mod envelope;
 mod listing;

@@ -1,7 +1,7 @@
 //! People are told when it is their turn.
 
-use super::desk::*;
 use crate::harness::Client;
+use crate::harness::review_desk::*;
 
 #[test]
 fn each_step_tells_those_who_must_act_next() {

@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use super::desk::*;
+use crate::harness::review_desk::*;
 
 /// From the lightest. A reviewer who has not decided reads `Submitted`.
 const STATUSES: [&str; 4] = ["Approved", "Submitted", "RequestChanges", "Rejected"];

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::desk::*;
+use crate::harness::review_desk::*;
 
 fn named_levels(levels: Value) -> Value {
     json!({ "name": "Atlas", "config": { "reviewLevels": levels } })

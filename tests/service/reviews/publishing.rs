@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::desk::*;
+use crate::harness::review_desk::*;
 
 #[test]
 fn a_last_level_reviewer_or_an_admin_publishes_once() {

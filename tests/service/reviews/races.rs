@@ -2,8 +2,8 @@
 
 use serde_json::json;
 
-use super::desk::*;
 use crate::harness::Reply;
+use crate::harness::review_desk::*;
 
 /// The number of the one call that succeeded.
 #[track_caller]

@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use super::desk::*;
+use crate::harness::review_desk::*;
 
 #[test]
 fn a_new_round_starts_afresh_at_the_first_level_and_keeps_the_old() {

@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use super::desk::*;
+use crate::harness::review_desk::*;
 
 #[test]
 fn computed_statuses_can_be_filtered_and_grouped() {

@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use super::desk::*;
+use crate::harness::review_desk::*;
 
 #[test]
 fn submitting_opens_the_first_level_alone() {

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::desk::*;
+use crate::harness::review_desk::*;
 use crate::harness::{Client, Reply};
 
 fn send(reviewer: &Client, offer: &Offer, review: Value) -> Reply {

@@ -2,8 +2,9 @@
 
 use serde_json::json;
 
-use super::sample::*;
 use crate::harness::Server;
+use crate::harness::demo::*;
+use crate::harness::rows::pick_each;
 
 #[test]
 fn every_change_of_a_status_or_score_is_kept_with_who_and_when() {

@@ -2,8 +2,9 @@
 
 use serde_json::{Value, json};
 
-use super::sample::{QUESTION, RUBRIC, count, pick, pick_each};
 use crate::harness::Server;
+use crate::harness::demo::{QUESTION, RUBRIC};
+use crate::harness::rows::{count, pick, pick_each};
 
 fn rubric(id: i64, most: i64, dimensions: &[i64]) -> Value {
     let dimensions: Vec<_> = dimensions.iter().map(|most| json!({ "MaxScore": most })).collect();

@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use serde_json::json;
 
-use super::sample::*;
+use crate::harness::demo::*;
+use crate::harness::rows::{count, etag, pick, pick_each};
 use crate::harness::{Client, Server, eventually};
 
 const CLAIM: &str = "ClaimScoringTask";

@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use serde_json::json;
 
-use super::sample::*;
 use crate::harness::Server;
+use crate::harness::demo::*;
+use crate::harness::rows::etag;
 
 #[test]
 fn whichever_of_stamp_and_tag_is_sent_must_hold() {

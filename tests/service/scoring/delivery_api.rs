@@ -2,8 +2,8 @@
 
 use serde_json::{Value, json};
 
-use super::sample::{pick, pick_each};
 use crate::harness::Server;
+use crate::harness::rows::{count, pick, pick_each};
 
 const TASK: &str = "ScoringTasks(QuestionID=55480852159602L,ResultID=1385113458)";
 const MARK: &str = "ScoringResults(QuestionID=55480852159602L,RubricID=1102098584,ResultID=1385113458)";
@@ -102,7 +102,7 @@ fn the_demo_has_an_image_and_tasks_in_every_state() {
     let image = tool.get(url).expect(200);
     assert_eq!(image.header("content-type"), Some("image/png"));
     assert_eq!(image.bytes, include_bytes!("../../../fixtures/demo/media/food-chain.png"));
-    let tasks = |status| super::sample::count(&tool, &format!("ScoringTasks?$filter=Status eq {status}"));
+    let tasks = |status| count(&tool, &format!("ScoringTasks?$filter=Status eq {status}"));
     assert_eq!([0, 1, 2, 3].map(tasks), [118, 23, 43, 119]);
     for result in tool.rows("Results?$expand=Answers") {
         let sum =

@@ -2,7 +2,8 @@
 
 use serde_json::{Value, json};
 
-use super::sample::*;
+use crate::harness::demo::*;
+use crate::harness::rows::{count, pick_each};
 use crate::harness::{Client, Server};
 
 /// The answer's score, and the result's total and percentage.

@@ -2,8 +2,9 @@
 
 use serde_json::{Value, json};
 
-use super::sample::*;
 use crate::harness::Server;
+use crate::harness::demo::*;
+use crate::harness::rows::{count, etag, pick, pick_each};
 
 #[test]
 fn the_first_read_creates_a_result_with_empty_scores() {

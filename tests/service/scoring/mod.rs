@@ -8,4 +8,3 @@ mod delivery_api;
 mod finalising;
 mod marks;
 mod results;
-pub mod sample;

@@ -2,8 +2,9 @@
 
 use serde_json::{Value, json};
 
-use super::sample::{ANSWER, ASSESSMENT_ID, ESSAY_ID, MULTIPLE_CHOICE_ID, RESULT, TASK, count, pick, pick_each};
 use crate::harness::Server;
+use crate::harness::demo::{ANSWER, ASSESSMENT_ID, ESSAY_ID, MULTIPLE_CHOICE_ID, RESULT, TASK};
+use crate::harness::rows::{count, pick, pick_each};
 
 const TOTALS: &[&str] = &["MaxScore", "TotalScore", "PercentageScore"];
 

@@ -5,8 +5,9 @@ use std::sync::Arc;
 
 use serde_json::json;
 
-use super::file;
-use crate::faults::{add_media, admins, assert_carries_on, noise, two_tenants};
+use crate::harness::media::{add_media, noise};
+use crate::harness::sqlite::file;
+use crate::harness::two_tenants::{admins, assert_carries_on, two_tenants};
 use crate::harness::{Folder, Server, TENANT};
 
 const PAGE: usize = 4096;

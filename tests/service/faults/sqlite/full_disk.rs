@@ -5,10 +5,11 @@ use std::process::Command;
 
 use serde_json::json;
 
-use super::{assert_sound, file};
-use crate::faults::{add_media, admins, assert_carries_on, noise, two_tenants};
+use crate::harness::media::{add_media, noise};
+use crate::harness::rows::count;
+use crate::harness::sqlite::{assert_sound, file};
+use crate::harness::two_tenants::{admins, assert_carries_on, two_tenants};
 use crate::harness::{Folder, Reply, Server, eventually};
-use crate::scoring::sample::count;
 
 const CAUSE: &str = "the disk is full";
 

@@ -2,9 +2,9 @@
 
 use serde_json::{Value, json};
 
-use super::kit::*;
-use super::uploads::{self, Upload};
-use crate::harness::{Client, Reply};
+use super::synapse::*;
+use super::upload::{self, Upload};
+use super::{Client, Reply};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Needs {
@@ -66,7 +66,7 @@ impl Scene {
         let [_, round] = [2030, 2031].map(|start| create(owner, &format!("{q}/round"), year(start)));
         let contributors = json!({ "teamId": t, "contributors": [{ "principalId": mate.id }], "name": "Ours" });
         let s = submission_url(&create(owner, &submit_url(&file), with(&submission_body(&queue, &file), contributors)));
-        let upload = Upload::start(owner, "", &uploads::request(id(&file).as_bytes(), 99));
+        let upload = Upload::start(owner, "", &upload::request(id(&file).as_bytes(), 99));
         upload.add(1, id(&file).as_bytes());
 
         let (r, ct) = (format!("{q}/round/{}", id(&round)), format!("{c}/challengeTeam/{}", id(&registration)));
@@ -126,11 +126,11 @@ impl Scene {
         add(SigningIn, "POST", "team", json!({ "name": name, "description": "Us", "canPublicJoin": true }));
         add(SigningIn, "POST", &files("externalFileHandle"), link);
         add(SigningIn, "POST", &files("fileHandle?fileName=a"), json!({ "any": "bytes" }));
-        add(SigningIn, "POST", &files("file/multipart?forceRestart=false"), uploads::request(b"abc", 2));
+        add(SigningIn, "POST", &files("file/multipart?forceRestart=false"), upload::request(b"abc", 2));
         add(
             Standing,
             "PUT",
-            &upload.url(&format!("add/1?partMD5Hex={}", uploads::digest(id(&file).as_bytes()))),
+            &upload.url(&format!("add/1?partMD5Hex={}", upload::digest(id(&file).as_bytes()))),
             Value::Null,
         );
         add(Standing, "PUT", &upload.url("complete"), Value::Null);
@@ -169,7 +169,12 @@ impl Scene {
         add(Standing, "PUT", &format!("{member}/permission?isAdmin=false"), Value::Null);
         add(Standing, "PUT", &ct, registration.clone());
         add(Standing, "POST", &format!("{c}/challengeTeam"), json!({ "teamId": spare["id"], "message": "Hi" }));
-        add(Standing, "POST", &format!("{q}/challengeTeam"), json!({ "teamId": super::kit::team(owner, &[])["id"] }));
+        add(
+            Standing,
+            "POST",
+            &format!("{q}/challengeTeam"),
+            json!({ "teamId": super::synapse::team(owner, &[])["id"] }),
+        );
         add(Standing, "DELETE", &format!("challengeTeam/{}", id(&registration)), Value::Null);
         add(Standing, "DELETE", &member, Value::Null);
         add(OnQueue(&["UPDATE"]), "DELETE", &r, Value::Null);

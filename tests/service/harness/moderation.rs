@@ -2,8 +2,9 @@
 
 use serde_json::{Value, json};
 
-use crate::harness::{Client, Reply, Server};
-use crate::scoring::sample::{pick, pick_each, set_status};
+use super::demo::set_status;
+use super::rows::{pick, pick_each};
+use super::{Client, Reply, Server};
 
 pub const UNSCORED: i64 = 0;
 pub const LOCKED: i64 = 1;

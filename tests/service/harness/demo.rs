@@ -1,8 +1,10 @@
 //! Addresses in the demo data, and the steps that several tests take with it.
+//!
+//! The addresses are written so that every version takes them.
 
 use serde_json::{Value, json};
 
-use crate::harness::{Client, Reply};
+use super::{Client, Reply};
 
 /// An Unscored essay, whose ScoringResult exists with no score. Its dimensions go up to 2, 2 and 6.
 pub const TASK: &str = "ScoringTasks(QuestionID=55480852159602,ResultID=1385113458)";
@@ -22,26 +24,6 @@ pub const ESSAY_ID: i64 = 55_480_852_159_602;
 /// It is worth 1.
 pub const MULTIPLE_CHOICE_ID: i64 = 55_480_852_159_600;
 pub const NO_RUBRIC_ID: i64 = 72_604_118_893_422;
-
-#[track_caller]
-pub fn count(client: &Client, collection: &str) -> usize {
-    let (path, query) = collection.split_once('?').unwrap_or((collection, ""));
-    client.get(&format!("{path}/$count?{query}")).expect(200).text().parse().unwrap()
-}
-
-/// These properties of an entity, as a list.
-pub fn pick(entity: &Value, names: &[&str]) -> Value {
-    names.iter().map(|name| entity.get(name).unwrap_or_else(|| panic!("{entity} has no {name}")).clone()).collect()
-}
-
-pub fn pick_each(entities: &[Value], names: &[&str]) -> Value {
-    entities.iter().map(|entity| pick(entity, names)).collect()
-}
-
-#[track_caller]
-pub fn etag(client: &Client, url: &str) -> String {
-    client.get(url).expect(200).header("etag").unwrap().to_owned()
-}
 
 /// Gives [`MARK`] a score, with its current stamp.
 pub fn save(client: &Client, score: impl Into<Value>) -> Reply {

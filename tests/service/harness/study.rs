@@ -2,8 +2,8 @@
 
 use serde_json::{Value, json};
 
-pub use crate::harness::contest::{Person, id, merged, refused};
-use crate::harness::{Reply, Server};
+pub use super::contest::{Person, concrete, id, merged, refused};
+use super::{Reply, Server};
 
 pub const SELF_SIGN: &str = "SelfSignAccessRequirement";
 pub const TERMS: &str = "TermsOfUseAccessRequirement";
@@ -12,10 +12,6 @@ pub const IDS: &str = "_accessRequirementIds";
 pub const LOCK: i64 = 0;
 pub const NONE: [i64; 0] = [];
 pub const DUO: &str = "some.project-main-1.3";
-
-pub fn concrete(name: &str) -> String {
-    format!("org.sagebionetworks.repo.model.{name}")
-}
 
 /// An address below an entity. `rest` is empty or starts with a slash.
 pub fn at(entity: &Value, rest: &str) -> String {

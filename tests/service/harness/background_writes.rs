@@ -5,8 +5,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use serde_json::json;
 
-use crate::harness::{Client, Server, eventually};
-use crate::scoring::sample::{ASSESSMENT_ID, ESSAY_ID, MULTIPLE_CHOICE_ID};
+use super::demo::{ASSESSMENT_ID, ESSAY_ID, MULTIPLE_CHOICE_ID};
+use super::{Client, Server, eventually};
 
 /// Stops the writers even if the copying panics.
 struct StopOnDrop<'a>(&'a AtomicBool);

@@ -10,8 +10,8 @@ use base64::Engine;
 use base64::engine::general_purpose::URL_SAFE_NO_PAD;
 use serde_json::{Value, json};
 
-use crate::harness::Folder;
-use crate::harness::grader::Call;
+use super::Folder;
+use super::grader::Call;
 
 pub static OURS: LazyLock<Key> = LazyLock::new(Key::new);
 pub static GRADERS: LazyLock<Key> = LazyLock::new(Key::new);

@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::harness::{Client, Reply, Request};
+use super::{Client, Reply, Request};
 
 /// `head` is the request line without its protocol, then any headers, a line each.
 pub fn part(id: &str, head: &str, body: Option<Value>) -> String {

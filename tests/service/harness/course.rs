@@ -4,9 +4,9 @@ use std::sync::{Arc, Mutex};
 
 use serde_json::{Value, json};
 
-use crate::harness::contest::{Contest, Person, clocked_server, merged};
-use crate::harness::grader::{Answer, Call, Grader};
-use crate::harness::{Client, Reply};
+use super::contest::{Contest, Person, clocked_server, merged};
+use super::grader::{Answer, Call, Grader};
+use super::{Client, Reply};
 
 pub const FORM: &str = "application/x-www-form-urlencoded";
 pub const FULL_MARKS: &str = "points=10&max_points=10";

@@ -4,7 +4,9 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use serde_json::{Value, json};
 
-use crate::harness::{Client, Folder, Reply, Server};
+pub use super::contest::concrete;
+use super::contest::{clocked_server_at, merged, write_clock};
+use super::{Client, Reply, Server};
 
 pub const NOW: &str = "2030-01-15T09:00:00.000Z";
 pub const SIGNED_IN: i64 = 273_948;
@@ -31,15 +33,11 @@ impl Repo {
     }
 
     pub fn with(settings: &[&str]) -> Self {
-        let folder = Folder::with_tenant();
-        std::fs::write(folder.path().join("clock"), NOW).unwrap();
-        Self(Server::start(folder, &[&["serve", "--clock-file", "clock"], settings].concat()))
+        Self(clocked_server_at(NOW, settings))
     }
 
     pub fn set_time(&self, time: &str) {
-        let folder = self.0.folder.path();
-        std::fs::write(folder.join("next"), time).unwrap();
-        std::fs::rename(folder.join("next"), folder.join("clock")).unwrap();
+        write_clock(&self.0.folder, time);
     }
 
     pub fn people<const N: usize>(&self, names: [&str; N]) -> [Client; N] {
@@ -63,11 +61,7 @@ fn at_repo(client: &Client) -> Client {
 
 /// An address under `/file/v1`.
 pub fn files(path: &str) -> String {
-    format!("/rest/{}/file/v1/{path}", crate::harness::TENANT)
-}
-
-pub fn concrete(name: &str) -> String {
-    format!("org.sagebionetworks.repo.model.{name}")
+    format!("/rest/{}/file/v1/{path}", super::TENANT)
 }
 
 #[track_caller]
@@ -82,9 +76,7 @@ pub fn number(object: &Value) -> i64 {
 
 /// A copy with some fields replaced.
 pub fn with(object: &Value, changes: Value) -> Value {
-    let mut changed = object.clone();
-    changed.as_object_mut().unwrap().extend(changes.as_object().unwrap().clone());
-    changed
+    merged(object.clone(), changes)
 }
 
 /// Checks every field of an object. `rest` has all but the id and the etag, whose form alone is known.

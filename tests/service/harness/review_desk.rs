@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::harness::{Client, Reply, Server};
+use super::{Client, Reply, Server};
 
 pub const API: &str = "/rest/12345/api/program/v1";
 const SETS: [&str; 9] = [
