@@ -1,24 +1,15 @@
 //! Drives the real binary, over real sockets and a real database. One test binary keeps linking quick.
 
-mod access;
-mod callbacks;
-mod challenges;
-mod commands;
-mod connections;
+mod api;
+mod areas;
+mod cli;
 mod console;
-mod faults;
-mod governance;
-mod grading;
+mod engine;
 mod harness;
-mod intake;
+mod jobs;
 mod manuals;
-mod moderation;
-mod packages;
-mod performance;
-mod policies;
-mod postgres;
-mod protocol;
-mod queries;
-mod repo;
-mod reviews;
-mod scoring;
+mod migrations;
+mod odata;
+mod server;
+mod sheets;
+mod store;

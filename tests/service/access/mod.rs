@@ -1,5 +1,0 @@
-//! Who gets in, and what they may do.
-
-mod credentials;
-mod roles;
-mod sessions;

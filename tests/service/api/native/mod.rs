@@ -1,0 +1,3 @@
+//! The routes whose shape is Scorebook's own.
+
+mod sessions;

@@ -1,0 +1,6 @@
+//! Who gets in, the teams that they form, and what they may do.
+
+mod access_lists;
+mod credentials;
+mod roles;
+mod teams;

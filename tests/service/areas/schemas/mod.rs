@@ -1,0 +1,8 @@
+//! Schemas, their bindings, and what is derived from them.
+
+mod bindings;
+mod cache;
+mod derived;
+mod duo;
+mod registry;
+mod sets;

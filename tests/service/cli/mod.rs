@@ -1,0 +1,10 @@
+//! The command line.
+
+mod accounts;
+mod backup;
+mod demo_exercise;
+mod demo_reviews;
+mod demo_study;
+mod explain;
+mod manual;
+mod servers;

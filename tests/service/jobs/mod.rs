@@ -1,0 +1,3 @@
+//! The work that is done after a commit.
+
+mod outbox;

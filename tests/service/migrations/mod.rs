@@ -1,0 +1,3 @@
+//! Tenants in earlier formats.
+
+mod formats;

@@ -1,0 +1,5 @@
+//! CSV and xlsx, in and out.
+
+mod export;
+mod import;
+mod saved_files;

@@ -1,0 +1,5 @@
+//! What the two databases promise, and their faults.
+
+mod kills;
+mod postgres;
+mod sqlite;
