@@ -56,7 +56,7 @@ fn the_exercise_is_marked_on_the_first_run_and_on_the_next() {
 
 #[test]
 fn a_later_run_leaves_an_admins_own_grader_alone() {
-    let first = Server::demo();
+    let first = Server::first_demo();
     let route = format!("/rest/12345/repo/v1/evaluation/{}/grader", first.admin().rows("Graders")[0]["EvaluationID"]);
     let own = json!({ "serviceUrl": format!("http://{}/own", first.address), "maxPoints": 5 });
     let stored = first.admin().put(&route, own).expect(200).json();

@@ -16,7 +16,7 @@ fn sign_in(server: &Server, name: &str) -> Client {
 
 #[test]
 fn the_program_has_a_contribution_at_each_stage_and_one_waits_at_each_level() {
-    let server = Server::demo();
+    let server = Server::first_demo();
     let bank = "Contributions?$filter=Program/Name eq 'Science question bank'&$orderby=ID";
     let rows = server.admin().rows(bank);
     let stages =
@@ -36,7 +36,7 @@ fn the_program_has_a_contribution_at_each_stage_and_one_waits_at_each_level() {
 
 #[test]
 fn the_resit_has_a_score_for_the_participant_to_approve_and_tasks_for_the_scorer() {
-    let server = Server::demo();
+    let server = Server::first_demo();
     let [participant, scorer] = ["demo-participant", "demo-scorer"].map(|name| sign_in(&server, name));
     let moderated = "ScoringTasks?$filter=Assessment/ModerationProgramID ne null&$expand=Result";
     let states = || -> Value {

@@ -6,7 +6,7 @@ use crate::harness::Server;
 
 #[test]
 fn the_two_files_derive_27_and_29_keys_and_the_views_have_them_from_the_start() {
-    let server = Server::demo();
+    let server = Server::first_demo();
     let reader = server.user("reader", "participant");
     for (name, count, requirements) in [("GermanGenomic.data", 27, 1..=4), ("USGenomic.data", 29, 1..=3)] {
         let file = &reader.rows(&format!("Entities?$filter=Name eq '{name}'&$expand=AccessRequirements"))[0];

@@ -44,7 +44,7 @@ fn the_demo_prints_working_credentials_and_keeps_its_data_on_the_next_run() {
     let third = Server::start(folder, &["serve"]);
     let (header, url) = suggested_call(&welcome_back);
     assert_eq!(third.anonymous().bearer(header.strip_prefix("Authorization: Bearer ").unwrap()).rows(url).len(), 3);
-    assert!(!Server::demo().stop().1.contains(password));
+    assert!(!Server::first_demo().stop().1.contains(password));
 }
 
 #[test]

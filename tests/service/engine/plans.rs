@@ -2,6 +2,7 @@
 
 use std::fmt::Write;
 
+use crate::harness::template::{Template, run_demo};
 use crate::harness::{Folder, Server};
 
 const TASK: &str = "ScoringTasks(QuestionID=55480852159602L,ResultID=1385113458)";
@@ -10,8 +11,10 @@ const MARK: &str = "QuestionID=55480852159602L,RubricID=1102098584,ResultID=1385
 const LARGE: [&str; 6] = ["Results", "Answers", "ScoringTasks", "ScoringResults", "DimensionScores", "AuditEvents"];
 
 /// The demo and 3,000 more results, so that the planner has the statistics of a real season.
-fn season(folder: Folder) -> Server {
-    let server = Server::start(folder, &["demo"]);
+static SEASON: Template = Template::new(fill_season);
+
+fn fill_season(empty: Folder) -> Folder {
+    let folder = run_demo(empty);
     let mut results = "ID,AssessmentID,ParticipantName,GroupName,WhenFinished\n".to_owned();
     let mut answers = "QuestionID,ResultID,Text\n".to_owned();
     for id in 1..=3_000 {
@@ -19,8 +22,8 @@ fn season(folder: Folder) -> Server {
         writeln!(results, "{id},4810273365101,candidate {id},Class {},{finished}", id % 40).unwrap();
         writeln!(answers, "55480852159602,{id},An essay\n55480852159604,{id},A diagram").unwrap();
     }
-    server.folder.import(&[("Results.csv", &results), ("Answers.csv", &answers)]).ok();
-    server
+    folder.import(&[("Results.csv", &results), ("Answers.csv", &answers)]).ok();
+    folder
 }
 
 /// The steps that read a large table from end to end, or sort all that they read before a page can be cut.
@@ -45,7 +48,7 @@ fn costly_steps(folder: &Folder, url: &str) -> Vec<String> {
 
 #[test]
 fn no_documented_request_reads_a_whole_table() {
-    let server = season(Folder::sqlite());
+    let server = Server::start(SEASON.copy_on_sqlite(), &["serve"]);
     let v3 = [
         "ScoringTasks?$filter=Status eq 0&$orderby=Result/WhenFinished desc".to_owned(),
         "ScoringTasks/$count?$filter=Group/Name eq 'ODataTestGroup' and (Status eq 0 or Status eq 1)".into(),
@@ -81,7 +84,7 @@ fn no_documented_request_reads_a_whole_table() {
 
 #[test]
 fn a_later_page_seeks_its_start() {
-    let server = season(Folder::sqlite());
+    let server = Server::start(SEASON.copy_on_sqlite(), &["serve"]);
     for url in ["ScoringTasks", "Answers", "ScoringTasks?$filter=Status eq 0&$orderby=Result/WhenFinished desc"] {
         let page = server.admin().read(url);
         let next = page["@odata.nextLink"].as_str().unwrap();
@@ -92,14 +95,14 @@ fn a_later_page_seeks_its_start() {
 
 #[test]
 fn an_expansion_takes_one_statement_however_many_parents_it_has() {
-    let server = season(Folder::sqlite());
+    let server = Server::start(SEASON.copy_on_sqlite(), &["serve"]);
     let explained = server.folder.run(&["explain", "Results?$top=500&$expand=Answers($expand=Question),Assessment"]);
     assert_eq!(explained.ok().matches("Plan:").count(), 4);
 }
 
 #[test]
 fn a_search_in_a_subquery_does_not_go_through_every_match_for_each_row() {
-    let server = season(Folder::sqlite());
+    let server = Server::start(SEASON.copy_on_sqlite(), &["serve"]);
     for url in ["Results?$filter=Answers/$count($search=essay) gt 0", "Results?$expand=ScoringTasks($search=essay)"] {
         let explained = server.folder.run(&["explain", url]).ok();
         assert!(explained.contains("BlobWords") && !explained.contains("BlobID="), "{explained}");
@@ -109,7 +112,7 @@ fn a_search_in_a_subquery_does_not_go_through_every_match_for_each_row() {
 #[test]
 #[ignore = "needs PostgreSQL"]
 fn on_postgresql_a_page_far_into_a_set_seeks_its_related_rows() {
-    let server = season(Folder::postgres());
+    let server = Server::start(SEASON.copy_on_postgres(), &["serve"]);
     server.folder.sql("ANALYZE");
     for url in [
         "Results?$filter=ID ge 1500 and ScoringTasks/any(t:t/Status eq 0)&$top=100",

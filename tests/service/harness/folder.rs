@@ -1,18 +1,19 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
-use std::sync::{Mutex, OnceLock};
+use std::sync::Mutex;
 
 use rusqlite::types::ValueRef;
 
 use super::postgres::{Database, Session, server_url};
+use super::template::TENANT_ALONE;
 use super::{PASSWORD, TENANT};
 
 /// A working folder with a place for tenants, and the commands that work on them.
 pub struct Folder {
     files: tempfile::TempDir,
     /// With none, the tenants are SQLite files.
-    database: Option<Database>,
+    pub(super) database: Option<Database>,
     largest_file: Mutex<Option<u64>>,
 }
 
@@ -32,7 +33,7 @@ impl Output {
 }
 
 impl Folder {
-    fn new(database: Option<Database>) -> Self {
+    pub(super) fn new(database: Option<Database>) -> Self {
         Self { files: tempfile::tempdir().unwrap(), database, largest_file: Mutex::default() }
     }
 
@@ -52,21 +53,12 @@ impl Folder {
     }
 
     pub fn with_tenant() -> Self {
-        static TEMPLATE: OnceLock<Database> = OnceLock::new();
-        Self::copied(&TEMPLATE, Self::and_tenant).unwrap_or_else(|| Self::sqlite().and_tenant())
+        TENANT_ALONE.copy()
     }
 
     pub fn and_tenant(self) -> Self {
         self.run(&["tenant", "add", TENANT]).ok();
         self
-    }
-
-    /// On PostgreSQL, copying a database is much quicker than filling one. On SQLite this gives nothing.
-    pub(super) fn copied(template: &OnceLock<Database>, fill: impl FnOnce(Self) -> Self) -> Option<Self> {
-        server_url()?;
-        let copy = Self::new(Some(template.get_or_init(|| fill(Self::postgres()).database.unwrap()).copy()));
-        copy.sql(r#"UPDATE "SigningKeys" SET "Secret" = gen_random_uuid()"#);
-        Some(copy)
     }
 
     /// There is none on SQLite.

@@ -24,6 +24,7 @@ pub mod sqlite;
 pub mod study;
 pub mod synapse;
 pub mod synapse_routes;
+pub mod template;
 pub mod two_tenants;
 pub mod upload;
 
@@ -39,11 +40,12 @@ pub const PASSWORD: &str = "correct horse";
 
 /// Waits for what the server does in its own time. The limit only keeps a failure from hanging.
 pub fn eventually(what: &str, mut has_happened: impl FnMut() -> bool) {
-    for _ in 0..1_200 {
+    for tries in 0..1_200 {
         if has_happened() {
             return;
         }
-        std::thread::sleep(std::time::Duration::from_millis(50));
+        // Most things happen at once, so the first pauses are short.
+        std::thread::sleep(std::time::Duration::from_millis((5 * (tries + 1)).min(50)));
     }
     panic!("{what} never happened");
 }

@@ -3,7 +3,7 @@ use std::io::{BufRead, BufReader, Read};
 use std::process::{Child, Command, ExitStatus};
 use std::sync::{Arc, Mutex, OnceLock};
 
-use super::postgres::Database;
+use super::template::DEMO;
 use super::{Client, Folder, PASSWORD};
 
 pub struct Server {
@@ -30,14 +30,17 @@ impl Drop for Process {
 impl Server {
     /// With the built-in sample data.
     pub fn demo() -> Self {
-        static TEMPLATE: OnceLock<Database> = OnceLock::new();
-        let fill = |empty| {
-            let server = Self::start(empty, &["demo"]);
-            let folder = Arc::clone(&server.folder);
-            drop(server);
-            Arc::into_inner(folder).unwrap()
-        };
-        Self::start(Folder::copied(&TEMPLATE, fill).unwrap_or_else(Folder::sqlite), &["demo"])
+        Self::demo_with(&[])
+    }
+
+    /// `settings` are more flags for `demo`.
+    pub fn demo_with(settings: &[&str]) -> Self {
+        Self::start(DEMO.copy(), &[&["demo"], settings].concat())
+    }
+
+    /// The first run of `demo`, for the tests of that command. It is slower than [`Self::demo`].
+    pub fn first_demo() -> Self {
+        Self::start(Folder::empty(), &["demo"])
     }
 
     /// With one tenant that holds nothing.

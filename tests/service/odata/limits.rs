@@ -156,7 +156,7 @@ fn pages_and_replies_have_their_sizes() {
 
 #[test]
 fn a_reply_that_would_hold_too_many_entities_is_paged_and_loses_none() {
-    let server = Server::start(Folder::empty(), &["demo", "--max-entities", "50"]);
+    let server = Server::demo_with(&["--max-entities", "50"]);
     let (admin, url) = (server.admin(), "Results?$select=ID&$expand=Answers($select=ResultID)");
     let weight = |results: &[Value]| results.iter().map(|result| 1 + length(&result["Answers"])).sum::<usize>();
     assert!((1..=50).contains(&weight(admin.read(url)["value"].as_array().unwrap())));
@@ -198,7 +198,7 @@ fn a_client_that_sends_its_whole_body_first_still_sees_the_refusal() {
 
 #[test]
 fn a_body_of_unannounced_length_is_refused_once_it_passes_its_limit() {
-    let server = Server::start(Folder::empty(), &["demo", "--max-body-size", "100", "--max-media-size", "300000"]);
+    let server = Server::demo_with(&["--max-body-size", "100", "--max-media-size", "300000"]);
     let chunked = |request: &str, length: usize, end: &str| {
         let body = format!("{{{}}}", " ".repeat(length - 2));
         raw_status(
@@ -247,7 +247,7 @@ fn a_deep_insert_cannot_hold_the_writer_past_the_time_limit() {
 
 #[test]
 fn a_cut_expansion_goes_on_in_the_older_formats() {
-    let server = Server::start(Folder::empty(), &["demo", "--legacy-page-size", "2"]);
+    let server = Server::demo_with(&["--legacy-page-size", "2"]);
     let url = "Groups(101)?$expand=SubGroups/ParentGroup&$select=SubGroups/ID,SubGroups/ParentGroup/Name";
     for (root, link, rows) in
         [("deliveryodata", "/SubGroups@odata.nextLink", "/value"), ("odatav2", "/d/SubGroups/__next", "/d/results")]

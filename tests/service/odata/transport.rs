@@ -94,7 +94,7 @@ fn only_the_origins_that_are_named_may_call_from_a_page() {
 const PUBLIC: &str = "https://marks.example/base";
 
 fn behind_a_proxy() -> Server {
-    Server::start(Folder::empty(), &["demo", "--public-url", &format!("{PUBLIC}/")])
+    Server::demo_with(&["--public-url", &format!("{PUBLIC}/")])
 }
 
 #[test]

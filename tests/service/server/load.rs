@@ -3,16 +3,15 @@
 use serde_json::json;
 
 use crate::harness::endless_query::{ENDLESS, occupy};
-use crate::harness::{Folder, Server, eventually, race};
+use crate::harness::{Server, eventually, race};
 
 /// Too long for a quick read, and soon over.
 const LONG: &str = "Answers/$count?$filter=$root/Answers/any(a:ActualScore add a/ActualScore lt 0)";
-const ONE_SLOT: [&str; 7] =
-    ["demo", "--max-long-queries", "1", "--max-waiting-queries", "0", "--query-timeout-ms", "3600000"];
+const ONE_SLOT: [&str; 6] = ["--max-long-queries", "1", "--max-waiting-queries", "0", "--query-timeout-ms", "3600000"];
 
 #[test]
 fn a_query_stops_at_its_deadline() {
-    let server = Server::start(Folder::empty(), &["demo", "--query-timeout-ms", "300"]);
+    let server = Server::demo_with(&["--query-timeout-ms", "300"]);
     let admin = server.admin();
     let reply = admin.get(ENDLESS);
     assert_eq!(reply.header("Retry-After"), Some("1"));
@@ -22,7 +21,7 @@ fn a_query_stops_at_its_deadline() {
 
 #[test]
 fn a_claim_with_an_endless_filter_does_not_keep_the_writer() {
-    let server = Server::start(Folder::empty(), &["demo", "--query-timeout-ms", "300"]);
+    let server = Server::demo_with(&["--query-timeout-ms", "300"]);
     let filter = ENDLESS.split_once("$filter=").unwrap().1.replace("c:ActualScore", "c:Status");
     server.admin().post("ClaimScoringTask", json!({ "Filter": filter })).refused(503, "QueryTimeout");
     server.admin().post("Groups", json!({ "Name": "Evening class" })).expect(201);
@@ -30,7 +29,7 @@ fn a_claim_with_an_endless_filter_does_not_keep_the_writer() {
 
 #[test]
 fn overload_is_refused_and_ends_when_the_client_leaves() {
-    let server = Server::start(Folder::empty(), &ONE_SLOT);
+    let server = Server::demo_with(&ONE_SLOT);
     let admin = server.admin();
     assert_eq!(admin.read(LONG), 0);
 

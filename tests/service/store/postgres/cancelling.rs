@@ -2,6 +2,7 @@
 
 use crate::harness::endless_query::{ENDLESS, occupy};
 use crate::harness::postgres::connections;
+use crate::harness::template::DEMO;
 use crate::harness::{Folder, Server, eventually};
 
 fn long_queries(folder: &Folder) -> usize {
@@ -11,7 +12,7 @@ fn long_queries(folder: &Folder) -> usize {
 #[test]
 #[ignore = "needs PostgreSQL"]
 fn a_query_ends_with_its_deadline_its_client_or_its_server() {
-    let patient = Server::start(Folder::postgres(), &["demo", "--query-timeout-ms", "3600000"]);
+    let patient = Server::start(DEMO.copy_on_postgres(), &["demo", "--query-timeout-ms", "3600000"]);
     let (folder, admin) = (patient.folder.clone(), patient.admin());
     let wait_for = |what, count| eventually(what, || long_queries(&folder) == count);
 
