@@ -1,4 +1,5 @@
-//! Faults of the SQLite file itself.
+//! How SQLite is built, and faults of its file.
 
 mod damage;
 mod full_disk;
+mod settings;
