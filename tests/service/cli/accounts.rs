@@ -83,3 +83,19 @@ fn a_file_of_a_newer_format_or_another_program_is_refused_and_left_alone() {
         assert!(std::fs::read(&file).unwrap() == bytes);
     }
 }
+
+#[test]
+fn the_harness_inserts_a_user_as_the_command_adds_one() {
+    let [added, inserted] = [Folder::add_user, Folder::insert_user].map(|add| {
+        let folder = Folder::with_tenant();
+        let ids = [add(&folder, "Ann O'Neil", "scorer"), folder.add_user("bob", "admin")];
+        let tables = folder.sql(match folder.database_url() {
+            Some(_) => "SELECT tablename FROM pg_tables WHERE schemaname = current_schema() ORDER BY 1",
+            None => "SELECT name FROM sqlite_schema WHERE type = 'table' ORDER BY 1",
+        });
+        let sizes: Vec<_> =
+            tables.iter().map(|table| format!(r#"SELECT '{table} ' || count(*) FROM "{table}""#)).collect();
+        (ids, folder.run(&["user", "list"]).ok(), folder.sql(&(sizes.join(" UNION ALL ") + " ORDER BY 1")))
+    });
+    assert_eq!(inserted, added);
+}

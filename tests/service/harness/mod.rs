@@ -15,6 +15,7 @@ mod manual;
 pub mod media;
 pub mod moderation;
 pub mod postgres;
+mod quick_users;
 mod race;
 pub mod review_desk;
 pub mod rows;

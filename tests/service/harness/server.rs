@@ -13,6 +13,8 @@ pub struct Server {
     pub address: String,
     log: Arc<Mutex<String>>,
     pub(super) users: Mutex<HashMap<String, Client>>,
+    /// How a user is made on first use.
+    add_user: fn(&Folder, &str, &str) -> i64,
     /// The arguments after the command.
     pub(super) settings: Vec<String>,
     pub(super) twin: OnceLock<Box<Self>>,
@@ -63,13 +65,27 @@ impl Server {
         let kept = Arc::clone(&log);
         std::thread::spawn(move || lines.for_each(|line| *kept.lock().unwrap() += &format!("{line}\n")));
         let settings = arguments[1..].iter().map(ToString::to_string).collect();
-        Self { process, folder, address, log, users: Mutex::default(), settings, twin: OnceLock::new() }
+        Self {
+            process,
+            folder,
+            address,
+            log,
+            users: Mutex::default(),
+            add_user: Folder::insert_user,
+            settings,
+            twin: OnceLock::new(),
+        }
+    }
+
+    /// Makes its users with `user add`, so that their passwords take as long to check as anyone's.
+    pub fn with_real_passwords(self) -> Self {
+        Self { add_user: Folder::add_user, ..self }
     }
 
     /// Sends SIGKILL, and starts again on the same folder with another port. Ask for the users again.
     pub fn crash_and_restart(self, arguments: &[&str]) -> Self {
         drop(self.process);
-        let server = Self::start(self.folder, arguments);
+        let server = Self { add_user: self.add_user, ..Self::start(self.folder, arguments) };
         for (name, Client { id, .. }) in self.users.into_inner().unwrap() {
             let client = Client { id, ..server.anonymous().basic(&name, PASSWORD) };
             server.users.lock().unwrap().insert(name, client);
@@ -83,7 +99,8 @@ impl Server {
 
     /// A client of the v4 root, as a user who is made on first use.
     pub fn user(&self, name: &str, role: &str) -> Client {
-        let sign_up = || Client { id: self.folder.add_user(name, role), ..self.anonymous().basic(name, PASSWORD) };
+        let sign_up =
+            || Client { id: (self.add_user)(&self.folder, name, role), ..self.anonymous().basic(name, PASSWORD) };
         self.users.lock().unwrap().entry(name.to_owned()).or_insert_with(sign_up).clone()
     }
 

@@ -7,7 +7,7 @@ use rusqlite::Connection;
 use serde_json::{Value, json};
 
 use crate::harness::assertions::assert_refused;
-use crate::harness::contest::{Contest, accepted};
+use crate::harness::contest::{Contest, accepted, clocked_server};
 use crate::harness::demo::set_status;
 use crate::harness::grader::{Answer, Grader};
 use crate::harness::rows::pick_each;
@@ -99,7 +99,7 @@ fn check_values(server: &Server) {
 #[test]
 #[ignore = "writes fixtures/formats/"]
 fn make_the_fixture() {
-    let contest = Contest::open(json!({}));
+    let contest = Contest::on(clocked_server(&[]).with_real_passwords(), json!({}));
     add_moderated_result(&contest);
     add_graded_submission(&contest);
     add_governed_file(&contest);

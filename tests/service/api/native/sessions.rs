@@ -8,7 +8,7 @@ const SESSION: &str = "/rest/12345/auth/v1/session";
 
 #[test]
 fn a_password_buys_a_token_that_works_until_signing_out() {
-    let server = Server::empty();
+    let server = Server::empty().with_real_passwords();
     let user = server.user("ann", "reporter");
     let sign_in = || user.request("POST", SESSION).send().expect(201);
     let (first, second) = (sign_in(), sign_in());
@@ -29,7 +29,7 @@ fn a_password_buys_a_token_that_works_until_signing_out() {
 
 #[test]
 fn only_a_password_signs_in_and_only_a_token_signs_out() {
-    let server = Server::empty();
+    let server = Server::empty().with_real_passwords();
     let user = server.role("scorer");
     let session = user.bearer(user.post(SESSION, json!({})).json()["token"].as_str().unwrap());
     for client in [&session, &server.anonymous(), &user.basic("scorer", "wrong")] {

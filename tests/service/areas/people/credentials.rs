@@ -27,7 +27,7 @@ fn with_new_token(server: &Server, name: &str) -> (Client, String) {
 
 #[test]
 fn every_root_takes_a_password_or_a_token_and_nothing_else() {
-    let server = Server::empty();
+    let server = Server::empty().with_real_passwords();
     expect_everywhere(&server.admin(), 200);
     expect_everywhere(&with_new_token(&server, "admin").0, 200);
     let mut stranger = server.anonymous();
@@ -61,7 +61,7 @@ fn names_and_passwords_may_be_any_text_and_are_never_stored_or_logged() {
 
 #[test]
 fn a_disabled_user_is_out_at_once_until_enabled() {
-    let server = Server::empty();
+    let server = Server::empty().with_real_passwords();
     let clients = [server.role("scorer"), with_new_token(&server, "scorer").0];
     clients.iter().for_each(|client| expect_everywhere(client, 200));
     server.folder.run(&["user", "disable", "scorer"]).ok();
@@ -72,7 +72,7 @@ fn a_disabled_user_is_out_at_once_until_enabled() {
 
 #[test]
 fn a_revoked_token_is_out_at_once_and_the_others_stay() {
-    let server = Server::empty();
+    let server = Server::empty().with_real_passwords();
     server.admin();
     let [(first, _), (second, token), (third, _)] = [(); 3].map(|()| with_new_token(&server, "admin"));
     for (client, which) in [(first, "1"), (second, &token)] {
@@ -85,7 +85,7 @@ fn a_revoked_token_is_out_at_once_and_the_others_stay() {
 
 #[test]
 fn a_new_password_ends_the_old_one_and_its_sessions() {
-    let server = Server::empty();
+    let server = Server::empty().with_real_passwords();
     let old = server.role("scorer");
     let signed_in = old.post("/rest/12345/auth/v1/session", json!({})).expect(201).json();
     let (session, program) = (old.bearer(signed_in["token"].as_str().unwrap()), with_new_token(&server, "scorer").0);
@@ -97,7 +97,7 @@ fn a_new_password_ends_the_old_one_and_its_sessions() {
 
 #[test]
 fn one_tenants_credentials_open_nothing_of_anothers() {
-    let server = Server::empty();
+    let server = Server::empty().with_real_passwords();
     let ours = [server.admin(), with_new_token(&server, "admin").0];
     ours[0].post("Groups", json!({ "Name": "Ours" })).expect(201);
     server.folder.run(&["tenant", "add", "other"]).ok();
@@ -125,7 +125,7 @@ fn one_tenants_credentials_open_nothing_of_anothers() {
 
 #[test]
 fn guessing_is_throttled_without_locking_the_user_out() {
-    let server = Server::empty();
+    let server = Server::empty().with_real_passwords();
     let (target, bystander) = (server.admin(), server.role("scorer"));
     target.get("Groups").expect(200);
     for guess in ["one", "two", "three"] {
