@@ -3,7 +3,7 @@ use std::io::{BufRead, BufReader, Read};
 use std::process::{Child, Command, ExitStatus};
 use std::sync::{Arc, Mutex, OnceLock};
 
-use super::postgres::Database;
+use super::template::DEMO;
 use super::{Client, Folder, PASSWORD};
 
 pub struct Server {
@@ -13,6 +13,8 @@ pub struct Server {
     pub address: String,
     log: Arc<Mutex<String>>,
     pub(super) users: Mutex<HashMap<String, Client>>,
+    /// How a user is made on first use.
+    add_user: fn(&Folder, &str, &str) -> i64,
     /// The arguments after the command.
     pub(super) settings: Vec<String>,
     pub(super) twin: OnceLock<Box<Self>>,
@@ -30,14 +32,17 @@ impl Drop for Process {
 impl Server {
     /// With the built-in sample data.
     pub fn demo() -> Self {
-        static TEMPLATE: OnceLock<Database> = OnceLock::new();
-        let fill = |empty| {
-            let server = Self::start(empty, &["demo"]);
-            let folder = Arc::clone(&server.folder);
-            drop(server);
-            Arc::into_inner(folder).unwrap()
-        };
-        Self::start(Folder::copied(&TEMPLATE, fill).unwrap_or_else(Folder::sqlite), &["demo"])
+        Self::demo_with(&[])
+    }
+
+    /// `settings` are more flags for `demo`.
+    pub fn demo_with(settings: &[&str]) -> Self {
+        Self::start(DEMO.copy(), &[&["demo"], settings].concat())
+    }
+
+    /// The first run of `demo`, for the tests of that command. It is slower than [`Self::demo`].
+    pub fn first_demo() -> Self {
+        Self::start(Folder::empty(), &["demo"])
     }
 
     /// With one tenant that holds nothing.
@@ -60,13 +65,27 @@ impl Server {
         let kept = Arc::clone(&log);
         std::thread::spawn(move || lines.for_each(|line| *kept.lock().unwrap() += &format!("{line}\n")));
         let settings = arguments[1..].iter().map(ToString::to_string).collect();
-        Self { process, folder, address, log, users: Mutex::default(), settings, twin: OnceLock::new() }
+        Self {
+            process,
+            folder,
+            address,
+            log,
+            users: Mutex::default(),
+            add_user: Folder::insert_user,
+            settings,
+            twin: OnceLock::new(),
+        }
+    }
+
+    /// Makes its users with `user add`, so that their passwords take as long to check as anyone's.
+    pub fn with_real_passwords(self) -> Self {
+        Self { add_user: Folder::add_user, ..self }
     }
 
     /// Sends SIGKILL, and starts again on the same folder with another port. Ask for the users again.
     pub fn crash_and_restart(self, arguments: &[&str]) -> Self {
         drop(self.process);
-        let server = Self::start(self.folder, arguments);
+        let server = Self { add_user: self.add_user, ..Self::start(self.folder, arguments) };
         for (name, Client { id, .. }) in self.users.into_inner().unwrap() {
             let client = Client { id, ..server.anonymous().basic(&name, PASSWORD) };
             server.users.lock().unwrap().insert(name, client);
@@ -80,7 +99,8 @@ impl Server {
 
     /// A client of the v4 root, as a user who is made on first use.
     pub fn user(&self, name: &str, role: &str) -> Client {
-        let sign_up = || Client { id: self.folder.add_user(name, role), ..self.anonymous().basic(name, PASSWORD) };
+        let sign_up =
+            || Client { id: (self.add_user)(&self.folder, name, role), ..self.anonymous().basic(name, PASSWORD) };
         self.users.lock().unwrap().entry(name.to_owned()).or_insert_with(sign_up).clone()
     }
 

@@ -1,0 +1,7 @@
+//! Scores that go through a program's review levels before they count.
+
+mod bypass;
+mod neighbours;
+mod reviewers;
+mod rounds;
+mod sight;

@@ -1,0 +1,5 @@
+//! How SQLite is built, and faults of its file.
+
+mod damage;
+mod full_disk;
+mod settings;
