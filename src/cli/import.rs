@@ -9,7 +9,7 @@ use super::sheets::{Disk, load_or_rehearse};
 use super::{Place, Result, say};
 use crate::app;
 use crate::engine::write::Mode;
-use crate::sheets::{Habits, import};
+use crate::sheets::{ReadOptions, import};
 
 const EXTENSIONS: [&str; 3] = ["csv", "tsv", "xlsx"];
 
@@ -21,19 +21,19 @@ pub struct Options {
     #[arg(long)]
     dry_run: bool,
     #[command(flatten)]
-    habits: Habits,
+    reading: ReadOptions,
 }
 
-pub(super) fn run(place: &Place, Options { paths, dry_run, habits }: &Options) -> Result {
+pub(super) fn run(place: &Place, Options { paths, dry_run, reading }: &Options) -> Result {
     let mut names = Vec::new();
     for path in paths {
         names.extend(sheets(path).map_err(|error| format!("{}: {error}", path.display()))?);
     }
     let db = place.open()?;
     let disk = Disk::new()?;
-    let load = || app::act(&db, "import", Mode::Import, |tx| import::load(tx, &{ disk }, &names, habits));
-    for (name, tally) in load_or_rehearse(&db, *dry_run, load)? {
-        say(format_args!("{name}: {} added, {} updated", tally.added, tally.updated))?;
+    let load = || app::act(&db, "import", Mode::Import, |tx| import::load(tx, &{ disk }, &names, reading));
+    for (name, counts) in load_or_rehearse(&db, *dry_run, load)? {
+        say(format_args!("{name}: {} added, {} updated", counts.added, counts.updated))?;
     }
     Ok(())
 }

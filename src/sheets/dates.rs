@@ -23,14 +23,14 @@ const MONTHS: [&str; 12] = [
 const WEEKDAYS: [&str; 7] = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
 
 /// A time as it was written, before its date's order and its zone are settled.
-pub(super) struct Written {
+pub(super) struct WrittenTime {
     /// With the day first, the month first and the year first.
     pub dates: [Option<Date>; 3],
     clock: Time,
     zone: String,
 }
 
-impl Written {
+impl WrittenTime {
     /// With no order stated, a date with full stops has its day first, as it does wherever they are used.
     pub fn parse(text: &str, is_order_stated: bool) -> Option<Self> {
         static PARTS: LazyLock<Regex> = LazyLock::new(|| {

@@ -48,8 +48,8 @@ fn write_set(db: &Db, set: &'static EntitySet, out: &mut impl Destination) -> Re
     let taken = set.columns.iter().filter(|column| column.writable != Writable::Never);
     let columns: Vec<_> = taken.map(|column| column.name).collect();
     let header = [&columns[..], if set.media.is_some() { &MEDIA_COLUMNS } else { &[] }, &[EMPTY_TEXT]].concat();
-    let mut sheet = csv::Writer::from_writer(out.create(&format!("{}.csv", set.name)).map_err(unwritten)?);
-    sheet.write_record(&header).map_err(unwritten)?;
+    let mut sheet = csv::Writer::from_writer(out.create(&format!("{}.csv", set.name)).map_err(write_failed)?);
+    sheet.write_record(&header).map_err(write_failed)?;
 
     let mut query = Query::select().columns(set.columns.iter().map(|column| column.name)).from(set.name).take();
     query.order_by_columns(set.key_columns().iter().map(|column| (column.name, Order::Asc)));
@@ -63,11 +63,11 @@ fn write_set(db: &Db, set: &'static EntitySet, out: &mut impl Destination) -> Re
         let empty = header.iter().zip(&cells).filter(|(_, cell)| cell.as_deref() == Some(""));
         let empty = empty.map(|(name, _)| *name).collect::<Vec<_>>().join(" ");
         let cells = cells.iter().map(|cell| cell.as_deref().unwrap_or_default());
-        sheet.write_record(cells.chain([empty.as_str()])).map_err(unwritten)?;
+        sheet.write_record(cells.chain([empty.as_str()])).map_err(write_failed)?;
         count += 1;
         Ok(ControlFlow::Continue(()))
     })?;
-    out.finish(sheet.into_inner().map_err(unwritten)?).map_err(unwritten)?;
+    out.finish(sheet.into_inner().map_err(write_failed)?).map_err(write_failed)?;
     Ok(count)
 }
 
@@ -78,18 +78,18 @@ fn media_cells(db: &Db, record: &Record, media: Media, out: &mut impl Destinatio
     let (length, content_type) = (blobs::length(db, blob)?.ok_or_else(lost)?, record.values[media.content_type].cell());
     if content_type.is_null() && length <= LONGEST_CELL {
         let mut bytes = Vec::new();
-        blobs::reader(db, vec![blob]).read_to_end(&mut bytes).map_err(unwritten)?;
+        blobs::reader(db, vec![blob]).read_to_end(&mut bytes).map_err(write_failed)?;
         if let Some(text) = String::from_utf8(bytes).ok().filter(|text| !text.contains('\0')) {
             return Ok([Some(text), None, None]);
         }
     }
     let content_type = content_type.text().unwrap_or(PLAIN_TEXT);
     let path = media_path(record, content_type);
-    let mut file = out.create(&path).map_err(unwritten)?;
-    if io::copy(&mut blobs::reader(db, vec![blob]), &mut file).map_err(unwritten)? != length {
+    let mut file = out.create(&path).map_err(write_failed)?;
+    if io::copy(&mut blobs::reader(db, vec![blob]), &mut file).map_err(write_failed)? != length {
         return Err(lost());
     }
-    out.finish(file).map_err(unwritten)?;
+    out.finish(file).map_err(write_failed)?;
     Ok([None, Some(path), Some(content_type.to_owned())])
 }
 
@@ -102,6 +102,6 @@ fn media_path(record: &Record, content_type: &str) -> String {
     format!("media/{}/{}.{extension}", record.set.name, key.join("_"))
 }
 
-fn unwritten(error: impl std::fmt::Display) -> Error {
+fn write_failed(error: impl std::fmt::Display) -> Error {
     Code::InternalError.because(error.to_string())
 }

@@ -26,7 +26,7 @@ impl Faults {
             return Ok(());
         }
         self.0.push(format!("These are the first {MOST} faults. There may be more."));
-        self.verdict()
+        self.check()
     }
 
     /// [`Table::next`], with a row that cannot be read noted and passed over.
@@ -44,7 +44,7 @@ impl Faults {
     }
 
     /// Fails with a line for each fault, if there are any.
-    pub fn verdict(&self) -> Result<()> {
+    pub fn check(&self) -> Result<()> {
         if self.is_empty() { Ok(()) } else { Err(Code::InvalidValue.because(self.0.join("\n"))) }
     }
 }

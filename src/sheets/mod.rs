@@ -3,15 +3,15 @@
 //! What a file does not settle is refused, with the flag that would settle it.
 
 mod cell;
+mod checked_csv;
 mod dates;
 mod delimited;
 mod encoding;
 pub mod export;
 mod faults;
-mod guard;
-mod habits;
 pub mod import;
 mod numbers;
+mod read_options;
 mod table;
 mod workbook;
 
@@ -24,7 +24,7 @@ use crate::engine::write::Content;
 
 pub use cell::csv_text;
 pub use faults::Faults;
-pub use habits::Habits;
+pub use read_options::ReadOptions;
 pub use table::Table;
 
 /// The header is looked for this far down.
@@ -76,7 +76,7 @@ trait Rows {
 }
 
 /// How well a row would do as the header. Of those that do best, the first is taken.
-fn header_merit(row: &Row, recognises: &dyn Fn(&str) -> bool) -> (usize, usize) {
+fn header_score(row: &Row, recognises: &dyn Fn(&str) -> bool) -> (usize, usize) {
     let filled = || row.cells.iter().map(str::trim).filter(|cell| !cell.is_empty());
     (filled().filter(|cell| recognises(cell)).count(), filled().count().min(2))
 }

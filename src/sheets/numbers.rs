@@ -8,7 +8,7 @@ const SPACERS: [char; 6] = [' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '’'];
 
 /// In plain form, if the point is its decimal mark, and if the comma is.
 pub(super) fn readings(text: &str) -> [Option<String>; 2] {
-    let text = unguarded(text).replace('−', "-");
+    let text = without_formula_guard(text).replace('−', "-");
     let text = match text.strip_prefix('(').and_then(|inside| inside.strip_suffix(')')) {
         Some(negative) => format!("-{negative}"),
         None => text,
@@ -17,7 +17,7 @@ pub(super) fn readings(text: &str) -> [Option<String>; 2] {
 }
 
 /// Without the `'` or `="…"` by which people stop a spreadsheet from reading digits as a number.
-pub(super) fn unguarded(text: &str) -> &str {
+pub(super) fn without_formula_guard(text: &str) -> &str {
     let inside = text.strip_prefix("=\"").and_then(|rest| rest.strip_suffix('"')).or_else(|| text.strip_prefix('\''));
     inside.filter(|digits| digits.bytes().all(|byte| byte.is_ascii_digit())).unwrap_or(text)
 }

@@ -6,10 +6,10 @@ use std::io::Read;
 
 use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
 
-use super::dates::Written;
+use super::dates::WrittenTime;
 use super::delimited::Delimited;
 use super::workbook::Worksheet;
-use super::{Files, Habits, Row, Rows, encoding, numbers, unreadable};
+use super::{Files, ReadOptions, Row, Rows, encoding, numbers, unreadable};
 use crate::base::{Code, Error, Result, excerpt};
 use crate::engine::model::{Column, Type};
 use crate::engine::{primitive, write};
@@ -26,29 +26,29 @@ pub struct Table<'a> {
     pub is_exact: bool,
     rows: Box<dyn Rows + 'a>,
     count: u64,
-    origin: Origin<'a>,
-    date_orders: Custom<3>,
-    decimal_marks: Custom<2>,
+    input: Input<'a>,
+    date_orders: Notation<3>,
+    decimal_marks: Notation<2>,
 }
 
 /// All that it takes to read the file from its start.
-struct Origin<'a> {
+struct Input<'a> {
     files: &'a dyn Files,
     name: &'a str,
-    habits: &'a Habits,
+    options: &'a ReadOptions,
     recognises: &'a dyn Fn(&str) -> bool,
     /// `None` for a workbook.
     encoding: Option<&'static Encoding>,
 }
 
 /// Which of several ways of writing a value the file may still be using.
-struct Custom<const WAYS: usize> {
+struct Notation<const WAYS: usize> {
     possible: Cell<[bool; WAYS]>,
     /// The columns that have been read to their end for a value that tells.
     searched: RefCell<HashSet<usize>>,
 }
 
-impl<const WAYS: usize> Custom<WAYS> {
+impl<const WAYS: usize> Notation<WAYS> {
     fn new(stated: Option<usize>) -> Self {
         let possible = std::array::from_fn(|way| stated.is_none_or(|stated| stated == way));
         Self { possible: Cell::new(possible), searched: RefCell::default() }
@@ -67,7 +67,7 @@ impl<const WAYS: usize> Custom<WAYS> {
     }
 }
 
-impl<'a> Origin<'a> {
+impl<'a> Input<'a> {
     fn encoding(&self) -> Result<Option<&'static Encoding>> {
         let (mut file, mut start) = (self.files.open(self.name).map_err(unreadable)?, Vec::new());
         file.by_ref().take(4).read_to_end(&mut start).and_then(|_| file.rewind()).map_err(unreadable)?;
@@ -76,16 +76,16 @@ impl<'a> Origin<'a> {
             [0xD0, 0xCF, 0x11, 0xE0] => {
                 Err(unreadable("This is an xls file, or has a password. Save it as xlsx or CSV."))
             }
-            _ => encoding::of(&mut *file, self.habits.encoding).map(Some),
+            _ => encoding::of(&mut *file, self.options.encoding).map(Some),
         }
     }
 
     fn rows(&self) -> Result<Box<dyn Rows + 'a>> {
         let file = self.files.open(self.name).map_err(unreadable)?;
         Ok(match self.encoding {
-            None => Box::new(Worksheet::open(file, self.habits, self.recognises)?),
+            None => Box::new(Worksheet::open(file, self.options, self.recognises)?),
             Some(encoding) => {
-                Box::new(Delimited::open(file, encoding, self.habits, self.recognises).map_err(unreadable)?)
+                Box::new(Delimited::open(file, encoding, self.options, self.recognises).map_err(unreadable)?)
             }
         })
     }
@@ -96,29 +96,29 @@ impl<'a> Table<'a> {
     pub fn open(
         files: &'a dyn Files,
         name: &'a str,
-        habits: &'a Habits,
+        options: &'a ReadOptions,
         recognises: &'a dyn Fn(&str) -> bool,
     ) -> Result<Self> {
         let named = |error: Error| Error { message: format!("{name}: {}", error.message), ..error };
-        let mut origin = Origin { files, name, habits, recognises, encoding: Some(UTF_8) };
-        origin.encoding = origin.encoding().map_err(named)?;
-        if origin.encoding == Some(WINDOWS_1252) && habits.encoding.is_none() {
+        let mut input = Input { files, name, options, recognises, encoding: Some(UTF_8) };
+        input.encoding = input.encoding().map_err(named)?;
+        if input.encoding == Some(WINDOWS_1252) && options.encoding.is_none() {
             files.remark(format!("{name} is not UTF-8, and is read as windows-1252. --encoding names another."));
         }
         let mut table = Self {
             name,
             header: Row::default(),
             is_exact: false,
-            rows: origin.rows().map_err(named)?,
+            rows: input.rows().map_err(named)?,
             count: 0,
-            origin,
-            date_orders: Custom::new(habits.date_order.map(|order| order as usize)),
-            decimal_marks: Custom::new(habits.decimal_mark.map(|mark| mark as usize)),
+            input,
+            date_orders: Notation::new(options.date_order.map(|order| order as usize)),
+            decimal_marks: Notation::new(options.decimal_mark.map(|mark| mark as usize)),
         };
         let mut header = Row::default();
         if !table.next(&mut header)? {
             return Err(named(unreadable("The file is empty. It must name its columns.")));
-        } else if header.line > 1 && habits.header_line.is_none() {
+        } else if header.line > 1 && options.header_line.is_none() {
             files.remark(format!("{name}: line {} is the header, and what is above it is passed over.", header.line));
         }
         header.cells.trim();
@@ -137,7 +137,7 @@ impl<'a> Table<'a> {
             let is_read = self.rows.next(row).map_err(|error| self.locate(row, None, error))?;
             if self.count.is_multiple_of(ROWS_PER_REPORT) {
                 let (done, total) = self.rows.progress();
-                self.origin.files.progress(self.name, done, total);
+                self.input.files.progress(self.name, done, total);
             }
             self.count += 1;
             let (header, width) = (&self.header.cells, row.cells.len());
@@ -179,15 +179,15 @@ impl<'a> Table<'a> {
 
     /// A name or an id that is kept as text.
     pub fn identifier<'r>(&self, row: &'r Row, place: usize) -> Result<&'r str> {
-        let text = numbers::unguarded(row.cells[place].trim());
+        let text = numbers::without_formula_guard(row.cells[place].trim());
         self.refuse_rounded(text).map(|()| text)
     }
 
     fn refuse_rounded(&self, text: &str) -> Result<()> {
-        if self.origin.habits.accept_rounded || !text.contains(['e', 'E']) || !numbers::is_rounded(text) {
+        if self.input.options.accept_rounded || !text.contains(['e', 'E']) || !numbers::is_rounded(text) {
             return Ok(());
         }
-        Err(doubt(
+        Err(invalid(
             "A spreadsheet may have rounded this. Save the column as text with all its digits, or give --accept-rounded.",
         ))
     }
@@ -215,53 +215,55 @@ impl<'a> Table<'a> {
         let is_percentage = column.name.starts_with("Percent");
         let readings =
             |text: &str| numbers::readings(text.strip_suffix('%').filter(|_| is_percentage).unwrap_or(text).trim());
-        match self.settle(&self.decimal_marks, text, place, readings)?.as_slice() {
+        match self.disambiguate(&self.decimal_marks, text, place, readings)?.as_slice() {
             [plain] => write::parse(column, plain),
             [] if readings(text) == [None, None] => write::parse(column, text),
-            [] => Err(doubt("Its decimal mark is not that of the other numbers, or of --decimal-mark.")),
-            _ => Err(doubt("That may be a decimal mark or a thousands separator. Give --decimal-mark point or comma.")),
+            [] => Err(invalid("Its decimal mark is not that of the other numbers, or of --decimal-mark.")),
+            _ => {
+                Err(invalid("That may be a decimal mark or a thousands separator. Give --decimal-mark point or comma."))
+            }
         }
     }
 
     fn time(&self, text: &str, place: usize, column: &Column) -> Result<Value> {
-        let habits = self.origin.habits;
-        if (habits.time_zone.is_none() || text.ends_with('Z')) && primitive::from_text(text, column.ty).is_some() {
+        let options = self.input.options;
+        if (options.time_zone.is_none() || text.ends_with('Z')) && primitive::from_text(text, column.ty).is_some() {
             return write::parse(column, text);
         }
-        let parse = |text: &str| Written::parse(text, habits.date_order.is_some());
+        let parse = |text: &str| WrittenTime::parse(text, options.date_order.is_some());
         let Some(written) = parse(text).filter(|written| written.dates != [None; 3]) else {
-            return Err(doubt(format!("{} must be a time such as 2026-05-31 09:30.", column.name)));
+            return Err(invalid(format!("{} must be a time such as 2026-05-31 09:30.", column.name)));
         };
         let readings = |text: &str| parse(text).map_or([None; 3], |written| written.dates);
-        match self.settle(&self.date_orders, text, place, readings)?.as_slice() {
-            [date] => Ok(written.instant(*date, habits.time_zone.as_ref()).map_err(doubt)?.into()),
-            [] => Err(doubt("Its day and month are not in the order of the other dates, or of --date-order.")),
-            [first, second, ..] => Err(doubt(format!(
+        match self.disambiguate(&self.date_orders, text, place, readings)?.as_slice() {
+            [date] => Ok(written.instant(*date, options.time_zone.as_ref()).map_err(invalid)?.into()),
+            [] => Err(invalid("Its day and month are not in the order of the other dates, or of --date-order.")),
+            [first, second, ..] => Err(invalid(format!(
                 "This may be {first} or {second}, since the day or the month may come first. \
                  Give --date-order dmy, mdy or ymd."
             ))),
         }
     }
 
-    /// What a cell can mean, once the rest of its column has had its say.
-    fn settle<T: PartialEq, const WAYS: usize>(
+    /// The readings of a cell that the other cells of its column leave possible.
+    fn disambiguate<T: PartialEq, const WAYS: usize>(
         &self,
-        custom: &Custom<WAYS>,
+        notation: &Notation<WAYS>,
         text: &str,
         place: usize,
         readings: impl Fn(&str) -> [Option<T>; WAYS],
     ) -> Result<Vec<T>> {
-        if custom.narrow(readings(text)).len() > 1 && custom.searched.borrow_mut().insert(place) {
-            let (mut rows, mut row) = (self.origin.rows()?, Row::default());
+        if notation.narrow(readings(text)).len() > 1 && notation.searched.borrow_mut().insert(place) {
+            let (mut rows, mut row) = (self.input.rows()?, Row::default());
             // A fault further on is reported when it is reached.
             while rows.next(&mut row).unwrap_or(false) {
-                custom.narrow(readings(row.cells.get(place).unwrap_or_default().trim()));
+                notation.narrow(readings(row.cells.get(place).unwrap_or_default().trim()));
             }
         }
-        Ok(custom.narrow(readings(text)))
+        Ok(notation.narrow(readings(text)))
     }
 }
 
-fn doubt(message: impl Into<String>) -> Error {
+fn invalid(message: impl Into<String>) -> Error {
     Code::InvalidValue.because(message)
 }

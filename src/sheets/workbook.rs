@@ -5,7 +5,7 @@ use std::io::{self, Read};
 
 use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
 
-use super::{Habits, LAST_HEADER_LINE, Row, Rows, Source, header_merit, unreadable};
+use super::{LAST_HEADER_LINE, ReadOptions, Row, Rows, Source, header_score, unreadable};
 use crate::base::{Result, excerpt};
 
 /// A workbook is read into memory, and a small one can unpack to any size.
@@ -27,24 +27,28 @@ pub(super) struct Worksheet {
 
 impl Worksheet {
     /// Takes the one that is named, or else the only one with a header.
-    pub fn open(mut file: Box<dyn Source + '_>, habits: &Habits, recognises: &dyn Fn(&str) -> bool) -> Result<Self> {
+    pub fn open(
+        mut file: Box<dyn Source + '_>,
+        options: &ReadOptions,
+        recognises: &dyn Fn(&str) -> bool,
+    ) -> Result<Self> {
         check_size(&mut file)?;
         let mut workbook = Xlsx::new(file).map_err(not_a_workbook)?;
         let mut sheets = workbook.sheets_metadata().to_vec();
         sheets.retain(|sheet| sheet.typ == SheetType::WorkSheet);
         let names = sheets.iter().map(|sheet| format!("'{}'", excerpt(&sheet.name))).collect::<Vec<_>>().join(", ");
-        sheets.retain(|sheet| match &habits.worksheet {
+        sheets.retain(|sheet| match &options.worksheet {
             Some(wanted) => sheet.name.to_lowercase() == wanted.to_lowercase(),
             None => sheet.visible == SheetVisible::Visible,
         });
         let (mut budget, mut found) = (LARGEST_UNPACKED, Vec::new());
         for sheet in &sheets {
             let mut lines = read(&mut workbook, &sheet.name, &mut budget)?;
-            let range = habits.header_line.map_or(1..=LAST_HEADER_LINE, |line| line..=line);
-            let merits =
-                lines.range(range).map(|(line, cells)| (header_merit(&row(*line, cells, 0), recognises), *line));
-            if let Some((merit, line)) = merits.rev().max_by_key(|(merit, _)| *merit) {
-                found.push((merit.0 > 0, lines.split_off(&line)));
+            let range = options.header_line.map_or(1..=LAST_HEADER_LINE, |line| line..=line);
+            let scores =
+                lines.range(range).map(|(line, cells)| (header_score(&row(*line, cells, 0), recognises), *line));
+            if let Some((score, line)) = scores.rev().max_by_key(|(score, _)| *score) {
+                found.push((score.0 > 0, lines.split_off(&line)));
             }
         }
         if found.iter().any(|(is_recognised, _)| *is_recognised) {

@@ -50,7 +50,7 @@ struct Intake<'a> {
 /// own cannot give one to its assessment.
 pub fn load(tx: &Transaction, files: &dyn Files, name: &str, is_named: bool, options: &Options) -> Result<Report> {
     let recognises = layout::recogniser(options);
-    let mut table = Table::open(files, name, &options.habits, &recognises)?;
+    let mut table = Table::open(files, name, &options.reading, &recognises)?;
     let layout = Layout::new(&table.header.cells, options)
         .map_err(|error| refusal(format!("{name}, line {}: {error}", table.header.line)))?;
     let report = Report {
@@ -68,7 +68,7 @@ pub fn load(tx: &Transaction, files: &dyn Files, name: &str, is_named: bool, opt
         intake.note(&table, &row, outcome)?;
     }
     let Intake { rubric, papers, faults, report, .. } = intake;
-    faults.verdict()?;
+    faults.check()?;
     if papers.is_empty() {
         return Err(refusal(format!("{name} has no rows below its header.")));
     }

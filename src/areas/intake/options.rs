@@ -2,7 +2,7 @@
 
 use clap::Args;
 
-use crate::sheets::Habits;
+use crate::sheets::ReadOptions;
 
 #[derive(Args)]
 #[group(id = "intake")]
@@ -41,7 +41,7 @@ pub struct Options {
     #[arg(long)]
     pub dry_run: bool,
     #[command(flatten)]
-    pub habits: Habits,
+    pub reading: ReadOptions,
 }
 
 impl Options {

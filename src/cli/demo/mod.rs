@@ -19,7 +19,7 @@ use crate::base::secret::random_secret;
 use crate::base::{calendar, clock};
 use crate::engine::Site;
 use crate::engine::write::{Content, Mode};
-use crate::sheets::{Files, Habits, Source, import};
+use crate::sheets::{Files, ReadOptions, Source, import};
 use crate::store::Db;
 use script::Script;
 
@@ -70,7 +70,7 @@ pub(super) fn run(place: &Place, options: serve::Options) -> Result {
 fn fill(db: &Db, site: &Site, grader: &str) -> Result<(String, String)> {
     let sheets: Vec<String> = FIXTURES.files().map(|file| file.path().display().to_string()).collect();
     db.transaction(|| {
-        app::act(db, "demo", Mode::Import, |tx| import::load(tx, &BuiltIn, &sheets, &Habits::default()))
+        app::act(db, "demo", Mode::Import, |tx| import::load(tx, &BuiltIn, &sheets, &ReadOptions::default()))
     })?;
     let mut logins = Vec::new();
     for (name, role) in USERS {

@@ -11,7 +11,7 @@ pub const MEDIA_TYPE: &str = "MediaType";
 pub const EMPTY_TEXT: &str = "EmptyText";
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Meaning {
+pub(super) enum ColumnKind {
     Column(usize),
     /// A property that the server works out.
     Derived(usize),
@@ -26,34 +26,34 @@ pub(super) enum Meaning {
 /// An error, and the place of the cell that it is about.
 pub(super) type Fault = (Option<usize>, Error);
 
-fn known(set: &EntitySet) -> impl Iterator<Item = (&'static str, Meaning)> {
+fn known(set: &EntitySet) -> impl Iterator<Item = (&'static str, ColumnKind)> {
     let columns = set.columns.iter().enumerate().filter_map(|(index, column)| match (column.writable, column.hidden) {
         (Writable::Never, true) => None,
-        (Writable::Never, false) => Some((column.name, Meaning::Derived(index))),
-        _ => Some((column.name, Meaning::Column(index))),
+        (Writable::Never, false) => Some((column.name, ColumnKind::Derived(index))),
+        _ => Some((column.name, ColumnKind::Column(index))),
     });
-    let media = [(TEXT, Meaning::Text), (MEDIA_FILE, Meaning::MediaFile), (MEDIA_TYPE, Meaning::MediaType)];
-    columns.chain(media.into_iter().filter(|_| set.media.is_some())).chain([(EMPTY_TEXT, Meaning::EmptyText)])
+    let media = [(TEXT, ColumnKind::Text), (MEDIA_FILE, ColumnKind::MediaFile), (MEDIA_TYPE, ColumnKind::MediaType)];
+    columns.chain(media.into_iter().filter(|_| set.media.is_some())).chain([(EMPTY_TEXT, ColumnKind::EmptyText)])
 }
 
-pub(super) fn meaning(set: &EntitySet, header: &str) -> Option<Meaning> {
+pub(super) fn kind(set: &EntitySet, header: &str) -> Option<ColumnKind> {
     let wanted = plain_name(header);
-    known(set).find(|(name, _)| name.eq_ignore_ascii_case(&wanted)).map(|(_, meaning)| meaning)
+    known(set).find(|(name, _)| name.eq_ignore_ascii_case(&wanted)).map(|(_, kind)| kind)
 }
 
 pub(super) struct Columns {
     set: &'static EntitySet,
-    meanings: Vec<Meaning>,
+    kinds: Vec<ColumnKind>,
 }
 
 impl Columns {
     pub fn new(set: &'static EntitySet, header: &Row) -> Result<Self, Vec<Fault>> {
-        let (mut meanings, mut faults) = (Vec::new(), Vec::new());
+        let (mut kinds, mut faults) = (Vec::new(), Vec::new());
         for name in &header.cells {
             let mut refuse = |problem: String| faults.push((None, Code::InvalidBody.because(problem)));
-            match meaning(set, name) {
-                _ if name.is_empty() => meanings.push(Meaning::Unnamed),
-                Some(meaning) if !meanings.contains(&meaning) => meanings.push(meaning),
+            match kind(set, name) {
+                _ if name.is_empty() => kinds.push(ColumnKind::Unnamed),
+                Some(kind) if !kinds.contains(&kind) => kinds.push(kind),
                 Some(_) => refuse(format!("The column {} comes twice.", excerpt(name))),
                 None => {
                     let hint = suggestion(name, known(set).map(|(name, _)| name));
@@ -61,34 +61,34 @@ impl Columns {
                 }
             }
         }
-        if faults.is_empty() { Ok(Self { set, meanings }) } else { Err(faults) }
+        if faults.is_empty() { Ok(Self { set, kinds }) } else { Err(faults) }
     }
 
-    pub fn place(&self, wanted: Meaning) -> Option<usize> {
-        self.meanings.iter().position(|meaning| *meaning == wanted)
+    pub fn place(&self, wanted: ColumnKind) -> Option<usize> {
+        self.kinds.iter().position(|kind| *kind == wanted)
     }
 
     pub fn draft(&self, table: &Table, row: &Row, files: &dyn Files) -> Result<Draft, Vec<Fault>> {
         let (mut draft, mut faults, mut text) = (Draft::new(self.set), Vec::new(), None);
         draft.is_exact = table.is_exact;
-        for (place, (meaning, cell)) in self.meanings.iter().zip(&row.cells).enumerate() {
-            let outcome = match *meaning {
-                Meaning::Column(index) => {
+        for (place, (kind, cell)) in self.kinds.iter().zip(&row.cells).enumerate() {
+            let outcome = match *kind {
+                ColumnKind::Column(index) => {
                     table.value(row, place, &self.set.columns[index]).map(|value| draft.put_at(index, value))
                 }
-                Meaning::Text if !cell.is_empty() => {
+                ColumnKind::Text if !cell.is_empty() => {
                     text = Some(cell);
                     Ok(())
                 }
-                Meaning::Unnamed if !cell.trim().is_empty() => Err(invalid("This column has no name.")),
+                ColumnKind::Unnamed if !cell.trim().is_empty() => Err(invalid("This column has no name.")),
                 _ => Ok(()),
             };
             faults.extend(outcome.err().map(|error| (Some(place), error)));
         }
-        for name in self.cell(row, Meaning::EmptyText).unwrap_or_default().split_whitespace() {
-            match meaning(self.set, name) {
-                Some(Meaning::Text) => text = text.or(Some("")),
-                Some(Meaning::Column(index)) if self.set.columns[index].ty == Type::String => {
+        for name in self.cell(row, ColumnKind::EmptyText).unwrap_or_default().split_whitespace() {
+            match kind(self.set, name) {
+                Some(ColumnKind::Text) => text = text.or(Some("")),
+                Some(ColumnKind::Column(index)) if self.set.columns[index].ty == Type::String => {
                     if draft.values[index].is_null() {
                         draft.put_at(index, "".into());
                     }
@@ -104,17 +104,17 @@ impl Columns {
         if faults.is_empty() { Ok(draft) } else { Err(faults) }
     }
 
-    fn cell<'r>(&self, row: &'r Row, meaning: Meaning) -> Option<&'r str> {
-        row.cells.get(self.place(meaning)?).map(str::trim).filter(|cell| !cell.is_empty())
+    fn cell<'r>(&self, row: &'r Row, kind: ColumnKind) -> Option<&'r str> {
+        row.cells.get(self.place(kind)?).map(str::trim).filter(|cell| !cell.is_empty())
     }
 
     fn media(&self, table: &Table, row: &Row, text: Option<&str>, files: &dyn Files) -> Result<Option<Upload>> {
-        let content_type = self.cell(row, Meaning::MediaType).map(str::to_owned);
+        let content_type = self.cell(row, ColumnKind::MediaType).map(str::to_owned);
         let is_fit = |name: &String| name.contains('/') && name.bytes().all(|byte| matches!(byte, b'\t' | b' '..=b'~'));
         if !content_type.as_ref().is_none_or(is_fit) {
             return Err(invalid("MediaType must be a media type such as image/png.").about(MEDIA_TYPE));
         }
-        Ok(match (text, self.cell(row, Meaning::MediaFile)) {
+        Ok(match (text, self.cell(row, ColumnKind::MediaFile)) {
             (Some(_), Some(_)) => return Err(invalid("Give Text or MediaFile, not both.").about(MEDIA_FILE)),
             (Some(text), None) => Some(Upload { content_type, ..Upload::text(text.to_owned()) }),
             (None, Some(path)) => {

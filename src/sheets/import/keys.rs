@@ -13,12 +13,12 @@ pub(super) fn repeated_key(set: &EntitySet, first: u64) -> Error {
 
 /// A digest of each stored row's key, and the row's line.
 #[derive(Default)]
-pub(super) struct Keys {
+pub(super) struct SeenKeys {
     hasher: RandomState,
     seen: Vec<(u64, u64)>,
 }
 
-impl Keys {
+impl SeenKeys {
     fn digest(&self, record: &Record) -> u64 {
         let mut hasher = self.hasher.build_hasher();
         record.key().iter().for_each(|part| (part.cell().integer(), part.cell().text()).hash(&mut hasher));

@@ -1,15 +1,15 @@
 //! One file: each row as an insert or an update.
 
-use super::Tally;
-use super::columns::{self, Columns, Fault, Meaning};
-use super::keys::{Keys, repeated_key};
+use super::RowCounts;
+use super::columns::{self, ColumnKind, Columns, Fault};
+use super::keys::{SeenKeys, repeated_key};
 use crate::base::Result;
 use crate::engine::model::{EntitySet, Fallback};
 use crate::engine::write::{Draft, Transaction};
-use crate::sheets::{Faults, Files, Habits, Row, Table};
+use crate::sheets::{Faults, Files, ReadOptions, Row, Table};
 use crate::store::Value;
 
-pub(super) struct Loading<'a> {
+pub(super) struct FileLoader<'a> {
     tx: &'a Transaction<'a>,
     files: &'a dyn Files,
     set: &'static EntitySet,
@@ -17,11 +17,11 @@ pub(super) struct Loading<'a> {
     /// After a file with faults, rows are only read. Storing them would blame them for what that file lacks.
     only_reads: bool,
     faults: &'a mut Faults,
-    tally: Tally,
-    keys: Keys,
+    counts: RowCounts,
+    keys: SeenKeys,
 }
 
-impl<'a> Loading<'a> {
+impl<'a> FileLoader<'a> {
     pub fn new(
         tx: &'a Transaction<'a>,
         files: &'a dyn Files,
@@ -29,21 +29,21 @@ impl<'a> Loading<'a> {
         was_empty: bool,
         faults: &'a mut Faults,
     ) -> Self {
-        let (tally, keys) = Default::default();
-        Self { tx, files, set, was_empty, only_reads: !faults.is_empty(), faults, tally, keys }
+        let only_reads = !faults.is_empty();
+        Self { tx, files, set, was_empty, only_reads, faults, counts: RowCounts::default(), keys: SeenKeys::default() }
     }
 
-    pub fn run(mut self, name: &str, habits: &Habits) -> Result<Tally> {
+    pub fn run(mut self, name: &str, options: &ReadOptions) -> Result<RowCounts> {
         let set = self.set;
-        let recognises = |header: &str| columns::meaning(set, header).is_some();
-        match Table::open(self.files, name, habits, &recognises) {
+        let recognises = |header: &str| columns::kind(set, header).is_some();
+        match Table::open(self.files, name, options, &recognises) {
             Err(error) => self.faults.add(error)?,
             Ok(table) => match Columns::new(set, &table.header) {
                 Err(faults) => self.note(&table, &table.header, faults)?,
                 Ok(columns) => self.load(table, &columns)?,
             },
         }
-        Ok(self.tally)
+        Ok(self.counts)
     }
 
     fn note(&mut self, table: &Table, row: &Row, faults: Vec<Fault>) -> Result<()> {
@@ -51,7 +51,7 @@ impl<'a> Loading<'a> {
     }
 
     fn load(&mut self, mut table: Table, columns: &Columns) -> Result<()> {
-        if columns.place(Meaning::EmptyText).is_some() {
+        if columns.place(ColumnKind::EmptyText).is_some() {
             table.read_exactly();
         }
         let (mut row, mut early) = (Row::default(), Vec::new());
@@ -73,7 +73,7 @@ impl<'a> Loading<'a> {
             }
         }
         // The second row with a key is an update, so a file without updates has none.
-        if self.tally.updated > 0
+        if self.counts.updated > 0
             && let Some((first, line)) = self.keys.first_repeat()
         {
             self.faults.note(&table, &Row { line, ..Row::default() }, None, repeated_key(self.set, first))?;
@@ -116,7 +116,7 @@ impl<'a> Loading<'a> {
             }
         }
         (changed.media, changed.is_exact) = (draft.media, draft.is_exact);
-        self.tally.updated += 1;
+        self.counts.updated += 1;
         self.keys.note(&tx.update(&old, changed)?, line);
         Ok(true)
     }
@@ -130,7 +130,7 @@ impl<'a> Loading<'a> {
                 return Err(first.map_or(error, |first| repeated_key(set, first)));
             }
         };
-        self.tally.added += 1;
+        self.counts.added += 1;
         self.keys.note(&added, line);
         Ok(())
     }

@@ -6,13 +6,13 @@ mod load;
 
 use std::path::Path;
 
-use super::{Faults, Files, Habits, plain_name};
+use super::{Faults, Files, ReadOptions, plain_name};
 use crate::base::{Code, Result, suggestion};
 use crate::engine::model::{EntitySet, Exposure, Model};
 use crate::engine::write::{Stage, Transaction};
 
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Tally {
+pub struct RowCounts {
     pub added: u64,
     pub updated: u64,
 }
@@ -22,8 +22,8 @@ pub fn load<'a>(
     tx: &Transaction,
     files: &dyn Files,
     names: &'a [String],
-    habits: &Habits,
-) -> Result<Vec<(&'a str, Tally)>> {
+    options: &ReadOptions,
+) -> Result<Vec<(&'a str, RowCounts)>> {
     let model = tx.context.model;
     let mut sheets = names.iter().map(|name| Ok((set_of(model, name)?, name.as_str()))).collect::<Result<Vec<_>>>()?;
     // A set that refers to nothing goes first, in case loading the others adds rows to it.
@@ -34,14 +34,15 @@ pub fn load<'a>(
             format!("{name}: {} cannot be imported, since each row must pass the checks of a request.", set.name);
         return Err(Code::InvalidValue.because(problem));
     }
-    let (mut faults, mut tallies) = (Faults::default(), Vec::new());
+    let mut faults = Faults::default();
+    let mut counts = Vec::new();
     for (set, name) in sheets {
-        let load = |was_empty| load::Loading::new(tx, files, set, was_empty, &mut faults).run(name, habits);
-        tallies.push((name, tx.db.bulk_load(set.name, load)?));
+        let load = |was_empty| load::FileLoader::new(tx, files, set, was_empty, &mut faults).run(name, options);
+        counts.push((name, tx.db.bulk_load(set.name, load)?));
     }
-    faults.verdict()?;
+    faults.check()?;
     tx.reach(Stage::Commit)?;
-    Ok(tallies)
+    Ok(counts)
 }
 
 fn set_of(model: &'static Model, path: &str) -> Result<&'static EntitySet> {

@@ -4,7 +4,7 @@
 use std::collections::VecDeque;
 use std::io::{Error, Read, Result};
 
-pub(super) struct Guarded<R> {
+pub(super) struct CheckedCsv<R> {
     file: R,
     separator: u8,
     pub longest_row: usize,
@@ -30,7 +30,7 @@ enum State {
     AfterQuote,
 }
 
-impl<R> Guarded<R> {
+impl<R> CheckedCsv<R> {
     /// `file` starts on `line`.
     pub fn new(file: R, separator: u8, line: u64, longest_row: usize) -> Self {
         Self {
@@ -103,7 +103,7 @@ impl<R> Guarded<R> {
     }
 }
 
-impl<R: Read> Read for Guarded<R> {
+impl<R: Read> Read for CheckedCsv<R> {
     fn read(&mut self, buffer: &mut [u8]) -> Result<usize> {
         loop {
             let length = self.file.read(buffer)?;

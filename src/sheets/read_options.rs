@@ -1,4 +1,4 @@
-//! The flags that settle what a file leaves open.
+//! The flags that say how to read a file, where its contents are ambiguous.
 
 use clap::{Args, ValueEnum};
 use encoding_rs::Encoding;
@@ -6,7 +6,7 @@ use jiff::tz::TimeZone;
 
 #[derive(Args, Clone, Default)]
 #[command(next_help_heading = "How the file was saved")]
-pub struct Habits {
+pub struct ReadOptions {
     /// Such as utf-8, windows-1250 or shift_jis
     #[arg(long, value_name = "NAME", value_parser = encoding)]
     pub(super) encoding: Option<&'static Encoding>,
