@@ -6,7 +6,8 @@ use crate::api::rest::Router;
 use crate::api::synapse;
 use crate::areas::people::{self, role};
 use crate::areas::{
-    audit, challenges, governance, grading, intake, marked_queues, moderation, notify, purge, review, scoring,
+    audit, challenges, downloads, files, grading, intake, marked_queues, moderation, notify, purge, requirements,
+    review, schemas, scoring,
 };
 use crate::base::{self, clock};
 use crate::engine::model::{Caller, Declarations, Model};
@@ -21,7 +22,10 @@ pub static MODEL: LazyLock<&'static Model> = LazyLock::new(|| {
     for declare in [
         people::declare,
         notify::declare,
-        governance::declare,
+        files::declare,
+        schemas::declare,
+        requirements::declare,
+        downloads::declare,
         challenges::declare,
         grading::declare,
         review::declare,
@@ -35,7 +39,7 @@ pub static MODEL: LazyLock<&'static Model> = LazyLock::new(|| {
 
 pub static ROUTER: LazyLock<Router> = LazyLock::new(|| {
     Router::new(
-        [synapse::routes(), governance::routes(), challenges::routes(), grading::routes(), review::routes()]
+        [synapse::routes(), challenges::routes(), grading::routes(), review::routes()]
             .into_iter()
             .flatten()
             .chain(intake::routes())

@@ -2,7 +2,8 @@
 
 pub mod audit;
 pub mod challenges;
-pub mod governance;
+pub mod downloads;
+pub mod files;
 pub mod grading;
 pub mod intake;
 pub mod marked_queues;
@@ -10,6 +11,8 @@ pub mod moderation;
 pub mod notify;
 pub mod people;
 pub mod purge;
+pub mod requirements;
 pub mod review;
+pub mod schemas;
 pub mod scoring;
 pub mod shapes;

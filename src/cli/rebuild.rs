@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::{Place, Result, say};
 use crate::app::act;
-use crate::areas::governance::cache;
+use crate::areas::requirements::cache;
 use crate::engine::write::Mode;
 
 /// A running server looks for the lock at most this far apart.

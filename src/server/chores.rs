@@ -4,8 +4,8 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::tenants::Tenant;
-use crate::areas::governance::cache;
 use crate::areas::notify::{self, Mailer};
+use crate::areas::requirements::cache;
 use crate::areas::{grading, scoring};
 use crate::base;
 

@@ -1,5 +1,7 @@
 //! The routes that Synapse's clients call.
 
+pub mod files;
+mod governance;
 mod members;
 mod teams;
 mod users;
@@ -7,5 +9,8 @@ mod users;
 use super::rest::Route;
 
 pub fn routes() -> Vec<Route> {
-    [users::routes(), teams::routes(), members::routes()].into_iter().flatten().collect()
+    [users::routes(), teams::routes(), members::routes(), files::routes(), governance::routes()]
+        .into_iter()
+        .flatten()
+        .collect()
 }

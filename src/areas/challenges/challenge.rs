@@ -1,7 +1,7 @@
 //! A project's challenge. Its participants are the members of one team.
 
 use crate::api::rest::{Call, Reply, Route};
-use crate::areas::governance::entities;
+use crate::areas::files::entities;
 use crate::areas::people::grants::{self, CREATE, DELETE, READ, UPDATE};
 use crate::areas::people::members;
 use crate::areas::people::role::{MEMBERS, OVERSEERS, WRITERS};
@@ -75,7 +75,7 @@ pub(super) fn routes() -> Vec<Route> {
 }
 
 fn of_project(call: &Call) -> Result<Reply> {
-    let project = entities::permitted(call, READ)?;
+    let project = permitted(call, READ)?;
     let challenge = call.tx.first_related(&project, "Challenge")?;
     Reply::ok(
         CHALLENGE

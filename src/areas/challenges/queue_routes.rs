@@ -5,7 +5,7 @@ use serde_json::{Map, Value as Json};
 use super::queues::{self, FOR_MARKING, SET, permitted};
 use super::statuses;
 use crate::api::rest::{Call, Reply, Route};
-use crate::areas::governance::entities;
+use crate::api::synapse::files::entities::in_path;
 use crate::areas::people::grants::{self, DELETE, READ, UPDATE};
 use crate::areas::people::is_admin;
 use crate::areas::shapes::Field::{ETag, Entity, Id, Plain};
@@ -93,7 +93,7 @@ fn update(call: &Call) -> Result<Reply> {
 
 fn of_project(call: &Call) -> Result<Reply> {
     let readable = if grants::holds_everywhere(call.tx, READ) { "true".into() } else { grants::held("", READ) };
-    let queues = call.tx.rows(SET).equal("ContentSource", entities::in_path(call)?.id()).such_that(&readable);
+    let queues = call.tx.rows(SET).equal("ContentSource", in_path(call)?.id()).such_that(&readable);
     call.page(&queues, |queue| Ok(show(queue)))
 }
 

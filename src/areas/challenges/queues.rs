@@ -1,7 +1,7 @@
 //! Queues, which take submissions. Clients know a queue as an Evaluation.
 
 use crate::api::rest::Call;
-use crate::areas::governance::entities;
+use crate::areas::files::entities;
 use crate::areas::people::grants::{self, CREATE, OF_QUEUES, READ};
 use crate::areas::people::is_admin;
 use crate::areas::people::role::{MEMBERS, OVERSEERS};

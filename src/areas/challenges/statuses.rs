@@ -5,7 +5,7 @@ use serde_json::Value as Json;
 use super::submission_routes::of_queue;
 use super::submissions::SET;
 use crate::api::rest::{Call, Reply, Route};
-use crate::areas::governance::annotations;
+use crate::areas::files::annotations;
 use crate::areas::people::grants::{self, READ, READ_PRIVATE_SUBMISSION, UPDATE_SUBMISSION};
 use crate::areas::shapes::Field::{ETag, Entity, Id, Plain};
 use crate::areas::shapes::Shape;

@@ -7,7 +7,7 @@ use serde_json::{Value as Json, json};
 use super::submissions::{self, SET};
 use super::{contributors, queues, statuses};
 use crate::api::rest::{Call, Reply, Route};
-use crate::areas::governance::downloads;
+use crate::api::synapse::files::handles::send;
 use crate::areas::people::grants::{self, DELETE_SUBMISSION, READ_PRIVATE_SUBMISSION};
 use crate::areas::shapes::Field::{Entity, Id, Plain};
 use crate::areas::shapes::{EntityId, Shape};
@@ -83,7 +83,7 @@ fn download(call: &Call) -> Result<Reply> {
     let submission = call.record(SET, "id")?;
     submissions::permit_download(call.tx, &submission)?;
     let handle = submissions::file(call.tx, &submission)?;
-    downloads::send(call.tx, &handle.ok_or_else(|| Code::NotFound.because("What was submitted is not a file."))?)
+    send(call.tx, &handle.ok_or_else(|| Code::NotFound.because("What was submitted is not a file."))?)
 }
 
 /// Some of a queue's submissions, and whether the caller may see their private annotations.

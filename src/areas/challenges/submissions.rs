@@ -2,9 +2,11 @@
 
 use super::statuses::{self, RECEIVED};
 use super::{acceptance, contributors, queues, rounds};
-use crate::areas::governance::{self, approvals, downloads, entities, versions};
+use crate::areas::downloads::access;
+use crate::areas::files::{bundle, entities, versions};
 use crate::areas::people::grants::{self, READ_PRIVATE_SUBMISSION, SUBMIT};
 use crate::areas::people::role::{MEMBERS, OVERSEERS, WRITERS};
+use crate::areas::requirements::approvals;
 use crate::areas::{audit, shapes};
 use crate::base::{Code, Result};
 use crate::engine::model::{Column, EntitySet, Exposure, Navigation, Operation, Type};
@@ -84,7 +86,7 @@ pub fn submit_form(tx: &Transaction, queue: &Record, team: Option<i64>, named: &
 
 /// Fails unless the caller may have the submitted bytes.
 pub fn permit_download(tx: &Transaction, submission: &Record) -> Result<()> {
-    downloads::refuse_reporter(tx)?;
+    access::refuse_reporter(tx)?;
     permit_reading(tx, submission)?;
     submission.integer("EntityID").map_or(Ok(()), |entity| approvals::require_met(tx, entity))
 }
@@ -130,7 +132,7 @@ fn receive(tx: &Transaction, new: &mut Draft) -> Result<()> {
 }
 
 fn freeze(tx: &Transaction, new: &mut Draft, current: Record) -> Result<()> {
-    downloads::permit(tx, &current)?;
+    access::permit(tx, &current)?;
     // Any earlier, and a stranger could count its versions.
     let entity = versions::at(tx, current.clone(), new.integer("VersionNumber").filter(|number| *number != 0))?;
     if new.text("EntityETag").is_some_and(|etag| etag != shapes::etag(&current)) {
@@ -142,6 +144,6 @@ fn freeze(tx: &Transaction, new: &mut Draft, current: Record) -> Result<()> {
     new.put("VersionNumber", versions::number(&entity));
     new.put("FileHandleID", entity.integer("FileHandleID"));
     // A link's address stays out, since more people see the bundle than may have the file.
-    new.put("EntityBundleJSON", governance::contents(tx, &entity, false)?.to_string());
+    new.put("EntityBundleJSON", bundle::contents(tx, &entity, false)?.to_string());
     Ok(())
 }

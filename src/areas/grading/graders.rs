@@ -5,7 +5,7 @@ use url::Url;
 
 use crate::api::rest::{Call, Reply, Route};
 use crate::areas::challenges::queues;
-use crate::areas::governance::files;
+use crate::areas::files::handles;
 use crate::areas::people::is_admin;
 use crate::areas::people::role::OVERSEERS;
 use crate::areas::shapes::Field::{Id, Plain};
@@ -79,11 +79,11 @@ impl Rules for GraderRules {
         let lengths = [("ServiceUrl", 2_048), ("FileField", 256), ("Instructions", 100_000), ("FileNames", 25_600)];
         lengths.iter().try_for_each(|(column, most)| new.check_text(column, *most))?;
         address(new)?;
-        let attachment = new.integer("AttachmentFileHandleID").map(|id| files::own(tx, id)).transpose()?;
+        let attachment = new.integer("AttachmentFileHandleID").map(|id| handles::own(tx, id)).transpose()?;
         let problem = match attachment {
             _ if new.number("MaxPoints") < 0 => "maxPoints cannot be negative.",
             _ if !tx.parent(new, "Evaluation")?.get("QuestionID").is_null() => BOTH_WAYS,
-            Some(attachment) if files::is_link(&attachment) => "The attachment must be an uploaded file, not a link.",
+            Some(attachment) if handles::is_link(&attachment) => "The attachment must be an uploaded file, not a link.",
             None if !file_names(new).is_empty() => "fileNames needs an attachmentFileHandleId.",
             _ => return Ok(()),
         };

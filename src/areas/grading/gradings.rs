@@ -7,7 +7,7 @@ use serde_json::{Value as Json, json};
 use super::graders;
 use crate::areas::challenges::statuses::{IN_PROGRESS, INVALID, RECEIVED, REJECTED, SCORED};
 use crate::areas::challenges::submissions;
-use crate::areas::governance::files;
+use crate::areas::files::handles;
 use crate::areas::people::as_admin;
 use crate::areas::people::role::{MEMBERS, OVERSEERS};
 use crate::base::{Code, Result};
@@ -126,7 +126,7 @@ pub(super) fn for_regrade(tx: &Transaction, submission: &Record) -> Result<Recor
 }
 
 fn require_upload(tx: &Transaction, submission: &Record) -> Result<()> {
-    if submissions::file(tx, submission)?.is_none_or(|file| files::is_link(&file)) {
+    if submissions::file(tx, submission)?.is_none_or(|file| handles::is_link(&file)) {
         return Err(Code::InvalidValue.because("This queue has a grader, so it takes only files that were uploaded."));
     }
     Ok(())

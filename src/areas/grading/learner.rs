@@ -17,7 +17,7 @@ use super::web::{self, Exchange, Incoming, Route};
 use super::{Desk, callback, graders};
 use crate::api::rest;
 use crate::areas::challenges::{self, queues, submissions};
-use crate::areas::governance::files;
+use crate::areas::files::handles;
 use crate::areas::people::grants::{self, READ_PRIVATE_SUBMISSION, SUBMIT, UPDATE_SUBMISSION};
 use crate::areas::people::users;
 use crate::base::json::Object;
@@ -202,7 +202,7 @@ fn store_fields(tx: &Transaction, grading: &Record, form: &Form) -> Result<()> {
                 let (name, bytes) = (request::safe_name(name), content.reader(tx.db)?);
                 field.with(
                     "FileHandleID",
-                    files::create(tx, &name, files::ANY_BYTES, bytes, content.length(tx.db)?)?.id(),
+                    handles::create(tx, &name, handles::ANY_BYTES, bytes, content.length(tx.db)?)?.id(),
                 )
             }
         })?;

@@ -2,7 +2,7 @@
 
 use crate::areas::challenges::statuses::SCORED;
 use crate::areas::challenges::submissions;
-use crate::areas::governance::files;
+use crate::areas::files::handles;
 use crate::areas::people::grants::{self, READ_PRIVATE_SUBMISSION};
 use crate::areas::people::role::SCORER;
 use crate::areas::people::{as_admin, is_admin, name_of};
@@ -55,7 +55,7 @@ impl Rules for HandIn {
         if old.is_some() || queue.get("QuestionID").is_null() {
             return Ok(());
         }
-        let Some(file) = submissions::file(tx, new)?.filter(|file| !files::is_link(file)) else {
+        let Some(file) = submissions::file(tx, new)?.filter(|file| !handles::is_link(file)) else {
             return Err(
                 Code::InvalidValue.because("People mark this queue, so it takes only files that were uploaded.")
             );

@@ -5,7 +5,7 @@ use serde_json::{Map, Value as Json};
 
 use crate::api::rest::{Call, Reply};
 use crate::app::{MODEL, ROUTER};
-use crate::areas::governance::files;
+use crate::areas::files::handles;
 use crate::areas::people::{PasswordHash, Role, role, users};
 use crate::base::json::Object;
 use crate::base::secret::random_secret;
@@ -75,7 +75,8 @@ impl<'a> Script<'a> {
     }
 
     pub fn add_file(&self, user: &str, parent: &Json, name: &str, content_type: &str, text: &str) -> Result<Json> {
-        let handle = self.act(user, |tx| files::create(tx, name, content_type, text.as_bytes(), text.len() as u64))?;
+        let handle =
+            self.act(user, |tx| handles::create(tx, name, content_type, text.as_bytes(), text.len() as u64))?;
         self.add_entity(
             user,
             "FileEntity",

@@ -1,0 +1,33 @@
+//! The columns of a view.
+
+use crate::api::rest::{self, Call, Reply, Route};
+use crate::api::synapse::files::jobs;
+use crate::areas::requirements::view_columns::{MOST_CONTAINERS, View};
+use crate::areas::shapes::EntityId;
+use crate::base::json::Object;
+use crate::base::{Code, Result};
+
+pub const JOB: &str = "viewColumns";
+
+pub fn routes() -> Vec<Route> {
+    vec![
+        Route::ask("/repo/v1/column/view/scope/async/start", start),
+        Route::get("/repo/v1/column/view/scope/async/get/{token}", |call| jobs::result(call, JOB)),
+    ]
+}
+
+pub fn start(call: &Call) -> Result<Reply> {
+    rest::refuse_reporter(call.tx.context.caller)?;
+    let scope: Vec<EntityId> = call.body.required::<Object>("viewScope")?.list("scope")?;
+    if !(1..=MOST_CONTAINERS).contains(&scope.len()) {
+        return Err(Code::InvalidValue.because(format!("scope must name 1 to {MOST_CONTAINERS} projects or folders.")));
+    }
+    let with_derived =
+        call.body.optional("includeDerivedColumns")?.or(call.body.optional("includeDerivedAnnotations")?);
+    let after = call.body.optional::<&str>("nextPageToken")?.unwrap_or_default().to_owned();
+    let view = View { scope, with_derived: with_derived.unwrap_or(false), after };
+    Reply::prepared(
+        move |tx, _| tx.db.within(tx.context.limits.query_time, || view.page(tx)),
+        |tx, page| jobs::finish(tx, JOB, page.clone()),
+    )
+}

@@ -1,0 +1,42 @@
+//! Who may have a file's bytes, and handing them over.
+
+use super::packages;
+use crate::areas::files::entities;
+use crate::areas::people::grants::{self, DOWNLOAD};
+use crate::areas::people::role::REPORTER;
+use crate::areas::requirements::approvals;
+use crate::base::{Code, Error, Result};
+use crate::engine::write::{Record, Transaction};
+
+/// Fails unless the caller has the right to download the entity.
+pub fn permit(tx: &Transaction, entity: &Record) -> Result<()> {
+    refuse_reporter(tx)?;
+    grants::require(tx, entity, DOWNLOAD)?;
+    approvals::require_met(tx, entity.id())
+}
+
+/// A handle's creator must still meet the requirements of each file that it has been a version of.
+pub fn permit_handle(tx: &Transaction, handle: &Record) -> Result<()> {
+    for (set, column) in [(entities::SET, "ID"), ("EntityVersions", "EntityID")] {
+        let others = tx.rows(set).equal("FileHandleID", handle.id());
+        let others =
+            others.such_that(if set == entities::SET { "CreatedBy ne @me" } else { "Entity/CreatedBy ne @me" });
+        others.all()?.iter().try_for_each(|file| approvals::require_met(tx, file.number(column)))?;
+    }
+    packages::permit(tx, handle)
+}
+
+/// Why the caller may not download the entity, if that is so.
+pub fn refusal(tx: &Transaction, entity: &Record) -> Result<Option<Error>> {
+    match permit(tx, entity) {
+        Err(error) if error.code == Code::Forbidden => Ok(Some(error)),
+        outcome => outcome.map(|()| None),
+    }
+}
+
+pub fn refuse_reporter(tx: &Transaction) -> Result<()> {
+    match tx.context.caller.role {
+        REPORTER => Err(Code::Forbidden.because("A reporter gets no file's bytes.")),
+        _ => Ok(()),
+    }
+}

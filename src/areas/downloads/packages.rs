@@ -1,0 +1,92 @@
+//! A zip of the files on a download list. It stays guarded by whatever guards those files.
+
+use std::collections::BTreeSet;
+use std::path::Path;
+
+use super::archive::Archive;
+use super::manifest::{self, Manifest};
+use super::{access, lists};
+use crate::areas::files::{entities, handles, versions};
+use crate::areas::people::is_admin;
+use crate::areas::shapes::EntityId;
+use crate::base::{Code, Result};
+use crate::engine::model::{Column, EntitySet, Exposure};
+use crate::engine::write::{Content, Record, Transaction};
+use crate::store::blobs;
+
+pub const SET: &str = "PackagedFiles";
+pub const KEY: [&str; 2] = ["FileHandleID", "EntityID"];
+pub const LONGEST_NAME: usize = 250;
+
+pub fn set() -> EntitySet {
+    EntitySet::new(SET, "PackagedFile", "Which files each download package holds.")
+        .key(KEY.map(Column::int64))
+        .exposed(Exposure::Internal)
+}
+
+pub struct Package {
+    pub zip: Content,
+    pub files: BTreeSet<i64>,
+}
+
+pub fn zip_name(given: &str) -> Result<String> {
+    if given.trim().is_empty() || given.chars().count() > LONGEST_NAME || given.contains(char::is_control) {
+        return Err(
+            Code::InvalidValue.because(format!("zipFileName must be a line of 1 to {LONGEST_NAME} characters."))
+        );
+    }
+    Ok(if given.to_ascii_lowercase().ends_with(".zip") { given.to_owned() } else { format!("{given}.zip") })
+}
+
+pub fn entity(tx: &Transaction, item: &Record) -> Result<Option<Record>> {
+    tx.find(tx.context.model.set(entities::SET), &[item.get("EntityID").clone()])
+}
+
+pub fn build(tx: &Transaction, spool: &Path, mut manifest: Option<Manifest>) -> Result<Package> {
+    let mut archive = Archive::new(spool, tx.context.limits.media)?;
+    if manifest.is_some() {
+        archive.reserve(manifest::NAME);
+    }
+    let mut packed = BTreeSet::new();
+    for item in lists::items(tx).all()? {
+        let Some(current) = entity(tx, &item)? else { continue };
+        if access::refusal(tx, &current)?.is_some() {
+            continue;
+        }
+        let file = versions::at(tx, current.clone(), lists::version(&item))?;
+        let (handle, version) = (tx.parent(&file, "FileHandle")?, versions::number(&file));
+        if handles::is_link(&handle) || !packed.insert((file.id(), version)) {
+            continue;
+        }
+        let name = archive.free_name(file.string("Name"), &format!("{}.{version}", EntityId(file.id())));
+        let bytes = blobs::reader(tx.db, vec![handle.number("BlobID")]);
+        archive.add(&name, file.number("ModifiedOn"), bytes, handle.number("ContentSize").unsigned_abs())?;
+        if let Some(manifest) = &mut manifest {
+            manifest.add(tx, &file, &handle, version == versions::number(&current))?;
+            archive.check_room(manifest.length())?;
+        }
+    }
+    if let Some(manifest) = manifest {
+        archive.add_pieces(manifest::NAME, tx.context.now, manifest.lines())?;
+    }
+    Ok(Package { zip: Content::File(archive.finish()?.into()), files: packed.iter().map(|(id, _)| *id).collect() })
+}
+
+/// If the handle is a package, fails unless the caller may still download every file in it.
+pub fn permit(tx: &Transaction, handle: &Record) -> Result<()> {
+    if is_admin(tx) {
+        return Ok(());
+    }
+    for held in tx.rows(SET).equal("FileHandleID", handle.id()).all()? {
+        let cause = match entity(tx, &held)? {
+            Some(file) => access::refusal(tx, &file)?.map(|refusal| refusal.message),
+            // Nothing is left to say who may have it.
+            None => Some("It has been deleted.".to_owned()),
+        };
+        if let Some(cause) = cause {
+            let file = EntityId(held.number("EntityID"));
+            return Err(Code::Forbidden.because(format!("This package holds {file}. {cause} Make a new package.")));
+        }
+    }
+    Ok(())
+}

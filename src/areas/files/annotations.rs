@@ -1,0 +1,89 @@
+//! The annotations that users store on an entity or a submission.
+
+use serde_json::{Map, Value as Json, json};
+
+use crate::areas::shapes::{self, EntityId};
+use crate::base::json::Object;
+use crate::base::{Code, Result, excerpt};
+use crate::engine::write::Record;
+
+pub const MOST_KEYS: usize = 100;
+pub const MOST_VALUES: usize = 100;
+pub const LONGEST_KEY: usize = 256;
+pub const LONGEST_VALUE: usize = 10_000;
+/// Each submission holds a copy, and a page holds a hundred submissions.
+pub const MOST_BYTES: usize = 1 << 20;
+/// Only a schema can derive the first. The second is its usual misspelling, which would protect nothing.
+pub const RESERVED: [&str; 2] = ["_accessRequirementIds", "_accessRequirmentIds"];
+
+pub fn show(entity: &Record) -> Json {
+    show_as(EntityId(entity.id()).to_string(), entity)
+}
+
+pub fn stored(record: &Record) -> Map<String, Json> {
+    serde_json::from_str(record.string("AnnotationsJSON")).unwrap_or_default()
+}
+
+/// `record` has them in its `AnnotationsJSON`.
+pub fn show_as(id: String, record: &Record) -> Json {
+    json!({ "id": id, "etag": shapes::etag(record), "annotations": stored(record) })
+}
+
+/// Checks a body's `annotations`, and gives them as they are stored, with every value as text.
+pub fn storable(body: Object) -> Result<Option<String>> {
+    let Some(given) = body.optional::<Object>("annotations")?.filter(|given| !given.0.is_empty()) else {
+        return Ok(None);
+    };
+    if given.0.len() > MOST_KEYS {
+        return Err(Code::InvalidValue.because(format!("There may be at most {MOST_KEYS} annotations.")));
+    }
+    let mut stored = Map::new();
+    for key in given.0.keys().filter(|key| given.has(key)) {
+        let annotation = check_key(key).and_then(|()| annotation(given.required(key)?));
+        let named = |error| Code::InvalidValue.because(format!("Annotation '{}': {error}", excerpt(key)));
+        stored.insert(key.clone(), annotation.map_err(named)?);
+    }
+    let stored = Json::from(stored).to_string();
+    if stored.len() > MOST_BYTES {
+        return Err(Code::InvalidValue.because(format!("The annotations may have at most {MOST_BYTES} bytes in all.")));
+    }
+    Ok(Some(stored))
+}
+
+pub fn check_key(key: &str) -> Result<()> {
+    let is_fit = |byte: u8| byte.is_ascii_alphanumeric() || b"_.".contains(&byte);
+    if !(1..=LONGEST_KEY).contains(&key.len()) || !key.bytes().all(is_fit) {
+        return Err(Code::InvalidValue.because(format!("a key has 1 to {LONGEST_KEY} letters, digits, '_' or '.'.")));
+    }
+    if RESERVED.iter().any(|reserved| reserved.eq_ignore_ascii_case(key)) {
+        return Err(
+            Code::InvalidValue.because(format!("the key is reserved. Only a schema can derive {}.", RESERVED[0]))
+        );
+    }
+    Ok(())
+}
+
+pub fn annotation(given: Object) -> Result<Json> {
+    let (kind, values): (&str, &[Json]) = (given.required("type")?, given.required("value")?);
+    let fits: fn(&str) -> bool = match kind {
+        "STRING" => |text| text.chars().nth(LONGEST_VALUE).is_none(),
+        "LONG" | "TIMESTAMP_MS" => |text| text.parse::<i64>().is_ok(),
+        "DOUBLE" => |text| text.parse::<f64>().is_ok(),
+        "BOOLEAN" => |text| ["true", "false"].iter().any(|truth| truth.eq_ignore_ascii_case(text)),
+        _ => return Err(Code::InvalidValue.because("type must be STRING, LONG, DOUBLE, BOOLEAN or TIMESTAMP_MS.")),
+    };
+    if values.len() > MOST_VALUES {
+        return Err(Code::InvalidValue.because(format!("there may be at most {MOST_VALUES} values.")));
+    }
+    let text_of = |value: &Json| {
+        let text = match value {
+            Json::String(text) => Some(text.clone()),
+            Json::Number(_) | Json::Bool(_) => Some(value.to_string()),
+            _ => None,
+        };
+        let refuse =
+            || format!("{} is not a {kind} of at most {LONGEST_VALUE} characters.", excerpt(&value.to_string()));
+        text.filter(|text| fits(text)).ok_or_else(|| Code::InvalidValue.because(refuse()))
+    };
+    Ok(json!({ "type": kind, "value": values.iter().map(text_of).collect::<Result<Vec<_>>>()? }))
+}

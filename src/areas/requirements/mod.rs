@@ -1,0 +1,14 @@
+//! Access requirements, their approvals, and what a bound schema derives for an entity.
+
+pub mod access_requirements;
+pub mod approvals;
+pub mod cache;
+pub mod derivation;
+pub mod guards;
+pub mod view_columns;
+
+use crate::engine::model::Declarations;
+
+pub fn declare(sets: &mut Declarations) {
+    sets.add(access_requirements::sets().into_iter().chain([approvals::set()]).chain(cache::sets()));
+}

@@ -1,0 +1,79 @@
+//! A registered schema with all that it refers to, compiled once.
+
+use std::collections::{BTreeMap, HashMap};
+use std::sync::{Arc, LazyLock};
+
+use parking_lot::Mutex;
+
+use super::json_schema::{self, Compiled};
+use super::registry::{self, SchemaId};
+use crate::base::{Code, Result, excerpt};
+use crate::engine::write::{Record, Transaction};
+
+pub const MOST_DOCUMENTS: usize = 100;
+pub const MOST_KEPT: usize = 128;
+
+/// By the names and digests of the documents, so that an entry is never stale and any tenant may use it.
+static COMPILED: LazyLock<Mutex<HashMap<String, Arc<Compiled>>>> = LazyLock::new(Mutex::default);
+
+pub struct Closure<'a> {
+    root: &'a str,
+    /// By the `$id` that each was named by.
+    versions: BTreeMap<String, Record>,
+}
+
+impl<'a> Closure<'a> {
+    /// `pending` is a version that is about to be registered.
+    pub fn of(tx: &Transaction, root: &'a str, pending: Option<&Record>) -> Result<Self> {
+        let (mut versions, mut wanted) = (BTreeMap::new(), vec![root.to_owned()]);
+        while let Some(id) = wanted.pop() {
+            if versions.contains_key(&id) {
+                continue;
+            }
+            if versions.len() == MOST_DOCUMENTS {
+                return Err(Code::InvalidValue
+                    .because(format!("A schema may reach at most {MOST_DOCUMENTS} registered schemas.")));
+            }
+            let is_named = |pending: &&Record| {
+                SchemaId::parse(&id).is_some_and(|id| {
+                    id.name == pending.string("Name")
+                        && id.version.is_none_or(|version| version == pending.string("SemanticVersion"))
+                })
+            };
+            let found = pending
+                .filter(is_named)
+                .cloned()
+                .map_or_else(|| registry::find(tx, &id), |pending| Ok(Some(pending)))?;
+            let unknown = || {
+                format!("The $ref '{}' names no registered schema. Nothing is fetched from the network.", excerpt(&id))
+            };
+            let version = found.ok_or_else(|| Code::InvalidValue.because(unknown()))?;
+            wanted.extend(version.string("References").lines().map(str::to_owned));
+            versions.insert(id, version);
+        }
+        Ok(Self { root, versions })
+    }
+
+    /// Whether a new version of the schema with this name would change it.
+    pub fn tracks(&self, name: &str) -> bool {
+        self.versions.contains_key(name)
+    }
+
+    pub fn compile(&self) -> Result<Arc<Compiled>> {
+        let parts = self.versions.iter().flat_map(|(id, version)| [id.as_str(), version.string("SHA256")]);
+        let key = [self.root].into_iter().chain(parts).collect::<Vec<_>>().join(" ");
+        if let Some(compiled) = COMPILED.lock().get(&key) {
+            return Ok(Arc::clone(compiled));
+        }
+        let document = |(id, version): (&String, &Record)| {
+            (id.clone(), serde_json::from_str(version.string("Json")).unwrap_or_default())
+        };
+        let compiled = Arc::new(json_schema::compile(self.root, &self.versions.iter().map(document).collect())?);
+        let mut kept = COMPILED.lock();
+        if kept.len() >= MOST_KEPT {
+            kept.clear();
+        }
+        kept.insert(key, Arc::clone(&compiled));
+        Ok(compiled)
+    }
+}

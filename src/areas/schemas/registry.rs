@@ -1,0 +1,130 @@
+//! Organizations, and the versions of the JSON schemas that they register.
+
+use serde_json::{Value as Json, json};
+use sha2::{Digest, Sha256};
+
+use super::json_schema;
+use crate::areas::people::role;
+use crate::areas::shapes::time_text;
+use crate::base::{Code, Result, excerpt};
+use crate::engine::model::{Column, EntitySet, Exposure, Navigation};
+use crate::engine::write::{Draft, Record, Transaction};
+
+pub const ORGANIZATIONS: &str = "SchemaOrganizations";
+pub const VERSIONS: &str = "SchemaVersions";
+pub const LONGEST_NAME: usize = 250;
+
+pub fn organizations() -> EntitySet {
+    EntitySet::new(ORGANIZATIONS, "SchemaOrganization", "The first part of a schema's $id. Its creator owns it.")
+        .numbered()
+        .columns([
+            Column::text("Name").required().unique(),
+            Column::int64("CreatedBy").required(),
+            Column::timestamp("CreatedOn"),
+        ])
+        .navigations([Navigation::many("Schemas", VERSIONS, &[("ID", "OrganizationID")])])
+        .exposed(Exposure::Served)
+        .read_by(&role::ALL)
+}
+
+pub fn versions() -> EntitySet {
+    EntitySet::new(VERSIONS, "SchemaVersion", "Each registration of a JSON schema. None ever changes.")
+        .numbered()
+        .columns([
+            Column::int64("OrganizationID").required(),
+            Column::text("Name").required(),
+            Column::text("SemanticVersion"),
+        ])
+        .columns([Column::int64("CreatedBy").required(), Column::timestamp("CreatedOn")])
+        .columns([Column::text("SHA256").required(), Column::text("Json").required()])
+        // The ids that it names in $ref, one to a line.
+        .columns([Column::text("References").required().hidden()])
+        .navigations([Navigation::parent("Organization", ORGANIZATIONS, &[("OrganizationID", "ID")]).back("Schemas")])
+        .exposed(Exposure::Served)
+        .read_by(&role::ALL)
+}
+
+/// The parts of an `$id`.
+pub struct SchemaId<'a> {
+    pub organization: &'a str,
+    /// The organization's name and the schema's, which is the `$id` that tracks the newest version.
+    pub name: &'a str,
+    pub version: Option<&'a str>,
+}
+
+pub fn is_name(name: &str) -> bool {
+    let is_word = |word: &str| {
+        word.starts_with(|first: char| first.is_ascii_alphabetic())
+            && word.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
+    };
+    name.len() <= LONGEST_NAME && name.split('.').all(is_word)
+}
+
+impl<'a> SchemaId<'a> {
+    pub fn parse(id: &'a str) -> Option<Self> {
+        let is_number = |part: &str| part.parse::<u32>().is_ok_and(|number| number.to_string() == part);
+        let is_version =
+            |version: &str| (2..=3).contains(&version.split('.').count()) && version.split('.').all(is_number);
+        let mut parts = id.splitn(3, '-');
+        let (organization, own, version) = (parts.next()?, parts.next()?, parts.next());
+        let name = &id[..organization.len() + 1 + own.len()];
+        (is_name(organization) && is_name(own) && version.is_none_or(is_version)).then_some(Self {
+            organization,
+            name,
+            version,
+        })
+    }
+}
+
+/// Without a version, it is the one that was registered last.
+pub fn find(tx: &Transaction, id: &str) -> Result<Option<Record>> {
+    let Some(SchemaId { name, version, .. }) = SchemaId::parse(id) else { return Ok(None) };
+    match version {
+        Some(version) => tx.find_by(VERSIONS, &[("Name", &name.into()), ("SemanticVersion", &version.into())]),
+        None => tx.rows(VERSIONS).equal("Name", name).ordered_by("ID desc").first(),
+    }
+}
+
+pub fn registered(tx: &Transaction, id: &str) -> Result<Record> {
+    find(tx, id)?.ok_or_else(|| Code::NotFound.because(format!("No schema is registered as '{}'.", excerpt(id))))
+}
+
+pub fn version_info(tx: &Transaction, version: &Record) -> Result<Json> {
+    let (organization, name) = (tx.parent(version, "Organization")?, version.string("Name"));
+    let first = tx.rows(VERSIONS).equal("Name", name).first()?;
+    let semantic = version.text("SemanticVersion");
+    let mut info = json!({
+        "organizationId": organization.id().to_string(),
+        "organizationName": organization.string("Name"),
+        "schemaId": first.map(|first| first.id().to_string()),
+        "schemaName": name.split_once('-').map(|(_, own)| own),
+        "versionId": version.text("ID"),
+        "$id": semantic.as_ref().map_or_else(|| name.to_owned(), |semantic| format!("{name}-{semantic}")),
+        "semanticVersion": semantic,
+        "jsonSHA256Hex": version.string("SHA256"),
+        "createdOn": time_text(version.number("CreatedOn")),
+        "createdBy": version.text("CreatedBy"),
+    });
+    info.as_object_mut().into_iter().for_each(|fields| fields.retain(|_, value| !value.is_null()));
+    Ok(info)
+}
+
+pub fn organization(tx: &Transaction, name: &str) -> Result<Record> {
+    let unknown = || Code::NotFound.because(format!("There is no organization '{}'.", excerpt(name)));
+    tx.find_by(ORGANIZATIONS, &[("Name", &name.into())])?.ok_or_else(unknown)
+}
+
+pub fn draft(tx: &Transaction, organization: &Record, id: &SchemaId, document: &Json) -> Result<Draft> {
+    let text = document.to_string();
+    let digest: String = Sha256::digest(&text).iter().map(|byte| format!("{byte:02x}")).collect();
+    let version = tx
+        .draft(VERSIONS)
+        .with("OrganizationID", organization.id())
+        .with("Name", id.name)
+        .with("SemanticVersion", id.version);
+    let version = version.with("CreatedBy", tx.context.caller.id).with("CreatedOn", tx.context.now);
+    Ok(version
+        .with("SHA256", digest)
+        .with("Json", text)
+        .with("References", json_schema::references(document)?.join("\n")))
+}
