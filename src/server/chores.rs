@@ -29,19 +29,19 @@ where
     tokio::spawn(async move {
         let mut last_cause = None;
         while let Some(tenant) = tenant.upgrade() {
-            let cause = work(tenant).await.err().map(|error| error.message);
+            let cause = work(Arc::clone(&tenant)).await.err().map(|error| error.message);
             // A lasting fault, such as a full disk, is logged once.
             if cause.is_some() && cause != last_cause {
                 tracing::warn!(tenant = id, cause, "could not {purpose}");
             }
             last_cause = cause;
-            tokio::time::sleep(CHECK_INTERVAL).await;
+            _ = tokio::time::timeout(CHECK_INTERVAL, tenant.session.backend.store.writer.announcements.next()).await;
         }
     });
 }
 
 async fn release_leases(tenant: Arc<Tenant>) -> base::Result<()> {
-    if tenant.session.read(|tx| Ok(scoring::has_ended_lease(tx.db, tx.context.now)?)).await? {
+    if tenant.session.read(scoring::next_lease_end).await?.is_some_and(|end| end <= base::clock::now()) {
         tenant.session.write(scoring::release_ended_leases).await?;
     }
     Ok(())

@@ -20,6 +20,7 @@ pub struct Db {
     pub(super) driver: Driver,
     pub(super) watch: Arc<Mutex<Watch>>,
     recording: RefCell<Option<Vec<Statement<'static>>>>,
+    pub(super) announced_due: std::cell::Cell<Option<i64>>,
 }
 
 pub(super) enum Driver {
@@ -75,7 +76,7 @@ impl<'a> Row<'a> {
 /// Statements.
 impl Db {
     pub(super) fn new(driver: Driver, watch: Arc<Mutex<Watch>>) -> Self {
-        Self { driver, watch, recording: RefCell::default() }
+        Self { driver, watch, recording: RefCell::default(), announced_due: None.into() }
     }
 
     pub fn dialect(&self) -> Dialect {
@@ -226,6 +227,11 @@ impl Db {
             Driver::Sqlite(file) if is_empty => file.without_indexes(table, || load(true)),
             _ => load(is_empty),
         }
+    }
+
+    /// Says that this write makes background work, so that its commit wakes the tenant's worker by `due`.
+    pub fn announce_work(&self, due: i64) {
+        self.announced_due.update(|earlier| Some(earlier.map_or(due, |earlier| earlier.min(due))));
     }
 
     /// To be called in the transaction that deletes.

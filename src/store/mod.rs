@@ -2,6 +2,7 @@
 //!
 //! This is the only module that sees either driver.
 
+mod announcements;
 pub mod blobs;
 mod connection;
 mod error;
@@ -16,6 +17,7 @@ mod value;
 mod watch;
 pub mod words;
 
+pub use announcements::Announcements;
 pub use connection::{Db, Row};
 pub use error::{Error, Result};
 pub use home::{Home, Location};
@@ -33,7 +35,10 @@ pub struct Store {
     schema: &'static Schema,
 }
 
-pub struct Writer(Writing);
+pub struct Writer {
+    writing: Writing,
+    pub announcements: Announcements,
+}
 
 enum Writing {
     InTurn(sqlite::Writer),
@@ -53,7 +58,8 @@ impl Store {
                 (readers::Source::Postgres(pool.clone()), Writing::AtOnce(postgres::Writer::new(pool, capacity)))
             }
         };
-        Ok(Self { readers: Readers::new(source, capacity), writer: Writer(writer), location: location.clone(), schema })
+        let writer = Writer { writing: writer, announcements: Announcements::default() };
+        Ok(Self { readers: Readers::new(source, capacity), writer, location: location.clone(), schema })
     }
 
     /// Has a connection of its own, since a writer's is always inside a transaction.
@@ -73,9 +79,15 @@ impl Writer {
         T: Send + 'static,
         E: From<Error> + Send + 'static,
     {
-        match &self.0 {
+        let work = move |db: &Db| {
+            db.announced_due.set(None);
+            work(db).map(|value| (value, db.announced_due.take()))
+        };
+        let (value, due) = match &self.writing {
             Writing::InTurn(writer) => writer.write(work).await,
             Writing::AtOnce(writer) => writer.write(work).await,
-        }
+        }?;
+        due.into_iter().for_each(|due| self.announcements.add(due));
+        Ok(value)
     }
 }

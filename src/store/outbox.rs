@@ -34,6 +34,7 @@ pub fn add(db: &Db, kind: &'static str, subject: i64, lane: &str, due: i64) -> R
     let columns = ["Kind", "Subject", "Lane", "Due", "Attempts"];
     let values = [kind.into(), subject.into(), lane.into(), due.into(), 0.into()];
     let id = db.insert(&Statement::new(Query::insert().into_table(TABLE).columns(columns).values_panic(values)))?;
+    db.announce_work(due);
     Ok(Item { id, subject, lane: lane.to_owned(), attempts: 0 })
 }
 

@@ -128,6 +128,7 @@ pub fn enqueue(tx: &Transaction, container: &Record, is_forced: bool) -> Result<
     let earlier = tx.find(tx.context.model.set(QUEUE), container.key())?;
     earlier.iter().try_for_each(|earlier| tx.delete(earlier))?;
     let is_forced = is_forced || earlier.is_some_and(|earlier| earlier.flag("IsForced"));
+    tx.db.announce_work(tx.context.now);
     tx.insert(tx.draft(QUEUE).with("EntityID", container.id()).with("IsForced", is_forced)).map(drop)
 }
 

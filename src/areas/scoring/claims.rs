@@ -7,7 +7,7 @@ use super::tasks::{LOCKED, UNSCORED};
 use crate::base::{Code, Result};
 use crate::engine::model::{Action, Caller, Column};
 use crate::engine::write::{Record, Transaction};
-use crate::store::{self, Db, Statement, Value};
+use crate::store::{Statement, Value};
 
 const DEFAULT_LEASE_SECONDS: i64 = 1_800;
 
@@ -38,7 +38,9 @@ pub fn claim(tx: &Transaction, arguments: &[Value], openable: &str) -> Result<Op
     for queue in QUEUES {
         let options = format!("$filter=Status eq 0 and Question/RubricID ne null and ({openable}) and {queue}");
         if let Some(task) = tx.first("ScoringTasks", &options, filter.map(|filter| (filter, "Filter")))? {
-            let locked = task.edit().with("Status", LOCKED).with("LeaseEnds", tx.context.now + seconds * 1000);
+            let lease_ends = tx.context.now + seconds * 1000;
+            tx.db.announce_work(lease_ends);
+            let locked = task.edit().with("Status", LOCKED).with("LeaseEnds", lease_ends);
             return tx.update(&task, locked).map(Some);
         }
     }
@@ -54,8 +56,9 @@ fn ended_leases(now: i64) -> Statement<'static> {
     )
 }
 
-pub fn has_ended_lease(db: &Db, now: i64) -> store::Result<bool> {
-    Ok(db.first(&ended_leases(now), |_| ())?.is_some())
+pub fn next_lease_end(tx: &Transaction) -> Result<Option<i64>> {
+    let leased = tx.rows("ScoringTasks").such_that("LeaseEnds ne null");
+    Ok(leased.ordered_by("LeaseEnds").first()?.and_then(|task| task.integer("LeaseEnds")))
 }
 
 /// Their draft scores are kept.

@@ -11,7 +11,7 @@ mod rubrics;
 mod tasks;
 
 pub use answers::KEY as ANSWER_KEY;
-pub use claims::{claim, claim_action, has_ended_lease, release_ended_leases};
+pub use claims::{claim, claim_action, next_lease_end, release_ended_leases};
 pub use tasks::{LOCKED, SAVED, SCORED, UNSCORED, final_score};
 
 use crate::areas::people::role::{ADMIN, COMPLIANCE, PARTICIPANT, REPORTER, SCORER};
