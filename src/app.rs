@@ -14,7 +14,7 @@ use crate::engine::model::{Caller, Declarations, Model};
 use crate::engine::write::{Mode, Stage, Transaction};
 use crate::engine::{Context, Limits, Site, Version, routines};
 use crate::migrations;
-use crate::store::{Db, Schema};
+use crate::store::{Db, Definitions};
 
 pub static MODEL: LazyLock<&'static Model> = LazyLock::new(|| {
     let mut sets = Declarations(scoring::sets());
@@ -48,8 +48,11 @@ pub static ROUTER: LazyLock<Router> = LazyLock::new(|| {
     )
 });
 
-pub static SCHEMA: Schema =
-    Schema { migrations: migrations::ALL, routines: routines::ALL, postgres_routines: routines::postgres::definitions };
+pub static DEFINITIONS: Definitions = Definitions {
+    migrations: migrations::ALL,
+    routines: routines::ALL,
+    postgres_routines: routines::postgres::definitions,
+};
 
 /// The program itself, as the audit trail names it.
 pub fn own_caller(name: &str) -> Caller {

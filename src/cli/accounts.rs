@@ -6,7 +6,7 @@ use clap::Subcommand;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use super::{Place, Result, say};
-use crate::app::SCHEMA;
+use crate::app::DEFINITIONS;
 use crate::areas::people::{self, PasswordHash, REVOCATION_DELAY, Role, role, tokens, users};
 use crate::base::clock;
 use crate::engine::primitive;
@@ -71,8 +71,8 @@ pub enum TokenCommand {
 impl TenantCommand {
     pub(super) fn run(self, place: &Place) -> Result {
         match self {
-            Self::Add { id } => Ok(place.home()?.create::<_, store::Error>(&id, &SCHEMA, |_| Ok(()))?),
-            Self::List => place.home()?.tenants()?.iter().try_for_each(say),
+            Self::Add { id } => Ok(place.storage()?.create::<_, store::Error>(&id, &DEFINITIONS, |_| Ok(()))?),
+            Self::List => place.storage()?.tenants()?.iter().try_for_each(say),
         }
     }
 }

@@ -3,17 +3,17 @@
 use std::path::Path;
 
 use super::{Place, Result, say};
-use crate::app::SCHEMA;
+use crate::app::DEFINITIONS;
 
 pub(super) fn back_up(place: &Place, path: &Path) -> Result {
     let (tenant, name) = (place.tenant()?, path.display());
-    let done = place.home()?.back_up(&tenant, &SCHEMA, path);
+    let done = place.storage()?.back_up(&tenant, &DEFINITIONS, path);
     done.map_err(|error| format!("cannot back up tenant '{tenant}' to {name}: {error}"))?;
     say(format_args!("Tenant '{tenant}' is backed up in {name}"))
 }
 
 pub(super) fn restore(place: &Place, path: &Path) -> Result {
-    let (done, name) = (place.home()?.restore(path, place.tenant.as_deref(), &SCHEMA), path.display());
+    let (done, name) = (place.storage()?.restore(path, place.tenant.as_deref(), &DEFINITIONS), path.display());
     let tenant = done.map_err(|error| format!("cannot restore {name}: {error}"))?;
     say(format_args!("Tenant '{tenant}' is restored from {name}"))
 }

@@ -21,9 +21,9 @@ use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand};
 
-use crate::app::SCHEMA;
+use crate::app::DEFINITIONS;
 use crate::base::suggestion;
-use crate::store::{Db, Home};
+use crate::store::{Db, Storage};
 
 type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error + Send + Sync>>;
 
@@ -144,21 +144,21 @@ fn say(line: impl std::fmt::Display) -> Result {
 }
 
 impl Place {
-    fn home(&self) -> Result<Home> {
-        Ok(Home::new(&self.data, self.database_url.as_deref())?)
+    fn storage(&self) -> Result<Storage> {
+        Ok(Storage::new(&self.data, self.database_url.as_deref())?)
     }
 
     fn tenant(&self) -> Result<String> {
-        let home = self.home()?;
-        let tenants = home.tenants()?;
+        let storage = self.storage()?;
+        let tenants = storage.tenants()?;
         match (&self.tenant, tenants.as_slice()) {
             (Some(id), _) if tenants.contains(id) => Ok(id.clone()),
             (Some(id), _) => {
-                Err(format!("{home} has no tenant '{id}'.{}", suggestion(id, tenants.iter().map(String::as_str)))
+                Err(format!("{storage} has no tenant '{id}'.{}", suggestion(id, tenants.iter().map(String::as_str)))
                     .into())
             }
             (None, [only]) => Ok(only.clone()),
-            (None, []) => Err(format!("{home} has no tenant yet; make one with `scorebook tenant add ID`").into()),
+            (None, []) => Err(format!("{storage} has no tenant yet; make one with `scorebook tenant add ID`").into()),
             (None, _) => Err(format!("say which tenant with --tenant: {}", tenants.join(", ")).into()),
         }
     }
@@ -168,8 +168,8 @@ impl Place {
     }
 
     fn open_tenant(&self, id: &str) -> Result<Db> {
-        let location = self.home()?.find(id)?.ok_or_else(|| format!("there is no tenant '{id}'"))?;
-        let db = location.open(&SCHEMA).map_err(|error| format!("tenant '{id}': {error}"))?;
+        let location = self.storage()?.find(id)?.ok_or_else(|| format!("there is no tenant '{id}'"))?;
+        let db = location.open(&DEFINITIONS).map_err(|error| format!("tenant '{id}': {error}"))?;
         db.wait_for_lock(LOCK_PATIENCE)?;
         Ok(db)
     }

@@ -200,7 +200,7 @@ pub(super) fn run(place: &Place, options: Options, ready: impl FnOnce(&str) -> R
         let graders = Box::leak(Box::new(grading::Service::new(graders.settings(&base)?)));
         ready(&base)?;
         let outside = Outside { base, limits: Box::leak(Box::new(limits.limits())), mailer, graders };
-        let (tenants, ids) = (Tenants::new(place.home()?, limits.capacity(), outside), place.home()?.tenants()?);
+        let (tenants, ids) = (Tenants::new(place.storage()?, limits.capacity(), outside), place.storage()?.tenants()?);
         for id in &ids {
             // Each request for it tries again, and is told the cause.
             if let Err(error) = tenants.get(id) {

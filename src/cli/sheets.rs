@@ -55,7 +55,7 @@ impl Files for Disk {
 
 /// Runs `load` in one transaction. A dry run does all the same work, and then undoes it.
 pub(super) fn load_or_rehearse<T>(db: &Db, dry_run: bool, load: impl FnOnce() -> base::Result<T>) -> Result<T> {
-    let outcome = if dry_run { db.rehearse(load) } else { db.transaction(load) };
+    let outcome = if dry_run { db.dry_run(load) } else { db.transaction(load) };
     let loaded = outcome.map_err(|error| format!("{error}\nNothing was loaded."))?;
     if dry_run {
         eprintln!("This was a dry run. Nothing was loaded.");

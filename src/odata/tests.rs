@@ -13,7 +13,7 @@ use super::protocol::{self, Body, Endpoint, Head};
 use crate::engine::model::{Caller, Column, EntitySet, Model, Navigation, Operation, Type};
 use crate::engine::{Backend, Limits, Site, Version, routines};
 use crate::store::schema::{integer, numbered_table, references, text};
-use crate::store::{self, Capacity, Db, Home, Schema, Store};
+use crate::store::{self, Capacity, Db, Definitions, Storage, Store};
 
 const MASTER: &str = "master";
 const OWNER: &str = "owner";
@@ -41,8 +41,8 @@ static HARBOUR: LazyLock<&'static Model> = LazyLock::new(|| {
     Model::link("Harbour", vec![ships, voyages, moorings], Vec::new())
 });
 
-static SCHEMA: Schema =
-    Schema { migrations: &[create_tables], routines: routines::ALL, postgres_routines: String::new };
+static DEFINITIONS: Definitions =
+    Definitions { migrations: &[create_tables], routines: routines::ALL, postgres_routines: String::new };
 
 fn create_tables(db: &Db) -> store::Result<()> {
     let name = text("Name").not_null().primary_key().take();
@@ -63,10 +63,10 @@ struct Harbour {
 impl Harbour {
     async fn new() -> Self {
         let folder = tempfile::tempdir().unwrap();
-        let data = Home::new(folder.path(), None).unwrap();
-        data.create::<_, store::Error>("harbour", &SCHEMA, |_| Ok(())).unwrap();
+        let data = Storage::new(folder.path(), None).unwrap();
+        data.create::<_, store::Error>("harbour", &DEFINITIONS, |_| Ok(())).unwrap();
         let capacity = Capacity { connections: 1, long_reads: 1, waiting_reads: 1, streams: 1, waiting_writes: 1 };
-        let store = Store::open(&data.find("harbour").unwrap().unwrap(), &SCHEMA, capacity).unwrap();
+        let store = Store::open(&data.find("harbour").unwrap().unwrap(), &DEFINITIONS, capacity).unwrap();
         let harbour = Self { backend: Arc::new(Backend { store, spool: folder.path().to_owned() }), _folder: folder };
         for ship in [
             json!({"Name": "Dawn/Dusk's Edge", "Owner": 1, "Tons": 40, "Afloat": true, "Voyages": [{"Port": "Oslo"}, {"Port": "Cork"}]}),

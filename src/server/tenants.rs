@@ -6,12 +6,12 @@ use std::sync::Arc;
 use parking_lot::{Mutex, RwLock};
 
 use super::chores;
-use crate::app::{MODEL, SCHEMA, own_caller};
+use crate::app::{DEFINITIONS, MODEL, own_caller};
 use crate::areas::grading::{self, Desk};
 use crate::areas::notify::Mailer;
 use crate::areas::people::Authenticator;
 use crate::engine::{Backend, Limits, Session, Site};
-use crate::store::{self, Capacity, Home, Location, Store};
+use crate::store::{self, Capacity, Location, Storage, Store};
 
 pub struct Tenant {
     /// Acts as the server itself.
@@ -30,7 +30,7 @@ pub struct Outside {
 }
 
 pub struct Tenants {
-    home: Home,
+    storage: Storage,
     capacity: Capacity,
     outside: Outside,
     open: RwLock<HashMap<String, Arc<Tenant>>>,
@@ -39,8 +39,8 @@ pub struct Tenants {
 }
 
 impl Tenants {
-    pub fn new(home: Home, capacity: Capacity, outside: Outside) -> Self {
-        Self { home, capacity, outside, open: RwLock::default(), opening: Mutex::default() }
+    pub fn new(storage: Storage, capacity: Capacity, outside: Outside) -> Self {
+        Self { storage, capacity, outside, open: RwLock::default(), opening: Mutex::default() }
     }
 
     /// A tenant that is added while the server runs is opened by its first request.
@@ -50,15 +50,17 @@ impl Tenants {
             return Ok(Some(tenant));
         }
         tokio::task::block_in_place(|| {
-            let Some(location) = self.home.find(id)? else { return Ok(None) };
+            let Some(location) = self.storage.find(id)? else { return Ok(None) };
             let _opening = self.opening.lock();
             known().map_or_else(|| self.start(id, &location), Ok).map(Some)
         })
     }
 
     fn start(&self, id: &str, location: &Location) -> store::Result<Arc<Tenant>> {
-        let backend =
-            Arc::new(Backend { store: Store::open(location, &SCHEMA, self.capacity)?, spool: self.home.spool() });
+        let backend = Arc::new(Backend {
+            store: Store::open(location, &DEFINITIONS, self.capacity)?,
+            spool: self.storage.spool(),
+        });
         let Outside { base, limits, mailer, graders } = &self.outside;
         // A tenant stays open until the program ends.
         let site: &Site = Box::leak(Box::new(Site { base: base.clone(), tenant: id.to_owned() }));

@@ -93,7 +93,7 @@ impl Read for Reader<'_> {
     }
 }
 
-/// Adds a holder. The blob stays until each has deleted it.
+/// Adds a reference. The blob stays until [`delete`] has been called for each.
 pub fn share(db: &Db, id: i64) -> Result<()> {
     db.execute(&Template::insertion("BlobShares", &["BlobID"]).with(&[id.into()])).map(drop)
 }

@@ -8,8 +8,8 @@ use std::time::{Duration, Instant};
 use parking_lot::Mutex;
 use sea_query::{Expr, Query};
 
-use super::watch::Watch;
-use super::{Cell, Dialect, Error, Result, Statement, Value, outbox, postgres, sqlite};
+use super::watchdog::Watchdog;
+use super::{Cell, Error, Result, SqlDialect, Statement, Value, outbox, postgres, sqlite};
 
 pub(super) const LOCK_WAIT: Duration = Duration::from_secs(5);
 
@@ -18,7 +18,7 @@ const PENDING_SCRUB: &str = "scrub";
 
 pub struct Db {
     pub(super) driver: Driver,
-    pub(super) watch: Arc<Mutex<Watch>>,
+    pub(super) watchdog: Arc<Mutex<Watchdog>>,
     recording: RefCell<Option<Vec<Statement<'static>>>>,
     pub(super) announced_due: std::cell::Cell<Option<i64>>,
 }
@@ -75,14 +75,14 @@ impl<'a> Row<'a> {
 
 /// Statements.
 impl Db {
-    pub(super) fn new(driver: Driver, watch: Arc<Mutex<Watch>>) -> Self {
-        Self { driver, watch, recording: RefCell::default(), announced_due: None.into() }
+    pub(super) fn new(driver: Driver, watchdog: Arc<Mutex<Watchdog>>) -> Self {
+        Self { driver, watchdog, recording: RefCell::default(), announced_due: None.into() }
     }
 
-    pub fn dialect(&self) -> Dialect {
+    pub fn dialect(&self) -> SqlDialect {
         match self.driver {
-            Driver::Sqlite(_) => Dialect::Sqlite,
-            Driver::Postgres(_) => Dialect::Postgres,
+            Driver::Sqlite(_) => SqlDialect::Sqlite,
+            Driver::Postgres(_) => SqlDialect::Postgres,
         }
     }
 
@@ -92,15 +92,15 @@ impl Db {
         statement: &Statement,
         visit: impl FnMut(Row) -> Result<ControlFlow<()>, E>,
     ) -> Result<(), E> {
-        either!(self, each(self.noted(statement), visit))
+        either!(self, each(self.recorded(statement), visit))
     }
 
     pub fn first<T>(&self, statement: &Statement, read: impl FnOnce(Row) -> T) -> Result<Option<T>> {
-        either!(self, first(self.noted(statement), read))
+        either!(self, first(self.recorded(statement), read))
     }
 
     pub fn all<T>(&self, statement: &Statement, read: impl FnMut(Row) -> T) -> Result<Vec<T>> {
-        either!(self, all(self.noted(statement), read))
+        either!(self, all(self.recorded(statement), read))
     }
 
     /// The first cell of the first row, if there is one and it is an integer.
@@ -110,15 +110,15 @@ impl Db {
 
     /// Returns the number of rows changed. If it fails, the transaction can go on.
     pub fn execute(&self, statement: &Statement) -> Result<usize> {
-        either!(self, execute(self.noted(statement)))
+        either!(self, execute(self.recorded(statement)))
     }
 
     /// Adds a row that gives no `ID`, and returns the one that it got.
     pub fn insert(&self, statement: &Statement) -> Result<i64> {
-        either!(self, insert(self.noted(statement)))
+        either!(self, insert(self.recorded(statement)))
     }
 
-    fn noted<'s, 'a>(&self, statement: &'s Statement<'a>) -> &'s Statement<'a> {
+    fn recorded<'s, 'a>(&self, statement: &'s Statement<'a>) -> &'s Statement<'a> {
         if let Some(recording) = &mut *self.recording.borrow_mut() {
             recording.push(statement.to_owned());
         }
@@ -140,21 +140,21 @@ impl Db {
     pub fn within<T>(&self, limit: Duration, read: impl FnOnce() -> T) -> T {
         self.renew_deadline(limit);
         let outcome = read();
-        self.watch.lock().deadline = None;
+        self.watchdog.lock().deadline = None;
         outcome
     }
 
     /// For a long reply, whose time spent waiting for the client does not count.
     pub fn renew_deadline(&self, limit: Duration) {
-        self.watch.lock().deadline = Instant::now().checked_add(limit);
+        self.watchdog.lock().deadline = Instant::now().checked_add(limit);
     }
 }
 
-/// Transactions of a command's. While one writes, no other write to its tenant does.
+/// Transactions. One that writes holds an exclusive write lock on the tenant.
 impl Db {
     /// How long a write waits for another program's to end.
-    pub fn wait_for_lock(&self, patience: Duration) -> Result<()> {
-        either!(self, wait_for_lock(patience))
+    pub fn wait_for_lock(&self, timeout: Duration) -> Result<()> {
+        either!(self, wait_for_lock(timeout))
     }
 
     /// Commits if `work` succeeds, and otherwise changes nothing.
@@ -162,11 +162,11 @@ impl Db {
         if either!(self, in_transaction()) {
             return self.nested(work, true);
         }
-        self.rehearse(|| work().and_then(|value| Ok(either!(self, commit()).map(|()| value)?)))
+        self.dry_run(|| work().and_then(|value| Ok(either!(self, commit()).map(|()| value)?)))
     }
 
     /// Rolls back whatever `work` does. A transaction that is open stays so.
-    pub fn rehearse<T, E: From<Error>>(&self, work: impl FnOnce() -> Result<T, E>) -> Result<T, E> {
+    pub fn dry_run<T, E: From<Error>>(&self, work: impl FnOnce() -> Result<T, E>) -> Result<T, E> {
         if either!(self, in_transaction()) {
             return self.nested(work, false);
         }
@@ -177,7 +177,7 @@ impl Db {
 
     fn nested<T, E: From<Error>>(&self, work: impl FnOnce() -> Result<T, E>, keep: bool) -> Result<T, E> {
         either!(self, command("SAVEPOINT nested"))?;
-        let forget_ids = self.server().ok().map(postgres::Connection::mark_given_ids);
+        let forget_ids = self.postgres().ok().map(postgres::Connection::save_explicit_ids);
         let outcome = work();
         // Some failures end the whole transaction.
         if either!(self, check_transaction()).is_ok() {
@@ -198,17 +198,17 @@ impl Db {
         outcome
     }
 
-    /// A snapshot that `watch` may interrupt. Returns what became of that.
-    pub(super) fn watched<T>(&self, watch: Watch, read: impl FnOnce(&Self) -> T) -> Result<(T, Watch)> {
+    /// A snapshot that `watchdog` may interrupt. Also returns the watchdog, which says whether it did.
+    pub(super) fn watched<T>(&self, watchdog: Watchdog, read: impl FnOnce(&Self) -> T) -> Result<(T, Watchdog)> {
         self.snapshot(|| {
-            *self.watch.lock() = watch;
+            *self.watchdog.lock() = watchdog;
             let outcome = read(self);
-            Ok((outcome, std::mem::take(&mut *self.watch.lock())))
+            Ok((outcome, std::mem::take(&mut *self.watchdog.lock())))
         })
     }
 }
 
-/// Upkeep.
+/// Maintenance.
 impl Db {
     /// For after a load that has changed the size of some tables.
     pub fn refresh_statistics(&self) -> Result<()> {
@@ -234,12 +234,12 @@ impl Db {
         self.announced_due.update(|earlier| Some(earlier.map_or(due, |earlier| earlier.min(due))));
     }
 
-    /// To be called in the transaction that deletes.
-    pub fn owe_scrub(&self) -> Result<()> {
+    /// Records that [`Self::scrub`] must run. Call it in the transaction that deletes.
+    pub fn schedule_scrub(&self) -> Result<()> {
         outbox::add(self, PENDING_SCRUB, 0, "", 0).map(drop)
     }
 
-    pub fn owes_scrub(&self) -> Result<bool> {
+    pub fn is_scrub_pending(&self) -> Result<bool> {
         outbox::has_due(self, PENDING_SCRUB, &[], 0)
     }
 

@@ -12,6 +12,7 @@ pub enum Error {
     Locked,
     #[error("a long read, such as a download or a backup, is still using the old data")]
     LongRead,
+    /// A serialization failure or a deadlock.
     #[error("other writes to the same rows kept getting ahead of this one")]
     Contended,
     #[error("the database cannot be reached: {0}")]
@@ -29,6 +30,7 @@ pub enum Error {
     Evaluation(String),
     #[error("a row with that key exists already")]
     Duplicate,
+    /// A foreign key is violated.
     #[error("a row refers to one that does not exist")]
     Dangling,
     /// SQLite does not tell these apart.
@@ -40,8 +42,9 @@ pub enum Error {
     Unusable(&'static str),
     #[error("the data has format {found}, and this program reads formats up to {known}; upgrade the program")]
     NewerFormat { found: usize, known: usize },
+    /// A tenant id, a path or a setting cannot be used. The message is for the operator.
     #[error("{0}")]
-    Folder(String),
+    Refused(String),
     #[error("the database failed: {0}")]
     Failed(String),
 }
@@ -85,7 +88,7 @@ impl From<Error> for base::Error {
             Store::Damaged(_) | Store::Unusable(_) | Store::NewerFormat { .. } => {
                 Code::Unavailable.because(format!("This tenant needs its operator: {error}."))
             }
-            Store::Folder(_) | Store::Failed(_) => Code::InternalError.because(error.to_string()),
+            Store::Refused(_) | Store::Failed(_) => Code::InternalError.because(error.to_string()),
         }
     }
 }

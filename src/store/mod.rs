@@ -6,25 +6,25 @@ mod announcements;
 pub mod blobs;
 mod connection;
 mod error;
-mod home;
 pub mod outbox;
 mod postgres;
 mod readers;
 pub mod schema;
 mod sqlite;
 mod statement;
+mod storage;
 mod value;
-mod watch;
+mod watchdog;
 pub mod words;
 
 pub use announcements::Announcements;
 pub use connection::{Db, Row};
 pub use error::{Error, Result};
-pub use home::{Home, Location};
 pub use readers::{Capacity, Readers};
-pub use schema::{Routine, Schema};
+pub use schema::{Definitions, Routine};
 pub use sqlite::sync_folder;
-pub use statement::{Dialect, Statement, Template};
+pub use statement::{SqlDialect, Statement, Template};
+pub use storage::{Location, Storage};
 pub use value::{Cell, Value};
 
 /// A tenant's database as a server uses it.
@@ -32,46 +32,50 @@ pub struct Store {
     pub readers: Readers,
     pub writer: Writer,
     location: Location,
-    schema: &'static Schema,
+    definitions: &'static Definitions,
 }
 
 pub struct Writer {
-    writing: Writing,
+    driver: DriverWriter,
     pub announcements: Announcements,
 }
 
-enum Writing {
-    InTurn(sqlite::Writer),
-    AtOnce(postgres::Writer),
+enum DriverWriter {
+    Sqlite(sqlite::Writer),
+    Postgres(postgres::Writer),
 }
 
 impl Store {
-    pub fn open(location: &Location, schema: &'static Schema, capacity: Capacity) -> Result<Self> {
-        let db = location.open(schema)?;
+    pub fn open(location: &Location, definitions: &'static Definitions, capacity: Capacity) -> Result<Self> {
+        let db = location.open(definitions)?;
         let (source, writer) = match location {
             Location::File(path) => {
-                let pool = sqlite::Pool::new(path, schema, &db)?;
-                (readers::Source::Sqlite(pool), Writing::InTurn(sqlite::Writer::start(db, capacity.waiting_writes)?))
+                let pool = sqlite::Pool::new(path, definitions, &db)?;
+                (
+                    readers::Source::Sqlite(pool),
+                    DriverWriter::Sqlite(sqlite::Writer::start(db, capacity.waiting_writes)?),
+                )
             }
-            Location::Schema(namespace) => {
-                let pool = postgres::Pool::new(namespace.clone());
-                (readers::Source::Postgres(pool.clone()), Writing::AtOnce(postgres::Writer::new(pool, capacity)))
+            Location::Schema(schema) => {
+                let pool = postgres::Pool::new(schema.clone());
+                (readers::Source::Postgres(pool.clone()), DriverWriter::Postgres(postgres::Writer::new(pool, capacity)))
             }
         };
-        let writer = Writer { writing: writer, announcements: Announcements::default() };
-        Ok(Self { readers: Readers::new(source, capacity), writer, location: location.clone(), schema })
+        let writer = Writer { driver: writer, announcements: Announcements::default() };
+        Ok(Self { readers: Readers::new(source, capacity), writer, location: location.clone(), definitions })
     }
 
-    /// Has a connection of its own, since a writer's is always inside a transaction.
+    /// Opens its own connection, since VACUUM cannot run inside the writer's transaction.
     pub async fn scrub(&self) -> Result<()> {
-        let (location, schema) = (self.location.clone(), self.schema);
-        tokio::task::spawn_blocking(move || location.open(schema)?.scrub()).await?
+        let location = self.location.clone();
+        let definitions = self.definitions;
+        tokio::task::spawn_blocking(move || location.open(definitions)?.scrub()).await?
     }
 }
 
 impl Writer {
     /// Writes act as if they ran one at a time, so a check and the write that rests on it cannot be raced.
-    /// To that end `work` may be undone and run again, and so must have no other effect.
+    /// `work` may be rolled back and retried, so it must have no effect outside the database.
     ///
     /// `Ok` means that the changes are on disk. `Err` means that there are none, unless it is [`Error::InDoubt`].
     pub async fn write<T, E>(&self, work: impl Fn(&Db) -> Result<T, E> + Send + 'static) -> Result<T, E>
@@ -83,9 +87,9 @@ impl Writer {
             db.announced_due.set(None);
             work(db).map(|value| (value, db.announced_due.take()))
         };
-        let (value, due) = match &self.writing {
-            Writing::InTurn(writer) => writer.write(work).await,
-            Writing::AtOnce(writer) => writer.write(work).await,
+        let (value, due) = match &self.driver {
+            DriverWriter::Sqlite(writer) => writer.write(work).await,
+            DriverWriter::Postgres(writer) => writer.write(work).await,
         }?;
         due.into_iter().for_each(|due| self.announcements.add(due));
         Ok(value)

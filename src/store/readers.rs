@@ -7,13 +7,13 @@ use std::time::{Duration, Instant};
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 use tokio::task::JoinHandle;
 
-use super::watch::{AbandonOnDrop, Trial, Watch};
+use super::watchdog::{AbandonOnDrop, InlineBudget, Watchdog};
 use super::{Db, Error, Result, postgres, sqlite};
 
 /// About two milliseconds of work. Steps, unlike time, do not run out because the machine is busy.
-const TRIAL_TICKS: u32 = 100;
+const INLINE_TICKS: u32 = 100;
 /// For the few steps that are slow in themselves.
-const TRIAL_TIME: Duration = Duration::from_millis(15);
+const INLINE_TIME: Duration = Duration::from_millis(15);
 
 /// On PostgreSQL, a read counts as long from then on.
 const LONGEST_QUICK_READ: Duration = Duration::from_millis(250);
@@ -55,24 +55,27 @@ impl Readers {
         }
     }
 
-    /// A read that turns out to be long may start again as one, and so quick ones never queue behind it.
+    /// A read that turns out to be slow moves to the pool of long reads, so quick ones never queue behind it.
     pub async fn read<T, E>(&self, work: impl Fn(&Db) -> Result<T, E> + Send + 'static) -> Result<T, E>
     where
         T: Send + 'static,
         E: From<Error> + Send + 'static,
     {
-        let Source::Sqlite(pool) = &*self.source else { return self.read_from_server(work).await };
+        let Source::Sqlite(pool) = &*self.source else { return self.read_from_postgres(work).await };
         // Most reads of a file take less time than a hop to another thread, so each is first tried on this one.
-        let trial = Trial { ticks_left: TRIAL_TICKS, ends: Instant::now() + TRIAL_TIME, exceeded: false };
-        let (outcome, watch) = pool.lend(|db| db.watched(Watch { trial: Some(trial), ..Watch::default() }, &work))?;
-        if !watch.trial.is_some_and(|trial| trial.exceeded) {
+        let inline_budget =
+            InlineBudget { ticks_left: INLINE_TICKS, ends: Instant::now() + INLINE_TIME, exceeded: false };
+        let (outcome, watchdog) = pool.with_connection(|db| {
+            db.watched(Watchdog { inline_budget: Some(inline_budget), ..Watchdog::default() }, &work)
+        })?;
+        if !watchdog.inline_budget.is_some_and(|inline_budget| inline_budget.exceeded) {
             return outcome;
         }
         drop(outcome);
         self.read_long(work).await
     }
 
-    async fn read_from_server<T, E>(&self, work: impl Fn(&Db) -> Result<T, E> + Send + 'static) -> Result<T, E>
+    async fn read_from_postgres<T, E>(&self, work: impl Fn(&Db) -> Result<T, E> + Send + 'static) -> Result<T, E>
     where
         T: Send + 'static,
         E: From<Error> + Send + 'static,
@@ -133,17 +136,17 @@ impl Readers {
         }
     }
 
-    /// The read is interrupted once the second part is dropped.
+    /// The read is interrupted once the returned guard is dropped.
     fn start<T: Send + 'static>(
         &self,
         work: impl FnOnce(&Db) -> T + Send + 'static,
     ) -> (JoinHandle<Result<T>>, AbandonOnDrop) {
         let (source, abandoned) = (Arc::clone(&self.source), Arc::new(AtomicBool::new(false)));
-        let watch = Watch { abandoned: Some(Arc::clone(&abandoned)), ..Watch::default() };
-        let read = move |db: &Db| db.watched(watch, work).map(|(outcome, _)| outcome);
+        let watchdog = Watchdog { abandoned: Some(Arc::clone(&abandoned)), ..Watchdog::default() };
+        let read = move |db: &Db| db.watched(watchdog, work).map(|(outcome, _)| outcome);
         let task = tokio::task::spawn_blocking(move || match &*source {
-            Source::Sqlite(pool) => pool.lend(read),
-            Source::Postgres(pool) => pool.lend(read),
+            Source::Sqlite(pool) => pool.with_connection(read),
+            Source::Postgres(pool) => pool.with_connection(read),
         });
         (task, AbandonOnDrop(abandoned))
     }

@@ -8,7 +8,7 @@ use sea_query::{
 use super::connection::{Driver, either};
 use super::{Cell, Db, Error, Result, Value};
 
-pub struct Schema {
+pub struct Definitions {
     /// A tenant's format version is the number of these that it has had. Never edit a released one.
     pub migrations: &'static [fn(&Db) -> Result<()>],
     pub routines: &'static [&'static Routine],
@@ -31,20 +31,20 @@ impl Routine {
 
 impl Db {
     /// Returns the tenant's format version, if this program can read it.
-    pub(super) fn check_format(&self, schema: &Schema) -> Result<usize> {
-        let (found, known) = (either!(self, format())?, schema.migrations.len());
+    pub(super) fn check_format(&self, definitions: &Definitions) -> Result<usize> {
+        let (found, known) = (either!(self, format())?, definitions.migrations.len());
         if found > known { Err(Error::NewerFormat { found, known }) } else { Ok(found) }
     }
 
-    pub(super) fn migrate(&self, schema: &Schema) -> Result<()> {
-        if self.check_format(schema)? == schema.migrations.len() {
+    pub(super) fn migrate(&self, definitions: &Definitions) -> Result<()> {
+        if self.check_format(definitions)? == definitions.migrations.len() {
             return Ok(());
         }
         self.transaction(|| {
             // Another program may have got here first.
-            let applied = self.check_format(schema)?;
-            schema.migrations[applied..].iter().try_for_each(|migration| migration(self))?;
-            either!(self, set_format(schema.migrations.len()))
+            let applied = self.check_format(definitions)?;
+            definitions.migrations[applied..].iter().try_for_each(|migration| migration(self))?;
+            either!(self, set_format(definitions.migrations.len()))
         })
     }
 
@@ -55,7 +55,7 @@ impl Db {
 
     /// A number of rows that a [`numbered_table`] is sure not to exceed, found without counting. PostgreSQL has
     /// none, since other writes may add any number before this one commits, and only reading them guards against that.
-    pub fn most_rows(&self, table: &str) -> Result<i64> {
+    pub fn row_count_bound(&self, table: &str) -> Result<i64> {
         match &self.driver {
             Driver::Sqlite(file) => file.last_id(table),
             Driver::Postgres(_) => Ok(i64::MAX),
@@ -68,7 +68,7 @@ impl Db {
     }
 
     /// An id for a row that is about to be stored, unless the database picks one when it is given null.
-    pub fn id_ahead(&self, table: &str) -> Result<Option<i64>> {
+    pub fn preallocate_id(&self, table: &str) -> Result<Option<i64>> {
         match &self.driver {
             Driver::Sqlite(_) => Ok(None),
             Driver::Postgres(connection) => connection.next_id(table),
@@ -76,9 +76,9 @@ impl Db {
     }
 
     /// Keeps an id that did not come from [`Self::next_id`] from being given out later. SQLite sees to that itself.
-    pub fn note_id(&self, table: &str, id: i64) {
+    pub fn reserve_id(&self, table: &str, id: i64) {
         if let Driver::Postgres(connection) = &self.driver {
-            connection.note_id(table, id);
+            connection.reserve_id(table, id);
         }
     }
 
@@ -88,15 +88,15 @@ impl Db {
 
     /// sea-query has no statement for a view, only for what it selects.
     pub fn create_view(&self, name: &'static str, query: &SelectStatement) -> Result<()> {
-        self.define(&format!("CREATE VIEW \"{name}\" AS {}", query.to_string(SqliteQueryBuilder)))
+        self.execute_batch(&format!("CREATE VIEW \"{name}\" AS {}", query.to_string(SqliteQueryBuilder)))
     }
 
     pub fn create_index(&self, index: &IndexCreateStatement) -> Result<()> {
         either!(self, create_index(index))
     }
 
-    pub(super) fn define(&self, sql: &str) -> Result<()> {
-        either!(self, define(sql))
+    pub(super) fn execute_batch(&self, sql: &str) -> Result<()> {
+        either!(self, execute_batch(sql))
     }
 }
 

@@ -6,18 +6,18 @@ use sea_query::{Expr, Query, QueryStatementWriter, SqliteQueryBuilder};
 
 use super::Value;
 
-/// Longer statements are one of a kind, and would only crowd the cache.
+/// Longer statements are seldom repeated, and would only crowd the cache.
 pub(super) const LONGEST_CACHED_SQL: usize = 8 * 1024;
 pub(super) const CACHED_STATEMENTS: usize = 192;
 
-/// Plain statements are the same for both. Only those with functions, truths or nulls to sort differ.
+/// Plain statements are the same for both. Only functions, Booleans and the order of nulls differ.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Dialect {
+pub enum SqlDialect {
     Sqlite,
     Postgres,
 }
 
-impl Dialect {
+impl SqlDialect {
     /// A text as the database holds it, for one that travels inside another value.
     pub fn stored(self, text: &str) -> Cow<'_, str> {
         if self == Self::Postgres { super::postgres::escaped(text) } else { text.into() }

@@ -115,7 +115,7 @@ impl<'a> Ledger<'a> {
     /// A limit that leaves no room for another submission.
     pub fn filled(&self, payer: Payer) -> Result<Option<Limit>> {
         // A limit above the number of submissions ever made needs no counting.
-        let ever_made = self.tx.db.most_rows("Submissions")?;
+        let ever_made = self.tx.db.row_count_bound("Submissions")?;
         for (period, most) in self.round.limits.iter().copied() {
             if most <= ever_made && self.used(payer, period, most)? >= most {
                 return Ok(Some(Limit(period, most)));

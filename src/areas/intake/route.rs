@@ -35,7 +35,7 @@ fn admit(call: &Call) -> Result<u64> {
 fn take(call: &Call) -> Result<Reply> {
     let (options, body) = (options(call)?, Body { content: call.upload()?, remarks: Mutex::default() });
     let work = || load(call.tx, &body, "The sheet", false, &options);
-    let mut reply = json!(if options.dry_run { call.tx.db.rehearse(work) } else { work() }?);
+    let mut reply = json!(if options.dry_run { call.tx.db.dry_run(work) } else { work() }?);
     reply["remarks"] = body.remarks.into_inner().into();
     Reply::ok(reply)
 }

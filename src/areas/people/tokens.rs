@@ -82,14 +82,14 @@ fn delete_where(db: &Db, condition: Expr) -> store::Result<usize> {
 mod tests {
     use super::*;
     use crate::areas::people::{PasswordHash, Role, role};
-    use crate::store::Schema;
+    use crate::store::Definitions;
 
     #[test]
     fn a_token_ends_when_it_expires_and_is_then_swept_away() {
-        static SCHEMA: Schema =
-            Schema { migrations: crate::migrations::ALL, routines: &[], postgres_routines: String::new };
+        static DEFINITIONS: Definitions =
+            Definitions { migrations: crate::migrations::ALL, routines: &[], postgres_routines: String::new };
         let file = tempfile::NamedTempFile::new().unwrap();
-        let db = Db::create(file.path(), &SCHEMA).unwrap();
+        let db = Db::create(file.path(), &DEFINITIONS).unwrap();
         let user = users::add(&db, "ann", Role::named(role::SCORER).unwrap(), PasswordHash(String::new())).unwrap();
         let (session, lasting) = (issue(&db, user, 0, Some(100)).unwrap(), issue(&db, user, 0, None).unwrap());
         let holds = |token, now| holder(&db, token, now).unwrap().is_some();

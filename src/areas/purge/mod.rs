@@ -40,7 +40,7 @@ pub fn run(tx: &Transaction, participant: &Participant, is_dry_run: bool) -> Res
         Participant::User(id) => (tx.rows("Results").equal("UserID", id), format!("UserID {id}")),
     };
     let (results, mut counts) = (results.all()?, [0; COUNTED.len()]);
-    if results.is_empty() && !tx.db.owes_scrub()? {
+    if results.is_empty() && !tx.db.is_scrub_pending()? {
         return Err(Code::NotFound.because(format!("No result has the {sought}.")));
     }
     for result in &results {
@@ -60,7 +60,7 @@ pub fn run(tx: &Transaction, participant: &Participant, is_dry_run: bool) -> Res
         }
     }
     if !is_dry_run {
-        tx.db.owe_scrub()?;
+        tx.db.schedule_scrub()?;
     }
     Ok(Purged { results, counts })
 }

@@ -13,7 +13,7 @@ use std::io::{self, Cursor};
 use include_dir::{Dir, include_dir};
 
 use super::{Place, Result, say, serve};
-use crate::app::{self, SCHEMA};
+use crate::app::{self, DEFINITIONS};
 use crate::areas::people::{PasswordHash, Role, role, tokens, users};
 use crate::base::secret::random_secret;
 use crate::base::{calendar, clock};
@@ -43,16 +43,16 @@ pub(super) fn run(place: &Place, options: serve::Options) -> Result {
     serve::run(place, options, |base| {
         let site = Site { base: base.to_owned(), tenant: TENANT.to_owned() };
         let grader = exercise::start_grader()?;
-        let home = place.home()?;
-        let (credentials, curl) = match home.create(TENANT, &SCHEMA, |db| fill(db, &site, &grader)) {
-            Err(_) if home.find(TENANT)?.is_some() => resume(&place.open_tenant(TENANT)?)?,
+        let storage = place.storage()?;
+        let (credentials, curl) = match storage.create(TENANT, &DEFINITIONS, |db| fill(db, &site, &grader)) {
+            Err(_) if storage.find(TENANT)?.is_some() => resume(&place.open_tenant(TENANT)?)?,
             filled => filled?,
         };
         let exercise = exercise::reopen(&place.open_tenant(TENANT)?, &site, &grader)?.map(|page| {
             format!("Open this in a browser, to do an exercise as {PARTICIPANT}. The link lasts 4 hours:\n{page}\n\n")
         });
         say(format_args!(
-            "Scorebook is serving tenant {TENANT} from {home}\n\n\
+            "Scorebook is serving tenant {TENANT} from {storage}\n\n\
              Console    {base}/console/{TENANT}/\n\
              OData v4   {base}/odata/{TENANT}/\n\
              OData v3   {base}/deliveryodata/{TENANT}/\n\

@@ -9,7 +9,7 @@ use super::Sql;
 use crate::engine::bind::{Aggregator, Kind, Sort, Term};
 use crate::engine::model::Type;
 use crate::engine::routines::{pattern, postgres, time};
-use crate::store::{Dialect, Routine, Value};
+use crate::store::{Routine, SqlDialect, Value};
 
 /// A decimal is the double that prints as it, unless it is whole. A time may have a fraction of a millisecond.
 fn postgres_type(ty: Type) -> &'static str {
@@ -39,7 +39,7 @@ fn is_of_whole_group(term: &Term) -> bool {
 
 impl Sql {
     pub(super) fn is_postgres(self) -> bool {
-        self.0 == Dialect::Postgres
+        self.0 == SqlDialect::Postgres
     }
 
     pub(super) fn value(self, value: &Value, ty: Type) -> Expr {
@@ -141,17 +141,17 @@ impl Sql {
     pub(super) fn listed_keys(self, json: String, types: &[Type]) -> SelectStatement {
         let mut list = SelectStatement::new();
         match self.0 {
-            Dialect::Sqlite => list.from_function(Func::cust("json_each").arg(json), "keys"),
-            Dialect::Postgres => {
+            SqlDialect::Sqlite => list.from_function(Func::cust("json_each").arg(json), "keys"),
+            SqlDialect::Postgres => {
                 list.from_function(Func::cust("jsonb_array_elements").arg(Expr::val(json).cast_as("jsonb")), "keys")
             }
         };
         for (index, ty) in types.iter().enumerate() {
             let key = Expr::col("value");
             list.expr(match (self.0, types.len()) {
-                (Dialect::Sqlite, 1) => key,
-                (Dialect::Sqlite, _) => Func::cust("json_extract").arg(key).arg(format!("$[{index}]")).into(),
-                (Dialect::Postgres, parts) => {
+                (SqlDialect::Sqlite, 1) => key,
+                (SqlDialect::Sqlite, _) => Func::cust("json_extract").arg(key).arg(format!("$[{index}]")).into(),
+                (SqlDialect::Postgres, parts) => {
                     let part = if parts == 1 { "? #>> '{}'".to_owned() } else { format!("? ->> {index}") };
                     Expr::cust_with_expr(part, key).cast_as(if *ty == Type::String { "text" } else { "bigint" })
                 }

@@ -7,12 +7,12 @@ mod term;
 use sea_query::{DynIden, Expr, ExprTrait, IntoIden, JoinType, Query, SelectStatement, TableRef, UnionType};
 
 use super::bind::{Field, Join, Relation, Sort, Source, SourceId, Term};
-use crate::store::{Cell, Db, Dialect, Statement};
+use crate::store::{Cell, Db, SqlDialect, Statement};
 use term::balanced;
 
 /// Writes SQL for one kind of database.
 #[derive(Clone, Copy)]
-pub struct Sql(Dialect);
+pub struct Sql(SqlDialect);
 
 /// Additions to a relation, for one run of it.
 #[derive(Default)]

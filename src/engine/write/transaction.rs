@@ -116,7 +116,7 @@ impl<'a> Transaction<'a> {
             if draft.values[index].is_null() && !(column.nullable && draft.is_given_at(index)) {
                 draft.record.values[index] = match &column.fallback {
                     Fallback::Nothing => continue,
-                    Fallback::Assigned => self.db.id_ahead(set.name)?.into(),
+                    Fallback::Assigned => self.db.preallocate_id(set.name)?.into(),
                     Fallback::Value(value) => value.clone(),
                     Fallback::Now => self.context.now.into(),
                     Fallback::Generated => self.next_id(set)?.into(),
@@ -133,7 +133,7 @@ impl<'a> Transaction<'a> {
         if let Some(id) = stored.map_err(|error| self.explain(error, &draft))? {
             draft.put_at(0, id.into());
         }
-        given_id.into_iter().for_each(|id| self.db.note_id(set.name, id));
+        given_id.into_iter().for_each(|id| self.db.reserve_id(set.name, id));
         set.rules.after_write(self, None, &draft)?;
         Ok(draft.record)
     }

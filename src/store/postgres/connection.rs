@@ -10,22 +10,22 @@ use futures_util::future::try_join;
 use parking_lot::Mutex;
 use tokio_postgres::types::Type;
 
-use super::Server;
-use super::link::Link;
-use super::wire::Numbered;
+use super::Database;
+use super::socket::Socket;
+use super::wire::NumberedStatement;
 use crate::store::connection::{Cells, LOCK_WAIT};
 use crate::store::statement::{CACHED_STATEMENTS, LONGEST_CACHED_SQL};
-use crate::store::watch::Watch;
+use crate::store::watchdog::Watchdog;
 use crate::store::{Error, Result, Row, Statement, Value};
 
 /// A whole page of the default size, and the row that shows that there is another.
 const ROWS_AT_ONCE: u64 = 1_001;
 
-/// Every write holds a lock on this table of one row: a shared one, unless it is to run alone.
-pub(super) const GATE: &str = "\"Tenant\"";
+/// Every write holds a lock on this table of one row: a shared one, or an exclusive one to run alone.
+pub(super) const TENANT_TABLE: &str = "\"Tenant\"";
 
 /// Ends the query of a program that has died. PostgreSQL on Windows cannot.
-const NOTICE_DEPARTURE: &str = "DO $$ BEGIN SET client_connection_check_interval = '1s';
+const DETECT_DISCONNECT: &str = "DO $$ BEGIN SET client_connection_check_interval = '1s';
     EXCEPTION WHEN invalid_parameter_value THEN NULL; END $$";
 
 /// A merge join reads its inner index from the start, and is costed as if it did not, so a page would get
@@ -35,63 +35,63 @@ const NO_MERGE_JOINS: &str = "SET enable_mergejoin = off";
 type Reply<T> = Result<T, tokio_postgres::Error>;
 
 pub struct Connection {
-    pub(super) link: Link,
+    pub(super) socket: Socket,
     prepared: RefCell<HashMap<(String, Vec<Type>), tokio_postgres::Statement>>,
     /// Commands that go ahead of the next statement, without a round trip of their own.
     pending: RefCell<String>,
     is_open: Cell<bool>,
     /// Why the open transaction can only be rolled back.
-    doom: RefCell<Option<Error>>,
+    abort_cause: RefCell<Option<Error>>,
     cursors: Cell<usize>,
-    /// The highest id that this transaction has given to each table by itself.
-    pub(super) given_ids: RefCell<HashMap<String, i64>>,
-    /// Whether a statement of this transaction has met a key that was taken.
+    /// The highest id that this transaction has put in each table without using its sequence.
+    pub(super) explicit_ids: RefCell<HashMap<String, i64>>,
+    /// Whether a statement of this transaction has violated a unique constraint.
     pub(super) has_met_duplicate: Cell<bool>,
 }
 
 impl Connection {
-    pub fn open(server: &Server, schema: &str, watch: Arc<Mutex<Watch>>) -> Result<Self> {
-        let (prepared, pending, is_open, doom, cursors, given_ids, has_met_duplicate) = Default::default();
-        let link = Link::open(server, watch)?;
-        let opened = Self { link, prepared, pending, is_open, doom, cursors, given_ids, has_met_duplicate };
-        opened.define(&format!(
+    pub fn open(database: &Database, schema: &str, watchdog: Arc<Mutex<Watchdog>>) -> Result<Self> {
+        let (prepared, pending, is_open, abort_cause, cursors, explicit_ids, has_met_duplicate) = Default::default();
+        let socket = Socket::open(database, watchdog)?;
+        let opened = Self { socket, prepared, pending, is_open, abort_cause, cursors, explicit_ids, has_met_duplicate };
+        opened.execute_batch(&format!(
             "SET search_path = \"{schema}\"; SET lock_timeout = {}; SET statement_timeout = 0; SET jit = off;
              SET cursor_tuple_fraction = 1; SET extra_float_digits = 1; SET standard_conforming_strings = on;
              SELECT set_config('synchronous_commit', 'on', false) WHERE current_setting('synchronous_commit') = 'off';
-             {NO_MERGE_JOINS}; {NOTICE_DEPARTURE}",
+             {NO_MERGE_JOINS}; {DETECT_DISCONNECT}",
             LOCK_WAIT.as_millis()
         ))?;
         Ok(opened)
     }
 
     pub fn is_reusable(&self) -> bool {
-        self.link.is_reusable() && !self.is_open.get()
+        self.socket.is_reusable() && !self.is_open.get()
     }
 
     pub fn is_alive(&self) -> bool {
-        self.link.catch_up();
+        self.socket.catch_up();
         self.is_reusable()
     }
 
     pub(super) fn send<T>(&self, request: impl Future<Output = Reply<T>>) -> Result<T> {
         self.check_transaction()?;
         let ahead = self.pending.take();
-        let commands = async { if ahead.is_empty() { Ok(()) } else { self.link.client.batch_execute(&ahead).await } };
+        let commands = async { if ahead.is_empty() { Ok(()) } else { self.socket.client.batch_execute(&ahead).await } };
         // Replies come in order, and the first failure is the cause of any other.
-        let outcome = self.link.wait_for(try_join(commands, Box::pin(request))).map(|((), reply)| reply);
+        let outcome = self.socket.wait_for(try_join(commands, Box::pin(request))).map(|((), reply)| reply);
         if let Some(error) = outcome.as_ref().err().filter(|_| self.is_open.get()) {
-            self.doom.replace(Some(error.clone()));
+            self.abort_cause.replace(Some(error.clone()));
         }
         outcome
     }
 
-    fn prepare(&self, statement: &Numbered) -> Result<tokio_postgres::Statement> {
-        self.link.check_watch()?;
+    fn prepare(&self, statement: &NumberedStatement) -> Result<tokio_postgres::Statement> {
+        self.socket.check_watchdog()?;
         let key = (statement.sql.clone(), statement.types());
         if let Some(known) = self.prepared.borrow().get(&key) {
             return Ok(known.clone());
         }
-        let fresh = self.send(self.link.client.prepare_typed(&key.0, &key.1)).inspect_err(|error| {
+        let fresh = self.send(self.socket.client.prepare_typed(&key.0, &key.1)).inspect_err(|error| {
             tracing::debug!(sql = key.0, %error, "a statement was refused");
         })?;
         let mut prepared = self.prepared.borrow_mut();
@@ -104,8 +104,8 @@ impl Connection {
         Ok(fresh)
     }
 
-    fn query(&self, statement: &Numbered) -> Result<Vec<tokio_postgres::Row>> {
-        self.send(self.link.client.query(&self.prepare(statement)?, &statement.parameters()))
+    fn query(&self, statement: &NumberedStatement) -> Result<Vec<tokio_postgres::Row>> {
+        self.send(self.socket.client.query(&self.prepare(statement)?, &statement.parameters()))
     }
 
     pub fn each<E: From<Error>>(
@@ -130,22 +130,25 @@ impl Connection {
             }
             Ok(rows.len() as u64 == batch)
         };
-        let numbered = Numbered::new(statement);
+        let numbered = NumberedStatement::new(statement);
         if statement.most_rows.is_some_and(|most| most <= batch) || !self.is_open.get() {
             return has_more(self.query(&numbered)?).map(drop);
         }
         let cursor = self.cursors.replace(self.cursors.get() + 1);
-        self.query(&Numbered { sql: format!("DECLARE c{cursor} NO SCROLL CURSOR FOR {}", numbered.sql), ..numbered })?;
+        self.query(&NumberedStatement {
+            sql: format!("DECLARE c{cursor} NO SCROLL CURSOR FOR {}", numbered.sql),
+            ..numbered
+        })?;
         let fetch = format!("FETCH {batch} FROM c{cursor}");
-        while has_more(self.send(self.link.client.query_typed(&fetch, &[]))?)? {
-            self.link.check_watch()?;
+        while has_more(self.send(self.socket.client.query_typed(&fetch, &[]))?)? {
+            self.socket.check_watchdog()?;
         }
         self.cursors.set(cursor);
         Ok(self.command(&format!("CLOSE c{cursor}"))?)
     }
 
     pub fn first<T>(&self, statement: &Statement, read: impl FnOnce(Row) -> T) -> Result<Option<T>> {
-        let mut numbered = Numbered::new(statement);
+        let mut numbered = NumberedStatement::new(statement);
         if statement.most_rows != Some(1) {
             numbered.sql = format!("SELECT * FROM ({}) AS whole LIMIT 1", numbered.sql);
         }
@@ -153,14 +156,14 @@ impl Connection {
     }
 
     pub fn all<T>(&self, statement: &Statement, mut read: impl FnMut(Row) -> T) -> Result<Vec<T>> {
-        self.query(&Numbered::new(statement))?.iter().map(|row| decoded(row, &mut read)).collect()
+        self.query(&NumberedStatement::new(statement))?.iter().map(|row| decoded(row, &mut read)).collect()
     }
 
     /// Has a savepoint, since the caller may want to find out which constraint was broken.
     pub fn execute(&self, statement: &Statement) -> Result<usize> {
-        let numbered = Numbered::new(statement);
+        let numbered = NumberedStatement::new(statement);
         let prepared = self.prepare(&numbered)?;
-        let run = || self.send(self.link.client.execute(&prepared, &numbered.parameters())).map(|rows| rows as usize);
+        let run = || self.send(self.socket.client.execute(&prepared, &numbered.parameters())).map(|rows| rows as usize);
         if !self.is_open.get() {
             return run();
         }
@@ -168,15 +171,15 @@ impl Connection {
         let outcome = run();
         self.has_met_duplicate.update(|before| before || matches!(outcome, Err(Error::Duplicate)));
         if matches!(outcome, Err(Error::Duplicate | Error::Dangling | Error::Evaluation(_))) {
-            self.doom.take();
+            self.abort_cause.take();
             self.command("ROLLBACK TO statement")?;
         }
         self.command("RELEASE statement").and(outcome)
     }
 
     pub fn insert(&self, statement: &Statement) -> Result<i64> {
-        let numbered = Numbered::new(statement);
-        let rows = self.query(&Numbered { sql: format!("{} RETURNING \"ID\"", numbered.sql), ..numbered })?;
+        let numbered = NumberedStatement::new(statement);
+        let rows = self.query(&NumberedStatement { sql: format!("{} RETURNING \"ID\"", numbered.sql), ..numbered })?;
         Ok(rows.first().ok_or_else(|| Error::Failed("no row was added".into()))?.try_get(0)?)
     }
 
@@ -186,8 +189,8 @@ impl Connection {
     }
 
     /// Runs SQL that has no parameters, at once.
-    pub fn define(&self, sql: &str) -> Result<()> {
-        self.send(self.link.client.batch_execute(sql))
+    pub fn execute_batch(&self, sql: &str) -> Result<()> {
+        self.send(self.socket.client.batch_execute(sql))
     }
 
     /// Runs with the next statement, which fails if this does.
@@ -197,8 +200,8 @@ impl Connection {
         Ok(())
     }
 
-    pub fn wait_for_lock(&self, patience: Duration) -> Result<()> {
-        self.define(&format!("SET lock_timeout = {}", patience.as_millis()))
+    pub fn wait_for_lock(&self, timeout: Duration) -> Result<()> {
+        self.execute_batch(&format!("SET lock_timeout = {}", timeout.as_millis()))
     }
 
     pub(super) fn begin(&self, sql: &str) -> Result<()> {
@@ -211,15 +214,15 @@ impl Connection {
         self.begin("BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY")
     }
 
-    /// With the tenant to itself, it cannot lose a race.
+    /// Takes an exclusive lock on the tenant, so it cannot meet a serialization failure.
     pub fn begin_writing(&self) -> Result<()> {
-        self.begin(&format!("BEGIN ISOLATION LEVEL READ COMMITTED; LOCK TABLE {GATE} IN EXCLUSIVE MODE"))
+        self.begin(&format!("BEGIN ISOLATION LEVEL READ COMMITTED; LOCK TABLE {TENANT_TABLE} IN EXCLUSIVE MODE"))
     }
 
-    /// Beside other writes. Reading a whole table, however small, would conflict with every write to it.
-    pub(super) fn begin_sharing(&self) -> Result<()> {
+    /// Runs concurrently with other writes. A scan of a table, however small, would conflict with every write to it.
+    pub(super) fn begin_serializable(&self) -> Result<()> {
         self.begin(&format!(
-            "BEGIN ISOLATION LEVEL SERIALIZABLE; LOCK TABLE {GATE} IN ROW SHARE MODE; SET LOCAL enable_seqscan = off"
+            "BEGIN ISOLATION LEVEL SERIALIZABLE; LOCK TABLE {TENANT_TABLE} IN ROW SHARE MODE; SET LOCAL enable_seqscan = off"
         ))
     }
 
@@ -229,13 +232,13 @@ impl Connection {
 
     /// The server would answer the `COMMIT` of a failed transaction with a rollback, and no error.
     pub fn check_transaction(&self) -> Result<()> {
-        self.doom.borrow().clone().map_or(Ok(()), Err)
+        self.abort_cause.borrow().clone().map_or(Ok(()), Err)
     }
 
     pub fn commit(&self) -> Result<()> {
-        self.pass_given_ids()?;
+        self.advance_sequences()?;
         self.check_transaction()?;
-        match self.define(&format!("{}COMMIT", self.pending.take())) {
+        match self.execute_batch(&format!("{}COMMIT", self.pending.take())) {
             Err(Error::Unreachable(_)) => Err(Error::InDoubt),
             outcome => outcome.map(|()| self.is_open.set(false)),
         }
@@ -243,8 +246,8 @@ impl Connection {
 
     /// Rolls back, if a transaction is open.
     pub fn end_transaction(&self) {
-        let _ = (self.pending.take(), self.doom.take(), self.given_ids.take(), self.cursors.take());
-        if self.is_open.get() && self.define("ROLLBACK").is_ok() {
+        let _ = (self.pending.take(), self.abort_cause.take(), self.explicit_ids.take(), self.cursors.take());
+        if self.is_open.get() && self.execute_batch("ROLLBACK").is_ok() {
             self.is_open.set(false);
         }
     }

@@ -1,11 +1,11 @@
-//! A tenant's idle connections. Those who borrow them limit how many there are.
+//! A tenant's idle connections. The readers' and the writer's semaphores limit how many there are.
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use parking_lot::Mutex;
 
-use super::{Connection, Namespace};
+use super::{Connection, TenantSchema};
 use crate::store::{Db, Result};
 
 const LONGEST_IDLE: Duration = Duration::from_secs(60);
@@ -14,23 +14,24 @@ const TRUSTED_IDLE: Duration = Duration::from_millis(10);
 
 #[derive(Clone)]
 pub struct Pool {
-    namespace: Namespace,
+    schema: TenantSchema,
     /// Each with the time that it came back. The latest is last.
     idle: Arc<Mutex<Vec<(Db, Instant)>>>,
 }
 
 impl Pool {
-    pub fn new(namespace: Namespace) -> Self {
-        Self { namespace, idle: Arc::default() }
+    pub fn new(schema: TenantSchema) -> Self {
+        Self { schema, idle: Arc::default() }
     }
 
-    pub fn lend<T>(&self, work: impl FnOnce(&Db) -> Result<T>) -> Result<T> {
-        let is_sound =
-            |(db, since): &(Db, Instant)| since.elapsed() < TRUSTED_IDLE || db.server().is_ok_and(Connection::is_alive);
-        let idle = std::iter::from_fn(|| self.idle.lock().pop()).find(is_sound);
-        let db = idle.map_or_else(|| self.namespace.connect(), |(db, _)| Ok(db))?;
+    pub fn with_connection<T>(&self, work: impl FnOnce(&Db) -> Result<T>) -> Result<T> {
+        let is_usable = |(db, since): &(Db, Instant)| {
+            since.elapsed() < TRUSTED_IDLE || db.postgres().is_ok_and(Connection::is_alive)
+        };
+        let idle = std::iter::from_fn(|| self.idle.lock().pop()).find(is_usable);
+        let db = idle.map_or_else(|| self.schema.connect(), |(db, _)| Ok(db))?;
         let outcome = work(&db);
-        if db.server()?.is_reusable() {
+        if db.postgres()?.is_reusable() {
             let mut idle = self.idle.lock();
             idle.retain(|(_, since)| since.elapsed() < LONGEST_IDLE);
             idle.push((db, Instant::now()));

@@ -10,59 +10,60 @@ use std::sync::Arc;
 use tokio_postgres::binary_copy::BinaryCopyInWriter;
 use tokio_postgres::types::Type;
 
-use super::connection::GATE;
-use super::{Connection, Namespace, Server};
-use crate::store::home::taken;
+use super::connection::TENANT_TABLE;
+use super::{Connection, Database, TenantSchema};
 use crate::store::sqlite::DataFolder;
-use crate::store::{Db, Error, Result, Schema, Statement, Value, words};
+use crate::store::storage::tenant_exists;
+use crate::store::{Db, Definitions, Error, Result, Statement, Value, words};
 
 /// A row may hold a chunk of a blob.
 const ROWS_AT_ONCE: u64 = 100;
 
-impl Namespace {
-    pub fn back_up(&self, schema: &Schema, target: &Path) -> Result<()> {
+impl TenantSchema {
+    pub fn back_up(&self, definitions: &Definitions, target: &Path) -> Result<()> {
         let scratch =
-            tempfile::Builder::new().prefix(".unfinished-backup-").tempdir_in(DataFolder::beside_backup(target)?)?;
+            tempfile::Builder::new().prefix(".unfinished-backup-").tempdir_in(DataFolder::backup_folder(target)?)?;
         let (folder, live) = (DataFolder::new(scratch.path().to_owned()), self.connect()?);
         live.snapshot(|| {
-            let as_it_is = Schema { migrations: &schema.migrations[..live.check_format(schema)?], ..*schema };
-            folder.create(&self.tenant, &as_it_is, |copy| copy.transaction(|| copy_out(live.server()?, copy)))
+            let unmigrated =
+                Definitions { migrations: &definitions.migrations[..live.check_format(definitions)?], ..*definitions };
+            folder.create(&self.tenant, &unmigrated, |copy| copy.transaction(|| copy_out(live.postgres()?, copy)))
         })?;
-        folder.back_up(&self.tenant, schema, target)
+        folder.back_up(&self.tenant, definitions, target)
     }
 }
 
-impl Server {
-    pub fn restore(self: &Arc<Self>, backup: &Path, tenant: Option<&str>, schema: &Schema) -> Result<String> {
+impl Database {
+    pub fn restore(self: &Arc<Self>, backup: &Path, tenant: Option<&str>, definitions: &Definitions) -> Result<String> {
         let scratch = tempfile::tempdir()?;
         let folder = DataFolder::new(scratch.path().to_owned());
-        let tenant = folder.restore(backup, tenant, schema)?;
+        let tenant = folder.restore(backup, tenant, definitions)?;
         if self.has(&tenant)? {
-            return Err(Error::Folder(format!("{}. Give another id with --tenant", taken(&tenant))));
+            return Err(Error::Refused(format!("{}. Give another id with --tenant", tenant_exists(&tenant))));
         }
-        let copy = Db::open(&folder.file(&tenant), schema)?;
-        Namespace::new(self, &tenant).create(schema, |db| copy_in(&copy, db.server()?)).map(|()| tenant)
+        let copy = Db::open(&folder.file(&tenant), definitions)?;
+        TenantSchema::new(self, &tenant).create(definitions, |db| copy_in(&copy, db.postgres()?)).map(|()| tenant)
     }
 }
 
 /// Each table of the tenant's data, with its columns. The rows that a migration put there are deleted from `target`.
-fn emptied_tables(server: &Connection, target: impl Fn(&str) -> Result<()>) -> Result<Vec<Layout>> {
-    let names = server.tables()?.into_iter().filter(|name| format!("\"{name}\"") != GATE);
-    let tables = names.map(|name| Layout::of(server, name)).collect::<Result<Vec<_>>>()?;
+fn emptied_tables(postgres: &Connection, target: impl Fn(&str) -> Result<()>) -> Result<Vec<TableLayout>> {
+    let names = postgres.tables()?.into_iter().filter(|name| format!("\"{name}\"") != TENANT_TABLE);
+    let tables = names.map(|name| TableLayout::of(postgres, name)).collect::<Result<Vec<_>>>()?;
     tables.iter().rev().try_for_each(|table| target(&format!("DELETE FROM \"{}\"", table.name)))?;
     Ok(tables)
 }
 
-struct Layout {
+struct TableLayout {
     name: String,
     /// Quoted, with commas between.
     columns: String,
     types: Vec<Type>,
 }
 
-impl Layout {
-    fn of(server: &Connection, name: String) -> Result<Self> {
-        let described = server.send(server.link.client.prepare(&format!("SELECT * FROM \"{name}\"")))?;
+impl TableLayout {
+    fn of(postgres: &Connection, name: String) -> Result<Self> {
+        let described = postgres.send(postgres.socket.client.prepare(&format!("SELECT * FROM \"{name}\"")))?;
         let (columns, types): (Vec<_>, _) =
             described.columns().iter().map(|column| (format!("\"{}\"", column.name()), column.type_().clone())).unzip();
         Ok(Self { name, columns: columns.join(", "), types })
@@ -77,35 +78,35 @@ impl Layout {
     }
 }
 
-fn copy_out(server: &Connection, copy: &Db) -> Result<()> {
+fn copy_out(postgres: &Connection, copy: &Db) -> Result<()> {
     // A row may come before its parent in the same table.
-    copy.define("PRAGMA defer_foreign_keys = ON")?;
-    for table in emptied_tables(server, |sql| copy.define(sql))? {
+    copy.execute_batch("PRAGMA defer_foreign_keys = ON")?;
+    for table in emptied_tables(postgres, |sql| copy.execute_batch(sql))? {
         let slots = vec!["?"; table.types.len()].join(", ");
         let insertion = format!("INSERT INTO \"{}\" ({}) VALUES ({slots})", table.name, table.columns);
-        server.each_in_batches(&table.selection(), ROWS_AT_ONCE, |row| {
+        postgres.each_in_batches(&table.selection(), ROWS_AT_ONCE, |row| {
             copy.execute(&Statement::raw(&insertion, row.values())).map(|_| ControlFlow::Continue(()))
         })?;
         if table.has_ids() {
-            copy.file()?.raise_last_id(&table.name, server.last_id(&table.name)?)?;
+            copy.sqlite()?.raise_last_id(&table.name, postgres.last_id(&table.name)?)?;
         }
     }
     Ok(())
 }
 
-fn copy_in(copy: &Db, server: &Connection) -> Result<()> {
-    for table in emptied_tables(server, |sql| server.define(sql))? {
-        fill_table(copy, server, &table).map_err(|error| Error::Folder(format!("in {}: {error}", table.name)))?;
+fn copy_in(copy: &Db, postgres: &Connection) -> Result<()> {
+    for table in emptied_tables(postgres, |sql| postgres.execute_batch(sql))? {
+        fill_table(copy, postgres, &table).map_err(|error| Error::Refused(format!("in {}: {error}", table.name)))?;
     }
-    server.refresh_statistics()
+    postgres.refresh_statistics()
 }
 
-fn fill_table(copy: &Db, server: &Connection, table: &Layout) -> Result<()> {
+fn fill_table(copy: &Db, postgres: &Connection, table: &TableLayout) -> Result<()> {
     let rows = if table.name == words::INDEX { words::read_back(copy)? } else { table.selection() };
     // References are checked when the whole table is in.
     let command = format!("COPY \"{}\" ({}) FROM STDIN BINARY", table.name, table.columns);
     let mut writer =
-        Box::pin(BinaryCopyInWriter::new(server.send(server.link.client.copy_in(&command))?, &table.types));
+        Box::pin(BinaryCopyInWriter::new(postgres.send(postgres.socket.client.copy_in(&command))?, &table.types));
     let mut last_id = copy.last_id(&table.name)?;
     copy.each(&rows, |row| {
         let mut values = row.values();
@@ -113,11 +114,11 @@ fn fill_table(copy: &Db, server: &Connection, table: &Layout) -> Result<()> {
             values[index] = if values[index].is_null() { Value::Null } else { Value::Bytes(row.bytes(index).to_vec()) };
         }
         last_id = last_id.max(row.cell(0).integer().unwrap_or(0));
-        server.send(writer.as_mut().write_raw(&values)).map(|()| ControlFlow::Continue(()))
+        postgres.send(writer.as_mut().write_raw(&values)).map(|()| ControlFlow::Continue(()))
     })?;
-    server.send(writer.as_mut().finish())?;
+    postgres.send(writer.as_mut().finish())?;
     if table.has_ids() {
-        server.note_id(&table.name, last_id);
+        postgres.reserve_id(&table.name, last_id);
     }
     Ok(())
 }

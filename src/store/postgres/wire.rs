@@ -12,12 +12,12 @@ use crate::store::{Statement, Value};
 type Failure = Box<dyn std::error::Error + Sync + Send>;
 
 /// A statement with numbered placeholders.
-pub(super) struct Numbered<'a> {
+pub(super) struct NumberedStatement<'a> {
     pub sql: String,
     pub values: Vec<&'a Value>,
 }
 
-impl<'a> Numbered<'a> {
+impl<'a> NumberedStatement<'a> {
     /// A grouped expression must be selected with the very same placeholders, so there equal values share one.
     pub fn new(statement: &'a Statement) -> Self {
         let (text, mut given) = (statement.sql(), statement.parameters().iter());

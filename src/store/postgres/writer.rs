@@ -1,4 +1,4 @@
-//! Requests' writes, which run side by side. One that PostgreSQL finds to have raced another is run again.
+//! Requests' writes, which run concurrently and are retried after a serialization failure.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -8,8 +8,8 @@ use tokio::sync::Semaphore;
 use super::Pool;
 use crate::store::{Capacity, Db, Error, Result};
 
-/// After this many, a write takes the tenant to itself, so that it cannot lose for ever.
-const SHARED_TRIES: u32 = 6;
+/// After this many, the write retries under an exclusive lock on the tenant, so that it cannot starve.
+const SERIALIZABLE_TRIES: u32 = 6;
 const FIRST_PAUSE: Duration = Duration::from_micros(500);
 /// A server that froze must not keep its locks.
 const LIMIT_IDLING: &str = "SET LOCAL idle_in_transaction_session_timeout = '60s'";
@@ -36,16 +36,18 @@ impl Writer {
         let permit = running.acquire_owned().await.map_err(|_| Error::Overloaded)?;
         let task = tokio::task::spawn_blocking(move || {
             let _permit = permit;
-            pool.lend(|db| {
-                let mut has_doubted = false;
-                for tries in 0..SHARED_TRIES {
+            pool.with_connection(|db| {
+                let mut has_retried_duplicate = false;
+                for tries in 0..SERIALIZABLE_TRIES {
                     match attempt(db, &work, false) {
                         Err(Error::Contended) => {
                             std::thread::sleep(FIRST_PAUSE.mul_f32(fastrand::f32()) * (2 << tries))
                         }
                         // The key may be a generated id that a client has just given to another row, or
                         // belong to a row that is too new for this snapshot. A second try settles both.
-                        Ok(Err(_)) if db.server()?.has_met_duplicate.get() && !has_doubted => has_doubted = true,
+                        Ok(Err(_)) if db.postgres()?.has_met_duplicate.get() && !has_retried_duplicate => {
+                            has_retried_duplicate = true
+                        }
                         outcome => return outcome,
                     }
                 }
@@ -57,13 +59,13 @@ impl Writer {
 }
 
 /// The inner result is the work's own, whether it was committed or refused.
-fn attempt<T, E>(db: &Db, work: impl Fn(&Db) -> Result<T, E>, alone: bool) -> Result<Result<T, E>> {
-    let connection = db.server()?;
-    if alone { connection.begin_writing() } else { connection.begin_sharing() }?;
+fn attempt<T, E>(db: &Db, work: impl Fn(&Db) -> Result<T, E>, exclusive: bool) -> Result<Result<T, E>> {
+    let connection = db.postgres()?;
+    if exclusive { connection.begin_writing() } else { connection.begin_serializable() }?;
     connection.command(LIMIT_IDLING)?;
     let outcome = work(db);
-    db.watch.lock().deadline = None;
-    // The work may have made something else of the error.
+    db.watchdog.lock().deadline = None;
+    // The work may have caught the error, or turned it into another.
     let ending = match connection.check_transaction() {
         Err(Error::Contended) => Err(Error::Contended),
         _ if outcome.is_ok() => connection.commit(),

@@ -1,4 +1,4 @@
-//! A tenant as one SQLite file that stands alone, and the way back.
+//! Backup and restore. A backup is one self-contained SQLite file.
 
 use std::fs::{self, File};
 use std::io::{ErrorKind, Read, Seek};
@@ -9,67 +9,67 @@ use sea_query::{Asterisk, Expr, ExprTrait, Order, Query, SqliteQueryBuilder, Tab
 use sha2::{Digest, Sha256};
 
 use super::DataFolder;
-use super::damage::has_log;
+use super::damage::has_wal;
 use super::folder::sync_folder;
 use crate::store::schema::{Columns, required_text};
-use crate::store::{Db, Error, Result, Row, Schema, Statement, Template};
+use crate::store::{Db, Definitions, Error, Result, Row, Statement, Template};
 
-/// The one table that a backup has and a tenant lacks.
+/// A table that only backups have, with the tenant's id and a digest of its rows.
 const LABEL: &str = "Backup";
 const MAGIC: &[u8; 16] = b"SQLite format 3\0";
 
 impl DataFolder {
     /// Copies one snapshot of a tenant, in whatever format it has. `target` appears only when it is whole.
-    pub fn back_up(&self, tenant: &str, schema: &Schema, target: &Path) -> Result<()> {
-        let source = self.find(tenant).ok_or_else(|| Error::Folder(format!("there is no tenant '{tenant}'")))?;
-        let folder = Self::beside_backup(target)?;
+    pub fn back_up(&self, tenant: &str, definitions: &Definitions, target: &Path) -> Result<()> {
+        let source = self.find(tenant).ok_or_else(|| Error::Refused(format!("there is no tenant '{tenant}'")))?;
+        let folder = Self::backup_folder(target)?;
         if folder == self.path().canonicalize()? {
-            return Err(Error::Folder("it is in the data folder, where it could be served as a tenant".into()));
+            return Err(Error::Refused("it is in the data folder, where it could be served as a tenant".into()));
         }
-        let draft = tempfile::Builder::new().prefix(".unfinished-backup-").tempfile_in(&folder).map_err(plain)?;
-        let name = draft.path().to_str().ok_or_else(|| Error::Folder("the path is not UTF-8".into()))?;
-        let live = Db::open_as_it_is(&source, schema)?;
-        live.file()?.raw.execute("VACUUM INTO ?1", [name])?;
+        let draft = tempfile::Builder::new().prefix(".unfinished-backup-").tempfile_in(&folder).map_err(path_error)?;
+        let name = draft.path().to_str().ok_or_else(|| Error::Refused("the path is not UTF-8".into()))?;
+        let live = Db::open_unmigrated(&source, definitions)?;
+        live.sqlite()?.raw.execute("VACUUM INTO ?1", [name])?;
         drop(live);
 
-        let copy = Db::connect(draft.path(), schema)?;
+        let copy = Db::connect(draft.path(), definitions)?;
         copy.check_integrity()?;
-        copy.put_label(tenant)?;
+        copy.write_label(tenant)?;
         drop(copy);
         draft.as_file().sync_all()?;
         draft.persist_noclobber(target).map_err(|failure| match failure.error.kind() {
-            ErrorKind::AlreadyExists => in_the_way(),
-            _ => plain(failure.error),
+            ErrorKind::AlreadyExists => target_exists(),
+            _ => path_error(failure.error),
         })?;
         sync_folder(&folder)
     }
 
     /// The folder that a backup is to appear in, if nothing is in its way.
-    pub fn beside_backup(target: &Path) -> Result<PathBuf> {
+    pub fn backup_folder(target: &Path) -> Result<PathBuf> {
         if target.symlink_metadata().is_ok() {
-            return Err(in_the_way());
+            return Err(target_exists());
         }
-        std::path::absolute(target).and_then(|target| target.with_file_name("").canonicalize()).map_err(plain)
+        std::path::absolute(target).and_then(|target| target.with_file_name("").canonicalize()).map_err(path_error)
     }
 
     /// Makes a new tenant from a backup, which is only read. Returns its id: `tenant`, or else the backup's own.
-    pub fn restore(&self, backup: &Path, tenant: Option<&str>, schema: &Schema) -> Result<String> {
+    pub fn restore(&self, backup: &Path, tenant: Option<&str>, definitions: &Definitions) -> Result<String> {
         tenant.map_or(Ok(()), |tenant| self.check_restorable(tenant))?;
         let mut source = open_database(backup)?;
         let mut draft = self.draft()?;
         std::io::copy(&mut source, draft.as_file_mut())?;
 
-        let copy = Db::connect(draft.path(), schema).map_err(as_damage)?;
-        if copy.check_format(schema).map_err(as_damage)? == 0 {
-            return Err(not_ours());
+        let copy = Db::connect(draft.path(), definitions).map_err(as_damage)?;
+        if copy.check_format(definitions).map_err(as_damage)? == 0 {
+            return Err(not_a_scorebook_database());
         }
         copy.check_integrity()?;
         let own = copy.take_label()?;
         drop(copy);
-        let nameless = || Error::Folder("the file names no tenant, so give an id with --tenant".into());
+        let nameless = || Error::Refused("the file names no tenant, so give an id with --tenant".into());
         let tenant = tenant.map(str::to_owned).or(own).ok_or_else(nameless)?;
         self.check_restorable(&tenant)?;
-        Db::open(draft.path(), schema)?.file()?.empty_log()?;
+        Db::open(draft.path(), definitions)?.sqlite()?.truncate_wal()?;
         self.install(draft, &tenant).map(|()| tenant)
     }
 
@@ -78,7 +78,7 @@ impl DataFolder {
         if self.find(tenant).is_none() {
             return self.check_vacant(tenant);
         }
-        Err(Error::Folder(format!(
+        Err(Error::Refused(format!(
             "tenant '{tenant}' exists already. Give another id with --tenant, or stop the server and move \
              {tenant}.{{db,db-wal,db-shm}} out of the data folder"
         )))
@@ -86,15 +86,15 @@ impl DataFolder {
 }
 
 fn open_database(path: &Path) -> Result<File> {
-    if !fs::metadata(path).map_err(plain)?.is_file() {
-        return Err(Error::Folder("it is not a file".into()));
+    if !fs::metadata(path).map_err(path_error)?.is_file() {
+        return Err(Error::Refused("it is not a file".into()));
     }
-    if has_log(path) {
-        return Err(Error::Folder("its latest writes are in the -wal file beside it; copy it with `backup`".into()));
+    if has_wal(path) {
+        return Err(Error::Refused("its latest writes are in the -wal file beside it; copy it with `backup`".into()));
     }
-    let (mut file, mut start) = (File::open(path).map_err(plain)?, [0; MAGIC.len()]);
+    let (mut file, mut start) = (File::open(path).map_err(path_error)?, [0; MAGIC.len()]);
     if file.read_exact(&mut start).is_err() || start != *MAGIC {
-        return Err(not_ours());
+        return Err(not_a_scorebook_database());
     }
     file.rewind()?;
     Ok(file)
@@ -102,14 +102,14 @@ fn open_database(path: &Path) -> Result<File> {
 
 impl Db {
     fn check_integrity(&self) -> Result<()> {
-        let verdict = self.file()?.raw.query_row("PRAGMA integrity_check(1)", [], |row| row.get::<_, String>(0));
+        let verdict = self.sqlite()?.raw.query_row("PRAGMA integrity_check(1)", [], |row| row.get::<_, String>(0));
         match verdict.map_err(|error| as_damage(error.into()))?.as_str() {
             "ok" => Ok(()),
             fault => Err(damaged(fault.lines().last().unwrap_or_default())),
         }
     }
 
-    fn put_label(&self, tenant: &str) -> Result<()> {
+    fn write_label(&self, tenant: &str) -> Result<()> {
         self.drop_label()?;
         let label = [tenant.into(), self.digest()?.into()];
         self.create_table(Table::create().table(LABEL).with(required_text, &["Tenant", "Digest"]))?;
@@ -118,7 +118,7 @@ impl Db {
 
     /// Checks the rows against the label, and returns its tenant. A tenant's own file has no label.
     fn take_label(&self) -> Result<Option<String>> {
-        if !self.file()?.raw.table_exists(None::<&str>, LABEL)? {
+        if !self.sqlite()?.raw.table_exists(None::<&str>, LABEL)? {
             return Ok(None);
         }
         let label = Statement::new(Query::select().columns(["Tenant", "Digest"]).from(LABEL));
@@ -132,7 +132,7 @@ impl Db {
     }
 
     fn drop_label(&self) -> Result<()> {
-        Ok(self.file()?.raw.execute_batch(&Table::drop().table(LABEL).if_exists().to_string(SqliteQueryBuilder))?)
+        Ok(self.sqlite()?.raw.execute_batch(&Table::drop().table(LABEL).if_exists().to_string(SqliteQueryBuilder))?)
     }
 
     /// Of every table's definition and rows. SQLite's own check does not notice a changed mark or text.
@@ -149,7 +149,7 @@ impl Db {
             hasher.update(definition);
             // Rows are summed, since another version of SQLite may scan them in another order.
             let select = Query::select().column(Asterisk).from(name).to_string(SqliteQueryBuilder);
-            let mut statement = self.file()?.raw.prepare(&select)?;
+            let mut statement = self.sqlite()?.raw.prepare(&select)?;
             let (width, mut sum) = (statement.column_count(), 0_u128);
             let mut rows = statement.raw_query();
             while let Some(row) = rows.next()? {
@@ -176,16 +176,16 @@ fn row_digest(row: &rusqlite::Row, width: usize) -> Result<u128> {
     Ok(hasher.finalize().iter().take(16).fold(0, |sum, byte| sum << 8 | u128::from(*byte)))
 }
 
-fn in_the_way() -> Error {
-    Error::Folder("it exists already, and a backup overwrites nothing".into())
+fn target_exists() -> Error {
+    Error::Refused("it exists already, and a backup overwrites nothing".into())
 }
 
-fn not_ours() -> Error {
-    Error::Folder("the file is not a Scorebook database".into())
+fn not_a_scorebook_database() -> Error {
+    Error::Refused("the file is not a Scorebook database".into())
 }
 
 fn damaged(how: &str) -> Error {
-    Error::Folder(format!("the file is damaged: {how}"))
+    Error::Refused(format!("the file is damaged: {how}"))
 }
 
 /// The advice that goes with a damaged tenant is to restore it, which does not suit a damaged backup.
@@ -197,9 +197,9 @@ fn as_damage(error: Error) -> Error {
     }
 }
 
-/// For a fault of the path that was given, which is none of the database's.
-fn plain(error: std::io::Error) -> Error {
-    Error::Folder(error.to_string())
+/// Reports a bad path without blaming the database.
+fn path_error(error: std::io::Error) -> Error {
+    Error::Refused(error.to_string())
 }
 
 #[test]
@@ -210,8 +210,8 @@ fn an_older_format_is_backed_up_as_it_is_and_migrated_only_in_the_restored_copy(
     fn second(db: &Db) -> Result<()> {
         db.create_table(Table::create().table("Second").with(required_text, &["Name"]))
     }
-    let old = Schema { migrations: &[first], routines: &[], postgres_routines: String::new };
-    let new = Schema { migrations: &[first, second], routines: &[], postgres_routines: String::new };
+    let old = Definitions { migrations: &[first], routines: &[], postgres_routines: String::new };
+    let new = Definitions { migrations: &[first, second], routines: &[], postgres_routines: String::new };
     let place = tempfile::tempdir().unwrap();
     let (folder, backup) = (DataFolder::new(place.path().join("data")), place.path().join("copy.db"));
     folder.create::<_, Error>("old", &old, |_| Ok(())).unwrap();

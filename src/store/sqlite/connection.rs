@@ -13,11 +13,11 @@ use rusqlite::functions::FunctionFlags;
 use rusqlite::limits::Limit;
 
 use super::damage;
-use super::error::ROUTINE_MARK;
+use super::error::ROUTINE_PREFIX;
 use crate::store::connection::{Cells, Driver, LOCK_WAIT};
 use crate::store::statement::{CACHED_STATEMENTS, LONGEST_CACHED_SQL};
-use crate::store::watch::{STEPS_PER_TICK, Watch};
-use crate::store::{Cell, Db, Error, Result, Routine, Row, Schema, Statement};
+use crate::store::watchdog::{STEPS_PER_TICK, Watchdog};
+use crate::store::{Cell, Db, Definitions, Error, Result, Routine, Row, Statement};
 
 /// Stops a query from building one enormous text.
 const LONGEST_VALUE: i32 = 64 << 20;
@@ -31,54 +31,58 @@ pub struct Connection {
 
 impl Db {
     /// Opens an existing file for writing, and brings its format up to date.
-    pub fn open(path: &Path, schema: &Schema) -> Result<Self> {
-        let db = Self::make_writable(Self::open_as_it_is(path, schema)?, schema)?;
-        db.file()?.raw.set_db_config(DbConfig::SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, false)?;
+    pub fn open(path: &Path, definitions: &Definitions) -> Result<Self> {
+        let db = Self::make_writable(Self::open_unmigrated(path, definitions)?, definitions)?;
+        db.sqlite()?.raw.set_db_config(DbConfig::SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, false)?;
         Ok(db)
     }
 
-    pub(in crate::store) fn open_as_it_is(path: &Path, schema: &Schema) -> Result<Self> {
+    pub(in crate::store) fn open_unmigrated(path: &Path, definitions: &Definitions) -> Result<Self> {
         damage::check_length(path)?;
-        let db = Self::connect(path, schema)?;
+        let db = Self::connect(path, definitions)?;
         // Closing would otherwise copy the log into a file that we have refused.
-        db.file()?.raw.set_db_config(DbConfig::SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, damage::has_log(path))?;
-        if db.check_format(schema)? == 0 {
+        db.sqlite()?.raw.set_db_config(DbConfig::SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, damage::has_wal(path))?;
+        if db.check_format(definitions)? == 0 {
             return Err(Error::Damaged("it holds no tables"));
         }
         Ok(db)
     }
 
     /// Makes a database of an empty file.
-    pub fn create(path: &Path, schema: &Schema) -> Result<Self> {
-        Self::make_writable(Self::connect(path, schema)?, schema)
+    pub fn create(path: &Path, definitions: &Definitions) -> Result<Self> {
+        Self::make_writable(Self::connect(path, definitions)?, definitions)
     }
 
-    fn make_writable(db: Self, schema: &Schema) -> Result<Self> {
-        db.file()?.raw.execute_batch(
+    fn make_writable(db: Self, definitions: &Definitions) -> Result<Self> {
+        db.sqlite()?.raw.execute_batch(
             "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON;
              PRAGMA cache_size = -24000; PRAGMA journal_size_limit = 67108864; PRAGMA wal_autocheckpoint = 5000;",
         )?;
-        db.migrate(schema)?;
+        db.migrate(definitions)?;
         Ok(db)
     }
 
-    pub(in crate::store) fn open_reader(path: &Path, schema: &Schema, is_damaged: &Arc<AtomicBool>) -> Result<Self> {
-        let db = Self::connect_sharing(path, schema, Arc::clone(is_damaged))?;
+    pub(in crate::store) fn open_reader(
+        path: &Path,
+        definitions: &Definitions,
+        is_damaged: &Arc<AtomicBool>,
+    ) -> Result<Self> {
+        let db = Self::connect_sharing(path, definitions, Arc::clone(is_damaged))?;
         // Mapped pages are the operating system's cache, shared by every reader.
-        db.file()?.raw.execute_batch("PRAGMA query_only = ON; PRAGMA mmap_size = 2147418112;")?;
+        db.sqlite()?.raw.execute_batch("PRAGMA query_only = ON; PRAGMA mmap_size = 2147418112;")?;
         Ok(db)
     }
 
-    pub(in crate::store) fn connect(path: &Path, schema: &Schema) -> Result<Self> {
-        Self::connect_sharing(path, schema, Arc::default())
+    pub(in crate::store) fn connect(path: &Path, definitions: &Definitions) -> Result<Self> {
+        Self::connect_sharing(path, definitions, Arc::default())
     }
 
-    fn connect_sharing(path: &Path, schema: &Schema, is_damaged: Arc<AtomicBool>) -> Result<Self> {
-        let watch = Arc::default();
-        Ok(Self::new(Driver::Sqlite(Connection::open(path, schema, is_damaged, Arc::clone(&watch))?), watch))
+    fn connect_sharing(path: &Path, definitions: &Definitions, is_damaged: Arc<AtomicBool>) -> Result<Self> {
+        let watchdog = Arc::default();
+        Ok(Self::new(Driver::Sqlite(Connection::open(path, definitions, is_damaged, Arc::clone(&watchdog))?), watchdog))
     }
 
-    pub(in crate::store) fn file(&self) -> Result<&Connection> {
+    pub(in crate::store) fn sqlite(&self) -> Result<&Connection> {
         match &self.driver {
             Driver::Sqlite(connection) => Ok(connection),
             Driver::Postgres(_) => Err(Error::Failed("the tenant is not a file".into())),
@@ -87,11 +91,16 @@ impl Db {
 }
 
 impl Connection {
-    fn open(path: &Path, schema: &Schema, is_damaged: Arc<AtomicBool>, watch: Arc<Mutex<Watch>>) -> Result<Self> {
+    fn open(
+        path: &Path,
+        definitions: &Definitions,
+        is_damaged: Arc<AtomicBool>,
+        watchdog: Arc<Mutex<Watchdog>>,
+    ) -> Result<Self> {
         let flags = OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_NO_MUTEX;
         let mut db =
             Self { raw: rusqlite::Connection::open_with_flags(path, flags)?, is_damaged, is_writing: false.into() };
-        db.raw.progress_handler(STEPS_PER_TICK, Some(move || watch.lock().should_interrupt()))?;
+        db.raw.progress_handler(STEPS_PER_TICK, Some(move || watchdog.lock().should_interrupt()))?;
         db.raw.busy_timeout(LOCK_WAIT)?;
         db.raw.set_prepared_statement_cache_capacity(CACHED_STATEMENTS);
         db.raw.set_limit(Limit::SQLITE_LIMIT_LENGTH, LONGEST_VALUE)?;
@@ -101,7 +110,7 @@ impl Connection {
         db.raw.set_db_config(DbConfig::SQLITE_DBCONFIG_DQS_DML, false)?;
         // Every join has an index of ours, and SQLite's own can be built on the least telling columns.
         db.raw.pragma_update(None, "automatic_index", false)?;
-        schema.routines.iter().try_for_each(|routine| db.register(routine))?;
+        definitions.routines.iter().try_for_each(|routine| db.register(routine))?;
         Ok(db)
     }
 
@@ -115,7 +124,7 @@ impl Connection {
                 *argument = Cell::from_sqlite(call.get_raw(index));
             }
             (routine.run)(arguments)
-                .map_err(|reason| rusqlite::Error::UserFunctionError(format!("{ROUTINE_MARK}{reason}").into()))
+                .map_err(|reason| rusqlite::Error::UserFunctionError(format!("{ROUTINE_PREFIX}{reason}").into()))
         })?)
     }
 
@@ -196,8 +205,8 @@ impl Connection {
         Ok(lines)
     }
 
-    pub fn wait_for_lock(&self, patience: Duration) -> Result<()> {
-        Ok(self.raw.busy_timeout(patience)?)
+    pub fn wait_for_lock(&self, timeout: Duration) -> Result<()> {
+        Ok(self.raw.busy_timeout(timeout)?)
     }
 
     pub fn begin_reading(&self) -> Result<()> {
@@ -205,7 +214,7 @@ impl Connection {
     }
 
     pub fn begin_writing(&self) -> Result<()> {
-        self.check_sound()?;
+        self.check_undamaged()?;
         self.command("BEGIN IMMEDIATE").map(|()| self.is_writing.set(true))
     }
 

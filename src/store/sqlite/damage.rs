@@ -1,4 +1,4 @@
-//! Keeping a damaged file, or a full disk, from costing more than it must.
+//! Detecting a damaged file, and recovering from a full disk.
 
 use std::fs;
 use std::path::Path;
@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use super::Connection;
 use super::error::BAD_PAGES;
-use super::folder::log_of;
+use super::folder::wal_path;
 use crate::store::connection::LOCK_WAIT;
 use crate::store::{Error, Result};
 
@@ -17,8 +17,8 @@ const SMALLEST_PAGE: u64 = 512;
 const MEASURING_INTERVAL: Duration = Duration::from_millis(1);
 
 /// Whether writes are waiting in the file's write-ahead log.
-pub(super) fn has_log(path: &Path) -> bool {
-    fs::metadata(log_of(path)).is_ok_and(|log| log.len() > 0)
+pub(super) fn has_wal(path: &Path) -> bool {
+    fs::metadata(wal_path(path)).is_ok_and(|log| log.len() > 0)
 }
 
 /// SQLite would take an empty file for a new one, and fill a last page that is cut short with zeros.
@@ -27,22 +27,22 @@ pub(super) fn has_log(path: &Path) -> bool {
 pub(super) fn check_length(path: &Path) -> Result<u64> {
     match fs::metadata(path)?.len() {
         0 => Err(Error::Damaged("it is empty")),
-        // A full disk can stop a page on its way out of the log, which then still has it.
-        length if length < SMALLEST_PAGE || (length % SMALLEST_PAGE != 0 && !has_log(path)) => {
+        // A full disk can cut a checkpoint short in mid-page. The log then still has that page.
+        length if length < SMALLEST_PAGE || (length % SMALLEST_PAGE != 0 && !has_wal(path)) => {
             Err(Error::Damaged("it is cut short"))
         }
         length => Ok(length),
     }
 }
 
-/// How long a reader has seen its file to be. Readers map the file, and touching a mapped page that has been
+/// A file's length when a reader last measured it. Readers map the file, and touching a mapped page that has been
 /// cut off kills the program, with every tenant in it.
-pub(super) struct Extent {
+pub(super) struct FileLength {
     length: u64,
     measured: Instant,
 }
 
-impl Extent {
+impl FileLength {
     pub fn of(path: &Path) -> Result<Self> {
         Ok(Self { length: check_length(path)?, measured: Instant::now() })
     }
@@ -68,12 +68,12 @@ impl Connection {
     }
 
     /// A write could spread the damage, and would be lost with the file.
-    pub(super) fn check_sound(&self) -> Result<()> {
+    pub(super) fn check_undamaged(&self) -> Result<()> {
         if self.is_damaged.load(Ordering::Relaxed) { Err(Error::Damaged(BAD_PAGES)) } else { Ok(()) }
     }
 
     /// Gives back the room that a failed write took in the log, unless a reader is in the way.
-    pub(super) fn shrink_log(&self) -> Result<()> {
+    pub(super) fn try_truncate_wal(&self) -> Result<()> {
         self.wait_for_lock(Duration::ZERO)?;
         let outcome = self.raw.query_row("PRAGMA wal_checkpoint(TRUNCATE)", [], |_| Ok(()));
         self.wait_for_lock(LOCK_WAIT)?;

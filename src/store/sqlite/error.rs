@@ -5,7 +5,7 @@ use rusqlite::{ErrorCode, ffi};
 use crate::store::Error;
 
 /// Marks a routine's message on its way through SQLite, which keeps only text.
-pub(super) const ROUTINE_MARK: &str = "routine: ";
+pub(super) const ROUTINE_PREFIX: &str = "routine: ";
 
 pub(super) const BAD_PAGES: &str = "some of its pages are missing or overwritten";
 
@@ -26,7 +26,7 @@ impl From<rusqlite::Error> for Error {
             rusqlite::Error::SqlInputError { error, msg, .. } => (error, msg.as_str()),
             _ => return Self::Failed(error.to_string()),
         };
-        if let Some(reason) = message.strip_prefix(ROUTINE_MARK) {
+        if let Some(reason) = message.strip_prefix(ROUTINE_PREFIX) {
             return Self::Evaluation(reason.to_owned());
         }
         match (failure.code, failure.extended_code.get()) {

@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
 
-use crate::store::home::{check_id, is_tenant_id, taken};
-use crate::store::{Db, Error, Result, Schema};
+use crate::store::storage::{check_id, is_tenant_id, tenant_exists};
+use crate::store::{Db, Definitions, Error, Result};
 
 const EXTENSION: &str = "db";
 
@@ -47,15 +47,15 @@ impl DataFolder {
     pub fn create<T, E: From<Error>>(
         &self,
         tenant: &str,
-        schema: &Schema,
+        definitions: &Definitions,
         fill: impl FnOnce(&Db) -> Result<T, E>,
     ) -> Result<T, E> {
         self.check_vacant(tenant)?;
         let draft = self.draft()?;
-        let db = Db::create(draft.path(), schema)?;
+        let db = Db::create(draft.path(), definitions)?;
         let filled = fill(&db)?;
         // Closing would do this too, but would keep quiet about a full disk.
-        db.file()?.empty_log()?;
+        db.sqlite()?.truncate_wal()?;
         drop(db);
         self.install(draft, tenant)?;
         Ok(filled)
@@ -64,11 +64,11 @@ impl DataFolder {
     /// Fails unless a new tenant can have this id.
     pub(super) fn check_vacant(&self, tenant: &str) -> Result<()> {
         check_id(tenant)?;
-        let log = log_of(&self.file(tenant));
-        Err(Error::Folder(if self.find(tenant).is_some() {
-            return Err(taken(tenant));
+        let log = wal_path(&self.file(tenant));
+        Err(Error::Refused(if self.find(tenant).is_some() {
+            return Err(tenant_exists(tenant));
         } else if log.exists() {
-            // SQLite would play it into the new file.
+            // SQLite would replay it into the new file.
             format!("{} is left from an earlier tenant; stop any server, and move it away too", log.display())
         } else {
             return Ok(());
@@ -83,7 +83,7 @@ impl DataFolder {
     pub(super) fn install(&self, draft: NamedTempFile, tenant: &str) -> Result<()> {
         draft.as_file().sync_all()?;
         draft.persist_noclobber(self.file(tenant)).map_err(|failure| match failure.error.kind() {
-            ErrorKind::AlreadyExists => taken(tenant),
+            ErrorKind::AlreadyExists => tenant_exists(tenant),
             _ => self.unusable(&failure.error),
         })?;
         sync_folder(&self.0)
@@ -94,7 +94,7 @@ impl DataFolder {
     }
 
     fn unusable(&self, error: &std::io::Error) -> Error {
-        Error::Folder(format!("cannot use the data folder {}: {error}", self.0.display()))
+        Error::Refused(format!("cannot use the data folder {}: {error}", self.0.display()))
     }
 }
 
@@ -103,8 +103,8 @@ pub fn sync_folder(folder: &Path) -> Result<()> {
     if cfg!(unix) { Ok(fs::File::open(folder)?.sync_all()?) } else { Ok(()) }
 }
 
-/// Where SQLite keeps a file's latest writes.
-pub(super) fn log_of(file: &Path) -> PathBuf {
+/// The path of a file's write-ahead log.
+pub(super) fn wal_path(file: &Path) -> PathBuf {
     let mut name = file.as_os_str().to_owned();
     name.push("-wal");
     name.into()

@@ -6,37 +6,37 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use parking_lot::Mutex;
 
-use super::damage::Extent;
-use crate::store::{Db, Error, Result, Schema};
+use super::damage::FileLength;
+use crate::store::{Db, Definitions, Error, Result};
 
 pub struct Pool {
     path: PathBuf,
-    schema: &'static Schema,
-    idle: Mutex<Vec<(Db, Extent)>>,
+    definitions: &'static Definitions,
+    idle: Mutex<Vec<(Db, FileLength)>>,
     is_damaged: Arc<AtomicBool>,
 }
 
 impl Pool {
     /// `writer` stops writing if a reader finds damage.
-    pub fn new(path: &Path, schema: &'static Schema, writer: &Db) -> Result<Self> {
-        let is_damaged = Arc::clone(&writer.file()?.is_damaged);
-        Ok(Self { path: path.to_owned(), schema, idle: Mutex::default(), is_damaged })
+    pub fn new(path: &Path, definitions: &'static Definitions, writer: &Db) -> Result<Self> {
+        let is_damaged = Arc::clone(&writer.sqlite()?.is_damaged);
+        Ok(Self { path: path.to_owned(), definitions, idle: Mutex::default(), is_damaged })
     }
 
-    fn open(&self) -> Result<(Db, Extent)> {
-        let opened = Extent::of(&self.path)
-            .and_then(|extent| Ok((Db::open_reader(&self.path, self.schema, &self.is_damaged)?, extent)));
+    fn open(&self) -> Result<(Db, FileLength)> {
+        let opened = FileLength::of(&self.path)
+            .and_then(|length| Ok((Db::open_reader(&self.path, self.definitions, &self.is_damaged)?, length)));
         self.is_damaged.fetch_or(matches!(opened, Err(Error::Damaged(_))), Ordering::Relaxed);
         opened
     }
 
-    pub fn lend<T>(&self, work: impl FnOnce(&Db) -> Result<T>) -> Result<T> {
+    pub fn with_connection<T>(&self, work: impl FnOnce(&Db) -> Result<T>) -> Result<T> {
         let mut idle = self.idle.lock().pop();
-        idle.take_if(|(_, extent)| extent.has_shrunk(&self.path));
-        let (db, extent) = idle.map_or_else(|| self.open(), Ok)?;
+        idle.take_if(|(_, length)| length.has_shrunk(&self.path));
+        let (db, length) = idle.map_or_else(|| self.open(), Ok)?;
         let outcome = work(&db);
-        if !db.file()?.in_transaction() {
-            self.idle.lock().push((db, extent));
+        if !db.sqlite()?.in_transaction() {
+            self.idle.lock().push((db, length));
         }
         outcome
     }

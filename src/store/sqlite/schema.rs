@@ -24,16 +24,16 @@ impl Connection {
         Ok(self.raw.pragma_update(None, "user_version", format as i64)?)
     }
 
-    pub fn define(&self, sql: &str) -> Result<()> {
+    pub fn execute_batch(&self, sql: &str) -> Result<()> {
         Ok(self.raw.execute_batch(sql)?)
     }
 
     pub fn create_table(&self, table: &TableCreateStatement) -> Result<()> {
-        self.define(&table.to_string(SqliteQueryBuilder))
+        self.execute_batch(&table.to_string(SqliteQueryBuilder))
     }
 
     pub fn create_index(&self, index: &IndexCreateStatement) -> Result<()> {
-        self.define(&index.to_string(SqliteQueryBuilder))
+        self.execute_batch(&index.to_string(SqliteQueryBuilder))
     }
 
     pub fn last_id(&self, table: &str) -> Result<i64> {

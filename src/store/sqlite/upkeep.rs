@@ -23,11 +23,11 @@ impl Connection {
             return Ok(());
         }
         // Other connections read the statistics again only when the schema changes.
-        self.define_at_once(&format!("{}; CREATE VIEW analysed AS SELECT 1; DROP VIEW analysed", due.join(";")))
+        self.execute_in_transaction(&format!("{}; CREATE VIEW analysed AS SELECT 1; DROP VIEW analysed", due.join(";")))
     }
 
-    fn define_at_once(&self, sql: &str) -> Result<()> {
-        let outcome = self.begin_writing().and_then(|()| self.define(sql)).and_then(|()| self.commit());
+    fn execute_in_transaction(&self, sql: &str) -> Result<()> {
+        let outcome = self.begin_writing().and_then(|()| self.execute_batch(sql)).and_then(|()| self.commit());
         self.end_transaction();
         outcome
     }
@@ -42,26 +42,26 @@ impl Connection {
         let texts = |row: Row| [0, 1].map(|index| row.cell(index).text().unwrap_or_default().to_owned());
         let indexes = self.all(&Statement::new(&query), texts)?;
         for [name, _] in &indexes {
-            self.define(&Index::drop().name(name).to_string(SqliteQueryBuilder))?;
+            self.execute_batch(&Index::drop().name(name).to_string(SqliteQueryBuilder))?;
         }
         let loaded = load()?;
         // A second thread sorts while this one reads.
-        self.define("PRAGMA threads = 1")?;
-        indexes.iter().try_for_each(|[_, definition]| self.define(definition))?;
+        self.execute_batch("PRAGMA threads = 1")?;
+        indexes.iter().try_for_each(|[_, definition]| self.execute_batch(definition))?;
         Ok(loaded)
     }
 
     /// Rewrites the whole file. `secure_delete` would miss the copies that earlier edits and page splits left.
     pub fn scrub(&self) -> Result<()> {
-        // Until its parts are merged, the word index keeps a forgotten blob's words. And the planner's
+        // Until its parts are merged, the full-text index keeps a deleted blob's words. And the planner's
         // statistics hold samples of indexed values, such as names.
-        self.define_at_once(&format!("INSERT INTO {0} ({0}) VALUES ('optimize'); ANALYZE", words::INDEX))?;
-        self.define("VACUUM")?;
-        self.empty_log()
+        self.execute_in_transaction(&format!("INSERT INTO {0} ({0}) VALUES ('optimize'); ANALYZE", words::INDEX))?;
+        self.execute_batch("VACUUM")?;
+        self.truncate_wal()
     }
 
-    /// Moves the log into the file and cuts it to nothing, which a reader of an older snapshot holds up.
-    pub fn empty_log(&self) -> Result<()> {
+    /// Checkpoints and truncates the write-ahead log. A reader of an older snapshot can block that.
+    pub fn truncate_wal(&self) -> Result<()> {
         self.wait_for_lock(LOG_WAIT)?;
         for _ in 0..LOG_TRIES {
             if !self.raw.query_row("PRAGMA wal_checkpoint(TRUNCATE)", [], |row| row.get::<_, bool>(0))? {

@@ -1,6 +1,6 @@
 //! The one thread that writes for a tenant.
 //!
-//! Writes that wait together share a transaction, and so one sync. Each has a savepoint, so that it
+//! Writes that wait together form a commit group: one transaction, and so one sync. Each has a savepoint, so that it
 //! fails alone, and none is answered before the commit.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -12,7 +12,7 @@ use tokio::sync::oneshot;
 
 use crate::store::{Db, Error, Result};
 
-/// A group stops growing once its first write has waited this long.
+/// A commit group stops growing once its first write has waited this long.
 const LONGEST_GROUP: Duration = Duration::from_millis(10);
 const LONGEST_LINGER: Duration = Duration::from_millis(1);
 const UPKEEP_INTERVAL: Duration = Duration::from_secs(10);
@@ -23,12 +23,12 @@ pub struct Writer {
     thread: Option<JoinHandle<()>>,
 }
 
-/// What the last group says of the next. Clients that have been answered tend to write again, and a short
+/// What the last commit group predicts of the next. Clients that have been answered tend to write again, and a short
 /// wait for them is cheaper than another sync. A lone client never waits.
 #[derive(Default)]
-struct Company {
+struct CommitGroupForecast {
     writes: usize,
-    worth_waiting: Duration,
+    linger: Duration,
 }
 
 trait Job: Send {
@@ -95,23 +95,23 @@ impl Drop for Writer {
 
 fn serve(db: &Db, jobs: &Receiver<Box<dyn Job>>) {
     let (mut last_upkeep, mut written) = (Instant::now(), true);
-    let mut company = Company::default();
+    let mut forecast = CommitGroupForecast::default();
     loop {
         match jobs.recv_timeout(UPKEEP_INTERVAL) {
             Ok(first) => {
                 let (mut group, mut ran) = (vec![first], Instant::now());
                 let commit =
-                    db.transaction(|| run_group(db, &mut group, jobs, &company).map(|()| ran = Instant::now()));
-                let worth_waiting = LONGEST_LINGER.min(ran.elapsed() / 2);
+                    db.transaction(|| run_group(db, &mut group, jobs, &forecast).map(|()| ran = Instant::now()));
+                let linger = LONGEST_LINGER.min(ran.elapsed() / 2);
                 // Waiting for all would leave the other threads nothing to do during the sync.
-                company = Company { writes: (group.len() + jobs.len()) * 2 / 3, worth_waiting };
+                forecast = CommitGroupForecast { writes: (group.len() + jobs.len()) * 2 / 3, linger };
                 if matches!(commit, Err(Error::Locked)) {
                     // These have waited for the same lock, and would each wait again.
                     group.extend(jobs.try_iter());
                 }
                 if matches!(commit, Err(Error::DiskFull)) {
                     tracing::warn!(
-                        shrank_log = db.file().and_then(super::Connection::shrink_log).is_ok(),
+                        shrank_log = db.sqlite().and_then(super::Connection::try_truncate_wal).is_ok(),
                         "{}",
                         Error::DiskFull
                     );
@@ -131,20 +131,25 @@ fn serve(db: &Db, jobs: &Receiver<Box<dyn Job>>) {
     }
 }
 
-fn run_group(db: &Db, group: &mut Vec<Box<dyn Job>>, jobs: &Receiver<Box<dyn Job>>, company: &Company) -> Result<()> {
-    let (file, started) = (db.file()?, Instant::now());
+fn run_group(
+    db: &Db,
+    group: &mut Vec<Box<dyn Job>>,
+    jobs: &Receiver<Box<dyn Job>>,
+    forecast: &CommitGroupForecast,
+) -> Result<()> {
+    let (file, started) = (db.sqlite()?, Instant::now());
     while let Some(job) = group.last_mut() {
         file.command("SAVEPOINT request")?;
         let keep = job.run(db);
-        db.watch.lock().deadline = None;
+        db.watchdog.lock().deadline = None;
         file.check_transaction()?;
         if !keep {
             file.command("ROLLBACK TO request")?;
         }
         file.command("RELEASE request")?;
-        let next = match group.len() < company.writes {
+        let next = match group.len() < forecast.writes {
             _ if started.elapsed() >= LONGEST_GROUP => None,
-            true => jobs.recv_timeout(company.worth_waiting).ok(),
+            true => jobs.recv_timeout(forecast.linger).ok(),
             false => jobs.try_recv().ok(),
         };
         let Some(next) = next else { break };

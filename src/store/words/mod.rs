@@ -9,20 +9,20 @@ use sea_query::{Expr, ExprTrait, Query, SelectStatement};
 
 pub use folding::{fold, has_phrase};
 
-use super::{Db, Dialect, Result, Statement, Template};
+use super::{Db, Result, SqlDialect, Statement, Template};
 
 pub(super) const INDEX: &str = "BlobWords";
 
 /// sea-query has neither virtual tables nor functions. `fold` has split the words, so both split only at spaces.
 pub(super) fn create_index(db: &Db) -> Result<()> {
-    db.define(&match db.dialect() {
-        Dialect::Sqlite => {
+    db.execute_batch(&match db.dialect() {
+        SqlDialect::Sqlite => {
             format!(
                 "CREATE VIRTUAL TABLE {INDEX} USING fts5(Words, content='', contentless_delete=1, tokenize='ascii')"
             )
         }
         // An index cannot hold a very long word, and a match is checked against the whole text anyway.
-        Dialect::Postgres => format!(
+        SqlDialect::Postgres => format!(
             r#"CREATE FUNCTION word_keys(words text) RETURNS text[] LANGUAGE sql IMMUTABLE PARALLEL SAFE
                RETURN ARRAY(SELECT DISTINCT left(word, 100) FROM string_to_table(ltrim(words), ' ') word);
                CREATE TABLE "{INDEX}" (rowid bigint PRIMARY KEY, "Words" text NOT NULL);
@@ -45,16 +45,16 @@ pub(super) fn forget(db: &Db, blob: i64) -> Result<()> {
 
 /// Selects each blob's id and words from a file's index, which keeps only where each word stands.
 pub(super) fn read_back(file: &Db) -> Result<Statement<'static>> {
-    file.define(&format!("CREATE VIRTUAL TABLE temp.Places USING fts5vocab(main, {INDEX}, instance)"))?;
+    file.execute_batch(&format!("CREATE VIRTUAL TABLE temp.Places USING fts5vocab(main, {INDEX}, instance)"))?;
     let words = "SELECT doc, ' ' || group_concat(term, ' ' ORDER BY offset) FROM Places GROUP BY doc";
     Ok(Statement::raw(words, Vec::new()))
 }
 
 /// The ids of the blobs that have the words of a folded phrase in a row.
-pub fn blobs_with(phrase: &str, dialect: Dialect) -> SelectStatement {
+pub fn blobs_with(phrase: &str, dialect: SqlDialect) -> SelectStatement {
     let matches = match dialect {
-        Dialect::Sqlite => Expr::col(INDEX).binary(SqliteBinOper::Match, format!("\"{phrase}\"")),
-        Dialect::Postgres => Expr::cust_with_values(
+        SqlDialect::Sqlite => Expr::col(INDEX).binary(SqliteBinOper::Match, format!("\"{phrase}\"")),
+        SqlDialect::Postgres => Expr::cust_with_values(
             r#"word_keys("Words") @> word_keys(?) AND strpos("Words" || ' ', ? || ' ') > 0"#,
             [phrase, phrase],
         ),

@@ -5,11 +5,11 @@ use std::time::Duration;
 
 use sha2::{Digest, Sha256};
 
-use super::connection::GATE;
-use super::{Connection, Server};
+use super::connection::TENANT_TABLE;
+use super::{Connection, Database};
 use crate::store::connection::{Driver, LOCK_WAIT};
-use crate::store::home::taken;
-use crate::store::{Db, Error, Result, Schema, Statement};
+use crate::store::storage::tenant_exists;
+use crate::store::{Db, Definitions, Error, Result, Statement};
 
 pub(super) const PREFIX: &str = "scorebook_";
 /// PostgreSQL would cut a longer name short.
@@ -22,8 +22,8 @@ const REQUIREMENTS: &str = "SELECT current_setting('server_version_num')::int >=
     AND current_setting('server_encoding') = 'UTF8' AND EXISTS (SELECT FROM pg_collation WHERE collname = 'und-x-icu')";
 
 #[derive(Clone)]
-pub struct Namespace {
-    server: Arc<Server>,
+pub struct TenantSchema {
+    database: Arc<Database>,
     pub(super) tenant: String,
 }
 
@@ -38,7 +38,7 @@ fn digest(text: &str) -> String {
 }
 
 impl Db {
-    pub(in crate::store) fn server(&self) -> Result<&Connection> {
+    pub(in crate::store) fn postgres(&self) -> Result<&Connection> {
         match &self.driver {
             Driver::Postgres(connection) => Ok(connection),
             Driver::Sqlite(_) => Err(Error::Failed("the tenant is not in PostgreSQL".into())),
@@ -46,46 +46,50 @@ impl Db {
     }
 }
 
-impl Namespace {
-    pub fn new(server: &Arc<Server>, tenant: &str) -> Self {
-        Self { server: Arc::clone(server), tenant: tenant.to_owned() }
+impl TenantSchema {
+    pub fn new(database: &Arc<Database>, tenant: &str) -> Self {
+        Self { database: Arc::clone(database), tenant: tenant.to_owned() }
     }
 
     pub(super) fn connect(&self) -> Result<Db> {
-        let watch = Arc::default();
-        let connection = Connection::open(&self.server, &schema_name(&self.tenant), Arc::clone(&watch))?;
-        Ok(Db::new(Driver::Postgres(connection.into()), watch))
+        let watchdog = Arc::default();
+        let connection = Connection::open(&self.database, &schema_name(&self.tenant), Arc::clone(&watchdog))?;
+        Ok(Db::new(Driver::Postgres(connection.into()), watchdog))
     }
 
-    pub fn open(&self, schema: &Schema) -> Result<Db> {
+    pub fn open(&self, definitions: &Definitions) -> Result<Db> {
         let db = self.connect()?;
         db.wait_for_lock(MIGRATION_WAIT)?;
-        bring_up_to_date(&db, schema)?;
+        bring_up_to_date(&db, definitions)?;
         db.wait_for_lock(LOCK_WAIT).map(|()| db)
     }
 
     /// All of it is one transaction.
-    pub fn create<T, E: From<Error>>(&self, schema: &Schema, fill: impl FnOnce(&Db) -> Result<T, E>) -> Result<T, E> {
+    pub fn create<T, E: From<Error>>(
+        &self,
+        definitions: &Definitions,
+        fill: impl FnOnce(&Db) -> Result<T, E>,
+    ) -> Result<T, E> {
         let (db, name, tenant) = (self.connect()?, schema_name(&self.tenant), &self.tenant);
         if db.integer(&Statement::raw(REQUIREMENTS, Vec::new()))? != Some(1) {
             return Err(
-                Error::Folder("it takes PostgreSQL 15 or later, with ICU, and a database in UTF8".into()).into()
+                Error::Refused("it takes PostgreSQL 15 or later, with ICU, and a database in UTF8".into()).into()
             );
         }
-        let connection = db.server()?;
+        let connection = db.postgres()?;
         connection.begin(&format!(
             "BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL lock_timeout = 0;
              SELECT pg_advisory_xact_lock(hashtext('{name}'))"
         ))?;
         let twin = Statement::raw("SELECT 1 FROM pg_namespace WHERE nspname = ?", vec![name.as_str().into()]);
         if db.integer(&twin)?.is_some() {
-            return Err(taken(tenant).into());
+            return Err(tenant_exists(tenant).into());
         }
-        connection.define(&format!(
+        connection.execute_batch(&format!(
             "CREATE SCHEMA \"{name}\"; COMMENT ON SCHEMA \"{name}\" IS '{tenant}';
-             CREATE TABLE {GATE} (\"Format\" bigint NOT NULL, \"Routines\" text NOT NULL); INSERT INTO {GATE} VALUES (0, '')"
+             CREATE TABLE {TENANT_TABLE} (\"Format\" bigint NOT NULL, \"Routines\" text NOT NULL); INSERT INTO {TENANT_TABLE} VALUES (0, '')"
         ))?;
-        bring_up_to_date(&db, schema)?;
+        bring_up_to_date(&db, definitions)?;
         let filled = fill(&db)?;
         connection.commit()?;
         Ok(filled)
@@ -93,19 +97,22 @@ impl Namespace {
 }
 
 /// Routines are no part of the format. They are replaced whenever this program's differ.
-fn bring_up_to_date(db: &Db, schema: &Schema) -> Result<()> {
-    db.check_format(schema)?;
-    let routines = (schema.postgres_routines)();
+fn bring_up_to_date(db: &Db, definitions: &Definitions) -> Result<()> {
+    db.check_format(definitions)?;
+    let routines = (definitions.postgres_routines)();
     let digest = digest(&routines);
-    let current = Statement::raw(format!("SELECT 1 FROM {GATE} WHERE \"Routines\" = ?"), vec![digest.as_str().into()]);
+    let current =
+        Statement::raw(format!("SELECT 1 FROM {TENANT_TABLE} WHERE \"Routines\" = ?"), vec![digest.as_str().into()]);
     if db.integer(&current)?.is_none() {
-        let replace = || db.server()?.define(&format!("{routines}; UPDATE {GATE} SET \"Routines\" = '{digest}'"));
+        let replace = || {
+            db.postgres()?.execute_batch(&format!("{routines}; UPDATE {TENANT_TABLE} SET \"Routines\" = '{digest}'"))
+        };
         return db.transaction(|| {
             // Another program may have got here first, even a newer one.
-            db.check_format(schema)?;
+            db.check_format(definitions)?;
             db.integer(&current)?.map_or_else(replace, |_| Ok(()))?;
-            db.migrate(schema)
+            db.migrate(definitions)
         });
     }
-    db.migrate(schema)
+    db.migrate(definitions)
 }

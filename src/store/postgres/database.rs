@@ -1,4 +1,4 @@
-//! A database's address, how it is trusted, and which tenants it has.
+//! A database's address, its TLS settings, and which tenants it has.
 
 use std::fmt;
 use std::sync::Arc;
@@ -15,19 +15,19 @@ use tokio_postgres::config::{Host, SslMode, TargetSessionAttrs};
 use tokio_postgres_rustls::MakeRustlsConnect;
 
 use super::Connection;
-use super::namespace::{PREFIX, schema_name};
+use super::tenant_schema::{PREFIX, schema_name};
 use crate::store::{Error, Result, Statement};
 
 /// How long a server may be silent before it counts as gone.
-pub(super) const PATIENCE: Duration = Duration::from_secs(10);
+pub(super) const NETWORK_TIMEOUT: Duration = Duration::from_secs(10);
 
-pub struct Server {
+pub struct Database {
     pub(super) config: Config,
     pub(super) tls: MakeRustlsConnect,
     catalogue: Mutex<Option<Connection>>,
 }
 
-impl Server {
+impl Database {
     /// TLS is required unless the host is this machine or the URL says otherwise, and is always verified.
     pub fn new(url: &str) -> Result<Self> {
         let (address, query) = url.split_once('?').unwrap_or((url, ""));
@@ -47,9 +47,13 @@ impl Server {
             Some("disable") => SslMode::Disable,
             Some(_) => return Err(unusable("sslmode must be disable or verify-full")),
         };
-        config.ssl_mode(mode).keepalives_idle(PATIENCE).keepalives_interval(PATIENCE).keepalives_retries(2);
-        config.connect_timeout(config.get_connect_timeout().copied().unwrap_or(PATIENCE / 2));
-        config.tcp_user_timeout(config.get_tcp_user_timeout().copied().unwrap_or(PATIENCE * 6));
+        config
+            .ssl_mode(mode)
+            .keepalives_idle(NETWORK_TIMEOUT)
+            .keepalives_interval(NETWORK_TIMEOUT)
+            .keepalives_retries(2);
+        config.connect_timeout(config.get_connect_timeout().copied().unwrap_or(NETWORK_TIMEOUT / 2));
+        config.tcp_user_timeout(config.get_tcp_user_timeout().copied().unwrap_or(NETWORK_TIMEOUT * 6));
         config.application_name(config.get_application_name().unwrap_or("scorebook").to_owned());
         // Of several hosts, this finds the primary.
         config.target_session_attrs(TargetSessionAttrs::ReadWrite);
@@ -60,19 +64,19 @@ impl Server {
 
     pub fn tenants(&self) -> Result<Vec<String>> {
         let sql = "SELECT obj_description(oid, 'pg_namespace'), nspname::text FROM pg_namespace WHERE starts_with(nspname, ?)";
-        let mut tenants = self.consult(&Statement::raw(sql, vec![PREFIX.into()]))?;
+        let mut tenants = self.query_tenants(&Statement::raw(sql, vec![PREFIX.into()]))?;
         tenants.sort();
         Ok(tenants)
     }
 
     pub fn has(&self, tenant: &str) -> Result<bool> {
         let sql = "SELECT obj_description(oid, 'pg_namespace'), nspname::text FROM pg_namespace WHERE nspname = ?";
-        Ok(!self.consult(&Statement::raw(sql, vec![schema_name(tenant).into()]))?.is_empty())
+        Ok(!self.query_tenants(&Statement::raw(sql, vec![schema_name(tenant).into()]))?.is_empty())
     }
 
     /// A tenant's schema has its id as a comment, since the name may be too short for it.
-    fn consult(&self, statement: &Statement) -> Result<Vec<String>> {
-        let mut kept = self.catalogue.try_lock_for(PATIENCE).ok_or(Error::Overloaded)?;
+    fn query_tenants(&self, statement: &Statement) -> Result<Vec<String>> {
+        let mut kept = self.catalogue.try_lock_for(NETWORK_TIMEOUT).ok_or(Error::Overloaded)?;
         let connection = match kept.take().filter(Connection::is_alive) {
             Some(connection) => connection,
             None => Connection::open(self, "pg_catalog", Arc::default())?,
@@ -85,7 +89,7 @@ impl Server {
 }
 
 /// Never with the password.
-impl fmt::Display for Server {
+impl fmt::Display for Database {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         let name = self.config.get_dbname().or(self.config.get_user()).unwrap_or_default();
         write!(formatter, "the PostgreSQL database '{name}'")
@@ -121,5 +125,5 @@ fn trust(mode: SslMode, authority: Option<&str>) -> Result<ClientConfig> {
 }
 
 fn unusable(cause: impl fmt::Display) -> Error {
-    Error::Folder(format!("the database URL cannot be used: {cause}"))
+    Error::Refused(format!("the database URL cannot be used: {cause}"))
 }

@@ -4,30 +4,30 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::postgres::{Namespace, Server};
+use super::postgres::{Database, TenantSchema};
 use super::sqlite::DataFolder;
-use super::{Db, Error, Result, Schema};
+use super::{Db, Definitions, Error, Result};
 
 const LONGEST_ID: usize = 64;
 
 #[derive(Clone)]
-pub enum Home {
+pub enum Storage {
     Folder(DataFolder),
-    Server(Arc<Server>),
+    Postgres(Arc<Database>),
 }
 
-/// One tenant's place in a [`Home`].
+/// One tenant's place in a [`Storage`].
 #[derive(Clone)]
 pub enum Location {
     File(PathBuf),
-    Schema(Namespace),
+    Schema(TenantSchema),
 }
 
-impl Home {
+impl Storage {
     pub fn new(folder: &Path, database_url: Option<&str>) -> Result<Self> {
         Ok(match database_url {
             None => Self::Folder(DataFolder::new(folder.to_owned())),
-            Some(url) => Self::Server(Arc::new(Server::new(url)?)),
+            Some(url) => Self::Postgres(Arc::new(Database::new(url)?)),
         })
     }
 
@@ -35,14 +35,14 @@ impl Home {
     pub fn spool(&self) -> PathBuf {
         match self {
             Self::Folder(folder) => folder.path().to_owned(),
-            Self::Server(_) => std::env::temp_dir(),
+            Self::Postgres(_) => std::env::temp_dir(),
         }
     }
 
     pub fn tenants(&self) -> Result<Vec<String>> {
         match self {
             Self::Folder(folder) => folder.tenants(),
-            Self::Server(server) => server.tenants(),
+            Self::Postgres(database) => database.tenants(),
         }
     }
 
@@ -50,7 +50,9 @@ impl Home {
         Ok(match self {
             _ if !is_tenant_id(tenant) => None,
             Self::Folder(folder) => folder.find(tenant).map(Location::File),
-            Self::Server(server) => server.has(tenant)?.then(|| Location::Schema(Namespace::new(server, tenant))),
+            Self::Postgres(database) => {
+                database.has(tenant)?.then(|| Location::Schema(TenantSchema::new(database, tenant)))
+            }
         })
     }
 
@@ -58,48 +60,48 @@ impl Home {
     pub fn create<T, E: From<Error>>(
         &self,
         tenant: &str,
-        schema: &Schema,
+        definitions: &Definitions,
         fill: impl FnOnce(&Db) -> Result<T, E>,
     ) -> Result<T, E> {
         check_id(tenant)?;
         match self {
-            Self::Folder(folder) => folder.create(tenant, schema, fill),
-            Self::Server(server) => Namespace::new(server, tenant).create(schema, fill),
+            Self::Folder(folder) => folder.create(tenant, definitions, fill),
+            Self::Postgres(database) => TenantSchema::new(database, tenant).create(definitions, fill),
         }
     }
 
     /// Copies one snapshot of a tenant into an SQLite file. `target` appears only when it is whole.
-    pub fn back_up(&self, tenant: &str, schema: &Schema, target: &Path) -> Result<()> {
+    pub fn back_up(&self, tenant: &str, definitions: &Definitions, target: &Path) -> Result<()> {
         match self {
-            Self::Folder(folder) => folder.back_up(tenant, schema, target),
-            Self::Server(server) => Namespace::new(server, tenant).back_up(schema, target),
+            Self::Folder(folder) => folder.back_up(tenant, definitions, target),
+            Self::Postgres(database) => TenantSchema::new(database, tenant).back_up(definitions, target),
         }
     }
 
     /// Makes a new tenant from a backup, which is only read. Returns its id: `tenant`, or else the backup's own.
-    pub fn restore(&self, backup: &Path, tenant: Option<&str>, schema: &Schema) -> Result<String> {
+    pub fn restore(&self, backup: &Path, tenant: Option<&str>, definitions: &Definitions) -> Result<String> {
         match self {
-            Self::Folder(folder) => folder.restore(backup, tenant, schema),
-            Self::Server(server) => server.restore(backup, tenant, schema),
+            Self::Folder(folder) => folder.restore(backup, tenant, definitions),
+            Self::Postgres(database) => database.restore(backup, tenant, definitions),
         }
     }
 }
 
-impl fmt::Display for Home {
+impl fmt::Display for Storage {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         match self {
             Self::Folder(folder) => folder.path().display().fmt(formatter),
-            Self::Server(server) => server.fmt(formatter),
+            Self::Postgres(database) => database.fmt(formatter),
         }
     }
 }
 
 impl Location {
     /// Brings the tenant's format up to date.
-    pub fn open(&self, schema: &Schema) -> Result<Db> {
+    pub fn open(&self, definitions: &Definitions) -> Result<Db> {
         match self {
-            Self::File(path) => Db::open(path, schema),
-            Self::Schema(namespace) => namespace.open(schema),
+            Self::File(path) => Db::open(path, definitions),
+            Self::Schema(schema) => schema.open(definitions),
         }
     }
 }
@@ -110,9 +112,9 @@ pub(super) fn is_tenant_id(id: &str) -> bool {
 
 pub(super) fn check_id(id: &str) -> Result<()> {
     let rule = || format!("a tenant id has 1 to {LONGEST_ID} letters, digits, '-' or '_', and '{id}' does not");
-    if is_tenant_id(id) { Ok(()) } else { Err(Error::Folder(rule())) }
+    if is_tenant_id(id) { Ok(()) } else { Err(Error::Refused(rule())) }
 }
 
-pub(super) fn taken(tenant: &str) -> Error {
-    Error::Folder(format!("tenant '{tenant}' exists already"))
+pub(super) fn tenant_exists(tenant: &str) -> Error {
+    Error::Refused(format!("tenant '{tenant}' exists already"))
 }

@@ -1,34 +1,34 @@
-//! Decides, every so many steps of a running statement, whether to interrupt it.
+//! Interrupts a statement that is past its deadline, or whose client has left.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
-/// SQLite steps between two looks at the [`Watch`].
+/// SQLite steps between two looks at the [`Watchdog`].
 pub(super) const STEPS_PER_TICK: i32 = 1_000;
 
 #[derive(Default)]
-pub(super) struct Watch {
+pub(super) struct Watchdog {
     pub deadline: Option<Instant>,
     /// Set when nobody waits for the answer any more.
     pub abandoned: Option<Arc<AtomicBool>>,
-    pub trial: Option<Trial>,
+    pub inline_budget: Option<InlineBudget>,
 }
 
-/// The allowance of a read that is tried on a thread which must not block for long.
-pub(super) struct Trial {
+/// How long a read may run on an async worker thread, before it is restarted on a blocking one.
+pub(super) struct InlineBudget {
     pub ticks_left: u32,
     pub ends: Instant,
     pub exceeded: bool,
 }
 
-impl Watch {
+impl Watchdog {
     pub fn should_interrupt(&mut self) -> bool {
         let now = Instant::now();
-        if let Some(trial) = &mut self.trial {
-            trial.ticks_left = trial.ticks_left.saturating_sub(1);
-            trial.exceeded = trial.ticks_left == 0 || now > trial.ends;
-            if trial.exceeded {
+        if let Some(inline_budget) = &mut self.inline_budget {
+            inline_budget.ticks_left = inline_budget.ticks_left.saturating_sub(1);
+            inline_budget.exceeded = inline_budget.ticks_left == 0 || now > inline_budget.ends;
+            if inline_budget.exceeded {
                 return true;
             }
         }

@@ -1,4 +1,4 @@
-//! A socket to the server, worked by whichever thread is using it.
+//! A socket to the server, driven by whichever thread is using it.
 
 use std::cell::Cell;
 use std::pin::pin;
@@ -12,34 +12,34 @@ use tokio::time::timeout;
 use tokio_postgres::Client;
 use tokio_postgres_rustls::MakeRustlsConnect;
 
+use super::database::{Database, NETWORK_TIMEOUT};
 use super::error::cause;
-use super::server::{PATIENCE, Server};
-use crate::store::watch::Watch;
+use crate::store::watchdog::Watchdog;
 use crate::store::{Error, Result};
 
-/// Between two looks at the [`Watch`].
+/// Between two looks at the [`Watchdog`].
 const TICK: Duration = Duration::from_millis(20);
 
-pub(super) struct Link {
+pub(super) struct Socket {
     pub client: Client,
     /// A runtime of its own spares each statement two hops between threads.
     runtime: Option<Runtime>,
     tls: MakeRustlsConnect,
-    watch: Arc<Mutex<Watch>>,
-    /// A cancellation that is still on its way would strike the next user's statement.
+    watchdog: Arc<Mutex<Watchdog>>,
+    /// A cancellation that is still on its way would hit the next user's statement.
     was_cancelled: Cell<bool>,
     has_hung: Cell<bool>,
 }
 
-impl Link {
-    pub fn open(server: &Server, watch: Arc<Mutex<Watch>>) -> Result<Self> {
+impl Socket {
+    pub fn open(database: &Database, watchdog: Arc<Mutex<Watchdog>>) -> Result<Self> {
         let runtime = Builder::new_current_thread().enable_all().build()?;
-        let connecting = async { timeout(PATIENCE, server.config.connect(server.tls.clone())).await };
+        let connecting = async { timeout(NETWORK_TIMEOUT, database.config.connect(database.tls.clone())).await };
         let failure = match block_in_place(|| runtime.block_on(connecting)) {
-            Ok(Ok((client, socket))) => {
-                runtime.spawn(socket);
-                let (tls, was_cancelled, has_hung) = (server.tls.clone(), false.into(), false.into());
-                return Ok(Self { client, runtime: Some(runtime), tls, watch, was_cancelled, has_hung });
+            Ok(Ok((client, driver))) => {
+                runtime.spawn(driver);
+                let (tls, was_cancelled, has_hung) = (database.tls.clone(), false.into(), false.into());
+                return Ok(Self { client, runtime: Some(runtime), tls, watchdog, was_cancelled, has_hung });
             }
             Ok(Err(error)) => cause(&error),
             Err(_) => "it does not answer".to_owned(),
@@ -48,7 +48,7 @@ impl Link {
         Err(Error::Unreachable(failure))
     }
 
-    /// Cancels the statement when the watch says so.
+    /// Cancels the statement when the watchdog says so.
     pub fn wait_for<T>(&self, reply: impl Future<Output = Result<T, tokio_postgres::Error>>) -> Result<T> {
         let hung = || Error::Unreachable("it has stopped answering".into());
         let runtime = self.runtime.as_ref().filter(|_| !self.has_hung.get()).ok_or_else(hung)?;
@@ -58,15 +58,15 @@ impl Link {
                 if let Ok(outcome) = timeout(if cancelled.is_some() { TICK * 10 } else { TICK }, &mut reply).await {
                     return Ok(outcome?);
                 }
-                if cancelled.is_some_and(|since: Instant| since.elapsed() > PATIENCE) {
+                if cancelled.is_some_and(|since: Instant| since.elapsed() > NETWORK_TIMEOUT) {
                     self.has_hung.set(true);
                     return Err(hung());
                 }
                 // Again if need be, since one that arrives between two statements is lost.
-                if self.watch.lock().should_interrupt() {
+                if self.watchdog.lock().should_interrupt() {
                     cancelled.get_or_insert_with(Instant::now);
                     self.was_cancelled.set(true);
-                    let _ = timeout(PATIENCE, self.client.cancel_token().cancel_query(self.tls.clone())).await;
+                    let _ = timeout(NETWORK_TIMEOUT, self.client.cancel_token().cancel_query(self.tls.clone())).await;
                 }
             }
         };
@@ -74,15 +74,15 @@ impl Link {
     }
 
     /// For between statements, since a run of quick ones never waits long enough to be cancelled.
-    pub fn check_watch(&self) -> Result<()> {
-        if self.watch.lock().should_interrupt() { Err(Error::Interrupted) } else { Ok(()) }
+    pub fn check_watchdog(&self) -> Result<()> {
+        if self.watchdog.lock().should_interrupt() { Err(Error::Interrupted) } else { Ok(()) }
     }
 
     pub fn is_reusable(&self) -> bool {
         !(self.was_cancelled.get() || self.has_hung.get() || self.client.is_closed())
     }
 
-    /// Takes in what has arrived while it was idle, which may be the server's goodbye.
+    /// Reads what has arrived while it was idle, which shows whether the server has closed it.
     pub fn catch_up(&self) {
         let _ = self.wait_for(async {
             for _ in 0..3 {
@@ -93,7 +93,7 @@ impl Link {
     }
 }
 
-impl Drop for Link {
+impl Drop for Socket {
     /// A plain drop would panic on one of the server's own threads.
     fn drop(&mut self) {
         self.runtime.take().into_iter().for_each(Runtime::shutdown_background);
