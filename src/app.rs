@@ -3,11 +3,11 @@
 use std::sync::LazyLock;
 
 use crate::api::rest::Router;
-use crate::api::synapse;
+use crate::api::{native, sunbird, synapse};
 use crate::areas::people::{self, role};
 use crate::areas::{
-    audit, challenges, downloads, files, grading, intake, marked_queues, moderation, notify, purge, requirements,
-    review, schemas, scoring,
+    audit, challenges, downloads, files, grading, marked_queues, moderation, notify, requirements, review, schemas,
+    scoring,
 };
 use crate::base::{self, clock};
 use crate::engine::model::{Caller, Declarations, Model};
@@ -39,11 +39,10 @@ pub static MODEL: LazyLock<&'static Model> = LazyLock::new(|| {
 
 pub static ROUTER: LazyLock<Router> = LazyLock::new(|| {
     Router::new(
-        [synapse::routes(), challenges::routes(), grading::routes(), review::routes()]
+        [synapse::routes(), challenges::routes(), grading::routes(), sunbird::routes()]
             .into_iter()
             .flatten()
-            .chain(intake::routes())
-            .chain(purge::routes())
+            .chain(native::routes())
             .collect(),
     )
 });

@@ -14,11 +14,11 @@ use super::metrics::Route;
 use super::tenants::Tenant;
 use super::{App, incoming, outgoing};
 use crate::api::rest::{self, Asked, Envelope, Visit};
+use crate::api::sunbird;
 use crate::app::ROUTER;
 use crate::areas::grading::{self, Exchange};
 use crate::areas::people::role::PARTICIPANT;
 use crate::areas::people::users;
-use crate::areas::review;
 use crate::base::Result;
 use crate::engine::Session;
 use crate::engine::model::Caller;
@@ -63,7 +63,7 @@ pub(super) async fn handle(
 
 impl Arrival<'_> {
     async fn serve_json(&mut self, head: Head, body: Body) -> Result<Response<protocol::Body>> {
-        let envelope = head.path.starts_with(review::PREFIX).then_some(review::wrap as Envelope);
+        let envelope = head.path.starts_with(sunbird::PREFIX).then_some(sunbird::wrap as Envelope);
         let Found { session, route, root, parameters } = match self.find_route(&head).await {
             Ok(found) => found,
             Err(error) => return Ok(rest::turn_away(&head, incoming(body), &error, envelope).await),

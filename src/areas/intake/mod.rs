@@ -9,22 +9,20 @@ mod options;
 mod paper;
 mod person;
 mod report;
-mod route;
 
 pub use load::load;
 pub use options::Options;
-pub use route::routes;
 
 use unicode_normalization::UnicodeNormalization;
 
 use crate::base::{Code, Error};
 
-fn refusal(message: impl Into<String>) -> Error {
+pub fn refusal(message: impl Into<String>) -> Error {
     Code::InvalidValue.because(message)
 }
 
 /// A name without the differences that nobody can see.
-fn tidy(name: &str) -> String {
+pub fn tidy(name: &str) -> String {
     name.split_whitespace().collect::<Vec<_>>().join(" ").nfc().collect()
 }
 

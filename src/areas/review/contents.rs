@@ -2,11 +2,9 @@
 
 use serde_json::{Map, Value as Json};
 
-use super::envelope::Block;
-use super::fault::{invalid, restricted, stale_key};
+use super::fault::invalid;
 use super::{Status, contributions, insert_identified, save, stamps};
 use crate::areas::people::role::{MEMBERS, OVERSEERS};
-use crate::areas::shapes::{Field, Shape};
 use crate::base::{Code, Result, excerpt};
 use crate::engine::model::{Column, EntitySet, Navigation};
 use crate::engine::write::{Draft, Record, Transaction};
@@ -16,7 +14,7 @@ const REVISIONS: &str = "ContentRevisions";
 const OF_CONTENT: &[(&str, &str)] = &[("ID", "ContentID")];
 
 /// The fields that have a column. Any others are kept together in `Metadata`, as JSON.
-const FIELDS: [(&str, &str); 9] = [
+pub const FIELDS: [(&str, &str); 9] = [
     ("name", "Name"),
     ("mimeType", "MimeType"),
     ("primaryCategory", "PrimaryCategory"),
@@ -27,28 +25,8 @@ const FIELDS: [(&str, &str); 9] = [
     ("downloadUrl", "DownloadUrl"),
     ("body", "Body"),
 ];
-pub(super) const REQUIRED: [&str; 3] = ["name", "mimeType", "primaryCategory"];
+pub const REQUIRED: [&str; 3] = ["name", "mimeType", "primaryCategory"];
 const METADATA: &str = "Metadata";
-
-pub(super) const SET_BY_SERVER: [&str; 8] = [
-    "status",
-    "identifier",
-    "revision",
-    "publishedRevision",
-    "createdOn",
-    "lastUpdatedOn",
-    "lastPublishedOn",
-    "lastPublishedBy",
-];
-
-const UNREVISED: Shape = Shape(&[
-    Field::Plain("identifier", "Identifier"),
-    Field::Id("versionKey", "VersionKey"),
-    Field::Plain("status", "Status"),
-    Field::Id("createdBy", "CreatedBy"),
-    Field::Plain("createdOn", "CreatedOn"),
-    Field::Plain("lastUpdatedOn", "LastUpdatedOn"),
-]);
 
 const LARGEST_REVISION: usize = 1 << 20;
 
@@ -57,7 +35,7 @@ fn revised_columns() -> impl Iterator<Item = Column> {
     FIELDS.into_iter().map(column).chain([Column::text(METADATA)])
 }
 
-pub(super) fn sets() -> Vec<EntitySet> {
+pub fn sets() -> Vec<EntitySet> {
     let visible = |path: &str| format!("{path}Contributions/any(c:{})", contributions::visible("c/"));
     let contents = EntitySet::new(SET, "Content", "What is contributed, as its latest revision has it.")
         .numbered()
@@ -84,47 +62,29 @@ pub(super) fn sets() -> Vec<EntitySet> {
 /// The fields of a content, by their names in a request.
 pub type Fields = Map<String, Json>;
 
-/// The fields that a request's `content` block sets, if it sets none that are the server's.
-pub(super) fn fields_of(block: &Block) -> Result<Fields> {
-    if let Some(field) = SET_BY_SERVER.into_iter().find(|field| block.0.contains_key(*field)) {
-        return Err(restricted(field));
-    }
-    let mut fields = block.0.clone();
-    fields.retain(|name, _| name != "versionKey" && name != "createdBy");
-    Ok(fields)
-}
-
-pub(super) fn named(tx: &Transaction, identifier: &str) -> Result<Record> {
+pub fn named(tx: &Transaction, identifier: &str) -> Result<Record> {
     let found = tx.find_by(SET, &[("Identifier", &identifier.into())])?;
     found.ok_or_else(|| Code::NotFound.because(format!("There is no content '{}'.", excerpt(identifier))))
 }
 
 /// Generated content is the server's account of something else, and so nobody's to edit, reuse or submit.
-pub(super) fn create(tx: &Transaction, creator: i64, fields: Fields, is_generated: bool) -> Result<Record> {
+pub fn create(tx: &Transaction, creator: i64, fields: Fields, is_generated: bool) -> Result<Record> {
     let content = tx.draft(SET).with("CreatedBy", creator).with("IsGenerated", is_generated);
     let content = content.with("Status", Status::Draft).with("VersionKey", tx.context.now);
     keep_revision(tx, insert_identified(tx, merged(content, fields)?, "do_")?)
 }
 
-pub(super) fn edit(tx: &Transaction, content: &Record, fields: Fields) -> Result<Record> {
+pub fn edit(tx: &Transaction, content: &Record, fields: Fields) -> Result<Record> {
     let changed = merged(with_new_key(tx, content), fields)?.with("Revision", content.number("Revision") + 1);
     keep_revision(tx, save(tx, content, changed)?)
 }
 
-pub(super) fn renew_key(tx: &Transaction, content: &Record) -> Result<Record> {
+pub fn renew_key(tx: &Transaction, content: &Record) -> Result<Record> {
     save(tx, content, with_new_key(tx, content))
 }
 
 fn with_new_key(tx: &Transaction, content: &Record) -> Draft {
     content.edit().with("VersionKey", tx.context.now.max(content.number("VersionKey") + 1))
-}
-
-/// Passes if the block has no key.
-pub(super) fn check_key(content: &Record, block: &Block) -> Result<()> {
-    match block.id("versionKey")? {
-        Some(key) if key != content.number("VersionKey").to_string() => Err(stale_key()),
-        _ => Ok(()),
-    }
 }
 
 fn merged(mut content: Draft, fields: Fields) -> Result<Draft> {
@@ -143,7 +103,7 @@ fn merged(mut content: Draft, fields: Fields) -> Result<Draft> {
     Ok(content)
 }
 
-fn metadata(revision: &Record) -> Fields {
+pub fn metadata(revision: &Record) -> Fields {
     serde_json::from_str(revision.string(METADATA)).unwrap_or_default()
 }
 
@@ -159,17 +119,8 @@ fn keep_revision(tx: &Transaction, content: Record) -> Result<Record> {
 }
 
 /// Works out a content's status afresh, after a change to one of its contributions.
-pub(super) fn restate(tx: &Transaction, content: &Record) -> Result<()> {
+pub fn restate(tx: &Transaction, content: &Record) -> Result<()> {
     let weight = |of: &Record| if of.get("PublishedRevision").is_null() { Status::of(of) } else { Status::Live };
     let status = tx.related(content, "Contributions")?.iter().map(weight).max().unwrap_or(Status::Draft);
     tx.update(content, content.edit().with("Status", status)).map(drop)
-}
-
-/// `revision` is one of the content's, or the content itself for the latest.
-pub(super) fn show(content: &Record, revision: &Record) -> Json {
-    let mut shown = UNREVISED.show(content);
-    shown["revision"] = revision.number("Revision").into();
-    let known = FIELDS.iter().filter_map(|(field, column)| Some(((*field).to_owned(), revision.text(column)?.into())));
-    known.chain(metadata(revision)).for_each(|(name, value)| shown[name] = value);
-    shown
 }

@@ -1,23 +1,18 @@
 //! Review in levels: contributors offer content to a program, and its reviewers judge it round by round.
 
-mod calls;
-mod contents;
-mod contributions;
-mod envelope;
-mod fault;
-mod listing;
-mod programs;
-mod rounds;
-mod status;
-mod verdicts;
+pub mod contents;
+pub mod contributions;
+pub mod fault;
+pub mod programs;
+pub mod rounds;
+pub mod status;
+pub mod verdicts;
 
 pub use contents::{Fields, pinned_metadata};
 pub use contributions::{SET as CONTRIBUTIONS, generate, regenerate};
-pub use envelope::{PREFIX, wrap};
 pub use rounds::{REVIEWS_NOW, notices_about, start_round, withdraw};
 pub use status::Status;
 
-use crate::api::rest::Route;
 use crate::base::Result;
 use crate::engine::model::{Column, Declarations, Exposure};
 use crate::engine::write::{Draft, Record, Transaction};
@@ -27,23 +22,11 @@ pub fn declare(sets: &mut Declarations) {
     sets.add(own.into_iter().flatten().map(|set| set.exposed(Exposure::Served)));
 }
 
-pub fn routes() -> Vec<Route> {
-    vec![
-        Route::post("/api/program/v1/create", programs::create),
-        Route::post("/api/program/v1/update", programs::update),
-        Route::post("/api/program/v1/contribution/create", calls::create),
-        Route::post("/api/program/v1/contribution/update", calls::update),
-        Route::post("/api/program/v1/contribution/review", calls::submit),
-        Route::post("/api/program/v1/contribution/publish", calls::publish),
-        Route::ask("/api/program/v1/contribution/list", listing::list),
-    ]
-}
-
 fn stamps() -> [Column; 2] {
     [Column::timestamp("CreatedOn"), Column::timestamp("LastUpdatedOn")]
 }
 
-fn save(tx: &Transaction, old: &Record, changed: Draft) -> Result<Record> {
+pub fn save(tx: &Transaction, old: &Record, changed: Draft) -> Result<Record> {
     tx.update(old, changed.with("LastUpdatedOn", tx.context.now))
 }
 

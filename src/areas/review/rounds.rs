@@ -10,7 +10,6 @@ use super::{Status, contents, contributions, save, stamps};
 use crate::areas::notify::{self, Message};
 use crate::areas::people::name_of;
 use crate::areas::people::role::{MEMBERS, OVERSEERS};
-use crate::areas::shapes::{Field, Shape};
 use crate::base::Result;
 use crate::engine::model::{Column, EntitySet, Navigation};
 use crate::engine::write::{Lookup, Record, Transaction};
@@ -22,22 +21,7 @@ const SAME_LEVEL: &[(&str, &str)] = &[("ContributionID", "ContributionID"), ("Ro
 /// A filter on a contribution `c`, which is true if the caller is a reviewer in its latest round.
 pub const REVIEWS_NOW: &str = "c/Reviewers/any(r:r/UserID eq @me and r/Round eq c/Round)";
 
-pub(super) const SHAPE: Shape = Shape(&[
-    Field::Plain("identifier", "Identifier"),
-    Field::Id("reviewerId", "ReviewerID"),
-    Field::Plain("reviewerName", "ReviewerName"),
-    Field::Plain("status", "Status"),
-    Field::Plain("index", "Index"),
-    Field::Plain("round", "Round"),
-    Field::Plain("revision", "Revision"),
-    Field::Plain("publishComments", "PublishComments"),
-    Field::Plain("rejectComments", "RejectComments"),
-    Field::Plain("requestChanges", "RequestChanges"),
-    Field::Plain("createdOn", "CreatedOn"),
-    Field::Plain("lastUpdatedOn", "LastUpdatedOn"),
-]);
-
-pub(super) fn sets() -> Vec<EntitySet> {
+pub fn sets() -> Vec<EntitySet> {
     let contribution = || Navigation::parent("Contribution", contributions::SET, &[("ContributionID", "ID")]);
     let seats = EntitySet::new(SEATS, "RoundReviewer", "Who reviews at each level of a round, as fixed at its start.")
         .key([Column::int64("ContributionID"), Column::int32("Round"), Column::int32("Index"), Column::int64("UserID")])
@@ -69,12 +53,12 @@ fn in_latest_round<'a>(tx: &'a Transaction, set: &str, contribution: &Record) ->
 }
 
 /// In the order in which they were opened.
-pub(super) fn latest_reviews(tx: &Transaction, contribution: &Record) -> Result<Vec<Record>> {
+pub fn latest_reviews(tx: &Transaction, contribution: &Record) -> Result<Vec<Record>> {
     in_latest_round(tx, REVIEWS, contribution).all()
 }
 
 /// Who may review, by level: in the latest round, or before the first as the program has it.
-pub(super) fn seats(tx: &Transaction, contribution: &Record) -> Result<Vec<Record>> {
+pub fn seats(tx: &Transaction, contribution: &Record) -> Result<Vec<Record>> {
     match contribution.number("Round") {
         0 => tx.rows("LevelReviewers").equal("ProgramID", contribution.number("ProgramID")).all(),
         _ => in_latest_round(tx, SEATS, contribution).all(),
@@ -109,7 +93,7 @@ pub fn start_round(tx: &Transaction, contribution: &Record, interested: &BTreeSe
 }
 
 /// Returns false if the round has no such level.
-pub(super) fn open_level(tx: &Transaction, contribution: &Record, index: i64) -> Result<bool> {
+pub fn open_level(tx: &Transaction, contribution: &Record, index: i64) -> Result<bool> {
     let seats = in_latest_round(tx, SEATS, contribution).equal("Index", index).all()?;
     let Some(level) = seats.first() else { return Ok(false) };
     let holders = match level.string("Mode") {
@@ -148,7 +132,7 @@ pub fn withdraw(tx: &Transaction, contribution: &Record) -> Result<Record> {
 }
 
 /// `news` finishes a sentence that starts with the contribution's name.
-pub(super) fn tell(tx: &Transaction, user: i64, about: &Record, subject: &'static str, news: &str) -> Result<()> {
+pub fn tell(tx: &Transaction, user: i64, about: &Record, subject: &'static str, news: &str) -> Result<()> {
     let body = format!("'{}' ({}) {news}", about.string("Name"), about.string("Identifier"));
     let link = tx.context.site.link("console", &page_of(about));
     notify::send(tx, user, Message { subject, body, link: Some(link), topic: None })

@@ -40,7 +40,7 @@ impl Status {
     }
 
     /// In any letter case, and with the misspelling that Sunbird's clients send.
-    pub(super) fn named(name: &str) -> Option<Self> {
+    pub fn named(name: &str) -> Option<Self> {
         let name = if name.eq_ignore_ascii_case("submited") { Self::Submitted.name() } else { name };
         Self::ALL.into_iter().find(|status| status.name().eq_ignore_ascii_case(name))
     }
@@ -50,7 +50,7 @@ impl Status {
     }
 
     /// What a round with these reviews comes to.
-    pub(super) fn of_round(reviews: &[Record]) -> Self {
+    pub fn of_round(reviews: &[Record]) -> Self {
         reviews.iter().map(Self::of).max().filter(|status| *status != Self::Withdrawn).unwrap_or(Self::Draft)
     }
 }

@@ -1,45 +1,22 @@
 //! Verdicts, and publishing what has passed every level.
 
-use super::envelope::Block;
-use super::fault::{forbidden, invalid, wrong_state};
+use super::fault::{forbidden, wrong_state};
 use super::{Status, contents, contributions, rounds, save};
 use crate::areas::people::is_admin;
-use crate::base::{Error, Result};
+use crate::base::Result;
 use crate::engine::write::{Record, Transaction};
 
 const LONGEST_COMMENT: usize = 10_000;
 
-pub(super) struct Verdict<'a> {
-    status: Status,
+pub struct Verdict<'a> {
+    pub status: Status,
     /// A column, and its text.
-    comment: (&'static str, Option<&'a str>),
-    reviewer_name: Option<&'a str>,
-}
-
-impl<'a> Verdict<'a> {
-    pub fn read(status: Status, review: &'a Block) -> Result<Self> {
-        let text =
-            |name| review.fields().optional::<&str>(name).map(|text| text.filter(|text| !text.trim().is_empty()));
-        let (field, column) = match status {
-            Status::Approved => ("publishComments", "PublishComments"),
-            Status::Rejected => ("rejectComments", "RejectComments"),
-            Status::RequestChanges => ("requestChanges", "RequestChanges"),
-            _ => return Err(unknown_status()),
-        };
-        let comment = text(field)?.or(text("publishComments")?);
-        if comment.is_none() && status != Status::Approved {
-            return Err(invalid(format!("review.{field} is missing. {} needs a reason.", status.name())));
-        }
-        Ok(Self { status, comment: (column, comment), reviewer_name: text("reviewerName")? })
-    }
-}
-
-pub(super) fn unknown_status() -> Error {
-    invalid("review.status must be Approved, Rejected, RequestChanges or Submitted.")
+    pub comment: (&'static str, Option<&'a str>),
+    pub reviewer_name: Option<&'a str>,
 }
 
 /// Returns the caller's review.
-pub(super) fn decide(tx: &Transaction, contribution: &Record, user: i64, verdict: &Verdict) -> Result<Record> {
+pub fn decide(tx: &Transaction, contribution: &Record, user: i64, verdict: &Verdict) -> Result<Record> {
     let review = own_review(tx, contribution, user)?;
     match Status::of(&review) {
         Status::Submitted => {}
@@ -114,14 +91,14 @@ fn own_review(tx: &Transaction, contribution: &Record, user: i64) -> Result<Reco
     own.ok_or_else(|| wrong_state(format!("Another reviewer has decided level {level}.")))
 }
 
-pub(super) fn require_publisher(tx: &Transaction, contribution: &Record, user: i64) -> Result<()> {
+pub fn require_publisher(tx: &Transaction, contribution: &Record, user: i64) -> Result<()> {
     if is_admin(tx) || last_level(tx, contribution)?.contains(&user) {
         return Ok(());
     }
     Err(forbidden("Only a reviewer of the last level, or an admin, publishes."))
 }
 
-pub(super) fn publish(tx: &Transaction, contribution: &Record, user: i64) -> Result<()> {
+pub fn publish(tx: &Transaction, contribution: &Record, user: i64) -> Result<()> {
     if Status::of(contribution) != Status::Approved {
         let status = contribution.string("Status");
         return Err(wrong_state(format!("The contribution is {status}, and only what is Approved can be published.")));

@@ -5,12 +5,17 @@ use std::collections::BTreeSet;
 use serde_json::{Value as Json, json};
 
 use super::envelope::Block;
-use super::fault::{blank_publisher, forbidden, invalid, missing_key, restricted, wrong_state};
-use super::verdicts::{self, Verdict};
-use super::{Status, contents, contributions, listing, programs, rounds, save};
+use super::listing;
 use crate::api::rest::{Call, Reply};
 use crate::areas::people::users;
-use crate::base::Result;
+use crate::areas::review::contents::{self, Fields};
+use crate::areas::review::contributions::{self, of_both};
+use crate::areas::review::fault::{
+    blank_publisher, forbidden, invalid, missing_key, restricted, stale_key, wrong_state,
+};
+use crate::areas::review::verdicts::{self, Verdict};
+use crate::areas::review::{Status, programs, rounds, save};
+use crate::base::{Code, Error, Result, excerpt};
 use crate::engine::write::{Record, Transaction};
 
 /// The blocks of a request.
@@ -29,7 +34,7 @@ impl Request {
 
     /// The contribution, which the caller may see, and its content.
     fn target(&self, tx: &Transaction) -> Result<(Record, Record)> {
-        let contribution = contributions::select(tx, &self.contribution, &self.review)?;
+        let contribution = select(tx, &self.contribution, &self.review)?;
         if !listing::visible_rows(tx).equal("ID", contribution.id()).exists()? {
             return Err(forbidden(format!("{} has no part in that contribution.", tx.context.caller.name)));
         }
@@ -73,13 +78,13 @@ pub(super) fn create(call: &Call) -> Result<Reply> {
     if !faults.is_empty() {
         return Err(invalid(faults.join("\n")));
     }
-    let mut server_set = contents::SET_BY_SERVER.into_iter().chain(["versionKey", "round", "index"]);
+    let mut server_set = SET_BY_SERVER.into_iter().chain(["versionKey", "round", "index"]);
     if let Some(field) = server_set.find(|field| given.fields().has(field)) {
         return Err(restricted(field));
     } else if fields.fields().has("versionKey") {
         return Err(restricted("versionKey"));
     }
-    let new_fields = contents::fields_of(&fields)?;
+    let new_fields = fields_of(&fields)?;
     require_self(call, &given, "userId")?;
     let program = programs::named(tx, &given.id("programId")?.unwrap_or_default())?;
     let content = match reused {
@@ -112,14 +117,14 @@ fn creator(call: &Call, content: &Block) -> Result<i64> {
 pub(super) fn update(call: &Call) -> Result<Reply> {
     let (tx, request) = (call.tx, Request::read(call)?);
     let status = match request.review.fields().optional::<&str>("status")? {
-        Some(name) => Some(Status::named(name).ok_or_else(verdicts::unknown_status)?),
+        Some(name) => Some(Status::named(name).ok_or_else(unknown_status)?),
         None if !request.review.is_empty() => return Err(invalid("review.status is missing.")),
         None if request.content.is_empty() => return Err(invalid("Send content, review, or both.")),
         None => None,
     };
     let verdict = status.filter(|status| *status != Status::Submitted);
     let verdict = verdict.map(|status| Verdict::read(status, &request.review)).transpose()?;
-    let edits = contents::fields_of(&request.content)?;
+    let edits = fields_of(&request.content)?;
 
     let (mut contribution, content) = request.target(tx)?;
     if request.content.id("createdBy")?.is_some_and(|named| Some(named) != content.text("CreatedBy")) {
@@ -131,7 +136,7 @@ pub(super) fn update(call: &Call) -> Result<Reply> {
     if !request.content.is_empty() && !request.content.fields().has("versionKey") {
         return Err(missing_key());
     }
-    contents::check_key(&content, &request.content)?;
+    check_key(&content, &request.content)?;
     if !edits.is_empty() {
         contents::edit(tx, &content, edits)?;
         contribution = save(tx, &contribution, contribution.edit())?;
@@ -158,7 +163,7 @@ pub(super) fn submit(call: &Call) -> Result<Reply> {
     }
     let (contribution, content) = request.target(call.tx)?;
     require_contributor(call, &contribution, &content)?;
-    contents::check_key(&content, &request.content)?;
+    check_key(&content, &request.content)?;
     hand_in(call.tx, &contribution)
 }
 
@@ -198,7 +203,7 @@ pub(super) fn publish(call: &Call) -> Result<Reply> {
     verdicts::require_publisher(tx, &contribution, call.user()?)?;
     require_authored(&content)?;
     if Status::of(&contribution) != Status::Live {
-        contents::check_key(&content, &request.content)?;
+        check_key(&content, &request.content)?;
         verdicts::publish(tx, &contribution, call.user()?)?;
     }
     Reply::ok(standing(tx, &contribution)?)
@@ -216,4 +221,84 @@ fn standing(tx: &Transaction, contribution: &Record) -> Result<Json> {
         },
         "contribution": { "identifier": contribution.string("Identifier"), "status": contribution.string("Status") },
     }))
+}
+
+pub(super) const SET_BY_SERVER: [&str; 8] = [
+    "status",
+    "identifier",
+    "revision",
+    "publishedRevision",
+    "createdOn",
+    "lastUpdatedOn",
+    "lastPublishedOn",
+    "lastPublishedBy",
+];
+
+/// The fields that a request's `content` block sets, if it sets none that are the server's.
+pub(super) fn fields_of(block: &Block) -> Result<Fields> {
+    if let Some(field) = SET_BY_SERVER.into_iter().find(|field| block.0.contains_key(*field)) {
+        return Err(restricted(field));
+    }
+    let mut fields = block.0.clone();
+    fields.retain(|name, _| name != "versionKey" && name != "createdBy");
+    Ok(fields)
+}
+
+/// Passes if the block has no key.
+pub(super) fn check_key(content: &Record, block: &Block) -> Result<()> {
+    match block.id("versionKey")? {
+        Some(key) if key != content.number("VersionKey").to_string() => Err(stale_key()),
+        _ => Ok(()),
+    }
+}
+
+/// The one contribution that all the selectors in a request agree on.
+pub(super) fn select(tx: &Transaction, selector: &Block, review: &Block) -> Result<Record> {
+    let identifiers = [review.id("contributionId")?, selector.id("identifier")?];
+    let content = selector.id("contentId")?.map(|identifier| contents::named(tx, &identifier)).transpose()?;
+    let program = selector.id("programId")?.map(|id| programs::named(tx, &id)).transpose()?;
+    let collection = selector.id("collectionId")?;
+    let agrees = |found: &Record| {
+        identifiers.iter().flatten().all(|identifier| found.string("Identifier") == identifier)
+            && content.as_ref().is_none_or(|content| content.id() == found.number("ContentID"))
+            && program.as_ref().is_none_or(|program| program.id() == found.number("ProgramID"))
+            && collection.as_ref().is_none_or(|collection| found.string("CollectionID") == collection)
+    };
+    if let Some(identifier) = identifiers.iter().flatten().next() {
+        let found = tx.find_by(contributions::SET, &[("Identifier", &identifier.as_str().into())])?;
+        let unknown = || Code::NotFound.because(format!("There is no contribution '{}'.", excerpt(identifier)));
+        let disagreement = || invalid(format!("The request's other selectors do not all name {identifier}."));
+        return Some(found.ok_or_else(unknown)?).filter(agrees).ok_or_else(disagreement);
+    }
+    let Some((content, program)) = content.as_ref().zip(program.as_ref()) else {
+        return Err(invalid("Name the contribution by its identifier, or by contentId and programId."));
+    };
+    let mut matching = of_both(tx, content, program)?.into_iter().filter(agrees);
+    match (matching.next(), matching.next()) {
+        (Some(only), None) => Ok(only),
+        (None, _) => Err(Code::NotFound.because("That content has no such contribution to that program.")),
+        _ => Err(invalid("That content is in that program more than once. Add collectionId, or use identifier.")),
+    }
+}
+
+impl<'a> Verdict<'a> {
+    fn read(status: Status, review: &'a Block) -> Result<Self> {
+        let text =
+            |name| review.fields().optional::<&str>(name).map(|text| text.filter(|text| !text.trim().is_empty()));
+        let (field, column) = match status {
+            Status::Approved => ("publishComments", "PublishComments"),
+            Status::Rejected => ("rejectComments", "RejectComments"),
+            Status::RequestChanges => ("requestChanges", "RequestChanges"),
+            _ => return Err(unknown_status()),
+        };
+        let comment = text(field)?.or(text("publishComments")?);
+        if comment.is_none() && status != Status::Approved {
+            return Err(invalid(format!("review.{field} is missing. {} needs a reason.", status.name())));
+        }
+        Ok(Self { status, comment: (column, comment), reviewer_name: text("reviewerName")? })
+    }
+}
+
+pub(super) fn unknown_status() -> Error {
+    invalid("review.status must be Approved, Rejected, RequestChanges or Submitted.")
 }

@@ -7,8 +7,8 @@ use clap::{CommandFactory, Parser};
 use parking_lot::Mutex;
 use serde_json::json;
 
-use super::{Options, load, refusal};
 use crate::api::rest::{Call, Reply, Route};
+use crate::areas::intake::{Options, load, refusal, tidy};
 use crate::areas::people::role::ADMIN;
 use crate::base::{Code, Result, excerpt, suggestion};
 use crate::engine::write::Content;
@@ -58,7 +58,7 @@ fn options(call: &Call) -> Result<Options> {
     Query::try_parse_from(words).map(|query| query.options).map_err(|error| {
         // What follows the first paragraph is about the command line.
         let message = error.to_string();
-        refusal(super::tidy(message.trim_start_matches("error: ").split("\n\n").next().unwrap_or_default()))
+        refusal(tidy(message.trim_start_matches("error: ").split("\n\n").next().unwrap_or_default()))
     })
 }
 

@@ -4,8 +4,8 @@ use http::{Response, StatusCode};
 use serde_json::{Map, Value as Json, json};
 use uuid::Uuid;
 
-use super::fault::invalid;
 use crate::api::rest::{self, Call};
+use crate::areas::review::fault::invalid;
 use crate::base::json::Object;
 use crate::base::{Code, Error, Result, clock};
 use crate::engine::primitive;

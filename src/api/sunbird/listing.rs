@@ -5,10 +5,12 @@ use std::sync::LazyLock;
 use serde_json::{Value as Json, json};
 
 use super::envelope::{Block, id_text};
-use super::fault::invalid;
-use super::{Status, contents, contributions, rounds};
 use crate::api::rest::{Call, Reply};
 use crate::areas::people::role::OVERSEERS;
+use crate::areas::review::contents::{FIELDS, metadata};
+use crate::areas::review::fault::invalid;
+use crate::areas::review::{Status, contributions};
+use crate::areas::shapes::{Field, Shape};
 use crate::base::{Result, excerpt, suggestion};
 use crate::engine::write::{Lookup, Record, Transaction};
 use crate::store::Value;
@@ -93,11 +95,11 @@ fn show(tx: &Transaction, contribution: &Record) -> Result<Json> {
     let content = tx.parent(contribution, "Content")?;
     let is_creator = content.integer("CreatedBy") == tx.context.caller.id;
     let pinned = tx.first_related(contribution, "SubmittedContent")?.filter(|_| !is_creator);
-    let mut shown = contributions::SHAPE.show(contribution);
+    let mut shown = CONTRIBUTION.show(contribution);
     shown["contentId"] = content.string("Identifier").into();
-    shown["content"] = contents::show(&content, pinned.as_ref().unwrap_or(&content));
+    shown["content"] = show_content(&content, pinned.as_ref().unwrap_or(&content));
     if let Some(published) = tx.first_related(contribution, "PublishedContent")? {
-        shown["publishedContent"] = contents::show(&content, &published);
+        shown["publishedContent"] = show_content(&content, &published);
     }
     let reviews = tx.rows("Reviews").equal("ContributionID", contribution.id()).ordered_by("Round,Index").all()?;
     shown["reviews"] = reviews.iter().map(|review| show_review(contribution, review)).collect();
@@ -105,8 +107,59 @@ fn show(tx: &Transaction, contribution: &Record) -> Result<Json> {
 }
 
 pub(super) fn show_review(contribution: &Record, review: &Record) -> Json {
-    let mut shown = rounds::SHAPE.show(review);
+    let mut shown = REVIEW.show(review);
     shown["contributionId"] = contribution.string("Identifier").into();
     shown["reviewerId"] = review.text("ReviewerID").into();
+    shown
+}
+
+const UNREVISED: Shape = Shape(&[
+    Field::Plain("identifier", "Identifier"),
+    Field::Id("versionKey", "VersionKey"),
+    Field::Plain("status", "Status"),
+    Field::Id("createdBy", "CreatedBy"),
+    Field::Plain("createdOn", "CreatedOn"),
+    Field::Plain("lastUpdatedOn", "LastUpdatedOn"),
+]);
+
+pub(super) const CONTRIBUTION: Shape = Shape(&[
+    Field::Plain("identifier", "Identifier"),
+    Field::Plain("name", "Name"),
+    Field::Id("programId", "ProgramID"),
+    Field::Plain("collectionId", "CollectionID"),
+    Field::Plain("unitId", "UnitID"),
+    Field::Id("userId", "UserID"),
+    Field::Plain("userName", "UserName"),
+    Field::Plain("status", "Status"),
+    Field::Plain("round", "Round"),
+    Field::Plain("index", "Index"),
+    Field::Plain("publishedRevision", "PublishedRevision"),
+    Field::Id("lastPublishedBy", "LastPublishedBy"),
+    Field::Plain("lastPublishedOn", "LastPublishedOn"),
+    Field::Plain("createdOn", "CreatedOn"),
+    Field::Plain("lastUpdatedOn", "LastUpdatedOn"),
+]);
+
+pub(super) const REVIEW: Shape = Shape(&[
+    Field::Plain("identifier", "Identifier"),
+    Field::Id("reviewerId", "ReviewerID"),
+    Field::Plain("reviewerName", "ReviewerName"),
+    Field::Plain("status", "Status"),
+    Field::Plain("index", "Index"),
+    Field::Plain("round", "Round"),
+    Field::Plain("revision", "Revision"),
+    Field::Plain("publishComments", "PublishComments"),
+    Field::Plain("rejectComments", "RejectComments"),
+    Field::Plain("requestChanges", "RequestChanges"),
+    Field::Plain("createdOn", "CreatedOn"),
+    Field::Plain("lastUpdatedOn", "LastUpdatedOn"),
+]);
+
+/// `revision` is one of the content's, or the content itself for the latest.
+pub(super) fn show_content(content: &Record, revision: &Record) -> Json {
+    let mut shown = UNREVISED.show(content);
+    shown["revision"] = revision.number("Revision").into();
+    let known = FIELDS.iter().filter_map(|(field, column)| Some(((*field).to_owned(), revision.text(column)?.into())));
+    known.chain(metadata(revision)).for_each(|(name, value)| shown[name] = value);
     shown
 }

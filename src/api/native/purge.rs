@@ -1,0 +1,46 @@
+//! `POST /purge`.
+
+use serde_json::{Map, json};
+
+use crate::api::rest::{Call, Reply, Route};
+use crate::areas::people::is_admin;
+use crate::areas::purge::{Participant, run, unfinished};
+use crate::base::{Code, Result, excerpt};
+use crate::engine::write::Record;
+
+const FIELDS: [&str; 3] = ["participantName", "userId", "dryRun"];
+
+pub fn routes() -> Vec<Route> {
+    vec![Route::post("/purge", handle)]
+}
+
+fn handle(call: &Call) -> Result<Reply> {
+    if !is_admin(call.tx) {
+        return Err(Code::Forbidden.because("Only an admin may purge."));
+    }
+    // A dry run that is misspelt or misplaced must not become a real one.
+    let unknown = call.body.0.keys().filter(|name| !FIELDS.contains(&name.as_str()));
+    if let Some(name) = unknown.chain(call.query.0.keys()).next() {
+        let (name, fields) = (excerpt(name), FIELDS.join(", "));
+        return Err(Code::InvalidValue.because(format!("'{name}' has no meaning here. The body takes {fields}.")));
+    }
+    let participant = match (call.body.optional("participantName")?, call.body.optional("userId")?) {
+        (Some(name), None) => Participant::Named(name),
+        (None, Some(id)) => Participant::User(id),
+        _ => return Err(Code::InvalidValue.because("Give either participantName or userId.")),
+    };
+    let is_dry_run = call.body.optional("dryRun")?.unwrap_or(false);
+    let purged = run(call.tx, &participant, is_dry_run)?;
+    let ids: Vec<_> = purged.results.iter().map(Record::id).collect();
+    let rows: Map<_, _> = purged.counts().map(|(set, count)| (set.to_owned(), count.into())).collect();
+    let body = json!({ "dryRun": is_dry_run, "resultIds": ids, "rows": rows });
+    if is_dry_run {
+        return Reply::ok(body);
+    }
+    Ok(Reply::Continued(Box::new(|session| {
+        Box::pin(async move {
+            session.backend.store.scrub().await.map_err(unfinished)?;
+            Reply::ok(body)
+        })
+    })))
+}
