@@ -8,7 +8,9 @@ use parking_lot::Mutex;
 use serde_json::json;
 
 use crate::api::rest::{Call, Reply, Route};
-use crate::areas::intake::{Options, load, refusal, tidy};
+use crate::areas::intake::error::refusal;
+use crate::areas::intake::text::tidy;
+use crate::areas::intake::{Options, load};
 use crate::areas::people::role::ADMIN;
 use crate::base::{Code, Result, excerpt, suggestion};
 use crate::engine::write::Content;

@@ -13,8 +13,9 @@ use crate::areas::review::contributions::{self, of_both};
 use crate::areas::review::fault::{
     blank_publisher, forbidden, invalid, missing_key, restricted, stale_key, wrong_state,
 };
+use crate::areas::review::rows::save;
 use crate::areas::review::verdicts::{self, Verdict};
-use crate::areas::review::{Status, programs, rounds, save};
+use crate::areas::review::{Status, programs, rounds};
 use crate::base::{Code, Error, Result, excerpt};
 use crate::engine::write::{Record, Transaction};
 

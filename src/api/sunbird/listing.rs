@@ -9,7 +9,7 @@ use crate::api::rest::{Call, Reply};
 use crate::areas::people::role::OVERSEERS;
 use crate::areas::review::contents::{FIELDS, metadata};
 use crate::areas::review::fault::invalid;
-use crate::areas::review::{Status, contributions};
+use crate::areas::review::{self, Status, contributions};
 use crate::areas::shapes::{Field, Shape};
 use crate::base::{Result, excerpt, suggestion};
 use crate::engine::write::{Lookup, Record, Transaction};
@@ -49,7 +49,7 @@ fn as_number(text: String) -> Option<Value> {
 }
 
 pub(super) fn visible_rows<'a>(tx: &'a Transaction) -> Lookup<'a> {
-    static VISIBLE: LazyLock<String> = LazyLock::new(|| contributions::visible(""));
+    static VISIBLE: LazyLock<String> = LazyLock::new(|| review::visibility::visible(""));
     let rows = tx.rows(contributions::SET);
     if OVERSEERS.contains(&tx.context.caller.role) { rows } else { rows.such_that(&VISIBLE) }
 }

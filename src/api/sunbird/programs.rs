@@ -10,7 +10,7 @@ use crate::areas::people::role::REPORTER;
 use crate::areas::people::{is_admin, users};
 use crate::areas::review::fault::{bad_levels, forbidden, invalid};
 use crate::areas::review::programs::{ALL, ANY, LIVE, LONGEST_NAME, MOST_SEATS, SET, named};
-use crate::areas::review::save;
+use crate::areas::review::rows::save;
 use crate::base::json::Object;
 use crate::base::{Result, excerpt};
 use crate::engine::write::{Record, Transaction};

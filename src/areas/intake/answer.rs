@@ -1,20 +1,12 @@
 //! Storing one answer, unless it is there.
 
-use std::io::Read;
-
+use super::error::refusal;
 use super::paper::{Attempt, Question};
-use super::refusal;
 use super::report::Report;
+use super::text::holds;
 use crate::areas::scoring::ANSWER_KEY as KEY;
 use crate::base::{Result, excerpt};
 use crate::engine::write::{Record, Transaction, Upload};
-use crate::store::{self, blobs};
-
-/// An answer without what saving a file may do to it. Several lines keep the first one's indent, as code needs.
-pub fn clean(text: &str) -> String {
-    let text = text.replace("\r\n", "\n").replace('\r', "\n");
-    if text.trim().contains('\n') { text.trim_end() } else { text.trim() }.to_owned()
-}
 
 /// Returns whether anything changed.
 pub fn put(
@@ -68,14 +60,4 @@ fn reconcile(tx: &Transaction, stored: &Record, text: String, report: &mut Repor
     report.filled_answers += 1;
     report.added.tasks += 1;
     Ok(true)
-}
-
-/// Whether an answer's or a question's media is this text.
-pub fn holds(tx: &Transaction, stored: &Record, text: &str) -> Result<bool> {
-    // Cleaning can halve the line ends, and take spaces from around the text.
-    let longest = text.len() * 2 + 4_096;
-    let mut bytes = Vec::new();
-    let blob = blobs::reader(tx.db, Vec::from_iter(stored.integer("BlobID")));
-    blob.take(longest as u64).read_to_end(&mut bytes).map_err(store::Error::from)?;
-    Ok(bytes.len() < longest && str::from_utf8(&bytes).is_ok_and(|stored| clean(stored) == text))
 }

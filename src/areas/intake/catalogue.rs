@@ -1,7 +1,8 @@
 //! Finding and making assessments, rubrics and groups by name.
 
+use super::error::refusal;
+use super::options::Options;
 use super::report::{Named, Report};
-use super::{Options, refusal};
 use crate::base::{Result, excerpt, suggestion};
 use crate::engine::write::{Record, Transaction};
 

@@ -4,8 +4,10 @@ use std::collections::HashMap;
 
 use csv::StringRecord;
 
+use super::error::refusal;
 use super::headings::{self, is_among, numbered};
-use super::{Options, folded, refusal, tidy};
+use super::options::Options;
+use super::text::{folded, tidy};
 use crate::base::{Result, excerpt, suggestion};
 use crate::sheets::plain_name;
 

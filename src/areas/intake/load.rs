@@ -3,34 +3,18 @@
 use std::collections::HashMap;
 use std::path::Path;
 
+use super::answer;
 use super::catalogue::{self, Rubric};
+use super::error::{Placed, Reading, Stop, refusal};
 use super::layout::{self, AnswerColumn, Layout};
+use super::options::Options;
 use super::paper::Paper;
 use super::person::{Person, label};
 use super::report::{Report, Taken};
-use super::{Options, answer, folded, refusal, tidy};
-use crate::base::{Error, Result, excerpt};
+use super::text::{clean, folded, tidy};
+use crate::base::{Result, excerpt};
 use crate::engine::write::{Stage, Transaction};
 use crate::sheets::{Faults, Files, Row, Table};
-
-/// What ends the reading of a row or an answer.
-pub enum Stop {
-    /// The fault of one cell, after which others are looked for.
-    Cell(usize, Error),
-    Sheet(Error),
-}
-
-pub type Reading<T> = Result<T, Stop>;
-
-pub trait Placed<T> {
-    fn at(self, place: usize) -> Reading<T>;
-}
-
-impl<T> Placed<T> for Result<T> {
-    fn at(self, place: usize) -> Reading<T> {
-        self.map_err(|error| Stop::Cell(place, error))
-    }
-}
 
 struct Intake<'a> {
     tx: &'a Transaction<'a>,
@@ -127,7 +111,7 @@ impl Intake<'_> {
             None => (self.layout.headings[column.place].clone(), column.place),
         };
         let text = |place: usize| {
-            let text = answer::clean(&row.cells[place]);
+            let text = clean(&row.cells[place]);
             if column.dash_is_empty && text == "-" { String::new() } else { text }
         };
         let (key, prompt) = (folded(&label), column.prompt.map(text).unwrap_or_default());

@@ -2,6 +2,7 @@
 
 mod answer;
 mod catalogue;
+pub mod error;
 mod headings;
 mod layout;
 mod load;
@@ -9,24 +10,7 @@ mod options;
 mod paper;
 mod person;
 mod report;
+pub mod text;
 
 pub use load::load;
 pub use options::Options;
-
-use unicode_normalization::UnicodeNormalization;
-
-use crate::base::{Code, Error};
-
-pub fn refusal(message: impl Into<String>) -> Error {
-    Code::InvalidValue.because(message)
-}
-
-/// A name without the differences that nobody can see.
-pub fn tidy(name: &str) -> String {
-    name.split_whitespace().collect::<Vec<_>>().join(" ").nfc().collect()
-}
-
-/// What two spellings of one name share. Signs stay, since "2+2" and "2-2" are different questions.
-fn folded(name: &str) -> String {
-    tidy(name).to_lowercase()
-}

@@ -3,9 +3,10 @@
 use std::collections::{BTreeMap, HashMap};
 
 use super::catalogue::{self, Rubric};
+use super::error::refusal;
 use super::person::Person;
 use super::report::Report;
-use super::{answer, folded, refusal, tidy};
+use super::text::{folded, holds, tidy};
 use crate::base::{Result, excerpt};
 use crate::engine::write::{Record, Transaction, Upload};
 
@@ -96,7 +97,7 @@ impl Paper {
         };
         question.is_met = true;
         if question.prompt.is_empty() && !prompt.is_empty() {
-            if !question.record.get("BlobID").is_null() && !answer::holds(tx, &question.record, prompt)? {
+            if !question.record.get("BlobID").is_null() && !holds(tx, &question.record, prompt)? {
                 return Err(refusal(format!(
                     "{} has this name and another prompt. Give another --assessment or, if they are one question, \
                      leave the prompts out with --ignore.",

@@ -1,8 +1,8 @@
 //! What a row says of its participant.
 
+use super::error::{Placed, Reading, refusal};
 use super::layout::Layout;
-use super::load::{Placed, Reading};
-use super::{refusal, tidy};
+use super::text::tidy;
 use crate::engine::model::Column;
 use crate::sheets::{Row, Table};
 

@@ -5,7 +5,8 @@ use base64::engine::general_purpose::STANDARD;
 use serde_json::{Value as Json, json};
 use sha2::{Digest, Sha256};
 
-use super::{contributions_of, editors, program_of};
+use super::editors;
+use super::tasks::{contributions_of, program_of};
 use crate::areas::review::{self, CONTRIBUTIONS, Fields, Status};
 use crate::areas::scoring::SAVED;
 use crate::base::{Code, Result};

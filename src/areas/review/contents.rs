@@ -3,7 +3,9 @@
 use serde_json::{Map, Value as Json};
 
 use super::fault::invalid;
-use super::{Status, contributions, insert_identified, save, stamps};
+use super::rows::{insert_identified, save, stamps};
+use super::status::Status;
+use super::visibility;
 use crate::areas::people::role::{MEMBERS, OVERSEERS};
 use crate::base::{Code, Result, excerpt};
 use crate::engine::model::{Column, EntitySet, Navigation};
@@ -36,7 +38,7 @@ fn revised_columns() -> impl Iterator<Item = Column> {
 }
 
 pub fn sets() -> Vec<EntitySet> {
-    let visible = |path: &str| format!("{path}Contributions/any(c:{})", contributions::visible("c/"));
+    let visible = |path: &str| format!("{path}Contributions/any(c:{})", visibility::visible("c/"));
     let contents = EntitySet::new(SET, "Content", "What is contributed, as its latest revision has it.")
         .numbered()
         .columns(["Identifier", "Status"].map(|name| Column::text(name).required()))

@@ -1,7 +1,11 @@
 //! Contributions, each of which ties one content to one program.
 
+use super::contents::{self, Fields};
 use super::fault::exists;
-use super::{Fields, Status, contents, insert_identified, programs, save, stamps};
+use super::programs;
+use super::rows::{insert_identified, stamps};
+use super::status::Status;
+use super::visibility::visible;
 use crate::areas::people::name_of;
 use crate::areas::people::role::{MEMBERS, OVERSEERS};
 use crate::base::Result;
@@ -12,12 +16,6 @@ pub const SET: &str = "Contributions";
 const OF_CONTRIBUTION: &[(&str, &str)] = &[("ID", "ContributionID")];
 
 const LONGEST_TEXT: usize = 1_000;
-
-/// A filter that is true where the caller may see the contribution. `path` is empty or ends in a slash.
-pub fn visible(path: &str) -> String {
-    let reviews = |of: &str| format!("{path}{of}Reviewers/any(r:r/UserID eq @me)");
-    format!("({path}UserID eq @me or {} or {} or {path}Content/CreatedBy eq @me)", reviews("Program/"), reviews(""))
-}
 
 pub fn set() -> EntitySet {
     let description = "A content in a program. Round is the latest, Index its highest open level, and both start at 0.";
@@ -69,14 +67,6 @@ pub fn generate(tx: &Transaction, contribution: Draft, fields: Fields) -> Result
 
 pub fn regenerate(tx: &Transaction, contribution: &Record, fields: Fields) -> Result<()> {
     contents::edit(tx, &tx.parent(contribution, "Content")?, fields).map(drop)
-}
-
-/// Saves a change, and with it the statuses that follow from the contribution's reviews.
-pub fn restate(tx: &Transaction, old: &Record, changed: Draft) -> Result<Record> {
-    let is_live = Status::of(&changed) == Status::Live && !changed.changes(Some(old), "Round");
-    let reviews = super::rounds::latest_reviews(tx, &changed)?;
-    let saved = save(tx, old, changed.with("Status", if is_live { Status::Live } else { Status::of_round(&reviews) }))?;
-    contents::restate(tx, &tx.parent(&saved, "Content")?).map(|()| saved)
 }
 
 pub fn of_both(tx: &Transaction, content: &Record, program: &Record) -> Result<Vec<Record>> {

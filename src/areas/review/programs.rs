@@ -1,7 +1,7 @@
 //! Programs, and the levels of review that each has.
 
 use super::fault::wrong_state;
-use super::stamps;
+use super::rows::stamps;
 use crate::areas::people::role;
 use crate::base::{Code, Result, excerpt};
 use crate::engine::model::{Column, EntitySet, Navigation};

@@ -5,21 +5,20 @@ use std::collections::BTreeSet;
 use uuid::Uuid;
 
 use super::fault::bad_levels;
+use super::notices::tell;
 use super::programs::{self, ANY};
-use super::{Status, contents, contributions, save, stamps};
-use crate::areas::notify::{self, Message};
+use super::rows::{save, stamps};
+use super::status::Status;
+use super::{contents, contributions, visibility};
 use crate::areas::people::name_of;
 use crate::areas::people::role::{MEMBERS, OVERSEERS};
 use crate::base::Result;
 use crate::engine::model::{Column, EntitySet, Navigation};
-use crate::engine::write::{Lookup, Record, Transaction};
+use crate::engine::write::{Draft, Lookup, Record, Transaction};
 
 const REVIEWS: &str = "Reviews";
 const SEATS: &str = "RoundReviewers";
 const SAME_LEVEL: &[(&str, &str)] = &[("ContributionID", "ContributionID"), ("Round", "Round"), ("Index", "Index")];
-
-/// A filter on a contribution `c`, which is true if the caller is a reviewer in its latest round.
-pub const REVIEWS_NOW: &str = "c/Reviewers/any(r:r/UserID eq @me and r/Round eq c/Round)";
 
 pub fn sets() -> Vec<EntitySet> {
     let contribution = || Navigation::parent("Contribution", contributions::SET, &[("ContributionID", "ID")]);
@@ -44,7 +43,7 @@ pub fn sets() -> Vec<EntitySet> {
             Navigation::one("Reviewer", "Users", &[("ReviewerID", "ID")]).referring(),
             Navigation::many("LevelReviewers", SEATS, SAME_LEVEL),
         ]);
-    let visible = contributions::visible("Contribution/");
+    let visible = visibility::visible("Contribution/");
     [seats, reviews].map(|set| set.read_by(OVERSEERS).read_where(MEMBERS, &visible)).into()
 }
 
@@ -89,7 +88,7 @@ pub fn start_round(tx: &Transaction, contribution: &Record, interested: &BTreeSe
     contents::renew_key(tx, &content)?;
     let started = contribution.edit().with("Round", round).with("Index", 1).with_those_of(&content, &["Revision"]);
     open_level(tx, &started, 1)?;
-    contributions::restate(tx, contribution, started)
+    restate(tx, contribution, started)
 }
 
 /// Returns false if the round has no such level.
@@ -128,21 +127,13 @@ pub fn withdraw(tx: &Transaction, contribution: &Record) -> Result<Record> {
     for review in &undecided {
         save(tx, review, review.edit().with("Status", Status::Withdrawn))?;
     }
-    contributions::restate(tx, contribution, contribution.edit())
+    restate(tx, contribution, contribution.edit())
 }
 
-/// `news` finishes a sentence that starts with the contribution's name.
-pub fn tell(tx: &Transaction, user: i64, about: &Record, subject: &'static str, news: &str) -> Result<()> {
-    let body = format!("'{}' ({}) {news}", about.string("Name"), about.string("Identifier"));
-    let link = tx.context.site.link("console", &page_of(about));
-    notify::send(tx, user, Message { subject, body, link: Some(link), topic: None })
-}
-
-/// All that [`tell`] has sent about a contribution.
-pub fn notices_about(tx: &Transaction, contribution: &Record) -> Result<Vec<Record>> {
-    notify::linking_to(tx, &page_of(contribution))
-}
-
-fn page_of(contribution: &Record) -> String {
-    format!("/#/reviews/{}", contribution.id())
+/// Saves a change, and with it the statuses that follow from the contribution's reviews.
+pub fn restate(tx: &Transaction, old: &Record, changed: Draft) -> Result<Record> {
+    let is_live = Status::of(&changed) == Status::Live && !changed.changes(Some(old), "Round");
+    let reviews = latest_reviews(tx, &changed)?;
+    let saved = save(tx, old, changed.with("Status", if is_live { Status::Live } else { Status::of_round(&reviews) }))?;
+    contents::restate(tx, &tx.parent(&saved, "Content")?).map(|()| saved)
 }

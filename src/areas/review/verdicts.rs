@@ -1,7 +1,9 @@
 //! Verdicts, and publishing what has passed every level.
 
 use super::fault::{forbidden, wrong_state};
-use super::{Status, contents, contributions, rounds, save};
+use super::rows::save;
+use super::status::Status;
+use super::{contents, notices, rounds};
 use crate::areas::people::is_admin;
 use crate::base::Result;
 use crate::engine::write::{Record, Transaction};
@@ -35,7 +37,7 @@ pub fn decide(tx: &Transaction, contribution: &Record, user: i64, verdict: &Verd
     if level_passed && rounds::open_level(tx, contribution, next)? {
         advanced.put("Index", next);
     }
-    let standing = contributions::restate(tx, contribution, advanced)?;
+    let standing = rounds::restate(tx, contribution, advanced)?;
     if Status::of(&standing) == Status::Approved {
         call_publishers(tx, &standing, user)?;
     }
@@ -50,7 +52,7 @@ pub fn decide(tx: &Transaction, contribution: &Record, user: i64, verdict: &Verd
         (_, Status::Approved) => ("Your contribution was approved", "has passed every level.".to_owned()),
         _ => return Ok(decided),
     };
-    rounds::tell(tx, contribution.number("UserID"), contribution, subject, &news).map(|()| decided)
+    notices::tell(tx, contribution.number("UserID"), contribution, subject, &news).map(|()| decided)
 }
 
 /// The last approver has the news in their reply. Generated content is never published.
@@ -59,7 +61,7 @@ fn call_publishers(tx: &Transaction, approved: &Record, approver: i64) -> Result
         return Ok(());
     }
     for user in last_level(tx, approved)?.into_iter().filter(|user| *user != approver) {
-        rounds::tell(tx, user, approved, "A contribution is ready to publish", "has passed every level.")?;
+        notices::tell(tx, user, approved, "A contribution is ready to publish", "has passed every level.")?;
     }
     Ok(())
 }
@@ -106,6 +108,6 @@ pub fn publish(tx: &Transaction, contribution: &Record, user: i64) -> Result<()>
     contents::renew_key(tx, &tx.parent(contribution, "Content")?)?;
     let live = contribution.edit().with("Status", Status::Live).with("LastPublishedBy", user);
     let live = live.with("PublishedRevision", contribution.integer("Revision")).with("LastPublishedOn", tx.context.now);
-    contributions::restate(tx, contribution, live)?;
-    rounds::tell(tx, contribution.number("UserID"), contribution, "Your contribution was published", "is now Live.")
+    rounds::restate(tx, contribution, live)?;
+    notices::tell(tx, contribution.number("UserID"), contribution, "Your contribution was published", "is now Live.")
 }

@@ -1,0 +1,71 @@
+//! Finding a participant's rows, counting them and deleting them.
+
+use crate::areas::review::{self, CONTRIBUTIONS};
+use crate::areas::{audit, notify};
+use crate::base::{Code, Error, Result, excerpt};
+use crate::engine::write::{Record, Transaction};
+use crate::store;
+
+const COUNTED: [&str; 6] = ["Results", "Answers", "ScoringTasks", "AuditEvents", CONTRIBUTIONS, "Notifications"];
+
+pub enum Participant<'a> {
+    Named(&'a str),
+    User(i64),
+}
+
+pub struct Purged {
+    pub results: Vec<Record>,
+    counts: [usize; COUNTED.len()],
+}
+
+impl Purged {
+    /// The rows that go from each of the main sets.
+    pub fn counts(&self) -> impl Iterator<Item = (&'static str, usize)> {
+        COUNTED.into_iter().zip(self.counts)
+    }
+}
+
+/// Unless this is a dry run, the caller commits and then scrubs the store. A purge that stopped between the
+/// two is finished by asking again, so finding nobody is an error only if no scrub is owed.
+pub fn run(tx: &Transaction, participant: &Participant, is_dry_run: bool) -> Result<Purged> {
+    let (results, sought) = match *participant {
+        Participant::Named(name) => {
+            (tx.rows("Results").equal("ParticipantName", name), format!("ParticipantName '{}'", excerpt(name)))
+        }
+        Participant::User(id) => (tx.rows("Results").equal("UserID", id), format!("UserID {id}")),
+    };
+    let (results, mut counts) = (results.all()?, [0; COUNTED.len()]);
+    if results.is_empty() && !tx.db.is_scrub_pending()? {
+        return Err(Code::NotFound.because(format!("No result has the {sought}.")));
+    }
+    for result in &results {
+        let (answers, tasks) = (tx.related(result, "Answers")?, tx.related(result, "ScoringTasks")?);
+        let contributions = gather(&tasks, |task| tx.related(task, CONTRIBUTIONS))?;
+        let notices = gather(&contributions, |contribution| review::notices_about(tx, contribution))?;
+        let events = tx.rows("AuditEvents").equal("ResultID", result.id()).all()?;
+        let found = [1, answers.len(), tasks.len(), events.len(), contributions.len(), notices.len()];
+        counts.iter_mut().zip(found).for_each(|(count, more)| *count += more);
+        if !is_dry_run {
+            notices.iter().try_for_each(|notice| notify::remove(tx, notice))?;
+            // A result owns its answers, tasks and marks, and a task takes its moderation with it.
+            tx.delete(result)?;
+            // The record comes first, so that it takes no id that an event has had.
+            audit::record_purge(tx, result)?;
+            events.iter().try_for_each(|event| tx.delete(event))?;
+        }
+    }
+    if !is_dry_run {
+        tx.db.schedule_scrub()?;
+    }
+    Ok(Purged { results, counts })
+}
+
+fn gather(rows: &[Record], find: impl Fn(&Record) -> Result<Vec<Record>>) -> Result<Vec<Record>> {
+    Ok(rows.iter().map(find).collect::<Result<Vec<_>>>()?.concat())
+}
+
+/// What to say when the rows are gone and the scrub has failed.
+pub fn unfinished(error: store::Error) -> Error {
+    let message = format!("The rows are removed, but their bytes are still on disk: {error}. Purge again to finish.");
+    Error { message, ..error.into() }
+}
