@@ -10,9 +10,8 @@ use serde_json::json;
 use crate::api::rest::{Call, Reply, Route};
 use crate::areas::intake::error::refusal;
 use crate::areas::intake::text::tidy;
-use crate::areas::intake::{Options, load};
-use crate::areas::people::role::ADMIN;
-use crate::base::{Code, Result, excerpt, suggestion};
+use crate::areas::intake::{Options, load, require_admin};
+use crate::base::{Result, excerpt, suggestion};
 use crate::engine::write::Content;
 use crate::sheets::{Files, Source};
 
@@ -28,9 +27,7 @@ struct Query {
 }
 
 fn admit(call: &Call) -> Result<u64> {
-    if call.tx.context.caller.role != ADMIN {
-        return Err(Code::Forbidden.because("Only an admin can take in a sheet."));
-    }
+    require_admin(call.tx)?;
     options(call).map(|_| u64::MAX)
 }
 

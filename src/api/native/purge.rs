@@ -3,8 +3,7 @@
 use serde_json::{Map, json};
 
 use crate::api::rest::{Call, Reply, Route};
-use crate::areas::people::is_admin;
-use crate::areas::purge::{Participant, run, unfinished};
+use crate::areas::purge::{Participant, require_admin, run, unfinished};
 use crate::base::{Code, Result, excerpt};
 use crate::engine::write::Record;
 
@@ -15,9 +14,7 @@ pub fn routes() -> Vec<Route> {
 }
 
 fn handle(call: &Call) -> Result<Reply> {
-    if !is_admin(call.tx) {
-        return Err(Code::Forbidden.because("Only an admin may purge."));
-    }
+    require_admin(call.tx)?;
     // A dry run that is misspelt or misplaced must not become a real one.
     let unknown = call.body.0.keys().filter(|name| !FIELDS.contains(&name.as_str()));
     if let Some(name) = unknown.chain(call.query.0.keys()).next() {

@@ -5,7 +5,7 @@ use serde_json::{Map, Value as Json, json};
 use uuid::Uuid;
 
 use crate::api::rest::{self, Call};
-use crate::areas::review::fault::invalid;
+use crate::areas::review::error::invalid;
 use crate::base::json::Object;
 use crate::base::{Code, Error, Result, clock};
 use crate::engine::primitive;

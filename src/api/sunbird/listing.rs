@@ -1,18 +1,14 @@
 //! The list call.
 
-use std::sync::LazyLock;
+use serde_json::json;
 
-use serde_json::{Value as Json, json};
-
+use super::documents::show_contribution;
 use super::envelope::{Block, id_text};
 use crate::api::rest::{Call, Reply};
-use crate::areas::people::role::OVERSEERS;
-use crate::areas::review::contents::{FIELDS, metadata};
-use crate::areas::review::fault::invalid;
-use crate::areas::review::{self, Status, contributions};
-use crate::areas::shapes::{Field, Shape};
+use crate::areas::review::Status;
+use crate::areas::review::error::invalid;
+use crate::areas::review::visibility::visible_contributions;
 use crate::base::{Result, excerpt, suggestion};
-use crate::engine::write::{Lookup, Record, Transaction};
 use crate::store::Value;
 
 const DEFAULT_LIMIT: u64 = 300;
@@ -48,12 +44,6 @@ fn as_number(text: String) -> Option<Value> {
     text.parse::<i64>().ok().map(Value::from)
 }
 
-pub(super) fn visible_rows<'a>(tx: &'a Transaction) -> Lookup<'a> {
-    static VISIBLE: LazyLock<String> = LazyLock::new(|| review::visibility::visible(""));
-    let rows = tx.rows(contributions::SET);
-    if OVERSEERS.contains(&tx.context.caller.role) { rows } else { rows.such_that(&VISIBLE) }
-}
-
 pub(super) fn list(call: &Call) -> Result<Reply> {
     let request = Block::of_request(call)?;
     let (mut tests, mut values) = (Vec::new(), Vec::new());
@@ -72,7 +62,7 @@ pub(super) fn list(call: &Call) -> Result<Reply> {
         let aliases: Vec<_> = (first..values.len()).map(|number| format!("@v{number}")).collect();
         tests.push(test.replace('?', &format!("[{}]", aliases.join(","))));
     }
-    let rows = tests.iter().fold(visible_rows(call.tx), |rows, test| rows.such_that(test));
+    let rows = tests.iter().fold(visible_contributions(call.tx), |rows, test| rows.such_that(test));
     let rows =
         values.into_iter().enumerate().fold(rows, |rows, (number, value)| rows.given(&format!("v{number}"), value));
 
@@ -80,7 +70,7 @@ pub(super) fn list(call: &Call) -> Result<Reply> {
     let offset = request.fields().optional("offset")?.unwrap_or(0);
     let (mut shown, mut size) = (Vec::new(), 0);
     for contribution in rows.clone().ordered_by("LastUpdatedOn desc,Identifier").page(offset, limit)? {
-        let entry = show(call.tx, &contribution)?;
+        let entry = show_contribution(call.tx, &contribution)?;
         size += entry.to_string().len();
         if size > LARGEST_REPLY {
             return Err(invalid(format!("The page is too large to send. Set limit to {} or less.", shown.len())));
@@ -88,78 +78,4 @@ pub(super) fn list(call: &Call) -> Result<Reply> {
         shown.push(entry);
     }
     Reply::ok(json!({ "count": rows.count()?, "contributions": shown }))
-}
-
-/// A content's creator sees its latest revision, and others the one that was submitted.
-fn show(tx: &Transaction, contribution: &Record) -> Result<Json> {
-    let content = tx.parent(contribution, "Content")?;
-    let is_creator = content.integer("CreatedBy") == tx.context.caller.id;
-    let pinned = tx.first_related(contribution, "SubmittedContent")?.filter(|_| !is_creator);
-    let mut shown = CONTRIBUTION.show(contribution);
-    shown["contentId"] = content.string("Identifier").into();
-    shown["content"] = show_content(&content, pinned.as_ref().unwrap_or(&content));
-    if let Some(published) = tx.first_related(contribution, "PublishedContent")? {
-        shown["publishedContent"] = show_content(&content, &published);
-    }
-    let reviews = tx.rows("Reviews").equal("ContributionID", contribution.id()).ordered_by("Round,Index").all()?;
-    shown["reviews"] = reviews.iter().map(|review| show_review(contribution, review)).collect();
-    Ok(shown)
-}
-
-pub(super) fn show_review(contribution: &Record, review: &Record) -> Json {
-    let mut shown = REVIEW.show(review);
-    shown["contributionId"] = contribution.string("Identifier").into();
-    shown["reviewerId"] = review.text("ReviewerID").into();
-    shown
-}
-
-const UNREVISED: Shape = Shape(&[
-    Field::Plain("identifier", "Identifier"),
-    Field::Id("versionKey", "VersionKey"),
-    Field::Plain("status", "Status"),
-    Field::Id("createdBy", "CreatedBy"),
-    Field::Plain("createdOn", "CreatedOn"),
-    Field::Plain("lastUpdatedOn", "LastUpdatedOn"),
-]);
-
-pub(super) const CONTRIBUTION: Shape = Shape(&[
-    Field::Plain("identifier", "Identifier"),
-    Field::Plain("name", "Name"),
-    Field::Id("programId", "ProgramID"),
-    Field::Plain("collectionId", "CollectionID"),
-    Field::Plain("unitId", "UnitID"),
-    Field::Id("userId", "UserID"),
-    Field::Plain("userName", "UserName"),
-    Field::Plain("status", "Status"),
-    Field::Plain("round", "Round"),
-    Field::Plain("index", "Index"),
-    Field::Plain("publishedRevision", "PublishedRevision"),
-    Field::Id("lastPublishedBy", "LastPublishedBy"),
-    Field::Plain("lastPublishedOn", "LastPublishedOn"),
-    Field::Plain("createdOn", "CreatedOn"),
-    Field::Plain("lastUpdatedOn", "LastUpdatedOn"),
-]);
-
-pub(super) const REVIEW: Shape = Shape(&[
-    Field::Plain("identifier", "Identifier"),
-    Field::Id("reviewerId", "ReviewerID"),
-    Field::Plain("reviewerName", "ReviewerName"),
-    Field::Plain("status", "Status"),
-    Field::Plain("index", "Index"),
-    Field::Plain("round", "Round"),
-    Field::Plain("revision", "Revision"),
-    Field::Plain("publishComments", "PublishComments"),
-    Field::Plain("rejectComments", "RejectComments"),
-    Field::Plain("requestChanges", "RequestChanges"),
-    Field::Plain("createdOn", "CreatedOn"),
-    Field::Plain("lastUpdatedOn", "LastUpdatedOn"),
-]);
-
-/// `revision` is one of the content's, or the content itself for the latest.
-pub(super) fn show_content(content: &Record, revision: &Record) -> Json {
-    let mut shown = UNREVISED.show(content);
-    shown["revision"] = revision.number("Revision").into();
-    let known = FIELDS.iter().filter_map(|(field, column)| Some(((*field).to_owned(), revision.text(column)?.into())));
-    known.chain(metadata(revision)).for_each(|(name, value)| shown[name] = value);
-    shown
 }

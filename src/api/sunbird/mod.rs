@@ -1,6 +1,7 @@
 //! The routes that Sunbird's clients call.
 
 mod contributions;
+mod documents;
 mod envelope;
 mod listing;
 mod programs;

@@ -12,7 +12,8 @@ use super::paper::Paper;
 use super::person::{Person, label};
 use super::report::{Report, Taken};
 use super::text::{clean, folded, tidy};
-use crate::base::{Result, excerpt};
+use crate::areas::people::is_admin;
+use crate::base::{Code, Result, excerpt};
 use crate::engine::write::{Stage, Transaction};
 use crate::sheets::{Faults, Files, Row, Table};
 
@@ -167,4 +168,8 @@ impl Intake<'_> {
         self.report.assessments.push(catalogue::named(&assessment));
         Paper::read(tx, &assessment)
     }
+}
+
+pub fn require_admin(tx: &Transaction) -> Result<()> {
+    if is_admin(tx) { Ok(()) } else { Err(Code::Forbidden.because("Only an admin can take in a sheet.")) }
 }

@@ -12,5 +12,5 @@ mod person;
 mod report;
 pub mod text;
 
-pub use load::load;
+pub use load::{load, require_admin};
 pub use options::Options;

@@ -2,4 +2,4 @@
 
 mod removal;
 
-pub use removal::{Participant, run, unfinished};
+pub use removal::{Participant, require_admin, run, unfinished};

@@ -1,5 +1,6 @@
 //! Finding a participant's rows, counting them and deleting them.
 
+use crate::areas::people::is_admin;
 use crate::areas::review::{self, CONTRIBUTIONS};
 use crate::areas::{audit, notify};
 use crate::base::{Code, Error, Result, excerpt};
@@ -68,4 +69,8 @@ fn gather(rows: &[Record], find: impl Fn(&Record) -> Result<Vec<Record>>) -> Res
 pub fn unfinished(error: store::Error) -> Error {
     let message = format!("The rows are removed, but their bytes are still on disk: {error}. Purge again to finish.");
     Error { message, ..error.into() }
+}
+
+pub fn require_admin(tx: &Transaction) -> Result<()> {
+    if is_admin(tx) { Ok(()) } else { Err(Code::Forbidden.because("Only an admin may purge.")) }
 }

@@ -2,7 +2,7 @@
 
 use serde_json::{Map, Value as Json};
 
-use super::fault::invalid;
+use super::error::{forbidden, invalid, stale_key};
 use super::rows::{insert_identified, save, stamps};
 use super::status::Status;
 use super::visibility;
@@ -16,7 +16,7 @@ const REVISIONS: &str = "ContentRevisions";
 const OF_CONTENT: &[(&str, &str)] = &[("ID", "ContentID")];
 
 /// The fields that have a column. Any others are kept together in `Metadata`, as JSON.
-pub const FIELDS: [(&str, &str); 9] = [
+const FIELDS: [(&str, &str); 9] = [
     ("name", "Name"),
     ("mimeType", "MimeType"),
     ("primaryCategory", "PrimaryCategory"),
@@ -105,7 +105,7 @@ fn merged(mut content: Draft, fields: Fields) -> Result<Draft> {
     Ok(content)
 }
 
-pub fn metadata(revision: &Record) -> Fields {
+fn metadata(revision: &Record) -> Fields {
     serde_json::from_str(revision.string(METADATA)).unwrap_or_default()
 }
 
@@ -121,8 +121,29 @@ fn keep_revision(tx: &Transaction, content: Record) -> Result<Record> {
 }
 
 /// Works out a content's status afresh, after a change to one of its contributions.
-pub fn restate(tx: &Transaction, content: &Record) -> Result<()> {
+pub fn refresh_status(tx: &Transaction, content: &Record) -> Result<()> {
     let weight = |of: &Record| if of.get("PublishedRevision").is_null() { Status::of(of) } else { Status::Live };
     let status = tx.related(content, "Contributions")?.iter().map(weight).max().unwrap_or(Status::Draft);
     tx.update(content, content.edit().with("Status", status)).map(drop)
+}
+
+/// All the fields of a revision, or of a content as its latest revision has them.
+pub fn fields(revision: &Record) -> Fields {
+    let known = FIELDS.iter().filter_map(|(field, column)| Some(((*field).to_owned(), revision.text(column)?.into())));
+    known.chain(metadata(revision)).collect()
+}
+
+/// Passes if no key was sent.
+pub(super) fn check_key(content: &Record, key: Option<&str>) -> Result<()> {
+    match key {
+        Some(key) if key != content.number("VersionKey").to_string() => Err(stale_key()),
+        _ => Ok(()),
+    }
+}
+
+pub(super) fn require_authored(content: &Record) -> Result<()> {
+    if content.flag("IsGenerated") {
+        return Err(forbidden("The server keeps this content, which holds a task's scores. Change the task instead."));
+    }
+    Ok(())
 }

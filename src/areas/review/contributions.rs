@@ -1,7 +1,7 @@
 //! Contributions, each of which ties one content to one program.
 
 use super::contents::{self, Fields};
-use super::fault::exists;
+use super::error::exists;
 use super::programs;
 use super::rows::{insert_identified, stamps};
 use super::status::Status;

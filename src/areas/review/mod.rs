@@ -1,12 +1,14 @@
 //! Review in levels: contributors offer content to a program, and its reviewers judge it round by round.
 
+pub mod authoring;
 pub mod contents;
-pub mod contributions;
-pub mod fault;
+mod contributions;
+pub mod error;
 mod notices;
 pub mod programs;
 pub mod rounds;
-pub mod rows;
+mod rows;
+mod selection;
 pub mod status;
 pub mod verdicts;
 pub mod visibility;
@@ -15,6 +17,7 @@ pub use contents::{Fields, pinned_metadata};
 pub use contributions::{SET as CONTRIBUTIONS, generate, regenerate};
 pub use notices::notices_about;
 pub use rounds::{start_round, withdraw};
+pub use selection::Selector;
 pub use status::Status;
 pub use visibility::REVIEWS_NOW;
 

@@ -1,13 +1,16 @@
 //! Programs, and the levels of review that each has.
 
-use super::fault::wrong_state;
-use super::rows::stamps;
-use crate::areas::people::role;
+use std::collections::BTreeSet;
+
+use super::error::{Parsed, bad_levels, forbidden, invalid, wrong_state};
+use super::rows::{save, stamps};
+use crate::areas::people::role::{self, REPORTER};
+use crate::areas::people::{is_admin, users};
 use crate::base::{Code, Result, excerpt};
 use crate::engine::model::{Column, EntitySet, Navigation};
 use crate::engine::write::{Record, Transaction};
 
-pub const SET: &str = "Programs";
+const SET: &str = "Programs";
 const OF_PROGRAM: &[(&str, &str)] = &[("ID", "ProgramID")];
 const SAME_LEVEL: &[(&str, &str)] = &[("ProgramID", "ProgramID"), ("Index", "Index")];
 
@@ -15,9 +18,9 @@ pub const LIVE: &str = "Live";
 pub const ALL: &str = "all";
 pub const ANY: &str = "any";
 
-pub const LONGEST_NAME: usize = 256;
+const LONGEST_NAME: usize = 256;
 /// A round copies them all.
-pub const MOST_SEATS: usize = 1_000;
+const MOST_SEATS: usize = 1_000;
 
 pub fn sets() -> Vec<EntitySet> {
     let program = || Navigation::parent("Program", SET, &[("ProgramID", "ID")]);
@@ -53,5 +56,71 @@ pub fn require_live(program: &Record) -> Result<()> {
     match program.string("Status") {
         LIVE => Ok(()),
         status => Err(wrong_state(format!("Program {} is {status}, and takes no more work.", program.id()))),
+    }
+}
+
+pub struct NewLevel {
+    pub reviewers: Parsed<Vec<i64>>,
+    pub name: Parsed<Option<String>>,
+    pub mode: Parsed<Option<&'static str>>,
+}
+
+pub fn require_admin(tx: &Transaction) -> Result<()> {
+    if is_admin(tx) { Ok(()) } else { Err(forbidden("Only an admin sets up a program.")) }
+}
+
+pub fn create(tx: &Transaction, name: &str, status: Parsed<Option<&str>>) -> Result<Record> {
+    let draft = tx.draft(SET).with("Name", name);
+    draft.check_text("Name", LONGEST_NAME)?;
+    tx.insert(draft.with("Status", status?))
+}
+
+/// What is `None` stays as it is.
+pub fn update(tx: &Transaction, program: &Record, name: Option<&str>, status: Option<&str>) -> Result<Record> {
+    let mut changed = program.edit();
+    if let Some(name) = name {
+        changed.put("Name", name);
+    }
+    if let Some(status) = status {
+        changed.put("Status", status);
+    }
+    changed.check_text("Name", LONGEST_NAME)?;
+    save(tx, program, changed)
+}
+
+/// Rounds that have started keep their own copy of the old levels.
+pub fn replace_levels(tx: &Transaction, program: &Record, levels: Vec<NewLevel>) -> Result<()> {
+    if levels.is_empty() {
+        return Err(bad_levels("config.reviewLevels must list at least one level."));
+    }
+    tx.related(program, "Levels")?.iter().try_for_each(|level| tx.delete(level))?;
+    let mut seats = 0;
+    for (index, level) in (1..).zip(levels) {
+        let reviewers = BTreeSet::from_iter(level.reviewers?);
+        seats += reviewers.len();
+        if reviewers.is_empty() {
+            return Err(bad_levels(format!("Level {index} has no reviewers.")));
+        } else if seats > MOST_SEATS {
+            return Err(invalid(format!("The levels may list {MOST_SEATS} reviewers between them.")));
+        }
+        let name = level.name?.unwrap_or_else(|| format!("Level {index}"));
+        let at_level = |set| tx.draft(set).with("ProgramID", program.id()).with("Index", index);
+        let mode = level.mode?.unwrap_or(ALL);
+        tx.insert(at_level("ReviewLevels").with("Name", name).with("Mode", mode))?.check_text("Name", LONGEST_NAME)?;
+        for reviewer in reviewers {
+            check_reviewer(tx, reviewer)?;
+            tx.insert(at_level("LevelReviewers").with("UserID", reviewer))?;
+        }
+    }
+    Ok(())
+}
+
+fn check_reviewer(tx: &Transaction, id: i64) -> Result<()> {
+    match users::with_id(tx.db, id)? {
+        None => Err(invalid(format!("No user has the id {id}, which is among the reviewers."))),
+        Some(user) if user.role.name() == REPORTER => {
+            Err(bad_levels(format!("{} is a reporter, and so could never give a verdict.", user.name)))
+        }
+        Some(_) => Ok(()),
     }
 }

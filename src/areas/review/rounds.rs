@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use uuid::Uuid;
 
-use super::fault::bad_levels;
+use super::error::bad_levels;
 use super::notices::tell;
 use super::programs::{self, ANY};
 use super::rows::{save, stamps};
@@ -88,7 +88,7 @@ pub fn start_round(tx: &Transaction, contribution: &Record, interested: &BTreeSe
     contents::renew_key(tx, &content)?;
     let started = contribution.edit().with("Round", round).with("Index", 1).with_those_of(&content, &["Revision"]);
     open_level(tx, &started, 1)?;
-    restate(tx, contribution, started)
+    refresh_status(tx, contribution, started)
 }
 
 /// Returns false if the round has no such level.
@@ -127,13 +127,13 @@ pub fn withdraw(tx: &Transaction, contribution: &Record) -> Result<Record> {
     for review in &undecided {
         save(tx, review, review.edit().with("Status", Status::Withdrawn))?;
     }
-    restate(tx, contribution, contribution.edit())
+    refresh_status(tx, contribution, contribution.edit())
 }
 
 /// Saves a change, and with it the statuses that follow from the contribution's reviews.
-pub fn restate(tx: &Transaction, old: &Record, changed: Draft) -> Result<Record> {
+pub fn refresh_status(tx: &Transaction, old: &Record, changed: Draft) -> Result<Record> {
     let is_live = Status::of(&changed) == Status::Live && !changed.changes(Some(old), "Round");
     let reviews = latest_reviews(tx, &changed)?;
     let saved = save(tx, old, changed.with("Status", if is_live { Status::Live } else { Status::of_round(&reviews) }))?;
-    contents::restate(tx, &tx.parent(&saved, "Content")?).map(|()| saved)
+    contents::refresh_status(tx, &tx.parent(&saved, "Content")?).map(|()| saved)
 }

@@ -1,6 +1,6 @@
 //! Verdicts, and publishing what has passed every level.
 
-use super::fault::{forbidden, wrong_state};
+use super::error::{Parsed, forbidden, wrong_state};
 use super::rows::save;
 use super::status::Status;
 use super::{contents, notices, rounds};
@@ -11,23 +11,35 @@ use crate::engine::write::{Record, Transaction};
 const LONGEST_COMMENT: usize = 10_000;
 
 pub struct Verdict<'a> {
-    pub status: Status,
-    /// A column, and its text.
-    pub comment: (&'static str, Option<&'a str>),
+    pub decision: Decision<'a>,
+    /// The name to show, if not the caller's own.
     pub reviewer_name: Option<&'a str>,
+}
+
+/// Each holds the reviewer's comment. Only an approval may go without one.
+#[derive(Clone, Copy)]
+pub enum Decision<'a> {
+    Approve(Option<&'a str>),
+    Reject(&'a str),
+    RequestChanges(&'a str),
 }
 
 /// Returns the caller's review.
 pub fn decide(tx: &Transaction, contribution: &Record, user: i64, verdict: &Verdict) -> Result<Record> {
+    let (status, column, comment) = match verdict.decision {
+        Decision::Approve(comment) => (Status::Approved, "PublishComments", comment),
+        Decision::Reject(reason) => (Status::Rejected, "RejectComments", Some(reason)),
+        Decision::RequestChanges(changes) => (Status::RequestChanges, "RequestChanges", Some(changes)),
+    };
     let review = own_review(tx, contribution, user)?;
     match Status::of(&review) {
         Status::Submitted => {}
-        given if given == verdict.status => return Ok(review),
+        given if given == status => return Ok(review),
         Status::Withdrawn => return Err(wrong_state("The round has been withdrawn.")),
         given => return Err(wrong_state(format!("Your verdict in this round is {}, and is final.", given.name()))),
     }
-    let (name, (column, comment)) = (verdict.reviewer_name.unwrap_or(&tx.context.caller.name), verdict.comment);
-    let decided = review.edit().with("Status", verdict.status).with("ReviewerID", user).with("ReviewerName", name);
+    let name = verdict.reviewer_name.unwrap_or(&tx.context.caller.name);
+    let decided = review.edit().with("Status", status).with("ReviewerID", user).with("ReviewerName", name);
     let decided = decided.with(column, comment);
     ["ReviewerName", column].iter().try_for_each(|text| decided.check_text(text, LONGEST_COMMENT))?;
     let decided = save(tx, &review, decided)?;
@@ -37,12 +49,12 @@ pub fn decide(tx: &Transaction, contribution: &Record, user: i64, verdict: &Verd
     if level_passed && rounds::open_level(tx, contribution, next)? {
         advanced.put("Index", next);
     }
-    let standing = rounds::restate(tx, contribution, advanced)?;
-    if Status::of(&standing) == Status::Approved {
-        call_publishers(tx, &standing, user)?;
+    let updated = rounds::refresh_status(tx, contribution, advanced)?;
+    if Status::of(&updated) == Status::Approved {
+        call_publishers(tx, &updated, user)?;
     }
     let (reviewer, comment) = (&tx.context.caller.name, comment.unwrap_or_default());
-    let (subject, news) = match (verdict.status, Status::of(&standing)) {
+    let (subject, news) = match (status, Status::of(&updated)) {
         (Status::Rejected, _) => {
             ("Your contribution was rejected", format!("was rejected by {reviewer}:\n\n{comment}"))
         }
@@ -93,21 +105,29 @@ fn own_review(tx: &Transaction, contribution: &Record, user: i64) -> Result<Reco
     own.ok_or_else(|| wrong_state(format!("Another reviewer has decided level {level}.")))
 }
 
-pub fn require_publisher(tx: &Transaction, contribution: &Record, user: i64) -> Result<()> {
+fn require_publisher(tx: &Transaction, contribution: &Record, user: i64) -> Result<()> {
     if is_admin(tx) || last_level(tx, contribution)?.contains(&user) {
         return Ok(());
     }
     Err(forbidden("Only a reviewer of the last level, or an admin, publishes."))
 }
 
-pub fn publish(tx: &Transaction, contribution: &Record, user: i64) -> Result<()> {
+/// Publishing what is Live already changes nothing, and needs no current version key.
+pub fn publish(tx: &Transaction, contribution: &Record, user: i64, key: Parsed<Option<String>>) -> Result<()> {
+    require_publisher(tx, contribution, user)?;
+    let content = tx.parent(contribution, "Content")?;
+    contents::require_authored(&content)?;
+    if Status::of(contribution) == Status::Live {
+        return Ok(());
+    }
+    contents::check_key(&content, key?.as_deref())?;
     if Status::of(contribution) != Status::Approved {
         let status = contribution.string("Status");
         return Err(wrong_state(format!("The contribution is {status}, and only what is Approved can be published.")));
     }
-    contents::renew_key(tx, &tx.parent(contribution, "Content")?)?;
+    contents::renew_key(tx, &content)?;
     let live = contribution.edit().with("Status", Status::Live).with("LastPublishedBy", user);
     let live = live.with("PublishedRevision", contribution.integer("Revision")).with("LastPublishedOn", tx.context.now);
-    rounds::restate(tx, contribution, live)?;
+    rounds::refresh_status(tx, contribution, live)?;
     notices::tell(tx, contribution.number("UserID"), contribution, "Your contribution was published", "is now Live.")
 }

@@ -1,6 +1,10 @@
-//! The refusals that have an `err` code of their own in the envelope.
+//! The area's errors. Some have a label, which Sunbird's envelope reports as `err`.
 
-use crate::base::{Code, Error};
+use crate::base::{Code, Error, Result};
+
+/// An argument, or the error from parsing it. A rule raises that error only when it needs the value, so that
+/// a request with several faults is refused for the one that has precedence.
+pub type Parsed<T> = Result<T>;
 
 fn labelled(code: Code, label: &'static str, message: impl Into<String>) -> Error {
     Error { label: Some(label), ..code.because(message) }
