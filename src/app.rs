@@ -39,7 +39,7 @@ pub static MODEL: LazyLock<&'static Model> = LazyLock::new(|| {
 
 pub static ROUTER: LazyLock<Router> = LazyLock::new(|| {
     Router::new(
-        [synapse::routes(), challenges::routes(), grading::routes(), sunbird::routes()]
+        [synapse::routes(), grading::routes(), sunbird::routes()]
             .into_iter()
             .flatten()
             .chain(native::routes())

@@ -1,5 +1,6 @@
 //! The routes that Synapse's clients call.
 
+mod challenges;
 pub mod files;
 mod governance;
 mod members;
@@ -9,7 +10,7 @@ mod users;
 use super::rest::Route;
 
 pub fn routes() -> Vec<Route> {
-    [users::routes(), teams::routes(), members::routes(), files::routes(), governance::routes()]
+    [users::routes(), teams::routes(), members::routes(), files::routes(), governance::routes(), challenges::routes()]
         .into_iter()
         .flatten()
         .collect()

@@ -10,7 +10,7 @@ use crate::areas::people::{members, name_of};
 use crate::base::{Code, Result};
 use crate::engine::write::{Record, Transaction};
 
-pub(super) fn judge(tx: &Transaction, submission: &Record) -> Result<()> {
+pub fn judge(tx: &Transaction, submission: &Record) -> Result<()> {
     let (queue, submitter) = (tx.parent(submission, "Evaluation")?, submission.number("UserID"));
     let mut judge = Judge::of(tx, &queue)?.ok_or_else(|| closed(Code::Forbidden, &queue))?;
     judge.ledger.ignoring = Some(submission.id());

@@ -1,18 +1,13 @@
 //! The people named on a submission, each of whom it counts against until they opt out.
 
-use super::statuses::SCORED;
 use super::submissions;
-use crate::api::rest::{Call, Reply, Route};
 use crate::areas::people::is_admin;
 use crate::areas::people::role::{MEMBERS, OVERSEERS, WRITERS};
-use crate::areas::shapes::Field::{Id, Plain};
-use crate::areas::shapes::Shape;
 use crate::base::{Code, Result};
 use crate::engine::model::{Column, EntitySet, Exposure, Navigation, Operation};
 use crate::engine::write::{Draft, Record, Rules, Transaction};
 
-pub(super) const SET: &str = "SubmissionContributors";
-const CONTRIBUTOR: Shape = Shape(&[Id("principalId", "PrincipalID"), Plain("createdOn", "CreatedOn")]);
+pub const SET: &str = "SubmissionContributors";
 
 const OF_SUBMISSION: &[(&str, &str)] =
     &[("EvaluationID", "EvaluationID"), ("TeamID", "TeamID"), ("SubmittedOn", "CreatedOn"), ("Counts", "Counts")];
@@ -69,11 +64,11 @@ impl Rules for ContributorRules {
     }
 }
 
-pub(super) fn find(tx: &Transaction, submission: &Record, user: i64) -> Result<Option<Record>> {
+pub fn find(tx: &Transaction, submission: &Record, user: i64) -> Result<Option<Record>> {
     tx.find(tx.context.model.set(SET), &[submission.id().into(), user.into()])
 }
 
-fn draft(tx: &Transaction, submission: &Record, user: i64) -> Draft {
+pub fn draft(tx: &Transaction, submission: &Record, user: i64) -> Draft {
     tx.draft(SET).with("SubmissionID", submission.id()).with("PrincipalID", user)
 }
 
@@ -82,42 +77,4 @@ pub fn list(tx: &Transaction, submission: &Record, user: i64) -> Result<()> {
     let mut contributor = draft(tx, submission, user);
     contributor.nested_in = Some(submissions::SET);
     tx.insert(contributor).map(drop)
-}
-
-pub(super) fn show(contributor: &Record) -> serde_json::Value {
-    let mut json = CONTRIBUTOR.show(contributor);
-    if contributor.flag("OptOut") {
-        json["optOut"] = true.into();
-    }
-    json
-}
-
-pub(super) fn routes() -> Vec<Route> {
-    vec![
-        Route::post("/repo/v1/evaluation/submission/{id}/contributor/{user}", |call| {
-            let contributor = draft(call.tx, &call.record(submissions::SET, "id")?, call.path.required("user")?);
-            Reply::created(show(&call.tx.insert(contributor)?))
-        }),
-        Route::put("/repo/v1/evaluation/submission/{id}/optOut", opt_out),
-    ]
-}
-
-fn opt_out(call: &Call) -> Result<Reply> {
-    let (tx, submission, user) = (call.tx, call.record(submissions::SET, "id")?, call.query.required("userId")?);
-    if user != call.user()? && !is_admin(tx) {
-        return Err(Code::Forbidden.because("Only that user, or an admin, may opt a user out."));
-    }
-    if user == submission.number("UserID") {
-        return Err(Code::InvalidValue.because("The submitter cannot opt out."));
-    }
-    let stranger = || Code::InvalidValue.because(format!("User {user} is not a contributor to this submission."));
-    let contributor = find(tx, &submission, user)?.ok_or_else(stranger)?;
-    if !contributor.flag("OptOut") {
-        let (status, queue) = (submission.string("Status"), tx.parent(&submission, "Evaluation")?);
-        if status == SCORED || queue.string("OptOutDisallowed").split(',').any(|closed| closed == status) {
-            return Err(Code::Forbidden.because(format!("Nobody can opt out while the submission is {status}.")));
-        }
-        tx.update(&contributor, contributor.edit().with("OptOut", true))?;
-    }
-    Reply::DONE
 }

@@ -2,24 +2,20 @@
 //! everyone named on them.
 
 mod acceptance;
-mod challenge;
-mod contributors;
-mod eligibility;
+pub mod challenge;
+pub mod contributors;
+pub mod eligibility;
 mod leaderboard;
-mod queue_routes;
 pub mod queues;
-mod quota;
-mod registrations;
-mod round_routes;
-mod rounds;
+pub mod quota;
+pub mod registrations;
+pub mod rounds;
 pub mod statuses;
-mod submission_routes;
 pub mod submissions;
 
 pub use eligibility::eligible_members;
 pub use rounds::total_limit;
 
-use crate::api::rest::Route;
 use crate::engine::model::{Declarations, Navigation};
 
 pub fn declare(sets: &mut Declarations) {
@@ -41,18 +37,4 @@ pub fn declare(sets: &mut Declarations) {
     sets.amend("Users", |users| {
         users.navigations([Navigation::many("Submissions", "Submissions", &[("ID", "UserID")])])
     });
-}
-
-pub fn routes() -> Vec<Route> {
-    let lists = [
-        challenge::routes(),
-        registrations::routes(),
-        queue_routes::routes(),
-        round_routes::routes(),
-        eligibility::routes(),
-        submission_routes::routes(),
-        contributors::routes(),
-        statuses::routes(),
-    ];
-    lists.into_iter().flatten().collect()
 }

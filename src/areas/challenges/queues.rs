@@ -1,6 +1,5 @@
 //! Queues, which take submissions. Clients know a queue as an Evaluation.
 
-use crate::api::rest::Call;
 use crate::areas::files::entities;
 use crate::areas::people::grants::{self, CREATE, OF_QUEUES, READ};
 use crate::areas::people::is_admin;
@@ -10,8 +9,8 @@ use crate::engine::model::{Column, EntitySet, Exposure, Navigation};
 use crate::engine::write::{Draft, Record, Rules, Transaction};
 
 pub const SET: &str = "Evaluations";
-pub(super) const QUOTA: [&str; 4] = ["SubmissionLimit", "FirstRoundStart", "RoundDurationMillis", "NumberOfRounds"];
-pub(super) const FOR_MARKING: [&str; 2] = ["QuestionID", "AssessmentID"];
+pub const QUOTA: [&str; 4] = ["SubmissionLimit", "FirstRoundStart", "RoundDurationMillis", "NumberOfRounds"];
+pub const FOR_MARKING: [&str; 2] = ["QuestionID", "AssessmentID"];
 const TEXTS: [&str; 3] = ["Description", "SubmissionInstructionsMessage", "SubmissionReceiptMessage"];
 
 pub(super) fn set() -> EntitySet {
@@ -45,13 +44,7 @@ pub(super) fn set() -> EntitySet {
         .read_where(MEMBERS, &grants::held("", READ))
 }
 
-/// The queue in the path, if the caller holds `access` on it.
-pub fn permitted(call: &Call, access: &str) -> Result<Record> {
-    let queue = call.record(SET, "id")?;
-    grants::require(call.tx, &queue, access).map(|()| queue)
-}
-
-pub(super) fn has_quota(queue: &Record) -> bool {
+pub fn has_quota(queue: &Record) -> bool {
     QUOTA.iter().any(|column| !queue.get(column).is_null())
 }
 

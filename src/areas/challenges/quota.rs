@@ -12,7 +12,7 @@ use crate::engine::write::{Record, Transaction};
 use crate::store::Statement;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Period {
+pub enum Period {
     Total,
     Daily,
     Weekly,
@@ -21,13 +21,13 @@ pub(super) enum Period {
 
 /// The same limits bind both.
 #[derive(Clone, Copy)]
-pub(super) enum Payer {
+pub enum Payer {
     Team(i64),
     Person(i64),
 }
 
 /// The submissions that count in a queue's open round.
-pub(super) struct Ledger<'a> {
+pub struct Ledger<'a> {
     tx: &'a Transaction<'a>,
     queue: i64,
     pub round: Round,
@@ -35,7 +35,7 @@ pub(super) struct Ledger<'a> {
     pub ignoring: Option<i64>,
 }
 
-pub(super) struct Limit(pub Period, pub i64);
+pub struct Limit(pub Period, pub i64);
 
 impl Period {
     pub const ALL: [Self; 4] = [Self::Total, Self::Daily, Self::Weekly, Self::Monthly];

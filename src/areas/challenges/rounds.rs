@@ -10,11 +10,11 @@ use crate::base::{Code, Result};
 use crate::engine::model::{Column, EntitySet, Exposure, Navigation};
 use crate::engine::write::{Draft, Record, Rules, Transaction};
 
-pub(super) const SET: &str = "EvaluationRounds";
-pub(super) const ALL_TIME: Range<i64> = i64::MIN..i64::MAX;
+pub const SET: &str = "EvaluationRounds";
+pub const ALL_TIME: Range<i64> = i64::MIN..i64::MAX;
 
 /// A stored round, or one that a queue's quota stands for.
-pub(super) struct Round {
+pub struct Round {
     pub id: Option<i64>,
     pub span: Range<i64>,
     /// Each with the most submissions that it allows.
@@ -42,12 +42,12 @@ fn span(round: &Record) -> Range<i64> {
     round.number("RoundStart")..round.number("RoundEnd")
 }
 
-pub(super) fn limits(round: &Record) -> Vec<(Period, i64)> {
+pub fn limits(round: &Record) -> Vec<(Period, i64)> {
     Period::ALL.into_iter().filter_map(|period| Some((period, round.integer(period.column())?))).collect()
 }
 
 /// The round that is open now, if one is.
-pub(super) fn open(tx: &Transaction, queue: &Record) -> Result<Option<Round>> {
+pub fn open(tx: &Transaction, queue: &Record) -> Result<Option<Round>> {
     let (now, stored) = (tx.context.now, tx.related(queue, "Rounds")?);
     if !stored.is_empty() {
         let round = stored.iter().find(|round| span(round).contains(&now));

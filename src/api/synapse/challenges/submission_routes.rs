@@ -4,10 +4,11 @@ use std::collections::BTreeSet;
 
 use serde_json::{Value as Json, json};
 
-use super::submissions::{self, SET};
-use super::{contributors, queues, statuses};
+use super::{contributor_routes, queue_routes, status_routes};
 use crate::api::rest::{Call, Reply, Route};
-use crate::api::synapse::files::handles::send;
+use crate::api::synapse::files::handles;
+use crate::areas::challenges::submissions::{self, SET};
+use crate::areas::challenges::{contributors, queues, statuses};
 use crate::areas::people::grants::{self, DELETE_SUBMISSION, READ_PRIVATE_SUBMISSION};
 use crate::areas::shapes::Field::{Entity, Id, Plain};
 use crate::areas::shapes::{EntityId, Shape};
@@ -52,7 +53,7 @@ pub(super) fn routes() -> Vec<Route> {
 
 fn show(tx: &Transaction, submission: &Record) -> Result<Json> {
     let mut json = SUBMISSION.show(submission);
-    json["contributors"] = tx.related(submission, "Contributors")?.iter().map(contributors::show).collect();
+    json["contributors"] = tx.related(submission, "Contributors")?.iter().map(contributor_routes::show).collect();
     Ok(json)
 }
 
@@ -83,7 +84,7 @@ fn download(call: &Call) -> Result<Reply> {
     let submission = call.record(SET, "id")?;
     submissions::permit_download(call.tx, &submission)?;
     let handle = submissions::file(call.tx, &submission)?;
-    send(call.tx, &handle.ok_or_else(|| Code::NotFound.because("What was submitted is not a file."))?)
+    handles::send(call.tx, &handle.ok_or_else(|| Code::NotFound.because("What was submitted is not a file."))?)
 }
 
 /// Some of a queue's submissions, and whether the caller may see their private annotations.
@@ -99,7 +100,7 @@ fn listing<'a>(call: &Call<'a>, queue: &Record) -> Result<Listing<'a>> {
 }
 
 pub(super) fn of_queue<'a>(call: &Call<'a>, access: &str) -> Result<Listing<'a>> {
-    listing(call, &queues::permitted(call, access)?)
+    listing(call, &queue_routes::permitted(call, access)?)
 }
 
 fn own<'a>(call: &Call<'a>) -> Result<Listing<'a>> {
@@ -113,6 +114,6 @@ fn own<'a>(call: &Call<'a>) -> Result<Listing<'a>> {
 
 fn bundles(call: &Call, (rows, sees_private): Listing) -> Result<Reply> {
     call.page(&rows, |row| {
-        Ok(json!({ "submission": show(call.tx, row)?, "submissionStatus": statuses::show(row, sees_private) }))
+        Ok(json!({ "submission": show(call.tx, row)?, "submissionStatus": status_routes::show(row, sees_private) }))
     })
 }

@@ -2,10 +2,10 @@
 
 use serde_json::{Map, Value as Json};
 
-use super::queues::{self, FOR_MARKING, SET, permitted};
-use super::statuses;
 use crate::api::rest::{Call, Reply, Route};
-use crate::api::synapse::files::entities::in_path;
+use crate::api::synapse::files::entities;
+use crate::areas::challenges::queues::{self, FOR_MARKING, SET};
+use crate::areas::challenges::statuses;
 use crate::areas::people::grants::{self, DELETE, READ, UPDATE};
 use crate::areas::people::is_admin;
 use crate::areas::shapes::Field::{ETag, Entity, Id, Plain};
@@ -93,10 +93,16 @@ fn update(call: &Call) -> Result<Reply> {
 
 fn of_project(call: &Call) -> Result<Reply> {
     let readable = if grants::holds_everywhere(call.tx, READ) { "true".into() } else { grants::held("", READ) };
-    let queues = call.tx.rows(SET).equal("ContentSource", in_path(call)?.id()).such_that(&readable);
+    let queues = call.tx.rows(SET).equal("ContentSource", entities::in_path(call)?.id()).such_that(&readable);
     call.page(&queues, |queue| Ok(show(queue)))
 }
 
 fn access_list(tx: &Transaction, queue: &Record) -> Result<Reply> {
     Reply::ok(grants::show(tx, queue, queue.id().to_string())?)
+}
+
+/// The queue in the path, if the caller holds `access` on it.
+pub(super) fn permitted(call: &Call, access: &str) -> Result<Record> {
+    let queue = call.record(SET, "id")?;
+    grants::require(call.tx, &queue, access).map(|()| queue)
 }

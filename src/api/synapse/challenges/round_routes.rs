@@ -2,10 +2,10 @@
 
 use serde_json::{Value as Json, json};
 
-use super::queues::permitted;
-use super::quota::Period;
-use super::rounds::{self, SET};
+use super::queue_routes::permitted;
 use crate::api::rest::{Call, Reply, Route};
+use crate::areas::challenges::quota::Period;
+use crate::areas::challenges::rounds::{self, SET};
 use crate::areas::people::grants::{READ, UPDATE};
 use crate::areas::shapes::Field::{ETag, Id, Plain};
 use crate::areas::shapes::Shape;
