@@ -3,7 +3,7 @@
 
 use super::contributors;
 use super::eligibility::{Judge, Standing, closed};
-use super::quota::Limit;
+use super::limits::Limit;
 use super::rounds::Round;
 use crate::areas::notify::{self, Message};
 use crate::areas::people::{members, name_of};

@@ -1,6 +1,6 @@
 //! The people named on a submission, each of whom it counts against until they opt out.
 
-use super::submissions;
+use super::visibility;
 use crate::areas::people::is_admin;
 use crate::areas::people::role::{MEMBERS, OVERSEERS, WRITERS};
 use crate::base::{Code, Result};
@@ -9,6 +9,7 @@ use crate::engine::write::{Draft, Record, Rules, Transaction};
 
 pub const SET: &str = "SubmissionContributors";
 
+const SUBMISSIONS: &str = "Submissions";
 const OF_SUBMISSION: &[(&str, &str)] =
     &[("EvaluationID", "EvaluationID"), ("TeamID", "TeamID"), ("SubmittedOn", "CreatedOn"), ("Counts", "Counts")];
 
@@ -19,7 +20,7 @@ pub(super) fn set() -> EntitySet {
         .columns([Column::int64("EvaluationID").required().hidden(), Column::int64("TeamID").hidden()])
         .columns([Column::time("SubmittedOn").required().hidden(), Column::flag("Counts", true).hidden()])
         .navigations([
-            Navigation::parent("Submission", submissions::SET, &[("SubmissionID", "ID")])
+            Navigation::parent("Submission", SUBMISSIONS, &[("SubmissionID", "ID")])
                 .back("Contributors")
                 .copying(OF_SUBMISSION),
             Navigation::parent("User", "Users", &[("PrincipalID", "ID")]),
@@ -27,7 +28,7 @@ pub(super) fn set() -> EntitySet {
         .ruled_by(&ContributorRules)
         .exposed(Exposure::Served)
         .read_by(OVERSEERS)
-        .read_where(MEMBERS, &submissions::visible("Submission/"))
+        .read_where(MEMBERS, &visibility::visible("Submission/"))
         .written_by(WRITERS, &[Operation::Create])
 }
 
@@ -35,15 +36,14 @@ struct ContributorRules;
 
 impl Rules for ContributorRules {
     fn before_write(&self, tx: &Transaction, old: Option<&Record>, new: &mut Draft) -> Result<()> {
-        let is_afterwards = new.nested_in != Some(submissions::SET);
+        let is_afterwards = new.nested_in != Some(SUBMISSIONS);
         if old.is_some() {
             return Ok(());
         }
         if is_afterwards && !is_admin(tx) {
             return Err(Code::Forbidden.because("Only an admin may add a contributor to a submission that exists."));
         }
-        let (submission, user) =
-            (tx.numbered(submissions::SET, new.needed("SubmissionID")?)?, new.needed("PrincipalID")?);
+        let (submission, user) = (tx.numbered(SUBMISSIONS, new.needed("SubmissionID")?)?, new.needed("PrincipalID")?);
         if !is_afterwards && submission.get("TeamID").is_null() && user != submission.number("UserID") {
             return Err(Code::InvalidValue.because("Without a teamId, the submitter is the only contributor."));
         }
@@ -75,6 +75,6 @@ pub fn draft(tx: &Transaction, submission: &Record, user: i64) -> Draft {
 /// Names someone on a submission that the acceptance rule has yet to judge.
 pub fn list(tx: &Transaction, submission: &Record, user: i64) -> Result<()> {
     let mut contributor = draft(tx, submission, user);
-    contributor.nested_in = Some(submissions::SET);
+    contributor.nested_in = Some(SUBMISSIONS);
     tx.insert(contributor).map(drop)
 }

@@ -3,7 +3,8 @@
 use serde_json::{Value as Json, json};
 use sha2::{Digest, Sha256};
 
-use super::quota::{Ledger, Limit, Payer};
+use super::limits::Limit;
+use super::quota::{Ledger, Payer};
 use super::{challenge, registrations};
 use crate::areas::people::{is_admin, members};
 use crate::base::{Code, Result};

@@ -6,12 +6,14 @@ pub mod challenge;
 pub mod contributors;
 pub mod eligibility;
 mod leaderboard;
+pub mod limits;
 pub mod queues;
 pub mod quota;
 pub mod registrations;
 pub mod rounds;
 pub mod statuses;
 pub mod submissions;
+pub mod visibility;
 
 pub use eligibility::eligible_members;
 pub use rounds::total_limit;

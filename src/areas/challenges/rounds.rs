@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
+use super::limits::{ALL_TIME, Period};
 use super::queues::{self, QUOTA};
-use super::quota::Period;
 use crate::areas::people::grants::{self, READ};
 use crate::areas::people::role::{MEMBERS, OVERSEERS};
 use crate::base::{Code, Result};
@@ -11,7 +11,6 @@ use crate::engine::model::{Column, EntitySet, Exposure, Navigation};
 use crate::engine::write::{Draft, Record, Rules, Transaction};
 
 pub const SET: &str = "EvaluationRounds";
-pub const ALL_TIME: Range<i64> = i64::MIN..i64::MAX;
 
 /// A stored round, or one that a queue's quota stands for.
 pub struct Round {

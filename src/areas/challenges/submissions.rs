@@ -1,6 +1,8 @@
 //! Submissions: what is checked and frozen when one arrives, and who may change it afterwards.
 
+use super::limits::ALL_TIME;
 use super::statuses::{self, RECEIVED};
+use super::visibility::visible;
 use super::{acceptance, contributors, queues, rounds};
 use crate::areas::downloads::access;
 use crate::areas::files::{bundle, entities, versions};
@@ -51,12 +53,6 @@ pub(super) fn set() -> EntitySet {
         .read_by(OVERSEERS)
         .read_where(MEMBERS, &visible(""))
         .written_by(WRITERS, &[Operation::Create, Operation::Update])
-}
-
-/// The row policy. `path` is empty or ends in a slash, and leads to a submission.
-pub fn visible(path: &str) -> String {
-    let judges = grants::held(&format!("{path}Evaluation/"), READ_PRIVATE_SUBMISSION);
-    format!("{path}Contributors/any(c:c/PrincipalID eq @me) or {judges}")
 }
 
 /// The submitted file, which outlives its entity. A project or a folder has none.
@@ -126,7 +122,7 @@ fn receive(tx: &Transaction, new: &mut Draft) -> Result<()> {
     new.put("Score", None::<i64>);
     if let Some(round) = rounds::open(tx, &queue)? {
         new.put("EvaluationRoundID", round.id);
-        new.put("RoundStart", (round.span != rounds::ALL_TIME).then_some(round.span.start));
+        new.put("RoundStart", (round.span != ALL_TIME).then_some(round.span.start));
     }
     Ok(())
 }

@@ -6,7 +6,7 @@ use serde_json::{Value as Json, json};
 
 use super::graders;
 use crate::areas::challenges::statuses::{IN_PROGRESS, INVALID, RECEIVED, REJECTED, SCORED};
-use crate::areas::challenges::submissions;
+use crate::areas::challenges::{submissions, visibility};
 use crate::areas::files::handles;
 use crate::areas::people::as_admin;
 use crate::areas::people::role::{MEMBERS, OVERSEERS};
@@ -56,7 +56,7 @@ pub(super) fn set() -> EntitySet {
         .ruled_by(&Unschedule)
         .exposed(Exposure::Served)
         .read_by(OVERSEERS)
-        .read_where(MEMBERS, &submissions::visible("Submission/"))
+        .read_where(MEMBERS, &visibility::visible("Submission/"))
 }
 
 pub(super) fn parts() -> EntitySet {
@@ -66,7 +66,7 @@ pub(super) fn parts() -> EntitySet {
         .navigations([Navigation::parent("Grading", SET, &[("SubmissionID", "SubmissionID")]).back("Fields")])
         .exposed(Exposure::Served)
         .read_by(OVERSEERS)
-        .read_where(MEMBERS, &submissions::visible("Grading/Submission/"))
+        .read_where(MEMBERS, &visibility::visible("Grading/Submission/"))
 }
 
 struct Unschedule;

@@ -3,6 +3,7 @@
 mod challenge_routes;
 mod contributor_routes;
 mod eligibility_routes;
+mod listings;
 mod queue_routes;
 mod registration_routes;
 mod round_routes;

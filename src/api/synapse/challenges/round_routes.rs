@@ -4,7 +4,7 @@ use serde_json::{Value as Json, json};
 
 use super::queue_routes::permitted;
 use crate::api::rest::{Call, Reply, Route};
-use crate::areas::challenges::quota::Period;
+use crate::areas::challenges::limits::Period;
 use crate::areas::challenges::rounds::{self, SET};
 use crate::areas::people::grants::{READ, UPDATE};
 use crate::areas::shapes::Field::{ETag, Id, Plain};

@@ -2,7 +2,7 @@
 
 use serde_json::Value as Json;
 
-use super::submission_routes::of_queue;
+use super::listings::of_queue;
 use crate::api::rest::{Call, Reply, Route};
 use crate::areas::challenges::statuses::permit_update;
 use crate::areas::challenges::submissions::SET;

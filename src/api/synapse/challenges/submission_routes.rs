@@ -4,17 +4,18 @@ use std::collections::BTreeSet;
 
 use serde_json::{Value as Json, json};
 
-use super::{contributor_routes, queue_routes, status_routes};
+use super::listings::{Listing, of_queue, own};
+use super::{contributor_routes, status_routes};
 use crate::api::rest::{Call, Reply, Route};
 use crate::api::synapse::files::handles;
+use crate::areas::challenges::contributors;
 use crate::areas::challenges::submissions::{self, SET};
-use crate::areas::challenges::{contributors, queues, statuses};
 use crate::areas::people::grants::{self, DELETE_SUBMISSION, READ_PRIVATE_SUBMISSION};
 use crate::areas::shapes::Field::{Entity, Id, Plain};
 use crate::areas::shapes::{EntityId, Shape};
 use crate::base::json::Object;
 use crate::base::{Code, Result};
-use crate::engine::write::{Lookup, Record, Stage, Transaction};
+use crate::engine::write::{Record, Stage, Transaction};
 
 const SUBMISSION: Shape = Shape(&[
     Id("id", "ID"),
@@ -85,31 +86,6 @@ fn download(call: &Call) -> Result<Reply> {
     submissions::permit_download(call.tx, &submission)?;
     let handle = submissions::file(call.tx, &submission)?;
     handles::send(call.tx, &handle.ok_or_else(|| Code::NotFound.because("What was submitted is not a file."))?)
-}
-
-/// Some of a queue's submissions, and whether the caller may see their private annotations.
-type Listing<'a> = (Lookup<'a>, bool);
-
-fn listing<'a>(call: &Call<'a>, queue: &Record) -> Result<Listing<'a>> {
-    let mut rows = call.tx.rows(SET).equal("EvaluationID", queue.id());
-    if let Some(status) = call.query.optional("status")? {
-        statuses::check(status)?;
-        rows = rows.equal("Status", status);
-    }
-    Ok((rows, grants::holds(call.tx, queue, READ_PRIVATE_SUBMISSION)?))
-}
-
-pub(super) fn of_queue<'a>(call: &Call<'a>, access: &str) -> Result<Listing<'a>> {
-    listing(call, &queue_routes::permitted(call, access)?)
-}
-
-fn own<'a>(call: &Call<'a>) -> Result<Listing<'a>> {
-    let (rows, sees_private) = listing(call, &call.record(queues::SET, "id")?)?;
-    let lists_caller = call.query.optional("asContributor")? == Some(true);
-    Ok((
-        rows.such_that(if lists_caller { "Contributors/any(c:c/PrincipalID eq @me)" } else { "UserID eq @me" }),
-        sees_private,
-    ))
 }
 
 fn bundles(call: &Call, (rows, sees_private): Listing) -> Result<Reply> {
