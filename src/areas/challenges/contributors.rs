@@ -1,6 +1,7 @@
 //! The people named on a submission, each of whom it counts against until they opt out.
 
-use super::visibility;
+use super::statuses::SCORED;
+use super::{queues, visibility};
 use crate::areas::people::is_admin;
 use crate::areas::people::role::{MEMBERS, OVERSEERS, WRITERS};
 use crate::base::{Code, Result};
@@ -68,7 +69,7 @@ pub fn find(tx: &Transaction, submission: &Record, user: i64) -> Result<Option<R
     tx.find(tx.context.model.set(SET), &[submission.id().into(), user.into()])
 }
 
-pub fn draft(tx: &Transaction, submission: &Record, user: i64) -> Draft {
+fn draft(tx: &Transaction, submission: &Record, user: i64) -> Draft {
     tx.draft(SET).with("SubmissionID", submission.id()).with("PrincipalID", user)
 }
 
@@ -77,4 +78,30 @@ pub fn list(tx: &Transaction, submission: &Record, user: i64) -> Result<()> {
     let mut contributor = draft(tx, submission, user);
     contributor.nested_in = Some(SUBMISSIONS);
     tx.insert(contributor).map(drop)
+}
+
+/// Names someone on a submission that has been accepted, which only an admin may do.
+pub fn add(tx: &Transaction, submission: &Record, user: i64) -> Result<Record> {
+    tx.insert(draft(tx, submission, user))
+}
+
+/// Stops a submission from counting against one of its contributors. Doing it again changes nothing.
+pub fn opt_out(tx: &Transaction, submission: &Record, user: i64) -> Result<()> {
+    if tx.context.caller.id != Some(user) && !is_admin(tx) {
+        return Err(Code::Forbidden.because("Only that user, or an admin, may opt a user out."));
+    }
+    if user == submission.number("UserID") {
+        return Err(Code::InvalidValue.because("The submitter cannot opt out."));
+    }
+    let Some(contributor) = find(tx, submission, user)? else {
+        return Err(Code::InvalidValue.because(format!("User {user} is not a contributor to this submission.")));
+    };
+    if contributor.flag("OptOut") {
+        return Ok(());
+    }
+    let status = submission.string("Status");
+    if status == SCORED || queues::opt_out_disallowed(&tx.parent(submission, "Evaluation")?).contains(&status) {
+        return Err(Code::Forbidden.because(format!("Nobody can opt out while the submission is {status}.")));
+    }
+    tx.update(&contributor, contributor.edit().with("OptOut", true)).map(drop)
 }

@@ -1,111 +1,181 @@
-//! Who could submit right now, and what is left of their quota.
+//! Who could submit to a queue right now.
 
-use serde_json::{Value as Json, json};
+use serde::Serialize;
+use serde_json::json;
 use sha2::{Digest, Sha256};
 
 use super::limits::Limit;
-use super::quota::{Ledger, Payer};
-use super::{challenge, registrations};
+use super::quota::{Entrant, RoundUsage};
+use super::{challenge, queues, registrations, rounds};
 use crate::areas::people::{is_admin, members};
 use crate::base::{Code, Result};
 use crate::engine::write::{Record, Transaction};
 
-/// Judges teams and people against a queue's open round and its challenge, if it has one.
-pub struct Judge<'a> {
+/// Checks teams and people against a queue's open round, and against its challenge if it has one.
+pub(super) struct EligibilityCheck<'a> {
     tx: &'a Transaction<'a>,
     challenge: Option<Record>,
-    pub ledger: Ledger<'a>,
+    pub usage: RoundUsage<'a>,
 }
 
-pub struct Standing {
-    /// For a person, whether they are a participant. `None` where there is no challenge.
+pub(super) struct Eligibility {
+    /// For a person, whether they are a participant. `None` if the queue has no challenge.
     pub is_registered: Option<bool>,
-    pub filled: Option<Limit>,
+    pub filled_limit: Option<Limit>,
     /// `None` for a team.
     pub has_conflict: Option<bool>,
 }
 
-impl Standing {
-    pub fn is_eligible(&self) -> bool {
-        self.is_registered != Some(false) && self.filled.is_none() && self.has_conflict != Some(true)
+/// What a team is told before it submits. The hash covers this JSON, so a change to a name or to the order of the
+/// fields makes every hash that a client holds stale.
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+pub struct TeamReport {
+    team_eligibility: Flags,
+    members_eligibility: Vec<Flags>,
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+struct Flags {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    principal_id: Option<i64>,
+    is_eligible: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    is_registered: Option<bool>,
+    is_quota_filled: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    has_conflicting_submission: Option<bool>,
+}
+
+impl Eligibility {
+    fn is_eligible(&self) -> bool {
+        self.is_registered != Some(false) && self.filled_limit.is_none() && self.has_conflict != Some(true)
     }
 
-    fn show(&self, mut json: Json) -> Json {
-        let flags = [
-            ("isEligible", Some(self.is_eligible())),
-            ("isRegistered", self.is_registered),
-            ("isQuotaFilled", Some(self.filled.is_some())),
-            ("hasConflictingSubmission", self.has_conflict),
-        ];
-        for (name, flag) in flags.into_iter().filter(|(_, flag)| flag.is_some()) {
-            json[name] = flag.into();
+    fn flags(&self, principal_id: Option<i64>) -> Flags {
+        Flags {
+            principal_id,
+            is_eligible: self.is_eligible(),
+            is_registered: self.is_registered,
+            is_quota_filled: self.filled_limit.is_some(),
+            has_conflicting_submission: self.has_conflict,
         }
-        json
     }
 }
 
-impl<'a> Judge<'a> {
+impl TeamReport {
+    /// Always odd, because the Python client takes 0 for no hash at all.
+    pub fn state_hash(&self) -> i32 {
+        let digest = Sha256::digest(json!(self).to_string());
+        i32::from_be_bytes([digest[0], digest[1], digest[2], digest[3]]) | 1
+    }
+}
+
+impl<'a> EligibilityCheck<'a> {
     /// `None` while no round is open.
     pub fn of(tx: &'a Transaction, queue: &Record) -> Result<Option<Self>> {
         let challenge = tx.first_related(queue, "Challenge")?;
-        Ok(Ledger::open(tx, queue)?.map(|ledger| Self { tx, challenge, ledger }))
+        Ok(RoundUsage::of(tx, queue)?.map(|usage| Self { tx, challenge, usage }))
     }
 
-    pub fn team(&self, team: i64) -> Result<Standing> {
+    pub fn team(&self, team: i64) -> Result<Eligibility> {
         let is_registered =
             self.challenge.as_ref().map(|challenge| registrations::is_registered(self.tx, challenge, team));
-        Ok(Standing {
+        Ok(Eligibility {
             is_registered: is_registered.transpose()?,
-            filled: self.ledger.filled(Payer::Team(team))?,
+            filled_limit: self.usage.filled_limit(Entrant::Team(team))?,
             has_conflict: None,
         })
     }
 
     /// As a contributor to a submission of `team`, or alone.
-    pub fn person(&self, user: i64, team: Option<i64>) -> Result<Standing> {
+    pub fn person(&self, user: i64, team: Option<i64>) -> Result<Eligibility> {
         let takes_part = self.challenge.as_ref().map(|challenge| challenge::is_participant(self.tx, challenge, user));
-        Ok(Standing {
+        Ok(Eligibility {
             is_registered: takes_part.transpose()?,
-            filled: self.ledger.filled(Payer::Person(user))?,
-            has_conflict: Some(self.ledger.has_conflict(user, team)?),
+            filled_limit: self.usage.filled_limit(Entrant::Person(user))?,
+            has_conflict: Some(self.usage.has_conflict(user, team)?),
         })
     }
 
-    /// The team's eligibility, its members', and a hash of those two.
-    pub fn report(&self, team: i64) -> Result<Json> {
-        let member = |member: &Record| {
-            let user = member.number("UserID");
-            Ok(self.person(user, Some(team))?.show(json!({ "principalId": user })))
-        };
-        let members =
-            self.tx.rows("TeamMembers").equal("TeamID", team).all()?.iter().map(member).collect::<Result<Vec<_>>>()?;
-        let mut report = json!({ "teamEligibility": self.team(team)?.show(json!({})), "membersEligibility": members });
-        let digest = Sha256::digest(report.to_string());
-        // The Python client takes 0 for no hash at all.
-        report["eligibilityStateHash"] = (i32::from_be_bytes([digest[0], digest[1], digest[2], digest[3]]) | 1).into();
-        Ok(report)
+    pub fn report(&self, team: i64) -> Result<TeamReport> {
+        let member = |user| Ok(self.person(user, Some(team))?.flags(Some(user)));
+        let members_eligibility = member_ids(self.tx, team)?.into_iter().map(member).collect::<Result<_>>()?;
+        Ok(TeamReport { team_eligibility: self.team(team)?.flags(None), members_eligibility })
     }
 }
 
-pub fn closed(code: Code, queue: &Record) -> crate::base::Error {
-    code.because(format!("No round of '{}' is open now.", queue.string("Name")))
+fn member_ids(tx: &Transaction, team: i64) -> Result<Vec<i64>> {
+    Ok(tx.rows("TeamMembers").equal("TeamID", team).all()?.iter().map(|member| member.number("UserID")).collect())
 }
 
-pub fn own_team(tx: &Transaction, team: i64) -> Result<i64> {
-    let (team, caller) = (tx.numbered("Teams", team)?, tx.context.caller);
+/// Only a team's members, and admins, may ask about its eligibility and its quota.
+fn require_member(tx: &Transaction, team: i64) -> Result<()> {
+    let team = tx.numbered("Teams", team)?;
+    let caller = tx.context.caller;
     if is_admin(tx) || members::is_member(tx, team.id(), caller.id.unwrap_or_default())? {
-        return Ok(team.id());
+        return Ok(());
     }
     Err(Code::Forbidden.because(format!("{} is not a member of team '{}'.", caller.name, team.string("Name"))))
 }
 
+/// The eligibility of one of the caller's teams, and of each of its members.
+pub fn team_report(tx: &Transaction, queue: &Record, team: i64) -> Result<TeamReport> {
+    require_member(tx, team)?;
+    EligibilityCheck::of(tx, queue)?.ok_or_else(|| rounds::none_open(Code::InvalidValue, queue))?.report(team)
+}
+
+/// The open round, for the caller to see how much of it they or one of their teams have used.
+pub fn usage_for<'a>(tx: &'a Transaction, queue: &Record, entrant: Entrant) -> Result<RoundUsage<'a>> {
+    if let Entrant::Team(team) = entrant {
+        require_member(tx, team)?;
+    }
+    RoundUsage::of(tx, queue)?.ok_or_else(|| rounds::none_open(Code::InvalidValue, queue))
+}
+
 /// The members of one of the caller's teams who could be named on its submission now.
 pub fn eligible_members(tx: &Transaction, queue: &Record, team: i64) -> Result<Vec<i64>> {
-    let (members, mut eligible) = (tx.rows("TeamMembers").equal("TeamID", own_team(tx, team)?).all()?, Vec::new());
-    if let Some(judge) = Judge::of(tx, queue)? {
-        for user in members.iter().map(|member| member.number("UserID")) {
-            eligible.extend(judge.person(user, Some(team))?.is_eligible().then_some(user));
+    require_member(tx, team)?;
+    let Some(check) = EligibilityCheck::of(tx, queue)? else { return Ok(Vec::new()) };
+    let mut eligible = Vec::new();
+    for user in member_ids(tx, team)? {
+        if check.person(user, Some(team))?.is_eligible() {
+            eligible.push(user);
         }
     }
     Ok(eligible)
+}
+
+/// Those of `teams` for which `user` could submit now to one of the challenge's queues.
+pub fn eligible_teams(tx: &Transaction, challenge: &Record, queue: i64, user: i64, teams: &[i64]) -> Result<Vec<i64>> {
+    let queue = tx.numbered(queues::SET, queue)?;
+    if queue.get("ContentSource") != challenge.get("ProjectID") {
+        return Err(Code::InvalidValue.because(format!("Evaluation {} is not a queue of this challenge.", queue.id())));
+    }
+    let Some(check) = EligibilityCheck::of(tx, &queue)? else { return Ok(Vec::new()) };
+    let mut eligible = Vec::new();
+    for &team in teams {
+        if check.team(team)?.is_eligible() && check.person(user, Some(team))?.is_eligible() {
+            eligible.push(team);
+        }
+    }
+    Ok(eligible)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Clients keep a hash between requests, so it has to survive an upgrade.
+    #[test]
+    fn the_hash_of_a_state_is_pinned() {
+        let report = |is_registered| {
+            let team = Eligibility { is_registered, filled_limit: None, has_conflict: None };
+            let member = Eligibility { is_registered, filled_limit: None, has_conflict: Some(true) };
+            TeamReport { team_eligibility: team.flags(None), members_eligibility: vec![member.flags(Some(7))] }
+        };
+        assert_eq!(report(Some(true)).state_hash(), -2_060_820_765);
+        assert_eq!(report(None).state_hash(), -371_997_841);
+    }
 }

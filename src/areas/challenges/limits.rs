@@ -13,7 +13,12 @@ pub enum Period {
     Monthly,
 }
 
-pub struct Limit(pub Period, pub i64);
+/// The most submissions that one team, or one person, may make in a period.
+#[derive(Clone, Copy)]
+pub struct Limit {
+    pub period: Period,
+    pub maximum: i64,
+}
 
 impl Period {
     pub const ALL: [Self; 4] = [Self::Total, Self::Daily, Self::Weekly, Self::Monthly];
@@ -46,9 +51,9 @@ impl Period {
 
 impl fmt::Display for Limit {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        let Self(period, most) = *self;
+        let Self { period, maximum } = *self;
         let per = ["in this round", "a day", "a week", "a month"][period as usize];
-        write!(formatter, "{most} submission{} {per} ({})", if most == 1 { "" } else { "s" }, period.name())
+        write!(formatter, "{maximum} submission{} {per} ({})", if maximum == 1 { "" } else { "s" }, period.name())
     }
 }
 

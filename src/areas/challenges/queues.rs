@@ -1,16 +1,21 @@
 //! Queues, which take submissions. Clients know a queue as an Evaluation.
 
+use std::sync::LazyLock;
+
+use super::statuses;
 use crate::areas::files::entities;
 use crate::areas::people::grants::{self, CREATE, OF_QUEUES, READ};
 use crate::areas::people::is_admin;
 use crate::areas::people::role::{MEMBERS, OVERSEERS};
 use crate::base::{Code, Result};
 use crate::engine::model::{Column, EntitySet, Exposure, Navigation};
-use crate::engine::write::{Draft, Record, Rules, Transaction};
+use crate::engine::write::{Draft, Lookup, Record, Rules, Transaction};
 
 pub const SET: &str = "Evaluations";
 pub const QUOTA: [&str; 4] = ["SubmissionLimit", "FirstRoundStart", "RoundDurationMillis", "NumberOfRounds"];
-pub const FOR_MARKING: [&str; 2] = ["QuestionID", "AssessmentID"];
+const FOR_MARKING: [&str; 2] = ["QuestionID", "AssessmentID"];
+/// All that a queue's access list may give to every signed-in user at once.
+pub const FOR_SIGNED_IN: [&str; 1] = [READ];
 const TEXTS: [&str; 3] = ["Description", "SubmissionInstructionsMessage", "SubmissionReceiptMessage"];
 
 pub(super) fn set() -> EntitySet {
@@ -46,6 +51,46 @@ pub(super) fn set() -> EntitySet {
 
 pub fn has_quota(queue: &Record) -> bool {
     QUOTA.iter().any(|column| !queue.get(column).is_null())
+}
+
+/// The queue, if the caller holds `access` on it.
+pub fn permitted(tx: &Transaction, id: i64, access: &str) -> Result<Record> {
+    let queue = tx.numbered(SET, id)?;
+    grants::require(tx, &queue, access)?;
+    Ok(queue)
+}
+
+/// Those of a project's queues that the caller may read.
+pub fn of_project<'a>(tx: &'a Transaction, project: &Record) -> Lookup<'a> {
+    static READABLE: LazyLock<String> = LazyLock::new(|| grants::held("", READ));
+    let queues = tx.rows(SET).equal("ContentSource", project.id());
+    if grants::holds_everywhere(tx, READ) { queues } else { queues.such_that(&READABLE) }
+}
+
+/// The statuses, besides SCORED, in which the organiser lets no contributor opt out.
+pub fn opt_out_disallowed(queue: &Record) -> Vec<&str> {
+    queue.string("OptOutDisallowed").split_terminator(',').collect()
+}
+
+pub fn disallow_opt_out(queue: &mut Draft, statuses: &[&str]) -> Result<()> {
+    let mut distinct = Vec::new();
+    for &status in statuses {
+        statuses::check(status)?;
+        if !distinct.contains(&status) {
+            distinct.push(status);
+        }
+    }
+    queue.put("OptOutDisallowed", (!distinct.is_empty()).then(|| distinct.join(",")));
+    Ok(())
+}
+
+/// Replaces a queue's settings. An organiser's client may drop fields that it does not know, so the question and the
+/// assessment stay unless it is an admin who leaves them out.
+pub fn replace(tx: &Transaction, old: &Record, mut new: Draft) -> Result<Record> {
+    if !is_admin(tx) && FOR_MARKING.iter().all(|column| new.get(column).is_null()) {
+        new = new.with_those_of(old, &FOR_MARKING);
+    }
+    tx.update(old, new)
 }
 
 struct QueueRules;

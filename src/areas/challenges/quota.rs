@@ -12,13 +12,13 @@ use crate::store::Statement;
 
 /// The same limits bind both.
 #[derive(Clone, Copy)]
-pub enum Payer {
+pub enum Entrant {
     Team(i64),
     Person(i64),
 }
 
 /// The submissions that count in a queue's open round.
-pub struct Ledger<'a> {
+pub struct RoundUsage<'a> {
     tx: &'a Transaction<'a>,
     queue: i64,
     pub round: Round,
@@ -26,9 +26,9 @@ pub struct Ledger<'a> {
     pub ignoring: Option<i64>,
 }
 
-impl<'a> Ledger<'a> {
+impl<'a> RoundUsage<'a> {
     /// `None` while no round is open.
-    pub fn open(tx: &'a Transaction, queue: &Record) -> Result<Option<Self>> {
+    pub(super) fn of(tx: &'a Transaction, queue: &Record) -> Result<Option<Self>> {
         Ok(rounds::open(tx, queue)?.map(|round| Self { tx, queue: queue.id(), round, ignoring: None }))
     }
 
@@ -38,10 +38,10 @@ impl<'a> Ledger<'a> {
         Ord::max(round.start, own.start)..Ord::min(round.end, own.end)
     }
 
-    fn counting(&self, payer: Payer) -> SelectStatement {
-        let (table, id, own) = match payer {
-            Payer::Team(team) => ("Submissions", "ID", Expr::col("TeamID").eq(team)),
-            Payer::Person(user) => (
+    fn counting(&self, entrant: Entrant) -> SelectStatement {
+        let (table, id, own) = match entrant {
+            Entrant::Team(team) => ("Submissions", "ID", Expr::col("TeamID").eq(team)),
+            Entrant::Person(user) => (
                 "SubmissionContributors",
                 "SubmissionID",
                 Expr::col("PrincipalID").eq(user).and(Expr::col("OptOut").eq(0)),
@@ -56,21 +56,21 @@ impl<'a> Ledger<'a> {
     }
 
     /// Stops counting at `enough`, so that the cost follows the limit and not the size of the queue.
-    pub fn used(&self, payer: Payer, period: Period, enough: i64) -> Result<i64> {
-        let time = Expr::col(if matches!(payer, Payer::Team(_)) { "CreatedOn" } else { "SubmittedOn" });
+    pub fn used(&self, entrant: Entrant, period: Period, enough: i64) -> Result<i64> {
+        let time = Expr::col(if matches!(entrant, Entrant::Team(_)) { "CreatedOn" } else { "SubmittedOn" });
         let rows =
-            self.counting(payer).and_where(within(time, &self.window(period))).limit(enough.unsigned_abs()).take();
+            self.counting(entrant).and_where(within(time, &self.window(period))).limit(enough.unsigned_abs()).take();
         let count = Query::select().expr(Func::count(Expr::col(Asterisk))).from_subquery(rows, "counted").take();
         Ok(self.tx.db.integer(&Statement::new(&count))?.unwrap_or(0))
     }
 
     /// A limit that leaves no room for another submission.
-    pub fn filled(&self, payer: Payer) -> Result<Option<Limit>> {
+    pub(super) fn filled_limit(&self, entrant: Entrant) -> Result<Option<Limit>> {
         // A limit above the number of submissions ever made needs no counting.
         let ever_made = self.tx.db.row_count_bound("Submissions")?;
-        for (period, most) in self.round.limits.iter().copied() {
-            if most <= ever_made && self.used(payer, period, most)? >= most {
-                return Ok(Some(Limit(period, most)));
+        for &limit in &self.round.limits {
+            if limit.maximum <= ever_made && self.used(entrant, limit.period, limit.maximum)? >= limit.maximum {
+                return Ok(Some(limit));
             }
         }
         Ok(None)
@@ -84,7 +84,7 @@ impl<'a> Ledger<'a> {
         for other in others {
             // The sum keeps the time from choosing the index, which would go through all of the person's own side.
             let in_round = within(Expr::col("SubmittedOn").add(0), &self.round.span);
-            let mut rows = self.counting(Payer::Person(person));
+            let mut rows = self.counting(Entrant::Person(person));
             rows.and_where(other.and(in_round)).order_by("TeamID", Order::Asc).limit(1);
             if self.tx.db.integer(&Statement::new(&rows))?.is_some() {
                 return Ok(true);

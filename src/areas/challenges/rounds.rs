@@ -2,11 +2,11 @@
 
 use std::ops::Range;
 
-use super::limits::{ALL_TIME, Period};
+use super::limits::{ALL_TIME, Limit, Period};
 use super::queues::{self, QUOTA};
 use crate::areas::people::grants::{self, READ};
 use crate::areas::people::role::{MEMBERS, OVERSEERS};
-use crate::base::{Code, Result};
+use crate::base::{Code, Error, Result};
 use crate::engine::model::{Column, EntitySet, Exposure, Navigation};
 use crate::engine::write::{Draft, Record, Rules, Transaction};
 
@@ -16,8 +16,7 @@ pub const SET: &str = "EvaluationRounds";
 pub struct Round {
     pub id: Option<i64>,
     pub span: Range<i64>,
-    /// Each with the most submissions that it allows.
-    pub limits: Vec<(Period, i64)>,
+    pub limits: Vec<Limit>,
 }
 
 pub(super) fn set() -> EntitySet {
@@ -41,8 +40,11 @@ fn span(round: &Record) -> Range<i64> {
     round.number("RoundStart")..round.number("RoundEnd")
 }
 
-pub fn limits(round: &Record) -> Vec<(Period, i64)> {
-    Period::ALL.into_iter().filter_map(|period| Some((period, round.integer(period.column())?))).collect()
+pub fn limits(round: &Record) -> Vec<Limit> {
+    Period::ALL
+        .into_iter()
+        .filter_map(|period| Some(Limit { period, maximum: round.integer(period.column())? }))
+        .collect()
 }
 
 /// The round that is open now, if one is.
@@ -64,13 +66,30 @@ pub fn open(tx: &Transaction, queue: &Record) -> Result<Option<Round>> {
             start..start.saturating_add(duration)
         }
     };
-    Ok(Some(Round { id: None, span, limits: limit.map(|most| (Period::Total, most)).into_iter().collect() }))
+    Ok(Some(Round {
+        id: None,
+        span,
+        limits: limit.map(|maximum| Limit { period: Period::Total, maximum }).into_iter().collect(),
+    }))
 }
 
 /// The open round's limit on submissions in all, if a round is open and has one.
 pub fn total_limit(tx: &Transaction, queue: &Record) -> Result<Option<i64>> {
     let limits = open(tx, queue)?.map(|round| round.limits).unwrap_or_default();
-    Ok(limits.into_iter().find(|(period, _)| *period == Period::Total).map(|(_, most)| most))
+    Ok(limits.into_iter().find(|limit| limit.period == Period::Total).map(|limit| limit.maximum))
+}
+
+pub(super) fn none_open(code: Code, queue: &Record) -> Error {
+    code.because(format!("No round of '{}' is open now.", queue.string("Name")))
+}
+
+/// The round with this id, which must be one of `queue`'s.
+pub fn get(tx: &Transaction, queue: &Record, id: i64) -> Result<Record> {
+    let round = tx.numbered(SET, id)?;
+    if round.number("EvaluationID") != queue.id() {
+        return Err(Code::NotFound.because(format!("Evaluation {} has no round {}.", queue.id(), round.id())));
+    }
+    Ok(round)
 }
 
 struct RoundRules;
@@ -85,7 +104,7 @@ impl Rules for RoundRules {
         let problem = match tx.related(&queue, "Rounds")?.iter().find(overlaps) {
             _ if queues::has_quota(&queue) => "A queue with a quota cannot have rounds.".into(),
             _ if wanted.is_empty() => "roundEnd must come after roundStart.".into(),
-            _ if limits(new).iter().any(|(_, most)| *most < 0) => "maximumSubmissions cannot be negative.".into(),
+            _ if limits(new).iter().any(|limit| limit.maximum < 0) => "maximumSubmissions cannot be negative.".into(),
             _ if is_moved("RoundEnd") && wanted.end < tx.context.now => {
                 "roundEnd cannot be moved into the past.".into()
             }

@@ -36,3 +36,8 @@ pub fn revise(tx: &Transaction, old: &Record, new: &mut Draft) -> Result<()> {
     new.put("StatusVersion", old.number("StatusVersion") + 1);
     Ok(())
 }
+
+/// Whether the caller may see the annotations on the statuses of a queue's submissions.
+pub fn may_see_annotations(tx: &Transaction, queue: &Record) -> Result<bool> {
+    grants::holds(tx, queue, READ_PRIVATE_SUBMISSION)
+}

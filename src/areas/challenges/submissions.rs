@@ -12,7 +12,7 @@ use crate::areas::requirements::approvals;
 use crate::areas::{audit, shapes};
 use crate::base::{Code, Result};
 use crate::engine::model::{Column, EntitySet, Exposure, Navigation, Operation, Type};
-use crate::engine::write::{Draft, Record, Rules, Stage, Transaction};
+use crate::engine::write::{Draft, Lookup, Record, Rules, Stage, Transaction};
 
 pub const SET: &str = "Submissions";
 
@@ -72,12 +72,43 @@ pub fn lists(tx: &Transaction, submission: &Record, user: i64) -> Result<bool> {
     Ok(contributors::find(tx, submission, user)?.is_some())
 }
 
+/// Stores a submission of the caller's with the contributors that it names, and runs the acceptance rule on it.
+pub fn submit(tx: &Transaction, submission: Draft, named: impl IntoIterator<Item = i64>) -> Result<Record> {
+    let submission = tx.insert(submission)?;
+    named.into_iter().try_for_each(|user| contributors::list(tx, &submission, user))?;
+    tx.reach(Stage::EndOfRequest)?;
+    Ok(submission)
+}
+
 /// A submission of the caller's that has no entity, because what was handed in is a form.
 pub fn submit_form(tx: &Transaction, queue: &Record, team: Option<i64>, named: &[i64]) -> Result<Record> {
-    let submission =
-        tx.insert(tx.draft(SET).with("EvaluationID", queue.id()).with("TeamID", team).with("IsForm", true))?;
-    named.iter().try_for_each(|user| contributors::list(tx, &submission, *user))?;
-    tx.reach(Stage::EndOfRequest).map(|()| submission)
+    let submission = tx.draft(SET).with("EvaluationID", queue.id()).with("TeamID", team).with("IsForm", true);
+    submit(tx, submission, named.iter().copied())
+}
+
+/// The submission, if the caller holds `access` on its queue.
+pub fn permitted(tx: &Transaction, id: i64, access: &str) -> Result<Record> {
+    let submission = tx.numbered(SET, id)?;
+    grants::require(tx, &tx.parent(&submission, "Evaluation")?, access)?;
+    Ok(submission)
+}
+
+pub fn of_queue<'a>(tx: &'a Transaction, queue: &Record, status: Option<&str>) -> Result<Lookup<'a>> {
+    let submissions = tx.rows(SET).equal("EvaluationID", queue.id());
+    let Some(status) = status else { return Ok(submissions) };
+    statuses::check(status)?;
+    Ok(submissions.equal("Status", status))
+}
+
+/// Keeps those that the caller submitted or, with `as_contributor`, is named on.
+pub fn only_own(submissions: Lookup, as_contributor: bool) -> Lookup {
+    submissions.such_that(if as_contributor { "Contributors/any(c:c/PrincipalID eq @me)" } else { "UserID eq @me" })
+}
+
+/// The submitted file, if the caller may have it.
+pub fn file_to_download(tx: &Transaction, submission: &Record) -> Result<Record> {
+    permit_download(tx, submission)?;
+    file(tx, submission)?.ok_or_else(|| Code::NotFound.because("What was submitted is not a file."))
 }
 
 /// Fails unless the caller may have the submitted bytes.
@@ -100,7 +131,7 @@ impl Rules for SubmissionRules {
     fn after_write(&self, tx: &Transaction, old: Option<&Record>, new: &Draft) -> Result<()> {
         if old.is_none() {
             // Its contributors are still to come.
-            tx.defer(Stage::EndOfRequest, new, acceptance::judge);
+            tx.defer(Stage::EndOfRequest, new, acceptance::accept);
         }
         ["Status", "Score"].iter().try_for_each(|column| audit::record(tx, old, new, column))
     }

@@ -1,34 +1,32 @@
 //! Which of a queue's submissions a listing route asks for.
 
-use super::queue_routes;
+use super::queues::queue_in_path;
 use crate::api::rest::Call;
-use crate::areas::challenges::submissions::SET;
-use crate::areas::challenges::{queues, statuses};
-use crate::areas::people::grants::{self, READ_PRIVATE_SUBMISSION};
+use crate::areas::challenges::{queues, statuses, submissions};
 use crate::base::Result;
 use crate::engine::write::{Lookup, Record};
 
-/// Some of a queue's submissions, and whether the caller may see their private annotations.
-pub(super) type Listing<'a> = (Lookup<'a>, bool);
+pub(super) struct Listing<'a> {
+    pub submissions: Lookup<'a>,
+    pub with_annotations: bool,
+}
 
-fn listing<'a>(call: &Call<'a>, queue: &Record) -> Result<Listing<'a>> {
-    let mut rows = call.tx.rows(SET).equal("EvaluationID", queue.id());
-    if let Some(status) = call.query.optional("status")? {
-        statuses::check(status)?;
-        rows = rows.equal("Status", status);
+impl<'a> Listing<'a> {
+    /// Everyone's submissions, for a caller who holds `access` on the queue.
+    pub fn all(call: &Call<'a>, access: &str) -> Result<Self> {
+        Self::of(call, &queue_in_path(call, access)?)
     }
-    Ok((rows, grants::holds(call.tx, queue, READ_PRIVATE_SUBMISSION)?))
-}
 
-pub(super) fn of_queue<'a>(call: &Call<'a>, access: &str) -> Result<Listing<'a>> {
-    listing(call, &queue_routes::permitted(call, access)?)
-}
+    pub fn own(call: &Call<'a>) -> Result<Self> {
+        let all = Self::of(call, &call.record(queues::SET, "id")?)?;
+        let as_contributor = call.query.optional("asContributor")?.unwrap_or(false);
+        Ok(Self { submissions: submissions::only_own(all.submissions, as_contributor), ..all })
+    }
 
-pub(super) fn own<'a>(call: &Call<'a>) -> Result<Listing<'a>> {
-    let (rows, sees_private) = listing(call, &call.record(queues::SET, "id")?)?;
-    let lists_caller = call.query.optional("asContributor")? == Some(true);
-    Ok((
-        rows.such_that(if lists_caller { "Contributors/any(c:c/PrincipalID eq @me)" } else { "UserID eq @me" }),
-        sees_private,
-    ))
+    fn of(call: &Call<'a>, queue: &Record) -> Result<Self> {
+        Ok(Self {
+            submissions: submissions::of_queue(call.tx, queue, call.query.optional("status")?)?,
+            with_annotations: statuses::may_see_annotations(call.tx, queue)?,
+        })
+    }
 }

@@ -1,27 +1,27 @@
 //! Challenges, their queues and their submissions.
 
-mod challenge_routes;
-mod contributor_routes;
-mod eligibility_routes;
+mod challenge;
+mod contributors;
+mod eligibility;
 mod listings;
-mod queue_routes;
-mod registration_routes;
-mod round_routes;
-mod status_routes;
-mod submission_routes;
+mod queues;
+mod registrations;
+mod rounds;
+mod statuses;
+mod submissions;
 
 use crate::api::rest::Route;
 
 pub(super) fn routes() -> Vec<Route> {
     let lists = [
-        challenge_routes::routes(),
-        registration_routes::routes(),
-        queue_routes::routes(),
-        round_routes::routes(),
-        eligibility_routes::routes(),
-        submission_routes::routes(),
-        contributor_routes::routes(),
-        status_routes::routes(),
+        challenge::routes(),
+        registrations::routes(),
+        queues::routes(),
+        rounds::routes(),
+        eligibility::routes(),
+        submissions::routes(),
+        contributors::routes(),
+        statuses::routes(),
     ];
     lists.into_iter().flatten().collect()
 }

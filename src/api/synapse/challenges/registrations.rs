@@ -1,14 +1,13 @@
 //! Teams' registrations for a challenge.
 
-use super::challenge_routes;
+use super::challenge::challenge_in_path;
 use crate::api::rest::{Call, Reply, Route};
-use crate::areas::challenges::registrations::{SET, permit};
+use crate::areas::challenges::registrations::{self, SET};
 use crate::areas::challenges::{challenge, queues};
 use crate::areas::people::grants::READ;
-use crate::areas::people::members;
 use crate::areas::shapes::Field::{ETag, Id, Plain};
 use crate::areas::shapes::Shape;
-use crate::base::{Code, Result};
+use crate::base::Result;
 use crate::engine::write::Record;
 
 const REGISTRATION: Shape = Shape(&[
@@ -25,25 +24,22 @@ pub(super) fn routes() -> Vec<Route> {
             register(call, &call.record(challenge::SET, "id")?)
         }),
         Route::post("/repo/v1/evaluation/{id}/challengeTeam", |call| {
-            let challenge = call.tx.first_related(&call.record(queues::SET, "id")?, "Challenge")?;
-            register(call, &challenge.ok_or_else(|| Code::NotFound.because("The queue's project has no challenge."))?)
+            register(call, &challenge::of_queue(call.tx, &call.record(queues::SET, "id")?)?)
         }),
         Route::get("/repo/v1/challenge/{id}/challengeTeam", |call| {
-            let registrations = call.tx.rows(SET).equal("ChallengeID", challenge_routes::permitted(call, READ)?.id());
+            let registrations = call.tx.rows(SET).equal("ChallengeID", challenge_in_path(call, READ)?.id());
             call.page(&registrations, |registration| Ok(REGISTRATION.show(registration)))
         })
         .open(),
         Route::get("/repo/v1/challenge/{id}/challengeTeam/{registration}", |call| {
-            Reply::ok(REGISTRATION.show(&in_path(call, &challenge_routes::permitted(call, READ)?)?))
+            Reply::ok(REGISTRATION.show(&in_path(call, &challenge_in_path(call, READ)?)?))
         })
         .open(),
         Route::put("/repo/v1/challenge/{id}/challengeTeam/{registration}", update),
         Route::delete("/repo/v1/challengeTeam/{registration}", |call| {
-            let registration = call.record(SET, "registration")?;
-            members::require_team_admin(call.tx, &call.tx.parent(&registration, "Team")?)?;
-            call.tx.delete(&registration).and(Reply::BLANK)
+            registrations::delete(call.tx, &call.record(SET, "registration")?).and(Reply::BLANK)
         }),
-        Route::get("/repo/v1/challenge/{id}/registratableTeam", registratable),
+        Route::get("/repo/v1/challenge/{id}/registratableTeam", registrable),
     ]
 }
 
@@ -54,23 +50,19 @@ fn register(call: &Call, challenge: &Record) -> Result<Reply> {
 }
 
 fn in_path(call: &Call, challenge: &Record) -> Result<Record> {
-    let registration = call.record(SET, "registration")?;
-    if registration.number("ChallengeID") != challenge.id() {
-        return Err(Code::NotFound.because(format!("Challenge {} has no such ChallengeTeam.", challenge.id())));
-    }
-    Ok(registration)
+    registrations::get(call.tx, challenge, call.path.required("registration")?)
 }
 
 fn update(call: &Call) -> Result<Reply> {
     let challenge = call.record(challenge::SET, "id")?;
     call.check_same("challengeId", challenge.id())?;
     let old = in_path(call, &challenge)?;
-    permit(call.tx, &old)?;
+    registrations::permit_writing(call.tx, &old)?;
     Reply::ok(REGISTRATION.show(&call.tx.update(&old, REGISTRATION.revise(&old, call.body)?)?))
 }
 
-fn registratable(call: &Call) -> Result<Reply> {
-    let led = call.tx.rows("TeamMembers").equal("UserID", call.user()?).equal("IsAdmin", true);
-    let unregistered = led.such_that("not Team/Registrations/any(r:r/ChallengeID eq @challenge)");
-    call.page_of_ids(&unregistered.given("challenge", challenge_routes::permitted(call, READ)?.id()), "TeamID")
+fn registrable(call: &Call) -> Result<Reply> {
+    let user = call.user()?;
+    let challenge = challenge_in_path(call, READ)?;
+    call.page_of_ids(&registrations::registrable_memberships(call.tx, &challenge, user), "TeamID")
 }

@@ -2,9 +2,9 @@
 
 use serde_json::{Value as Json, json};
 
-use super::queue_routes::permitted;
+use super::queues::queue_in_path;
 use crate::api::rest::{Call, Reply, Route};
-use crate::areas::challenges::limits::Period;
+use crate::areas::challenges::limits::{Limit, Period};
 use crate::areas::challenges::rounds::{self, SET};
 use crate::areas::people::grants::{READ, UPDATE};
 use crate::areas::shapes::Field::{ETag, Id, Plain};
@@ -39,9 +39,10 @@ pub(super) fn routes() -> Vec<Route> {
 }
 
 fn show(round: &Record) -> Json {
-    let (mut json, limits) = (ROUND.show(round), rounds::limits(round));
+    let mut json = ROUND.show(round);
+    let limits = rounds::limits(round);
     if !limits.is_empty() {
-        let show = |(period, most): (Period, i64)| json!({ "limitType": period.name(), "maximumSubmissions": most });
+        let show = |limit: Limit| json!({ "limitType": limit.period.name(), "maximumSubmissions": limit.maximum });
         json["limits"] = limits.into_iter().map(show).collect();
     }
     json
@@ -64,22 +65,18 @@ fn with_limits(mut draft: Draft, body: Object) -> Result<Draft> {
 }
 
 fn in_path(call: &Call, access: &str) -> Result<Record> {
-    let (queue, round) = (permitted(call, access)?, call.record(SET, "round")?);
-    if round.number("EvaluationID") != queue.id() {
-        return Err(Code::NotFound.because(format!("Evaluation {} has no round {}.", queue.id(), round.id())));
-    }
-    Ok(round)
+    rounds::get(call.tx, &queue_in_path(call, access)?, call.path.required("round")?)
 }
 
 fn create(call: &Call) -> Result<Reply> {
-    let queue = permitted(call, UPDATE)?;
+    let queue = queue_in_path(call, UPDATE)?;
     call.check_same("evaluationId", queue.id())?;
     let draft = ROUND.fill(call.tx.draft(SET).with("EvaluationID", queue.id()), call.body)?;
     Reply::created(show(&call.tx.insert(with_limits(draft, call.body)?)?))
 }
 
 fn list(call: &Call) -> Result<Reply> {
-    let rounds = call.tx.rows(SET).equal("EvaluationID", permitted(call, READ)?.id()).ordered_by("RoundStart");
+    let rounds = call.tx.rows(SET).equal("EvaluationID", queue_in_path(call, READ)?.id()).ordered_by("RoundStart");
     let offset: u64 = call.body.optional("nextPageToken")?.unwrap_or(0);
     let page = rounds.page(offset, PAGE + 1)?;
     let mut reply = json!({ "page": page.iter().take(PAGE as usize).map(show).collect::<Vec<_>>() });

@@ -4,10 +4,8 @@ use serde_json::{Map, Value as Json};
 
 use crate::api::rest::{Call, Reply, Route};
 use crate::api::synapse::files::entities;
-use crate::areas::challenges::queues::{self, FOR_MARKING, SET};
-use crate::areas::challenges::statuses;
+use crate::areas::challenges::queues::{self, SET};
 use crate::areas::people::grants::{self, DELETE, READ, UPDATE};
-use crate::areas::people::is_admin;
 use crate::areas::shapes::Field::{ETag, Entity, Id, Plain};
 use crate::areas::shapes::Shape;
 use crate::base::Result;
@@ -43,14 +41,16 @@ pub(super) fn routes() -> Vec<Route> {
             let draft = with_nested(QUEUE.fill(call.tx.draft(SET), call.body)?, call.body)?;
             Reply::created(show(&call.tx.insert(draft)?))
         }),
-        Route::get("/repo/v1/evaluation/{id}", |call| Reply::ok(show(&permitted(call, READ)?))).open(),
+        Route::get("/repo/v1/evaluation/{id}", |call| Reply::ok(show(&queue_in_path(call, READ)?))).open(),
         Route::get("/repo/v1/entity/{id}/evaluation", of_project).open(),
         Route::put("/repo/v1/evaluation/{id}", update),
-        Route::delete("/repo/v1/evaluation/{id}", |call| call.tx.delete(&permitted(call, DELETE)?).and(Reply::DONE)),
-        Route::get("/repo/v1/evaluation/{id}/acl", |call| access_list(call.tx, &permitted(call, READ)?)).open(),
+        Route::delete("/repo/v1/evaluation/{id}", |call| {
+            call.tx.delete(&queue_in_path(call, DELETE)?).and(Reply::DONE)
+        }),
+        Route::get("/repo/v1/evaluation/{id}/acl", |call| access_list(call.tx, &queue_in_path(call, READ)?)).open(),
         Route::put("/repo/v1/evaluation/acl", |call| {
             let queue = call.tx.numbered(SET, call.body.required("id")?)?;
-            grants::replace(call.tx, &queue, call.body, &[READ])?;
+            grants::replace(call.tx, &queue, call.body, &queues::FOR_SIGNED_IN)?;
             access_list(call.tx, &queue)
         }),
     ]
@@ -61,8 +61,9 @@ fn show(queue: &Record) -> Json {
     if queues::has_quota(queue) {
         json["quota"] = QUOTA.show(queue);
     }
-    if !queue.get("OptOutDisallowed").is_null() {
-        json["optOutDisallowed"] = queue.string("OptOutDisallowed").split(',').collect();
+    let disallowed = queues::opt_out_disallowed(queue);
+    if !disallowed.is_empty() {
+        json["optOutDisallowed"] = disallowed.into();
     }
     json
 }
@@ -70,31 +71,19 @@ fn show(queue: &Record) -> Json {
 fn with_nested(mut draft: Draft, body: Object) -> Result<Draft> {
     let nothing = Map::new();
     queues::QUOTA.iter().for_each(|column| draft.assume(column, None::<i64>));
-    let draft = QUOTA.fill(draft, body.optional("quota")?.unwrap_or(Object(&nothing)))?;
-    let mut listed = Vec::new();
-    for status in body.list::<&str>("optOutDisallowed")? {
-        statuses::check(status)?;
-        if !listed.contains(&status) {
-            listed.push(status);
-        }
-    }
-    Ok(draft.with("OptOutDisallowed", (!listed.is_empty()).then(|| listed.join(","))))
+    let mut draft = QUOTA.fill(draft, body.optional("quota")?.unwrap_or(Object(&nothing)))?;
+    queues::disallow_opt_out(&mut draft, &body.list::<&str>("optOutDisallowed")?)?;
+    Ok(draft)
 }
 
 fn update(call: &Call) -> Result<Reply> {
-    let old = permitted(call, UPDATE)?;
-    let mut draft = with_nested(QUEUE.revise(&old, call.body)?, call.body)?;
-    // An organiser's client may drop the fields that it does not know.
-    if !is_admin(call.tx) && FOR_MARKING.iter().all(|column| draft.get(column).is_null()) {
-        draft = draft.with_those_of(&old, &FOR_MARKING);
-    }
-    Reply::ok(show(&call.tx.update(&old, draft)?))
+    let old = queue_in_path(call, UPDATE)?;
+    let new = with_nested(QUEUE.revise(&old, call.body)?, call.body)?;
+    Reply::ok(show(&queues::replace(call.tx, &old, new)?))
 }
 
 fn of_project(call: &Call) -> Result<Reply> {
-    let readable = if grants::holds_everywhere(call.tx, READ) { "true".into() } else { grants::held("", READ) };
-    let queues = call.tx.rows(SET).equal("ContentSource", entities::in_path(call)?.id()).such_that(&readable);
-    call.page(&queues, |queue| Ok(show(queue)))
+    call.page(&queues::of_project(call.tx, &entities::in_path(call)?), |queue| Ok(show(queue)))
 }
 
 fn access_list(tx: &Transaction, queue: &Record) -> Result<Reply> {
@@ -102,7 +91,6 @@ fn access_list(tx: &Transaction, queue: &Record) -> Result<Reply> {
 }
 
 /// The queue in the path, if the caller holds `access` on it.
-pub(super) fn permitted(call: &Call, access: &str) -> Result<Record> {
-    let queue = call.record(SET, "id")?;
-    grants::require(call.tx, &queue, access).map(|()| queue)
+pub(super) fn queue_in_path(call: &Call, access: &str) -> Result<Record> {
+    queues::permitted(call.tx, call.path.required("id")?, access)
 }
