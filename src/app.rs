@@ -5,37 +5,34 @@ use std::sync::LazyLock;
 use crate::api::rest::Router;
 use crate::api::{native, sunbird, synapse};
 use crate::areas::people::{self, role};
+use crate::areas::scoring::{self, claims};
 use crate::areas::{
-    audit, challenges, downloads, files, grading, marked_queues, moderation, notify, requirements, review, schemas,
-    scoring,
+    challenges, downloads, files, grading, marked_queues, moderation, notify, requirements, review, schemas,
 };
-use crate::base::{self, clock};
 use crate::engine::model::{Caller, Declarations, Model};
-use crate::engine::write::{Mode, Stage, Transaction};
-use crate::engine::{Context, Limits, Site, Version, routines};
-use crate::migrations;
+use crate::engine::write::{Mode, Transaction};
+use crate::engine::{Context, Site, routines};
 use crate::store::{Db, Definitions};
+use crate::{base, migrations};
 
-pub static MODEL: LazyLock<&'static Model> = LazyLock::new(|| {
-    let mut sets = Declarations(scoring::sets());
-    sets.add([audit::set()]);
-    for declare in [
-        people::declare,
-        notify::declare,
-        files::declare,
-        schemas::declare,
-        requirements::declare,
-        downloads::declare,
-        challenges::declare,
-        grading::declare,
-        review::declare,
-        marked_queues::declare,
-        moderation::declare,
-    ] {
-        declare(&mut sets);
-    }
-    Model::link("Scorebook", sets.0, vec![scoring::claim_action(marked_queues::claim)])
-});
+pub static MODEL: LazyLock<&'static Model> = LazyLock::new(|| Model::new("Scorebook", declare));
+
+/// The order is that of `$metadata`, and the order in which the rules of one set run.
+fn declare(sets: &mut Declarations) {
+    scoring::declare(sets);
+    people::declare(sets);
+    notify::declare(sets);
+    files::declare(sets);
+    schemas::declare(sets);
+    requirements::declare(sets);
+    downloads::declare(sets);
+    challenges::declare(sets);
+    grading::declare(sets);
+    review::declare(sets);
+    marked_queues::declare(sets);
+    moderation::declare(sets);
+    sets.add_action(claims::action(marked_queues::claim));
+}
 
 pub static ROUTER: LazyLock<Router> = LazyLock::new(|| {
     Router::new(
@@ -60,17 +57,5 @@ pub fn own_caller(name: &str) -> Caller {
 
 /// Does work of the program's own inside a transaction that is already open.
 pub fn act<T>(db: &Db, name: &str, mode: Mode, work: impl FnOnce(&Transaction) -> base::Result<T>) -> base::Result<T> {
-    let caller = own_caller(name);
-    let context = Context {
-        model: *MODEL,
-        caller: &caller,
-        version: Version::V401,
-        limits: &Limits::DEFAULT,
-        site: Site::NOWHERE,
-        now: clock::now(),
-    };
-    let tx = Transaction::new(db, context, mode);
-    let outcome = work(&tx)?;
-    tx.reach(Stage::Commit)?;
-    Ok(outcome)
+    Transaction::run(db, Context::new(*MODEL, &own_caller(name), Site::NOWHERE), mode, work)
 }

@@ -5,11 +5,13 @@ use std::io::Read;
 use clap::Subcommand;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
+use super::transaction::{change, read};
 use super::{Place, Result, say};
 use crate::app::DEFINITIONS;
-use crate::areas::people::{self, PasswordHash, REVOCATION_DELAY, Role, role, tokens, users};
-use crate::base::clock;
+use crate::areas::people::{PasswordHash, REVOCATION_DELAY, Role, Tokens, Users, role, tokens, users};
+use crate::base;
 use crate::engine::primitive;
+use crate::engine::write::{Record, Transaction};
 use crate::store::{self, Db};
 
 #[derive(Subcommand)]
@@ -28,7 +30,7 @@ pub enum UserCommand {
     /// Create a user, and print its id
     Add {
         name: String,
-        #[arg(long, value_parser = PossibleValuesParser::new(role::ALL).try_map(|name| Role::named(&name).ok_or("no such role")))]
+        #[arg(long, value_parser = PossibleValuesParser::new(role::ALL).try_map(|name| Role::from_stored(&name).ok_or("no such role")))]
         role: Role,
         /// Read the password from standard input
         #[arg(long, required = true)]
@@ -83,21 +85,23 @@ impl UserCommand {
         match self {
             Self::Add { name, role, email, .. } => {
                 let password = read_password()?;
-                say(db.transaction(|| {
-                    let id = users::add(&db, &name, role, password)?;
-                    users::set_email(&db, &name, email.as_deref()).map(|()| id)
+                say(change(&db, |tx| {
+                    let user = users::add(tx, &name, role, &password)?;
+                    users::set_email(tx, &user, email.as_deref()).map(|()| user.id())
                 })?)
             }
-            Self::Email { name, address } => Ok(db.transaction(|| users::set_email(&db, &name, address.as_deref()))?),
-            Self::List => users::list(&db)?.iter().try_for_each(|user| {
-                let state = if user.disabled { "disabled" } else { "active" };
-                say(format_args!("{}\t{}\t{}\t{state}", user.id, user.name, user.role.name()))
+            Self::Email { name, address } => {
+                change(&db, |tx| users::set_email(tx, &users::named(tx, &name)?, address.as_deref()))
+            }
+            Self::List => read(&db, |tx| tx.rows(Users).all())?.iter().try_for_each(|user| {
+                let state = if users::is_enabled(user) { "active" } else { "disabled" };
+                say(format_args!("{}\t{}\t{}\t{state}", user.id(), user.get(Users::Name), user.get(Users::Role)))
             }),
-            Self::Disable { name } => withdraw(&db, || users::set_disabled(&db, &name, true)),
-            Self::Enable { name } => Ok(db.transaction(|| users::set_disabled(&db, &name, false))?),
+            Self::Disable { name } => withdraw(&db, |tx| users::set_disabled(tx, &users::named(tx, &name)?, true)),
+            Self::Enable { name } => change(&db, |tx| users::set_disabled(tx, &users::named(tx, &name)?, false)),
             Self::Password { name, .. } => {
                 let password = read_password()?;
-                withdraw(&db, || users::set_password(&db, &name, password))
+                withdraw(&db, |tx| users::set_password(tx, &users::named(tx, &name)?, &password))
             }
         }
     }
@@ -107,22 +111,26 @@ impl TokenCommand {
     pub(super) fn run(self, place: &Place) -> Result {
         let db = place.open()?;
         match self {
-            Self::Add { name } => {
-                let user = users::named(&db, &name)?;
-                say(db.transaction(|| tokens::issue(&db, user.id, clock::now(), None))?)
+            Self::Add { name } => say(change(&db, |tx| tokens::issue(tx, users::named(tx, &name)?.id(), None))?),
+            Self::List => {
+                let lines = |tx: &Transaction| tx.rows(Tokens).all()?.iter().map(|token| describe(tx, token)).collect();
+                read::<Vec<_>>(&db, lines)?.iter().try_for_each(say)
             }
-            Self::List => tokens::list(&db)?.iter().try_for_each(|token| {
-                let expires = token.expires.map_or("never".into(), primitive::time_text);
-                say(format_args!("{}\t{}\t{}\t{expires}", token.id, token.user, primitive::time_text(token.created)))
-            }),
-            Self::Revoke { token } => withdraw(&db, || tokens::revoke(&db, &token)),
+            Self::Revoke { token } => withdraw(&db, |tx| tokens::revoke(tx, &token)),
         }
     }
 }
 
+fn describe(tx: &Transaction, token: &Record<Tokens>) -> base::Result<String> {
+    let user = users::name_of(tx, token.get(Tokens::UserID))?;
+    let created = primitive::time_text(token.get(Tokens::Created));
+    let expires = token.get(Tokens::Expires).map_or("never".into(), primitive::time_text);
+    Ok(format!("{}\t{user}\t{created}\t{expires}", token.id()))
+}
+
 /// Returns only once a running server has stopped trusting what it remembered.
-fn withdraw(db: &Db, change: impl FnOnce() -> people::Result<()>) -> Result {
-    db.transaction(change)?;
+fn withdraw(db: &Db, work: impl FnOnce(&Transaction) -> base::Result<()>) -> Result {
+    change(db, work)?;
     std::thread::sleep(REVOCATION_DELAY);
     Ok(())
 }

@@ -1,5 +1,6 @@
 //! The `explain` command.
 
+use super::transaction::read;
 use super::{Place, Result, say};
 use crate::app::{self, MODEL};
 use crate::areas::people::users;
@@ -24,7 +25,7 @@ pub(super) fn run(mut place: Place, url: &str, user: Option<&str>) -> Result {
         None => (&ROOTS[0], address.trim_start_matches('/')),
     };
     let db = place.open()?;
-    let caller = match user.map(|name| users::named(&db, name)).transpose()? {
+    let caller = match user.map(|name| read(&db, |tx| users::named(tx, name))).transpose()? {
         Some(user) => users::caller(&user),
         None => app::own_caller("explain"),
     };

@@ -13,6 +13,7 @@ mod rebuild;
 mod serve;
 mod sheets;
 mod signals;
+mod transaction;
 
 use std::io::{ErrorKind, Write};
 use std::path::PathBuf;

@@ -3,6 +3,7 @@
 use super::limits::Limits;
 use super::model::{Caller, Model};
 use super::version::Version;
+use crate::base::clock;
 
 /// What every stage of one request may need to know.
 #[derive(Clone, Copy)]
@@ -31,5 +32,12 @@ impl Site {
     /// `path` starts with a slash.
     pub fn link(&self, root: &str, path: &str) -> String {
         format!("{}/{root}/{}{path}", self.base, self.tenant)
+    }
+}
+
+impl<'a> Context<'a> {
+    /// For work that is no OData request: it starts now, under the default limits.
+    pub fn new(model: &'static Model, caller: &'a Caller, site: &'a Site) -> Self {
+        Self { model, caller, version: Version::V401, limits: &Limits::DEFAULT, site, now: clock::now() }
     }
 }

@@ -4,9 +4,9 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::model::{Caller, Model};
-use super::write::{Mode, Stage, Transaction};
-use super::{Context, Limits, Site, Version};
-use crate::base::{Result, clock};
+use super::write::{Mode, Transaction};
+use super::{Context, Limits, Site};
+use crate::base::Result;
 use crate::store::{Db, Store};
 
 #[derive(Clone)]
@@ -60,11 +60,7 @@ fn run<T>(
     caller: &Caller,
     work: impl FnOnce(&Transaction) -> Result<T>,
 ) -> Result<T> {
-    let context = Context { model, caller, version: Version::V401, limits, site, now: clock::now() };
-    let tx = Transaction::new(db, context, Mode::Request);
-    let outcome = work(&tx)?;
-    tx.reach(Stage::Commit)?;
-    Ok(outcome)
+    Transaction::run(db, Context { limits, ..Context::new(model, caller, site) }, Mode::Request, work)
 }
 
 /// What a root serves from.

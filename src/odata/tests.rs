@@ -18,8 +18,9 @@ use crate::store::{self, Capacity, Db, Definitions, Storage, Store};
 const MASTER: &str = "master";
 const OWNER: &str = "owner";
 
-static HARBOUR: LazyLock<&'static Model> = LazyLock::new(|| {
-    let every_change = [Operation::Create, Operation::Update, Operation::Delete];
+static HARBOUR: LazyLock<&'static Model> = LazyLock::new(|| Model::new("Harbour", declare));
+
+fn declare(sets: &mut crate::engine::model::Declarations) {
     let ships = EntitySet::new("Ships", "Ship", "")
         .key([Column::new("Name", Type::String)])
         .columns([
@@ -30,16 +31,16 @@ static HARBOUR: LazyLock<&'static Model> = LazyLock::new(|| {
         .navigations([Navigation::many("Voyages", "Voyages", &[("Name", "ShipName")]).owning()])
         .read_by(&[MASTER])
         .read_where(&[OWNER], "Owner eq @me")
-        .written_by(&[MASTER], &every_change);
+        .written_by(&[MASTER], Operation::ALL);
     let voyages = EntitySet::new("Voyages", "Voyage", "")
         .key([Column::new("Number", Type::Int32).generated()])
         .columns([Column::new("ShipName", Type::String).required(), Column::new("Port", Type::String)])
         .navigations([Navigation::parent("Ship", "Ships", &[("ShipName", "Name")]).back("Voyages")])
         .read_by(&[MASTER, OWNER])
-        .written_by(&[MASTER], &every_change);
+        .written_by(&[MASTER], Operation::ALL);
     let moorings = EntitySet::new("Moorings", "Mooring", "").key([Column::new("ID", Type::Int32)]);
-    Model::link("Harbour", vec![ships, voyages, moorings], Vec::new())
-});
+    sets.add_by_name([ships, voyages, moorings]);
+}
 
 static DEFINITIONS: Definitions =
     Definitions { migrations: &[create_tables], routines: routines::ALL, postgres_routines: String::new };

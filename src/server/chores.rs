@@ -41,8 +41,8 @@ where
 }
 
 async fn release_leases(tenant: Arc<Tenant>) -> base::Result<()> {
-    if tenant.session.read(scoring::next_lease_end).await?.is_some_and(|end| end <= base::clock::now()) {
-        tenant.session.write(scoring::release_ended_leases).await?;
+    if tenant.session.read(scoring::claims::next_lease_end).await?.is_some_and(|end| end <= base::clock::now()) {
+        tenant.session.write(scoring::claims::release_ended_leases).await?;
     }
     Ok(())
 }

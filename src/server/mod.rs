@@ -30,7 +30,7 @@ use tower_http::cors::{AllowHeaders, AllowMethods, AllowOrigin, CorsLayer};
 
 use crate::app::MODEL;
 use crate::areas::people::{Credential, Denial};
-use crate::base::{Code, Error, Result, clock, excerpt};
+use crate::base::{Code, Error, Result, excerpt};
 use crate::engine::Version;
 use crate::odata::protocol::{self, Head};
 use tenants::{Tenant, Tenants};
@@ -179,9 +179,9 @@ impl App {
     async fn admit(&self, tenant: &str, headers: &HeaderMap) -> Result<(Arc<Tenant>, Arc<Credential>)> {
         let tenant = self.tenant(tenant)?;
         let header = headers.get(AUTHORIZATION).map(HeaderValue::as_bytes);
-        match tenant.authenticator.authenticate(&tenant.session.backend.store.readers, header, clock::now()).await {
+        match tenant.authenticator.authenticate(&tenant.session, header).await {
             Ok(credential) => Ok((tenant, credential)),
-            Err(Denial::Store(error)) => Err(error.into()),
+            Err(Denial::Failed(error)) => Err(error),
             Err(denial @ Denial::Throttled) => Err(Code::TooManyAttempts.because(denial.to_string())),
             Err(denial) => Err(Code::Unauthorized.because(denial.to_string())),
         }

@@ -94,7 +94,7 @@ impl Arrival<'_> {
             return Ok((self.app.tenant(self.tenant)?, None));
         }
         let (tenant, credential) = self.app.admit(self.tenant, &head.headers).await?;
-        self.user = Some(credential.user.id);
+        self.user = Some(credential.user.id());
         Ok((tenant, Some(users::caller(&credential.user))))
     }
 

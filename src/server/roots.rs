@@ -38,7 +38,7 @@ pub(super) async fn handle(app: Arc<App>, root: &'static Root, request: Request)
     let head = Head { method: request.method, path: path.to_owned(), query, headers: request.headers };
 
     let admitted = app.admit(tenant, &head.headers).await;
-    let user = admitted.as_ref().ok().map(|(_, credential)| credential.user.id);
+    let user = admitted.as_ref().ok().map(|(_, credential)| credential.user.id());
     let reached =
         admitted.and_then(|(tenant, credential)| Ok((endpoint(&app, root, &tenant, &head, &credential.user)?, tenant)));
     let response = match reached {

@@ -11,19 +11,18 @@ use serde_json::json;
 
 use super::metrics::Route;
 use super::{App, json, refuse};
-use crate::areas::people::{Credential, REVOCATION_DELAY, tokens};
+use crate::areas::people::{Credential, REVOCATION_DELAY, tokens, users};
 use crate::base::{Code, Error, Result, clock};
-use crate::engine::primitive;
-use crate::store::Store;
+use crate::engine::{Session, primitive};
 
 const LIFETIME_MILLIS: i64 = 12 * 3_600_000;
 
 pub(super) async fn handle(State(app): State<Arc<App>>, method: Method, uri: Uri, headers: HeaderMap) -> Response {
     let started = Instant::now();
     let admitted = app.admit(uri.path().split('/').nth(2).unwrap_or_default(), &headers).await;
-    let user = admitted.as_ref().ok().map(|(_, credential)| credential.user.id);
+    let user = admitted.as_ref().ok().map(|(_, credential)| credential.user.id());
     let response = match admitted {
-        Ok((tenant, credential)) => respond(&tenant.session.backend.store, &credential, &method).await,
+        Ok((tenant, credential)) => respond(&tenant.session, &credential, &method).await,
         Err(error) => Err(error),
     };
     let response = response.unwrap_or_else(|error| refuse(&error));
@@ -31,25 +30,23 @@ pub(super) async fn handle(State(app): State<Arc<App>>, method: Method, uri: Uri
     ([(CACHE_CONTROL, "no-store")], response).into_response()
 }
 
-async fn respond(store: &Store, credential: &Credential, method: &Method) -> Result<Response> {
-    let user = &credential.user;
+async fn respond(session: &Session, credential: &Credential, method: &Method) -> Result<Response> {
+    let caller = users::caller(&credential.user);
     match (method, credential.token) {
         (&Method::GET | &Method::HEAD, _) => {
-            Ok(json(&json!({ "id": user.id, "name": user.name, "role": user.role.name() })))
+            Ok(json(&json!({ "id": caller.id, "name": caller.name, "role": caller.role })))
         }
         (&Method::POST, None) => {
-            let (id, now) = (user.id, clock::now());
-            let token = store.writer.write(move |db| tokens::issue(db, id, now, Some(now + LIFETIME_MILLIS))).await?;
-            Ok((
-                StatusCode::CREATED,
-                json(&json!({ "token": token, "expires": primitive::time_text(now + LIFETIME_MILLIS) })),
-            )
+            let user = credential.user.id();
+            let expires = clock::now() + LIFETIME_MILLIS;
+            let token = session.write(move |tx| tokens::issue(tx, user, Some(expires))).await?;
+            Ok((StatusCode::CREATED, json(&json!({ "token": token, "expires": primitive::time_text(expires) })))
                 .into_response())
         }
         // Otherwise a stolen token could be renewed for ever.
         (&Method::POST, Some(_)) => Err(Code::Unauthorized.because("Sign in with a name and password, by HTTP Basic.")),
         (&Method::DELETE, Some(token)) => {
-            store.writer.write(move |db| tokens::forget(db, token)).await?;
+            session.write(move |tx| tokens::sign_out(tx, token)).await?;
             tokio::time::sleep(REVOCATION_DELAY).await;
             Ok(StatusCode::NO_CONTENT.into_response())
         }

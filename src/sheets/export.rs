@@ -40,7 +40,7 @@ pub trait Destination {
 
 /// Returns the number of rows in each set. The caller holds one snapshot open.
 pub fn write(db: &Db, model: &'static Model, out: &mut impl Destination) -> Result<Vec<(&'static str, u64)>> {
-    let sets = model.sets.iter().filter(|set| set.exposure == Exposure::Imported);
+    let sets = model.sets.iter().filter(|set| set.exposure == Exposure::Importable);
     sets.map(|set| Ok((set.name, write_set(db, set, out)?))).collect()
 }
 
@@ -55,8 +55,8 @@ fn write_set(db: &Db, set: &'static EntitySet, out: &mut impl Destination) -> Re
     query.order_by_columns(set.key_columns().iter().map(|column| (column.name, Order::Asc)));
     let mut count = 0;
     db.each::<Error>(&Statement::new(&query), |row| {
-        let record = Record::read(set, &row);
-        let mut cells: Vec<_> = columns.iter().map(|column| record.text(column)).collect();
+        let record = Record::read_unchecked(set, &row);
+        let mut cells: Vec<_> = columns.iter().map(|column| record.text_at(set.index(column))).collect();
         if let Some(media) = set.media {
             cells.extend(media_cells(db, &record, media, out)?);
         }
@@ -95,7 +95,7 @@ fn media_cells(db: &Db, record: &Record, media: Media, out: &mut impl Destinatio
 
 fn media_path(record: &Record, content_type: &str) -> String {
     const UNFIT: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-');
-    let parts = record.set.key_columns().iter().filter_map(|column| record.text(column.name));
+    let parts = (0..record.set.key_length).filter_map(|index| record.text_at(index));
     let key: Vec<_> = parts.map(|part| utf8_percent_encode(&part, UNFIT).to_string()).collect();
     let media_type = MediaType::new(content_type);
     let extension = EXTENSIONS.iter().find(|(name, _)| media_type.is(name)).map_or("bin", |(_, extension)| extension);

@@ -28,7 +28,7 @@ fn handle(call: &Call) -> Result<Reply> {
     };
     let is_dry_run = call.body.optional("dryRun")?.unwrap_or(false);
     let purged = run(call.tx, &participant, is_dry_run)?;
-    let ids: Vec<_> = purged.results.iter().map(Record::id).collect();
+    let ids: Vec<_> = purged.results.iter().map(<Record>::id).collect();
     let rows: Map<_, _> = purged.counts().map(|(set, count)| (set.to_owned(), count.into())).collect();
     let body = json!({ "dryRun": is_dry_run, "resultIds": ids, "rows": rows });
     if is_dry_run {

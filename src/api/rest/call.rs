@@ -2,9 +2,10 @@
 
 use serde_json::{Value as Json, json};
 
-use crate::api::rest::Reply;
+use super::Reply;
 use crate::base::json::Object;
 use crate::base::{Code, Result};
+use crate::engine::model::{Col, Int64, Table};
 use crate::engine::write::{Content, Lookup, Record, Transaction};
 
 const DEFAULT_LIMIT: u64 = 10;
@@ -27,7 +28,7 @@ pub struct Call<'a> {
 impl Call<'_> {
     /// The caller's id.
     pub fn user(&self) -> Result<i64> {
-        self.tx.context.caller.id.ok_or_else(|| Code::Unauthorized.because("Sign in for this."))
+        self.tx.context.caller.user()
     }
 
     pub fn upload(&self) -> Result<&Content> {
@@ -35,6 +36,11 @@ impl Call<'_> {
     }
 
     /// The row of `set` that a parameter of the path names.
+    pub fn in_path<S: Table<Key = i64>>(&self, set: S, parameter: &str) -> Result<Record<S>> {
+        self.tx.get(set, self.path.required(parameter)?)
+    }
+
+    #[allow(dead_code)]
     pub fn record(&self, set: &str, parameter: &str) -> Result<Record> {
         self.tx.numbered(set, self.path.required(parameter)?)
     }
@@ -58,12 +64,19 @@ impl Call<'_> {
         Ok((self.query.optional("offset")?.unwrap_or(0), limit))
     }
 
-    pub fn page(&self, rows: &Lookup, show: impl FnMut(&Record) -> Result<Json>) -> Result<Reply> {
+    pub fn page<S>(&self, rows: &Lookup<S>, show: impl FnMut(&Record<S>) -> Result<Json>) -> Result<Reply> {
         let (offset, limit) = self.window()?;
         let results = rows.page(offset, limit)?.iter().map(show).collect::<Result<Vec<_>>>()?;
         Reply::ok(json!({ "results": results, "totalNumberOfResults": rows.count()? }))
     }
 
+    /// A page of one column's numbers, as text.
+    #[allow(dead_code)]
+    pub fn page_of_column<S: Table>(&self, rows: &Lookup<S>, column: Col<S, Int64>) -> Result<Reply> {
+        self.page(rows, |row| Ok(row.get(column).to_string().into()))
+    }
+
+    #[allow(dead_code)]
     pub fn page_of_ids(&self, rows: &Lookup, column: &str) -> Result<Reply> {
         self.page(rows, |row| Ok(row.number(column).to_string().into()))
     }

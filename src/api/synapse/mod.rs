@@ -1,5 +1,7 @@
 //! The routes that Synapse's clients call.
 
+#[allow(dead_code)]
+mod access_lists;
 mod challenges;
 pub mod files;
 mod governance;

@@ -1,61 +1,87 @@
 //! The audit trail: who changed which value, and when.
 
-use crate::areas::people::role::{OVERSEERS, SCORER};
+use crate::areas::people::role::{ADMIN, REPORTER, SCORER};
 use crate::base::Result;
-use crate::engine::model::{Column, EntitySet, Navigation, Type};
+use crate::engine::model::{Col, Declarations, Int32, Int64, Table, Text, Time, entity_set};
 use crate::engine::write::{Draft, Record, Transaction};
 
-const SET: &str = "AuditEvents";
-
-pub fn set() -> EntitySet {
-    EntitySet::new(SET, "AuditEvent", "Every change of a status or a score, with who made it and when.")
-        .key([Column::new("ID", Type::Int64).assigned()])
-        .columns([
-            Column::timestamp("TimeStampUtc"),
-            Column::new("UserID", Type::Int64),
-            Column::new("UserName", Type::String).required(),
-            Column::new("EntitySet", Type::String).required(),
-            Column::new("Entity", Type::String).required(),
-            Column::new("Property", Type::String).required(),
-            Column::new("OldValue", Type::String),
-            Column::new("NewValue", Type::String),
-            Column::new("QuestionID", Type::Int64),
-            Column::new("ResultID", Type::Int32),
-        ])
-        .navigations([Navigation::one(
-            "ScoringTask",
-            "ScoringTasks",
-            &[("QuestionID", "QuestionID"), ("ResultID", "ResultID")],
-        )])
-        .read_by(OVERSEERS)
-        // A submission's score is for those whom its queue lets in.
-        .read_where(&[SCORER], "EntitySet ne 'Submissions'")
+entity_set! {
+    /// It has no foreign keys, since an event outlives the row that it is about.
+    pub AuditEvents of AuditEvent: "Every change of a status or a score, with who made it and when." {
+        key { ID: Int64 = assigned() }
+        columns {
+            TimeStampUtc: Time = or_now(),
+            UserID: Option<Int64>,
+            UserName: Text,
+            EntitySet: Text,
+            Entity: Text,
+            Property: Text,
+            OldValue: Option<Text>,
+            NewValue: Option<Text>,
+            QuestionID: Option<Int64>,
+            ResultID: Option<Int32>,
+        }
+    }
 }
 
-/// Adds an event if an update changed `property`.
-pub fn record(tx: &Transaction, old: Option<&Record>, new: &Record, property: &str) -> Result<()> {
-    let Some(old) = old.filter(|old| old.get(property) != new.get(property)) else { return Ok(()) };
-    let mut event = event(tx, new, property).with("OldValue", old.text(property)).with("NewValue", new.text(property));
-    for column in ["QuestionID", "ResultID"].into_iter().filter(|column| new.set.find_column(column).is_some()) {
-        event.put(column, new.get(column).clone());
-    }
-    if new.set.name == "Results" {
-        event.put("ResultID", new.get("ID").clone());
-    }
+/// A set whose changes go into the trail.
+pub trait Audited: Table {
+    /// The ids of the question and of the result that a row belongs to, by which its events are found.
+    fn question_and_result(row: &Record<Self>) -> (Option<i64>, Option<i64>);
+}
+
+pub fn declare(sets: &mut Declarations) {
+    sets.add(
+        AuditEvents::declaration()
+            .importable()
+            .read_by(&[ADMIN, REPORTER, SCORER])
+            // A submission's score is for those whom its queue lets in.
+            .read_only_where(&[SCORER], AuditEvents::EntitySet.ne("Submissions")),
+    );
+}
+
+/// Adds an event if an update has changed the column.
+pub fn record_change<S: Audited, K>(
+    tx: &Transaction,
+    old: Option<&Record<S>>,
+    new: &Record<S>,
+    column: Col<S, K>,
+) -> Result<()> {
+    let Some(old) = old.filter(|old| old.differs_from(new, column)) else { return Ok(()) };
+    let (question, result) = S::question_and_result(new);
+    let event = event(tx, new, column.name())
+        .with(AuditEvents::OldValue, old.to_text(column))
+        .with(AuditEvents::NewValue, new.to_text(column))
+        .with(AuditEvents::QuestionID, question)
+        .with(AuditEvents::ResultID, result);
     tx.insert(event).map(drop)
 }
 
-/// Keeps the result's address, and nothing that it held. With no `ResultID`, no later purge removes the event.
-pub fn record_purge(tx: &Transaction, result: &Record) -> Result<()> {
-    tx.insert(event(tx, result, "Purged")).map(drop)
+/// Keeps the row's address, and nothing that it held. The event has no `ResultID`, so no later purge removes it.
+pub fn record_purge<S>(tx: &Transaction, purged: &Record<S>) -> Result<()> {
+    tx.insert(event(tx, purged, "Purged")).map(drop)
 }
 
-fn event(tx: &Transaction, about: &Record, property: &str) -> Draft {
-    let caller = tx.context.caller;
-    tx.draft(SET)
-        .with("UserID", caller.id)
-        .with("UserName", caller.name.as_str())
-        .with("EntitySet", about.set.name)
-        .with("Entity", about.to_string())
-        .with("Property", property)
+fn event<S>(tx: &Transaction, about: &Record<S>, property: &str) -> Draft<AuditEvents> {
+    tx.draft(AuditEvents)
+        .with(AuditEvents::UserID, tx.context.caller.id)
+        .with(AuditEvents::UserName, tx.context.caller.name.as_str())
+        .with(AuditEvents::EntitySet, about.set.name)
+        .with(AuditEvents::Entity, about.to_string())
+        .with(AuditEvents::Property, property)
+}
+
+/// For the areas that do not use typed handles yet.
+#[allow(dead_code)]
+pub fn record(tx: &Transaction, old: Option<&Record>, new: &Record, property: &str) -> Result<()> {
+    let Some(old) = old.filter(|old| old.get(property) != new.get(property)) else { return Ok(()) };
+    let event = event(tx, new, property)
+        .with(AuditEvents::OldValue, old.text(property))
+        .with(AuditEvents::NewValue, new.text(property));
+    tx.insert(
+        event
+            .with(AuditEvents::QuestionID, new.integer("QuestionID"))
+            .with(AuditEvents::ResultID, new.integer("ResultID")),
+    )
+    .map(drop)
 }

@@ -37,7 +37,7 @@ struct ContributorRules;
 
 impl Rules for ContributorRules {
     fn before_write(&self, tx: &Transaction, old: Option<&Record>, new: &mut Draft) -> Result<()> {
-        let is_afterwards = new.nested_in != Some(SUBMISSIONS);
+        let is_afterwards = *new.nested_in_by_name() != Some(SUBMISSIONS);
         if old.is_some() {
             return Ok(());
         }
@@ -76,7 +76,7 @@ fn draft(tx: &Transaction, submission: &Record, user: i64) -> Draft {
 /// Names someone on a submission that the acceptance rule has yet to judge.
 pub fn list(tx: &Transaction, submission: &Record, user: i64) -> Result<()> {
     let mut contributor = draft(tx, submission, user);
-    contributor.nested_in = Some(SUBMISSIONS);
+    *contributor.nested_in_by_name() = Some(SUBMISSIONS);
     tx.insert(contributor).map(drop)
 }
 

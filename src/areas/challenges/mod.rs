@@ -21,22 +21,22 @@ pub use rounds::total_limit;
 use crate::engine::model::{Declarations, Navigation};
 
 pub fn declare(sets: &mut Declarations) {
-    sets.add([challenge::set(), registrations::set(), queues::set(), rounds::set()]);
-    sets.add([submissions::set(), contributors::set(), leaderboard::set()]);
-    sets.amend("Entities", |entities| {
+    sets.add_by_name([challenge::set(), registrations::set(), queues::set(), rounds::set()]);
+    sets.add_by_name([submissions::set(), contributors::set(), leaderboard::set()]);
+    sets.amend_by_name("Entities", |entities| {
         entities.navigations([
             Navigation::one("Challenge", "Challenges", &[("ID", "ProjectID")]).owning(),
             Navigation::many("Evaluations", "Evaluations", &[("ID", "ContentSource")]),
             Navigation::many("Submissions", "Submissions", &[("ID", "EntityID")]),
         ])
     });
-    sets.amend("Teams", |teams| {
+    sets.amend_by_name("Teams", |teams| {
         teams.navigations([
             Navigation::many("Registrations", "ChallengeTeams", &[("ID", "TeamID")]),
             Navigation::many("Submissions", "Submissions", &[("ID", "TeamID")]),
         ])
     });
-    sets.amend("Users", |users| {
+    sets.amend_by_name("Users", |users| {
         users.navigations([Navigation::many("Submissions", "Submissions", &[("ID", "UserID")])])
     });
 }

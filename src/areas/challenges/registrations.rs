@@ -48,7 +48,7 @@ pub fn permit_writing(tx: &Transaction, registration: &Record) -> Result<(Record
     if !is_admin(tx) && !challenge::is_participant(tx, &challenge, caller.id.unwrap_or_default())? {
         return Err(Code::Forbidden.because(format!("{} is not a participant in the challenge.", caller.name)));
     }
-    members::require_team_admin(tx, &team)?;
+    members::require_team_admin(tx, &team.typed())?;
     Ok((challenge, team))
 }
 
@@ -58,7 +58,7 @@ pub fn is_registered(tx: &Transaction, challenge: &Record, team: i64) -> Result<
 
 /// Any admin of the team may do this, even one who has left the challenge.
 pub fn delete(tx: &Transaction, registration: &Record) -> Result<()> {
-    members::require_team_admin(tx, &tx.parent(registration, "Team")?)?;
+    members::require_team_admin(tx, &tx.parent(registration, "Team")?.typed())?;
     tx.delete(registration)
 }
 

@@ -9,5 +9,5 @@ pub mod packages;
 use crate::engine::model::Declarations;
 
 pub fn declare(sets: &mut Declarations) {
-    sets.add([lists::set(), packages::set()]);
+    sets.add_by_name([lists::set(), packages::set()]);
 }

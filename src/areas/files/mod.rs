@@ -11,5 +11,5 @@ pub mod versions;
 use crate::engine::model::Declarations;
 
 pub fn declare(sets: &mut Declarations) {
-    sets.add([handles::set(), uploads::set(), uploads::parts(), entities::set(), versions::set(), jobs::set()]);
+    sets.add_by_name([handles::set(), uploads::set(), uploads::parts(), entities::set(), versions::set(), jobs::set()]);
 }

@@ -19,7 +19,7 @@ use crate::api::rest;
 use crate::areas::challenges::{self, queues, submissions};
 use crate::areas::files::handles;
 use crate::areas::people::grants::{self, READ_PRIVATE_SUBMISSION, SUBMIT, UPDATE_SUBMISSION};
-use crate::areas::people::users;
+use crate::areas::people::{Users, users};
 use crate::base::json::Object;
 use crate::base::{Code, Error, Result, clock, excerpt};
 use crate::engine::Session;
@@ -32,7 +32,7 @@ const METADATA: &str = "__aplus__";
 
 /// The user whom a token names, as long as they could sign in.
 pub(super) fn seated(tx: &Transaction, seat: Seat) -> Result<Caller> {
-    let user = users::with_id(tx.db, seat.user)?.filter(|user| !user.disabled);
+    let user = tx.find(Users, seat.user)?.filter(users::is_enabled);
     Ok(users::caller(&user.ok_or_else(|| Code::Unauthorized.because("The token's user cannot sign in."))?))
 }
 

@@ -61,12 +61,12 @@ impl Desk {
 }
 
 pub fn declare(sets: &mut Declarations) {
-    sets.add([graders::set(), gradings::set(), gradings::parts()]);
-    sets.amend("Evaluations", |queues| {
+    sets.add_by_name([graders::set(), gradings::set(), gradings::parts()]);
+    sets.amend_by_name("Evaluations", |queues| {
         let grader = Navigation::one("Grader", graders::SET, &[("ID", "EvaluationID")]).owning();
         queues.navigations([grader]).ruled_by(&graders::OneWayOfScoring)
     });
-    sets.amend("Submissions", |submissions| {
+    sets.amend_by_name("Submissions", |submissions| {
         let grading = Navigation::one("Grading", gradings::SET, &[("ID", "SubmissionID")]).owning();
         submissions.navigations([grading]).ruled_by(&gradings::SendFiles)
     });

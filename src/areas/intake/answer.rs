@@ -32,7 +32,7 @@ pub fn put(
         report.added.tasks += 1;
     }
     // A new result adds up its answers once, at the end.
-    draft.nested_in = attempt.is_new.then_some("Results");
+    *draft.nested_in_by_name() = attempt.is_new.then_some("Results");
     let draft = draft.with("QuestionNumber", question.number).with("MaxScore", question.record.number("MaxScore"));
     tx.insert(draft.with_media(Upload::text(text)))?;
     report.added.answers += 1;

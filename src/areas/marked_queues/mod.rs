@@ -6,40 +6,40 @@ use crate::areas::files::handles;
 use crate::areas::people::grants::{self, READ_PRIVATE_SUBMISSION};
 use crate::areas::people::role::SCORER;
 use crate::areas::people::{as_admin, is_admin, name_of};
-use crate::areas::scoring::{self, SAME_TASK};
+use crate::areas::scoring::{self, SAME_TASK, claims};
 use crate::base::{Code, Result};
-use crate::engine::model::{Declarations, Navigation};
+use crate::engine::model::{Condition, Declarations, Navigation};
 use crate::engine::write::{Content, Draft, Record, Rules, Transaction, Upload};
 use crate::store::Value;
 
 pub fn declare(sets: &mut Declarations) {
-    sets.amend("Evaluations", |queues| {
+    sets.amend_by_name("Evaluations", |queues| {
         queues.navigations([
             Navigation::one("Question", "Questions", &[("QuestionID", "ID")]).referring().back("Evaluations"),
             Navigation::one("Assessment", "Assessments", &[("AssessmentID", "ID")]).referring().back("Evaluations"),
         ])
     });
-    sets.amend("Questions", |set| {
+    sets.amend_by_name("Questions", |set| {
         set.navigations([Navigation::many("Evaluations", "Evaluations", &[("ID", "QuestionID")])])
     });
-    sets.amend("Assessments", |set| {
+    sets.amend_by_name("Assessments", |set| {
         set.navigations([Navigation::many("Evaluations", "Evaluations", &[("ID", "AssessmentID")])])
     });
-    sets.amend("Submissions", |set| {
+    sets.amend_by_name("Submissions", |set| {
         set.navigations([Navigation::one("ScoringTask", "ScoringTasks", SAME_TASK).back("Submission")])
             .ruled_by(&HandIn)
     });
-    sets.amend("ScoringTasks", |set| {
+    sets.amend_by_name("ScoringTasks", |set| {
         set.navigations([Navigation::one("Submission", "Submissions", SAME_TASK)]).ruled_by(&HandBack)
     });
-    sets.amend("Answers", |set| set.ruled_by(&SubmittedBytes));
-    sets.amend("Results", |set| set.ruled_by(&Unlink));
+    sets.amend_by_name("Answers", |set| set.ruled_by(&SubmittedBytes));
+    sets.amend_by_name("Results", |set| set.ruled_by(&Unlink));
 }
 
 /// A claim passes over the tasks whose answer the caller could not open.
 pub fn claim(tx: &Transaction, arguments: &[Value]) -> Result<Option<Record>> {
     let judges = grants::held("Submission/Evaluation/", READ_PRIVATE_SUBMISSION);
-    scoring::claim(tx, arguments, &if is_admin(tx) { "true".into() } else { format!("Submission eq null or {judges}") })
+    claims::claim(tx, arguments, (!is_admin(tx)).then(|| Condition::parsed(&format!("Submission eq null or {judges}"))))
 }
 
 fn submission_of(tx: &Transaction, result: &Value) -> Result<Option<Record>> {
@@ -68,7 +68,7 @@ impl Rules for HandIn {
         let result = tx.insert(result.with("ParticipantName", entrant).with("WhenFinished", tx.context.now))?;
         let stream = Upload { content_type: file.text("ContentType"), content: Content::Shared(file.number("BlobID")) };
         let mut answer = tx.draft("Answers").with_those_of(&queue, &["QuestionID"]).with("ResultID", result.id());
-        answer.nested_in = Some("Results");
+        *answer.nested_in_by_name() = Some("Results");
         tx.insert(answer.with_media(stream))?;
         new.put("QuestionID", queue.integer("QuestionID"));
         new.put("ResultID", result.id());
@@ -86,7 +86,7 @@ struct HandBack;
 
 impl Rules for HandBack {
     fn after_write(&self, tx: &Transaction, old: Option<&Record>, new: &Draft) -> Result<()> {
-        if let Some(score) = scoring::final_score(tx, old, new)?
+        if let Some(score) = scoring::final_score(tx, old.map(Record::typed).as_ref(), &new.typed_written())?
             && let Some(submission) = tx.first_related(new, "Submission")?
         {
             let scored = submission.edit().with("Status", SCORED).with("Score", Value::Real(score as f64));

@@ -23,5 +23,5 @@ pub(super) fn of_task(tx: &Transaction, task: &Record, earlier: &[Record]) -> Re
         editors.extend(event.integer("UserID").filter(|_| event.id() > last_round));
     }
     editors.extend(standing.into_values().flatten());
-    Ok((editors, events.last().map_or(0, Record::id)))
+    Ok((editors, events.last().map_or(0, <Record>::id)))
 }

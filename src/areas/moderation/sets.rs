@@ -22,12 +22,14 @@ const SHOWN_TO_REVIEWERS: [(&str, &str); 7] = [
 
 pub fn declare(sets: &mut Declarations) {
     let of = |pairs| Navigation::many(CONTRIBUTIONS, CONTRIBUTIONS, pairs);
-    sets.amend("Assessments", |set| {
+    sets.amend_by_name("Assessments", |set| {
         let program = Navigation::one("ModerationProgram", "Programs", &[(PROGRAM, "ID")]);
         set.columns([Column::int64(PROGRAM)]).navigations([program.referring().back("Assessments")]).ruled_by(&Choice)
     });
-    sets.amend("Programs", |set| set.navigations([Navigation::many("Assessments", "Assessments", &[("ID", PROGRAM)])]));
-    sets.amend(CONTRIBUTIONS, |set| {
+    sets.amend_by_name("Programs", |set| {
+        set.navigations([Navigation::many("Assessments", "Assessments", &[("ID", PROGRAM)])])
+    });
+    sets.amend_by_name(CONTRIBUTIONS, |set| {
         set.columns([Column::int64("QuestionID"), Column::int32("ResultID"), Column::int64(editors::MARK).hidden()])
             .navigations([
                 Navigation::one("ScoringTask", "ScoringTasks", SAME_TASK).back(CONTRIBUTIONS),
@@ -35,13 +37,13 @@ pub fn declare(sets: &mut Declarations) {
             ])
             .ruled_by(&Outcome)
     });
-    sets.amend("Questions", |set| set.navigations([of(&[("ID", "QuestionID")])]));
-    sets.amend("ScoringTasks", |set| set.navigations([of(SAME_TASK)]).ruled_by(&Move));
+    sets.amend_by_name("Questions", |set| set.navigations([of(&[("ID", "QuestionID")])]));
+    sets.amend_by_name("ScoringTasks", |set| set.navigations([of(SAME_TASK)]).ruled_by(&Move));
     for marks in ["ScoringResults", "DimensionScores"] {
-        sets.amend(marks, |set| set.ruled_by(&Edit));
+        sets.amend_by_name(marks, |set| set.ruled_by(&Edit));
     }
     for (name, way) in SHOWN_TO_REVIEWERS {
         let policy = way.replace('?', &format!("{CONTRIBUTIONS}/any(c:{REVIEWS_NOW})"));
-        sets.amend(name, |set| set.read_where(&[PARTICIPANT, COMPLIANCE], &policy));
+        sets.amend_by_name(name, |set| set.read_where(&[PARTICIPANT, COMPLIANCE], &policy));
     }
 }

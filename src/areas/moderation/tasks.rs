@@ -13,6 +13,6 @@ pub(super) fn program_of(tx: &Transaction, task: &Record) -> Result<Option<i64>>
 /// Oldest first.
 pub(super) fn contributions_of(tx: &Transaction, task: &Record) -> Result<Vec<Record>> {
     let mut all = tx.related(task, CONTRIBUTIONS)?;
-    all.sort_by_key(Record::id);
+    all.sort_by_key(<Record>::id);
     Ok(all)
 }

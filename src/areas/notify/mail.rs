@@ -7,12 +7,13 @@ use lettre::message::header::ContentType;
 use lettre::{AsyncSmtpTransport, AsyncTransport, Message, Tokio1Executor};
 use sea_query::{Expr, ExprTrait, Query};
 
-use super::{MAIL, SET};
-use crate::areas::people::users;
+use super::messages::MAIL;
 use crate::base::calendar::DAY;
 use crate::base::clock;
 use crate::store::outbox::{self, Item};
 use crate::store::{Db, Result, Statement, Store};
+
+const SET: &str = "Notifications";
 
 const LONGEST_ATTEMPT: Duration = Duration::from_secs(60);
 const FIRST_RETRY_MILLIS: i64 = 5_000;
@@ -113,7 +114,9 @@ fn take(db: &Db) -> Result<Option<(Item, Option<Letter>)>> {
         (row.cell(0).integer().unwrap_or_default(), row.cell(1).integer().unwrap_or_default(), text(2), text(3))
     })?;
     let Some((user, created, subject, body)) = stored else { return Ok(Some((item, None))) };
-    Ok(Some((item, users::email(db, user)?.map(|address| Letter { address, subject, body, created }))))
+    let query = Query::select().column("Email").from("Users").and_where(Expr::col("ID").eq(user)).take();
+    let email = db.first(&Statement::new(&query), |row| row.cell(0).text().map(str::to_owned))?.flatten();
+    Ok(Some((item, email.map(|address| Letter { address, subject, body, created }))))
 }
 
 fn settle(db: &Db, item: &Item, outcome: &Outcome) -> Result<()> {

@@ -1,6 +1,7 @@
 //! Turns an `Authorization` header into a user, for one tenant.
 
 use std::collections::HashMap;
+use std::io;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -10,10 +11,16 @@ use parking_lot::RwLock;
 use sha2::{Digest, Sha256};
 use tokio::sync::Semaphore;
 
+use super::password::PasswordHash;
+use super::tables::Tokens;
 use super::throttle::{Guesses, Throttle};
-use super::{PasswordHash, User, tokens, users};
+use super::tokens;
+use super::users::{self, User};
 use crate::base::secret::random_secret;
-use crate::store::{self, Readers};
+use crate::base::{self, Code};
+use crate::engine::Session;
+use crate::engine::write::Transaction;
+use crate::store;
 
 /// A credential is checked against the database again after this long. Whatever withdraws one waits
 /// this long before it reports success.
@@ -41,7 +48,7 @@ pub enum Denial {
     #[error("There have been too many wrong passwords for this user. Try again shortly.")]
     Throttled,
     #[error(transparent)]
-    Store(#[from] store::Error),
+    Failed(#[from] base::Error),
 }
 
 pub struct Authenticator {
@@ -53,17 +60,13 @@ pub struct Authenticator {
 }
 
 impl Authenticator {
-    pub fn new() -> store::Result<Self> {
+    pub fn new() -> io::Result<Self> {
         let salted = Sha256::new_with_prefix(random_secret::<12>()?);
         Ok(Self { remembered: RwLock::default(), salted, throttle: Throttle::default(), guesses: Guesses::default() })
     }
 
-    pub async fn authenticate(
-        &self,
-        readers: &Readers,
-        header: Option<&[u8]>,
-        now: i64,
-    ) -> Result<Arc<Credential>, Denial> {
+    /// `session` is the server's own.
+    pub async fn authenticate(&self, session: &Session, header: Option<&[u8]>) -> Result<Arc<Credential>, Denial> {
         let header = header.ok_or(Denial::Missing)?;
         let key = self.salted.clone().chain_update(header).finalize().into();
         if let Some(fresh) = self.recall(&key).filter(|known| known.checked.elapsed() < REVOCATION_DELAY) {
@@ -72,34 +75,37 @@ impl Authenticator {
         let text = str::from_utf8(header).ok().filter(|text| text.len() <= LONGEST_HEADER);
         let (scheme, secret) = text.and_then(|text| text.split_once(' ')).ok_or(Denial::Invalid)?;
         match scheme.to_ascii_lowercase().as_str() {
-            "basic" => self.check_password(readers, key, secret.trim()).await,
+            "basic" => self.check_password(session, key, secret.trim()).await,
             "bearer" => {
                 let (token, checked) = (secret.trim().to_owned(), Instant::now());
-                let (id, user) =
-                    readers.read(move |db| tokens::holder(db, &token, now)).await?.ok_or(Denial::Invalid)?;
+                let find_holder = move |tx: &Transaction| {
+                    let Some(token) = tokens::find_valid(tx, &token)? else { return Ok(None) };
+                    Ok(Some((token.id(), tx.parent(&token, Tokens::User)?)))
+                };
+                let (id, user) = session.read(find_holder).await?.ok_or(Denial::Invalid)?;
                 self.admit(key, Credential { user, token: Some(id), checked })
             }
             _ => Err(Denial::Missing),
         }
     }
 
-    async fn check_password(&self, readers: &Readers, key: [u8; 32], encoded: &str) -> Result<Arc<Credential>, Denial> {
+    async fn check_password(&self, session: &Session, key: [u8; 32], encoded: &str) -> Result<Arc<Credential>, Denial> {
         let decoded = STANDARD.decode(encoded).map_err(|_| Denial::Invalid)?;
         // Older clients send Latin-1.
         let text = String::from_utf8(decoded)
             .unwrap_or_else(|error| error.as_bytes().iter().copied().map(char::from).collect());
         let (name, password) = text.split_once(':').ok_or(Denial::Invalid)?;
         let (wanted, checked) = (name.to_owned(), Instant::now());
-        let user = readers.read(move |db| users::find(db, &wanted)).await?;
-        let hash = user.as_ref().map(|user| user.password.clone());
-        let was_verified = || self.recall(&key).is_some_and(|known| Some(&known.user.password) == hash.as_ref());
+        let user = session.read(move |tx| users::find_by_name(tx, &wanted)).await?;
+        let hash = user.as_ref().map(PasswordHash::of_user);
+        let was_verified = || self.recall(&key).is_some_and(|known| Some(PasswordHash::of_user(&known.user)) == hash);
 
         let _waiting;
         let mut _hashing = None;
-        let (id, now) = (user.as_ref().map(|user| user.id), checked.into());
+        let (id, now) = (user.as_ref().map(User::id), checked.into());
         if !was_verified() || id.is_some_and(|id| self.guesses.are_too_many(id, now)) {
             id.into_iter().for_each(|id| self.guesses.count(id, key, now));
-            _waiting = WAITING_TO_HASH.try_acquire().map_err(|_| store::Error::Overloaded)?;
+            _waiting = WAITING_TO_HASH.try_acquire().map_err(|_| base::Error::from(store::Error::Overloaded))?;
             tokio::time::sleep_until(self.throttle.turn(name).ok_or(Denial::Throttled)?).await;
             let permit = HASHING.acquire().await;
             // A request ahead in the queue may have brought the same password.
@@ -108,10 +114,10 @@ impl Authenticator {
                 let verify = move || (PasswordHash::verify(hash.as_ref(), password.as_bytes()), permit);
                 let (is_right, permit) = tokio::task::spawn_blocking(verify)
                     .await
-                    .map_err(|panic| store::Error::Failed(panic.to_string()))?;
+                    .map_err(|panic| Code::InternalError.because(panic.to_string()))?;
                 _hashing = Some(permit);
                 // A disabled user's password must not buy unlimited hashing, nor show that it is right.
-                let is_right = is_right && user.as_ref().is_some_and(|user| !user.disabled);
+                let is_right = is_right && user.as_ref().is_some_and(users::is_enabled);
                 self.throttle.record(name, is_right);
                 is_right.then_some(()).ok_or(Denial::Invalid)?;
             }
@@ -124,7 +130,7 @@ impl Authenticator {
     }
 
     fn admit(&self, key: [u8; 32], credential: Credential) -> Result<Arc<Credential>, Denial> {
-        if credential.user.disabled {
+        if !users::is_enabled(&credential.user) {
             return Err(Denial::Invalid);
         }
         let (credential, mut remembered) = (Arc::new(credential), self.remembered.write());

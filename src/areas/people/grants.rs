@@ -1,16 +1,17 @@
-//! Access lists, and the one permission check. A guarded row names its list in `AccessListID`.
+//! For the areas that do not use typed handles yet.
+#![allow(dead_code)]
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use serde_json::{Value as Json, json};
 
 use super::is_admin;
-use super::role::{OVERSEERS, REPORTER};
+use super::role::REPORTER;
 use super::users::{PUBLIC, SIGNED_IN};
 use crate::areas::shapes;
 use crate::base::json::Object;
 use crate::base::{Code, Result, excerpt, suggestion};
-use crate::engine::model::{Column, EntitySet, Exposure, Navigation};
+use crate::engine::model::{Column, EntitySet, Navigation};
 use crate::engine::write::{Record, Transaction};
 
 pub const CREATE: &str = "CREATE";
@@ -31,26 +32,6 @@ const IDLE: [&str; 4] = ["PARTICIPATE", "MODERATE", "CHANGE_SETTINGS", "UPLOAD"]
 
 const LIST: &str = "AccessListID";
 const MOST_PRINCIPALS: usize = 1_000;
-
-pub(super) fn lists() -> EntitySet {
-    EntitySet::new("AccessLists", "AccessList", "Gives each access list an id and an etag.")
-        .numbered()
-        .versioned()
-        .navigations([Navigation::many("Grants", "Grants", &[("ID", LIST)]).owning()])
-        .exposed(Exposure::Internal)
-}
-
-pub(super) fn set() -> EntitySet {
-    EntitySet::new("Grants", "Grant", "What a user or a team may do with a project or a queue.")
-        .key([Column::int64(LIST), Column::text("AccessType"), Column::int64("PrincipalID")])
-        .navigations([
-            Navigation::one("User", "Users", &[("PrincipalID", "ID")]),
-            Navigation::one("Team", "Teams", &[("PrincipalID", "ID")]),
-            Navigation::many("TeamMembers", "TeamMembers", &[("PrincipalID", "TeamID")]),
-        ])
-        .exposed(Exposure::Served)
-        .read_by(OVERSEERS)
-}
 
 /// Gives a set an access list.
 pub fn guarded(set: EntitySet) -> EntitySet {

@@ -3,8 +3,9 @@
 use argon2::Argon2;
 use argon2::password_hash::{PasswordHasher, PasswordVerifier, phc};
 
-use super::{Error, Result};
-use crate::store;
+use super::tables::Users;
+use crate::base::{Code, Result};
+use crate::engine::write::Record;
 
 const LONGEST_PASSWORD: usize = 1024;
 
@@ -15,10 +16,18 @@ pub struct PasswordHash(pub(super) String);
 impl PasswordHash {
     pub fn of(password: &str) -> Result<Self> {
         if password.is_empty() || password.len() > LONGEST_PASSWORD || password.chars().any(char::is_control) {
-            return Err(Error::Refused(format!("a password is one line of 1 to {LONGEST_PASSWORD} bytes")));
+            return Err(Code::InvalidValue.because(format!("a password is one line of 1 to {LONGEST_PASSWORD} bytes")));
         }
         let hash = Argon2::default().hash_password(password.as_bytes());
-        Ok(Self(hash.map_err(|error| store::Error::Failed(error.to_string()))?.to_string()))
+        Ok(Self(hash.map_err(|error| Code::InternalError.because(error.to_string()))?.to_string()))
+    }
+
+    pub(super) fn of_user(user: &Record<Users>) -> Self {
+        Self(user.get(Users::PasswordHash).to_owned())
+    }
+
+    pub(super) fn as_str(&self) -> &str {
+        &self.0
     }
 
     /// Takes as long without a hash as with one, so that the time does not tell which names exist.

@@ -1,41 +1,38 @@
-//! The roles. Each entity set says what they may do with it.
+//! The roles. Each set's policies say what they may do with it.
 
 use crate::base::Result;
-use crate::engine::model::Caller;
+use crate::engine::model::{Caller, Roles, enumeration};
 use crate::engine::write::Transaction;
 
-pub const ADMIN: &str = "admin";
-pub const PARTICIPANT: &str = "participant";
-pub const SCORER: &str = "scorer";
-pub const COMPLIANCE: &str = "compliance";
-pub const REPORTER: &str = "reporter";
-
-pub const ALL: [&str; 5] = [ADMIN, PARTICIPANT, SCORER, COMPLIANCE, REPORTER];
-/// Those whom no access list holds back from reading.
-pub const OVERSEERS: &[&str] = &[ADMIN, REPORTER];
-/// Those who read what access lists grant them.
-pub const MEMBERS: &[&str] = &[PARTICIPANT, SCORER, COMPLIANCE];
-pub const WRITERS: &[&str] = &[ADMIN, PARTICIPANT, SCORER, COMPLIANCE];
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Role(&'static str);
-
-impl Role {
-    pub fn named(name: &str) -> Option<Self> {
-        ALL.into_iter().find(|known| *known == name).map(Self)
-    }
-
-    pub fn name(self) -> &'static str {
-        self.0
+enumeration! {
+    pub enum Role: Text {
+        Admin = "admin",
+        Participant = "participant",
+        Scorer = "scorer",
+        Compliance = "compliance",
+        Reporter = "reporter",
     }
 }
 
-/// A system administrator passes every permission check.
+pub const ADMIN: &str = Role::Admin.stored();
+pub const PARTICIPANT: &str = Role::Participant.stored();
+pub const SCORER: &str = Role::Scorer.stored();
+pub const COMPLIANCE: &str = Role::Compliance.stored();
+pub const REPORTER: &str = Role::Reporter.stored();
+
+pub const ALL: [&str; 5] = [ADMIN, PARTICIPANT, SCORER, COMPLIANCE, REPORTER];
+/// Those who read without being in an access list.
+pub const OVERSEERS: Roles = &[ADMIN, REPORTER];
+/// Those who read what access lists grant them.
+pub const MEMBERS: Roles = &[PARTICIPANT, SCORER, COMPLIANCE];
+pub const WRITERS: Roles = &[ADMIN, PARTICIPANT, SCORER, COMPLIANCE];
+
+/// An admin passes every permission check.
 pub fn is_admin(tx: &Transaction) -> bool {
     tx.context.caller.role == ADMIN
 }
 
-/// For what follows from a caller's act, and needs no permission of its own. The trail still names the caller.
+/// For what follows from a caller's act, and needs no permission of its own. The audit trail still names the caller.
 pub fn as_admin<T>(tx: &Transaction, work: impl FnOnce(&Transaction) -> Result<T>) -> Result<T> {
     tx.acting_as(&Caller { role: ADMIN, ..tx.context.caller.clone() }, work)
 }

@@ -1,44 +1,48 @@
 //! Teams.
 
-use super::role;
+use super::authorship::{Authored, by_caller};
+use super::tables::Teams;
+use super::{members, role, users};
 use crate::base::Result;
-use crate::engine::model::{Column, EntitySet, Exposure, Navigation};
-use crate::engine::write::{Draft, Record, Rules, Transaction};
+use crate::engine::model::{Col, Declaration, Int64, Table, Time};
+use crate::engine::write::{Draft, Record, Rule, Transaction};
 
-pub(super) fn set() -> EntitySet {
-    EntitySet::new("Teams", "Team", "Groups of users who submit together, or share a grant.")
-        .key([Column::int64("ID")])
-        .columns([Column::text("Name").required().unique(), Column::text("Description"), Column::text("Icon")])
-        .columns([Column::flag("CanPublicJoin", false), Column::flag("CanRequestMembership", true)])
-        .columns(authorship())
-        .versioned()
-        .navigations([
-            Navigation::many("Members", "TeamMembers", &[("ID", "TeamID")]),
-            Navigation::many("MembershipRequests", "MembershipRequests", &[("ID", "TeamID")]),
-        ])
-        .ruled_by(&TeamRules)
-        .exposed(Exposure::Served)
-        .read_by(&role::ALL)
+pub(super) fn set() -> Declaration<Teams> {
+    Teams::declaration().versioned().ruled_by(TextLengths).read_by(&role::ALL)
 }
 
-/// Who made a row and who last changed it, and when.
-pub fn authorship() -> [Column; 4] {
-    let author = |name| Column::int64(name).required().computed();
-    [Column::timestamp("CreatedOn"), author("CreatedBy"), Column::timestamp("ModifiedOn"), author("ModifiedBy")]
+impl Authored for Teams {
+    const CREATED_BY: Col<Self, Int64> = Self::CreatedBy;
+    const MODIFIED_BY: Col<Self, Int64> = Self::ModifiedBy;
+    const MODIFIED_ON: Col<Self, Time> = Self::ModifiedOn;
 }
 
-/// Fills in the [`authorship`] of a change by the caller.
-pub fn signed(tx: &Transaction, draft: Draft) -> Draft {
-    let creator = draft.integer("CreatedBy").or(tx.context.caller.id);
-    draft.with("CreatedBy", creator).with("ModifiedBy", tx.context.caller.id).with("ModifiedOn", tx.context.now)
-}
+struct TextLengths;
 
-struct TeamRules;
+impl Rule<Teams> for TextLengths {
+    const SUMMARY: &str = "A team has a name, and its texts are of limited length.";
 
-impl Rules for TeamRules {
-    fn before_write(&self, _tx: &Transaction, _old: Option<&Record>, new: &mut Draft) -> Result<()> {
-        [("Name", 256), ("Icon", 256), ("Description", 10_000)]
-            .iter()
-            .try_for_each(|(name, most)| new.check_text(name, *most))
+    fn before_write(&self, _tx: &Transaction, _old: Option<&Record<Teams>>, new: &mut Draft<Teams>) -> Result<()> {
+        new.check_text(Teams::Name, 256)?;
+        new.check_text(Teams::Icon, 256)?;
+        new.check_text(Teams::Description, 10_000)
     }
 }
+
+/// The caller becomes the team's first admin.
+pub fn create(tx: &Transaction, draft: Draft<Teams>) -> Result<Record<Teams>> {
+    let team = tx.insert(by_caller(tx, draft.with(Teams::ID, users::new_principal(tx)?))?)?;
+    members::add(tx, team.id(), tx.context.caller.user()?, true).map(|()| team)
+}
+
+/// `revise` is called once the caller is known to be an admin of the team.
+pub fn update(
+    tx: &Transaction,
+    team: &Record<Teams>,
+    revise: impl FnOnce() -> Result<Draft<Teams>>,
+) -> Result<Record<Teams>> {
+    members::require_team_admin(tx, team)?;
+    tx.update(team, by_caller(tx, revise()?)?)
+}
+
+pub use super::legacy::{authorship, signed};

@@ -1,100 +1,72 @@
-//! Bearer tokens, of which only a digest is stored. A session is a token that expires.
+//! Issuing, checking and revoking bearer tokens.
 
-use sea_query::{Expr, ExprTrait, Order, Query};
 use sha2::{Digest, Sha256};
 
-use super::users::{self, User};
-use super::{Error, Result};
+use super::tables::Tokens;
 use crate::base::secret::random_secret;
-use crate::store::{self, Db, Statement};
-
-pub struct Token {
-    pub id: i64,
-    pub user: String,
-    pub created: i64,
-    pub expires: Option<i64>,
-}
+use crate::base::{Code, Result};
+use crate::engine::write::{Record, Transaction};
 
 /// A token is too random to guess from its digest, so a quick one will do.
 fn digest(token: &str) -> Vec<u8> {
     Sha256::digest(token).to_vec()
 }
 
-pub fn issue(db: &Db, user: i64, now: i64, expires: Option<i64>) -> store::Result<String> {
-    delete_where(db, Expr::col("Expires").lte(now))?;
+/// Also sweeps away the tokens that have expired.
+pub fn issue(tx: &Transaction, user: i64, expires: Option<i64>) -> Result<String> {
+    tx.rows(Tokens).filter(Tokens::Expires.le(tx.context.now)).order_by(Tokens::Expires).delete_all()?;
     let token = format!("sb_{}", random_secret::<32>()?);
-    let values = [user.into(), digest(&token).into(), now.into(), expires.into()];
-    let columns = ["UserID", "Digest", "Created", "Expires"];
-    db.execute(&Statement::new(Query::insert().into_table("Tokens").columns(columns).values_panic(values)))?;
-    Ok(token)
+    let row = tx.draft(Tokens).with(Tokens::UserID, user).with(Tokens::Digest, digest(&token));
+    tx.insert(row.with(Tokens::Expires, expires)).map(|_| token)
 }
 
-/// The token's id and its holder, while it is valid.
-pub(super) fn holder(db: &Db, token: &str, now: i64) -> store::Result<Option<(i64, User)>> {
-    let query = users::selection()
-        .column(("Tokens", "ID"))
-        .inner_join("Tokens", Expr::col("UserID").equals(("Users", "ID")))
-        .and_where(Expr::col("Digest").eq(digest(token)))
-        .and_where(Expr::col("Expires").is_null().or(Expr::col("Expires").gt(now)))
-        .take();
-    Ok(db.first(&Statement::new(&query), |row| row.cell(5).integer().zip(users::read(&row)))?.flatten())
+fn find(tx: &Transaction, token: &str) -> Result<Option<Record<Tokens>>> {
+    tx.rows(Tokens).equal(Tokens::Digest, digest(token)).one()
 }
 
-pub fn list(db: &Db) -> store::Result<Vec<Token>> {
-    let query = Query::select()
-        .column(("Tokens", "ID"))
-        .columns(["Name", "Created", "Expires"])
-        .from("Tokens")
-        .inner_join("Users", Expr::col("UserID").equals(("Users", "ID")))
-        .order_by(("Tokens", "ID"), Order::Asc)
-        .take();
-    db.all(&Statement::new(&query), |row| Token {
-        id: row.cell(0).integer().unwrap_or_default(),
-        user: row.cell(1).text().unwrap_or_default().to_owned(),
-        created: row.cell(2).integer().unwrap_or_default(),
-        expires: row.cell(3).integer(),
-    })
+pub(super) fn find_valid(tx: &Transaction, token: &str) -> Result<Option<Record<Tokens>>> {
+    Ok(find(tx, token)?.filter(|row| row.get(Tokens::Expires).is_none_or(|end| end > tx.context.now)))
 }
 
 /// Takes a token's id, or the token itself.
-pub fn revoke(db: &Db, which: &str) -> Result<()> {
-    let condition =
-        which.parse::<i64>().map_or_else(|_| Expr::col("Digest").eq(digest(which)), |id| Expr::col("ID").eq(id));
-    match delete_where(db, condition)? {
-        0 => Err(Error::Refused("there is no such token; `token list` shows their ids".into())),
-        _ => Ok(()),
-    }
+pub fn revoke(tx: &Transaction, which: &str) -> Result<()> {
+    let found = which.parse().map_or_else(|_| find(tx, which), |id| tx.find(Tokens, id))?;
+    tx.delete(&found.ok_or_else(|| Code::NotFound.because("there is no such token; `token list` shows their ids"))?)
 }
 
-pub fn forget(db: &Db, id: i64) -> store::Result<()> {
-    delete_where(db, Expr::col("ID").eq(id)).map(drop)
+/// It is no error for the token to have gone already.
+pub fn sign_out(tx: &Transaction, token: i64) -> Result<()> {
+    tx.rows(Tokens).equal(Tokens::ID, token).delete_all()
 }
 
-pub(super) fn end_sessions(db: &Db, user: i64) -> store::Result<()> {
-    delete_where(db, Expr::col("UserID").eq(user).and(Expr::col("Expires").is_not_null())).map(drop)
-}
-
-fn delete_where(db: &Db, condition: Expr) -> store::Result<usize> {
-    db.execute(&Statement::new(Query::delete().from_table("Tokens").and_where(condition)))
+pub(super) fn end_sessions(tx: &Transaction, user: i64) -> Result<()> {
+    tx.rows(Tokens).equal(Tokens::UserID, user).filter(Tokens::Expires.is_not_null()).delete_all()
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::areas::people::{PasswordHash, Role, role};
-    use crate::store::Definitions;
+    use crate::app::{DEFINITIONS, MODEL};
+    use crate::areas::people::{PasswordHash, Role, role, users};
+    use crate::engine::model::Caller;
+    use crate::engine::write::Mode;
+    use crate::engine::{Context, Site};
+    use crate::store::Db;
 
     #[test]
     fn a_token_ends_when_it_expires_and_is_then_swept_away() {
-        static DEFINITIONS: Definitions =
-            Definitions { migrations: crate::migrations::ALL, routines: &[], postgres_routines: String::new };
         let file = tempfile::NamedTempFile::new().unwrap();
         let db = Db::create(file.path(), &DEFINITIONS).unwrap();
-        let user = users::add(&db, "ann", Role::named(role::SCORER).unwrap(), PasswordHash(String::new())).unwrap();
-        let (session, lasting) = (issue(&db, user, 0, Some(100)).unwrap(), issue(&db, user, 0, None).unwrap());
-        let holds = |token, now| holder(&db, token, now).unwrap().is_some();
+        let caller = Caller { id: None, name: String::new(), role: role::ADMIN };
+        let at =
+            |now| Transaction::new(&db, Context { now, ..Context::new(*MODEL, &caller, Site::NOWHERE) }, Mode::Request);
+
+        let user = users::add(&at(0), "ann", Role::Scorer, &PasswordHash(String::new())).unwrap().id();
+        let (session, lasting) = (issue(&at(0), user, Some(100)).unwrap(), issue(&at(0), user, None).unwrap());
+        let holds = |token, now| find_valid(&at(now), token).unwrap().is_some();
         assert_eq!([holds(&session, 99), holds(&session, 100), holds(&lasting, i64::MAX)], [true, false, true]);
-        issue(&db, user, 100, None).unwrap();
-        assert!(list(&db).unwrap().iter().all(|token| token.expires.is_none()));
+
+        issue(&at(100), user, None).unwrap();
+        assert!(at(100).rows(Tokens).all().unwrap().iter().all(|token| token.get(Tokens::Expires).is_none()));
     }
 }

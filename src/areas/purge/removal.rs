@@ -47,7 +47,7 @@ pub fn run(tx: &Transaction, participant: &Participant, is_dry_run: bool) -> Res
         let found = [1, answers.len(), tasks.len(), events.len(), contributions.len(), notices.len()];
         counts.iter_mut().zip(found).for_each(|(count, more)| *count += more);
         if !is_dry_run {
-            notices.iter().try_for_each(|notice| notify::remove(tx, notice))?;
+            notices.iter().try_for_each(|notice| notify::remove(tx, &notice.typed()))?;
             // A result owns its answers, tasks and marks, and a task takes its moderation with it.
             tx.delete(result)?;
             // The record comes first, so that it takes no id that an event has had.

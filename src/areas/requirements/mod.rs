@@ -10,5 +10,5 @@ pub mod view_columns;
 use crate::engine::model::Declarations;
 
 pub fn declare(sets: &mut Declarations) {
-    sets.add(access_requirements::sets().into_iter().chain([approvals::set()]).chain(cache::sets()));
+    sets.add_by_name(access_requirements::sets().into_iter().chain([approvals::set()]).chain(cache::sets()));
 }

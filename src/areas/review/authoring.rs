@@ -7,7 +7,7 @@ use super::error::{Parsed, forbidden, invalid, missing_key, wrong_state};
 use super::rows::save;
 use super::status::Status;
 use super::{contributions, programs, rounds};
-use crate::areas::people::users;
+use crate::areas::people::Users;
 use crate::base::Result;
 use crate::engine::write::{Record, Transaction};
 
@@ -22,7 +22,7 @@ pub struct Offer<'a> {
 
 /// The creator may be someone other than the contributor.
 pub fn new_content(tx: &Transaction, creator: i64, fields: Fields) -> Result<Record> {
-    if users::with_id(tx.db, creator)?.is_none() {
+    if tx.find(Users, creator)?.is_none() {
         return Err(invalid(format!("content.createdBy is {creator}, and no user has that id.")));
     }
     contents::create(tx, creator, fields, false)

@@ -25,5 +25,5 @@ use crate::engine::model::{Declarations, Exposure};
 
 pub fn declare(sets: &mut Declarations) {
     let own = [programs::sets(), contents::sets(), vec![contributions::set()], rounds::sets()];
-    sets.add(own.into_iter().flatten().map(|set| set.exposed(Exposure::Served)));
+    sets.add_by_name(own.into_iter().flatten().map(|set| set.exposed(Exposure::Served)));
 }

@@ -2,7 +2,7 @@
 
 use crate::areas::notify::{self, Message};
 use crate::base::Result;
-use crate::engine::write::{Record, Transaction};
+use crate::engine::write::{Record, RowOf, Transaction};
 
 /// `news` finishes a sentence that starts with the contribution's name.
 pub fn tell(tx: &Transaction, user: i64, about: &Record, subject: &'static str, news: &str) -> Result<()> {
@@ -13,7 +13,7 @@ pub fn tell(tx: &Transaction, user: i64, about: &Record, subject: &'static str, 
 
 /// All that [`tell`] has sent about a contribution.
 pub fn notices_about(tx: &Transaction, contribution: &Record) -> Result<Vec<Record>> {
-    notify::linking_to(tx, &page_of(contribution))
+    Ok(notify::linking_to(tx, &page_of(contribution))?.iter().map(|notice| notice.untyped()).collect())
 }
 
 fn page_of(contribution: &Record) -> String {

@@ -4,8 +4,7 @@ use std::collections::BTreeSet;
 
 use super::error::{Parsed, bad_levels, forbidden, invalid, wrong_state};
 use super::rows::{save, stamps};
-use crate::areas::people::role::{self, REPORTER};
-use crate::areas::people::{is_admin, users};
+use crate::areas::people::{Role, Users, is_admin, role};
 use crate::base::{Code, Result, excerpt};
 use crate::engine::model::{Column, EntitySet, Navigation};
 use crate::engine::write::{Record, Transaction};
@@ -104,7 +103,7 @@ pub fn replace_levels(tx: &Transaction, program: &Record, levels: Vec<NewLevel>)
             return Err(invalid(format!("The levels may list {MOST_SEATS} reviewers between them.")));
         }
         let name = level.name?.unwrap_or_else(|| format!("Level {index}"));
-        let at_level = |set| tx.draft(set).with("ProgramID", program.id()).with("Index", index);
+        let at_level = |set: &str| tx.draft(set).with("ProgramID", program.id()).with("Index", index);
         let mode = level.mode?.unwrap_or(ALL);
         tx.insert(at_level("ReviewLevels").with("Name", name).with("Mode", mode))?.check_text("Name", LONGEST_NAME)?;
         for reviewer in reviewers {
@@ -116,10 +115,10 @@ pub fn replace_levels(tx: &Transaction, program: &Record, levels: Vec<NewLevel>)
 }
 
 fn check_reviewer(tx: &Transaction, id: i64) -> Result<()> {
-    match users::with_id(tx.db, id)? {
+    match tx.find(Users, id)? {
         None => Err(invalid(format!("No user has the id {id}, which is among the reviewers."))),
-        Some(user) if user.role.name() == REPORTER => {
-            Err(bad_levels(format!("{} is a reporter, and so could never give a verdict.", user.name)))
+        Some(user) if user.get(Users::Role) == Role::Reporter => {
+            Err(bad_levels(format!("{} is a reporter, and so could never give a verdict.", user.get(Users::Name))))
         }
         Some(_) => Ok(()),
     }

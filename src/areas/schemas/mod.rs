@@ -8,5 +8,5 @@ pub mod registry;
 use crate::engine::model::Declarations;
 
 pub fn declare(sets: &mut Declarations) {
-    sets.add([registry::organizations(), registry::versions(), bindings::set()]);
+    sets.add_by_name([registry::organizations(), registry::versions(), bindings::set()]);
 }

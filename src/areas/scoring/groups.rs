@@ -1,65 +1,54 @@
 //! Groups of participants, which form trees.
 
-use super::{EVERY_CHANGE, STAFF};
-use crate::areas::people::role::ADMIN;
+use super::roles::{ADMINS, STAFF};
+use super::tables::Groups;
 use crate::base::{Code, Result};
-use crate::engine::model::{Column, EntitySet, Navigation, Writable};
-use crate::engine::write::{Draft, Record, Rules, Transaction};
+use crate::engine::model::{Declaration, Operation, Table};
+use crate::engine::write::{Draft, Record, Rule, Transaction, Written};
 
-pub(super) fn set() -> EntitySet {
-    EntitySet::new("Groups", "Group", "Groups of participants. A result belongs to the one that its GroupName names.")
-        .key([Column::int32("ID").generated()])
-        .columns([
-            Column::text("Name").unique(),
-            Column::text("Description"),
-            Column::int32("RootGroupID").required().writable(Writable::OnImport),
-            Column::int32("ParentGroupID").hidden().writable(Writable::Always),
-        ])
-        .navigations([
-            Navigation::one("ParentGroup", "Groups", &[("ParentGroupID", "ID")]).referring().back("SubGroups"),
-            Navigation::many("SubGroups", "Groups", &[("ID", "ParentGroupID")]),
-            Navigation::many("ScoringTasks", "ScoringTasks", &[("Name", "GroupName")]),
-        ])
-        .ruled_by(&Tree)
-        .read_by(STAFF)
-        .written_by(&[ADMIN], EVERY_CHANGE)
+pub(super) fn set() -> Declaration<Groups> {
+    Groups::declaration().importable().ruled_by(Tree).read_by(STAFF).written_by(ADMINS, Operation::ALL)
 }
 
-/// Keeps `RootGroupID` true, and every group out of its own ancestry.
 struct Tree;
 
-impl Rules for Tree {
-    fn before_write(&self, tx: &Transaction, old: Option<&Record>, new: &mut Draft) -> Result<()> {
-        if !new.changes(old, "ParentGroupID") {
+impl Rule<Groups> for Tree {
+    const SUMMARY: &str = "RootGroupID follows the group's ancestors, and no group is inside itself.";
+
+    fn before_write(&self, tx: &Transaction, old: Option<&Record<Groups>>, new: &mut Draft<Groups>) -> Result<()> {
+        if !new.changes(old, Groups::ParentGroupID) {
             return Ok(());
         }
-        if new.get("ParentGroupID").is_null() {
-            if new.get("RootGroupID").is_null() || !new.is_given("RootGroupID") {
-                new.put("RootGroupID", new.get("ID").clone());
+        if new.get(Groups::ParentGroupID).is_none() {
+            if new.get(Groups::RootGroupID).is_none() || !new.is_given(Groups::RootGroupID) {
+                new.put(Groups::RootGroupID, new.needed(Groups::ID)?);
             }
             return Ok(());
         }
-        let parent = tx.parent(new, "ParentGroup")?;
-        new.put("RootGroupID", parent.get("RootGroupID").clone());
+        let parent = tx.parent(new, Groups::ParentGroup)?;
+        new.put(Groups::RootGroupID, parent.get(Groups::RootGroupID));
+
         // A new group has nothing below it, so only one that moves can close a loop.
         let mut ancestor = old.map(|_| parent);
         while let Some(group) = ancestor {
             if group.key() == new.key() {
-                return Err(Code::InvalidValue.because("A group cannot be inside itself.").about("ParentGroup"));
+                return Err(Code::InvalidValue
+                    .because("A group cannot be inside itself.")
+                    .about(Groups::ParentGroup.name()));
             }
-            ancestor = tx.first_related(&group, "ParentGroup")?;
+            ancestor = tx.first_related(&group, Groups::ParentGroup)?;
         }
         Ok(())
     }
 
-    fn after_write(&self, tx: &Transaction, old: Option<&Record>, new: &Draft) -> Result<()> {
-        if old.is_none() || !new.changes(old, "ParentGroupID") {
+    fn after_write(&self, tx: &Transaction, old: Option<&Record<Groups>>, new: &Written<Groups>) -> Result<()> {
+        if old.is_none() || !new.changes(old, Groups::ParentGroupID) {
             return Ok(());
         }
-        let mut below = tx.related(new, "SubGroups")?;
+        let mut below = tx.related(new, Groups::SubGroups)?;
         while let Some(group) = below.pop() {
-            tx.update(&group, group.edit().with_those_of(new, &["RootGroupID"]))?;
-            below.extend(tx.related(&group, "SubGroups")?);
+            tx.update(&group, group.edit().with(Groups::RootGroupID, new.get(Groups::RootGroupID)))?;
+            below.extend(tx.related(&group, Groups::SubGroups)?);
         }
         Ok(())
     }

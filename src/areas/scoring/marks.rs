@@ -1,118 +1,153 @@
 //! The scores that a marker gives: a total, and one for each dimension of the rubric.
 
-use super::rubrics::SAME_DIMENSION;
-use super::{MARKERS, SAME_MARK, SAME_TASK, STAFF, stamps};
-use crate::areas::audit;
+use super::roles::{MARKERS, STAFF};
+use super::tables::{DimensionScores, Dimensions, Questions, Rubrics, ScoringResults, ScoringTasks};
+use crate::areas::audit::{self, Audited};
 use crate::base::{Code, Result};
-use crate::engine::model::{Column, EntitySet, Navigation, OnRead, Operation};
-use crate::engine::write::{Draft, Record, Rules, Stage, Transaction};
+use crate::engine::model::{Col, Declaration, Int16, Operation, Table};
+use crate::engine::write::{CreateOnRead, Draft, Record, Rule, Stage, Transaction, Written};
 
-pub(super) fn scoring_results() -> EntitySet {
-    EntitySet::new(
-        "ScoringResults",
-        "ScoringResult",
-        "A task's score. It is made when its task's ScoringResult is first read.",
-    )
-    .key([Column::int64("QuestionID"), Column::int32("RubricID"), Column::int32("ResultID")])
-    .columns([Column::int32("Score"), Column::text("Comments"), Column::text("Annotated")])
-    .columns(stamps())
-    .stamped_by("ModifiedDateTime")
-    .navigations([
-        Navigation::parent("ScoringTask", "ScoringTasks", SAME_TASK).back("ScoringResult"),
-        Navigation::parent("Rubric", "Rubrics", &[("RubricID", "ID")]).back("ScoringResults"),
-        Navigation::many("DimensionScores", "DimensionScores", SAME_MARK).owning(),
-    ])
-    .ruled_by(&TotalRules)
-    .read_by(STAFF)
-    .written_by(MARKERS, &[Operation::Update])
-}
-
-pub(super) fn dimension_scores() -> EntitySet {
-    EntitySet::new("DimensionScores", "DimensionScore", "A task's score on one dimension of its rubric.")
-        .key([
-            Column::int64("QuestionID"),
-            Column::int32("RubricID"),
-            Column::int32("ResultID"),
-            Column::int32("Order"),
-        ])
-        .columns([Column::int16("Score"), Column::text("Comment")])
-        .versioned()
-        .navigations([
-            Navigation::parent("ScoringResult", "ScoringResults", SAME_MARK).back("DimensionScores"),
-            Navigation::parent("Dimension", "Dimensions", SAME_DIMENSION).back("DimensionScores"),
-            Navigation::parent("Rubric", "Rubrics", &[("RubricID", "ID")]),
-        ])
-        .ruled_by(&DimensionRules)
+pub(super) fn scoring_results() -> Declaration<ScoringResults> {
+    ScoringResults::declaration()
+        .importable()
+        .stamped_by(ScoringResults::ModifiedDateTime)
+        .ruled_by(TotalScore)
         .read_by(STAFF)
         .written_by(MARKERS, &[Operation::Update])
 }
 
-pub(super) const OPEN_FOR_SCORING: OnRead = OnRead {
-    is_due: |tx, task| Ok(tx.first_related(task, "ScoringResult")?.is_none() && rubric_id(tx, task)?.is_some()),
-    create: |tx, task| {
-        let mark = tx.draft("ScoringResults").with_those_of(task, &["QuestionID", "ResultID"]);
-        tx.insert(mark.with("RubricID", rubric_id(tx, task)?))?;
-        tx.reach(Stage::EndOfRequest)
-    },
-};
-
-fn rubric_id(tx: &Transaction, task: &Record) -> Result<Option<i64>> {
-    Ok(tx.parent(task, "Question")?.integer("RubricID"))
+pub(super) fn dimension_scores() -> Declaration<DimensionScores> {
+    DimensionScores::declaration()
+        .importable()
+        .versioned()
+        .ruled_by(DimensionScore)
+        .read_by(STAFF)
+        .written_by(MARKERS, &[Operation::Update])
 }
 
-struct TotalRules;
+impl Audited for ScoringResults {
+    fn question_and_result(mark: &Record<Self>) -> (Option<i64>, Option<i64>) {
+        (Some(mark.get(Self::QuestionID)), Some(mark.get(Self::ResultID)))
+    }
+}
 
-impl Rules for TotalRules {
-    fn before_write(&self, tx: &Transaction, old: Option<&Record>, new: &mut Draft) -> Result<()> {
-        if old.is_none() && rubric_id(tx, &tx.parent(new, "ScoringTask")?)? != new.integer("RubricID") {
-            return Err(Code::InvalidValue
-                .because(format!("{} names a rubric that is not its question's.", **new))
-                .about("RubricID"));
-        }
-        check_score(tx, old, new, "Rubric")
+impl Audited for DimensionScores {
+    fn question_and_result(part: &Record<Self>) -> (Option<i64>, Option<i64>) {
+        (Some(part.get(Self::QuestionID)), Some(part.get(Self::ResultID)))
+    }
+}
+
+/// Gives a task its blank scores, as Questionmark does when a marker first reads them.
+pub(super) struct OpenForScoring;
+
+impl CreateOnRead<ScoringTasks> for OpenForScoring {
+    fn is_due(&self, tx: &Transaction, task: &Record<ScoringTasks>) -> Result<bool> {
+        Ok(tx.first_related(task, ScoringTasks::ScoringResult)?.is_none() && rubric_id(tx, task)?.is_some())
     }
 
-    fn after_write(&self, tx: &Transaction, old: Option<&Record>, new: &Draft) -> Result<()> {
+    fn create(&self, tx: &Transaction, task: &Record<ScoringTasks>) -> Result<()> {
+        let Some(rubric) = rubric_id(tx, task)? else { return Ok(()) };
+        let mark = tx
+            .draft(ScoringResults)
+            .with(ScoringResults::QuestionID, task.get(ScoringTasks::QuestionID))
+            .with(ScoringResults::ResultID, task.get(ScoringTasks::ResultID))
+            .with(ScoringResults::RubricID, rubric);
+        tx.insert(mark)?;
+        tx.reach(Stage::EndOfRequest)
+    }
+}
+
+fn rubric_id(tx: &Transaction, task: &Record<ScoringTasks>) -> Result<Option<i64>> {
+    Ok(tx.parent(task, ScoringTasks::Question)?.get(Questions::RubricID))
+}
+
+struct TotalScore;
+
+impl Rule<ScoringResults> for TotalScore {
+    const SUMMARY: &str = "A score is within its question's rubric, has a part for each dimension, and is audited.";
+
+    fn before_write(
+        &self,
+        tx: &Transaction,
+        old: Option<&Record<ScoringResults>>,
+        new: &mut Draft<ScoringResults>,
+    ) -> Result<()> {
+        if old.is_none()
+            && rubric_id(tx, &tx.parent(new, ScoringResults::ScoringTask)?)? != new.get(ScoringResults::RubricID)
+        {
+            let message = format!("{new} names a rubric that is not its question's.");
+            return Err(Code::InvalidValue.because(message).about(ScoringResults::RubricID.name()));
+        }
+        let Some(score) = new.get(ScoringResults::Score).filter(|_| new.changes(old, ScoringResults::Score)) else {
+            return Ok(());
+        };
+        check_score(score, &tx.parent(new, ScoringResults::Rubric)?, Rubrics::MaxScore)
+    }
+
+    fn after_write(
+        &self,
+        tx: &Transaction,
+        old: Option<&Record<ScoringResults>>,
+        new: &Written<ScoringResults>,
+    ) -> Result<()> {
         if old.is_none() {
             // An import may be about to bring them.
             tx.defer(Stage::EndOfRequest, new, add_missing_dimension_scores);
         }
-        audit::record(tx, old, new, "Score")
+        audit::record_change(tx, old, new, ScoringResults::Score)
     }
 }
 
-fn add_missing_dimension_scores(tx: &Transaction, mark: &Record) -> Result<()> {
-    let present = tx.related(mark, "DimensionScores")?;
-    for dimension in tx.related(&tx.parent(mark, "Rubric")?, "Dimensions")? {
-        if present.iter().all(|score| score.get("Order") != dimension.get("Order")) {
-            let score = tx.draft("DimensionScores").with_those_of(mark, &["QuestionID", "RubricID", "ResultID"]);
-            tx.insert(score.with_those_of(&dimension, &["Order"]))?;
+fn add_missing_dimension_scores(tx: &Transaction, mark: &Record<ScoringResults>) -> Result<()> {
+    let present = tx.related(mark, ScoringResults::DimensionScores)?;
+    for dimension in tx.related(&tx.parent(mark, ScoringResults::Rubric)?, Rubrics::Dimensions)? {
+        let order = dimension.get(Dimensions::Order);
+        if present.iter().all(|part| part.get(DimensionScores::Order) != order) {
+            let part = tx
+                .draft(DimensionScores)
+                .with(DimensionScores::QuestionID, mark.get(ScoringResults::QuestionID))
+                .with(DimensionScores::RubricID, mark.get(ScoringResults::RubricID))
+                .with(DimensionScores::ResultID, mark.get(ScoringResults::ResultID))
+                .with(DimensionScores::Order, order);
+            tx.insert(part)?;
         }
     }
     Ok(())
 }
 
-struct DimensionRules;
+struct DimensionScore;
 
-impl Rules for DimensionRules {
-    fn before_write(&self, tx: &Transaction, old: Option<&Record>, new: &mut Draft) -> Result<()> {
-        check_score(tx, old, new, "Dimension")
+impl Rule<DimensionScores> for DimensionScore {
+    const SUMMARY: &str = "A score is within its dimension's maximum, and is audited.";
+
+    fn before_write(
+        &self,
+        tx: &Transaction,
+        old: Option<&Record<DimensionScores>>,
+        new: &mut Draft<DimensionScores>,
+    ) -> Result<()> {
+        let Some(score) = new.get(DimensionScores::Score).filter(|_| new.changes(old, DimensionScores::Score)) else {
+            return Ok(());
+        };
+        check_score(score, &tx.parent(new, DimensionScores::Dimension)?, Dimensions::MaxScore)
     }
 
-    fn after_write(&self, tx: &Transaction, old: Option<&Record>, new: &Draft) -> Result<()> {
-        audit::record(tx, old, new, "Score")
+    fn after_write(
+        &self,
+        tx: &Transaction,
+        old: Option<&Record<DimensionScores>>,
+        new: &Written<DimensionScores>,
+    ) -> Result<()> {
+        audit::record_change(tx, old, new, DimensionScores::Score)
     }
 }
 
-/// `scale` is the navigation to what has the maximum.
-fn check_score(tx: &Transaction, old: Option<&Record>, new: &Draft, scale: &str) -> Result<()> {
-    let Some(score) = new.integer("Score").filter(|_| new.changes(old, "Score")) else { return Ok(()) };
-    let scale = tx.parent(new, scale)?;
-    let most = scale.integer("MaxScore").unwrap_or(0);
+/// `scale` is the rubric or the dimension.
+fn check_score<S: Table>(score: i64, scale: &Record<S>, maximum: Col<S, Int16>) -> Result<()> {
+    let most = scale.get(maximum);
     if (0..=most).contains(&score) {
         return Ok(());
     }
-    Err(Code::InvalidValue
-        .because(format!("Score must be from 0 to {most}, the MaxScore of {scale}, and not {score}."))
-        .about("Score"))
+    let message = format!("Score must be from 0 to {most}, the MaxScore of {scale}, and not {score}.");
+    Err(Code::InvalidValue.because(message).about(ScoringResults::Score.name()))
 }

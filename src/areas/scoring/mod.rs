@@ -1,70 +1,53 @@
-//! Subjective scoring: questions and their rubrics, results and their answers, and the tasks by
-//! which people score them.
+//! Subjective scoring: questions and their rubrics, results and their answers, and the tasks by which people score
+//! them.
 
 mod answers;
-mod claims;
+pub mod claims;
+mod common_rules;
 mod groups;
 mod marks;
 mod questions;
 mod results;
+mod roles;
 mod rubrics;
+mod tables;
 mod tasks;
 
-pub use answers::KEY as ANSWER_KEY;
-pub use claims::{claim, claim_action, next_lease_end, release_ended_leases};
-pub use tasks::{LOCKED, SAVED, SCORED, UNSCORED, final_score};
+pub use tables::{
+    Answers, Assessments, DimensionScores, Dimensions, Groups, Questions, Results, Rubrics, ScoringResults,
+    ScoringTasks, TaskStatus,
+};
+pub use tasks::final_score;
 
-use crate::areas::people::role::{ADMIN, COMPLIANCE, PARTICIPANT, REPORTER, SCORER};
-use crate::base::{Code, Result};
-use crate::engine::model::{Column, EntitySet, Operation};
-use crate::engine::write::{Draft, Mode, Record, Transaction};
+use crate::areas::audit;
+use crate::engine::model::Declarations;
 
-/// Those who read every row.
-const STAFF: &[&str] = &[ADMIN, SCORER, REPORTER];
-/// Those who read only what concerns them.
-const PUBLIC: &[&str] = &[PARTICIPANT, COMPLIANCE];
-const MARKERS: &[&str] = &[ADMIN, SCORER];
-const EVERY_CHANGE: &[Operation] = &[Operation::Create, Operation::Update, Operation::Delete];
-pub const SAME_TASK: &[(&str, &str)] = &[("QuestionID", "QuestionID"), ("ResultID", "ResultID")];
-const SAME_ANSWER: &[(&str, &str)] = &[
-    ("QuestionID", "QuestionID"),
-    ("ResultID", "ResultID"),
-    ("BlockNumber", "BlockNumber"),
-    ("Occurrence", "Occurrence"),
-];
-const SAME_MARK: &[(&str, &str)] = &[("QuestionID", "QuestionID"), ("RubricID", "RubricID"), ("ResultID", "ResultID")];
-
-pub fn sets() -> Vec<EntitySet> {
-    vec![
-        groups::set(),
-        questions::assessments(),
-        rubrics::rubrics(),
-        rubrics::dimensions(),
-        questions::questions(),
-        results::set(),
-        answers::answers(),
-        tasks::set(),
-        marks::scoring_results(),
-        marks::dimension_scores(),
-        answers::audit_logs(),
-    ]
+pub fn declare(sets: &mut Declarations) {
+    sets.add(groups::set());
+    sets.add(questions::assessments());
+    sets.add(rubrics::rubrics());
+    sets.add(rubrics::dimensions());
+    sets.add(questions::questions());
+    sets.add(results::set());
+    sets.add(answers::answers());
+    sets.add(tasks::set());
+    sets.add(marks::scoring_results());
+    sets.add(marks::dimension_scores());
+    sets.add(answers::audit_logs());
+    // The trail's place in `$metadata` and in an export is after the scoring sets.
+    audit::declare(sets);
+    tables::link_audit_events(sets);
 }
 
-fn stamps() -> [Column; 2] {
-    [Column::timestamp("CreatedDateTime"), Column::timestamp("ModifiedDateTime")]
+// For the areas that do not use typed handles yet.
+#[allow(dead_code)]
+mod legacy {
+    pub const UNSCORED: i64 = 0;
+    pub const LOCKED: i64 = 1;
+    pub const SAVED: i64 = 2;
+    pub const SCORED: i64 = 3;
+    pub const SAME_TASK: &[(&str, &str)] = &[("QuestionID", "QuestionID"), ("ResultID", "ResultID")];
+    pub const ANSWER_KEY: &[&str] = &["QuestionID", "ResultID", "BlockNumber", "Occurrence"];
 }
-
-fn touch(tx: &Transaction, old: Option<&Record>, new: &mut Draft) {
-    if old.is_some() && tx.mode == Mode::Request {
-        new.put("ModifiedDateTime", tx.context.now);
-    }
-}
-
-fn refuse_negative(record: &Record, column: &str) -> Result<()> {
-    match record.integer(column) {
-        Some(number @ ..0) => {
-            Err(Code::InvalidValue.because(format!("{column} cannot be {number}, which is negative.")).about(column))
-        }
-        _ => Ok(()),
-    }
-}
+#[allow(unused_imports)]
+pub use legacy::*;

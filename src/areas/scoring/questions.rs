@@ -1,72 +1,63 @@
 //! Assessments and questions.
 
-use super::{EVERY_CHANGE, STAFF, refuse_negative, rubrics, stamps, touch};
-use crate::areas::people::role::ADMIN;
+use super::common_rules::{ModifiedAt, NotNegative};
+use super::roles::{ADMINS, STAFF};
+use super::rubrics;
+use super::tables::{Assessments, Questions, Rubrics, ScoringResults};
 use crate::base::{Code, Result};
-use crate::engine::model::{Column, EntitySet, Navigation};
-use crate::engine::write::{Draft, Record, Rules, Stage, Transaction};
+use crate::engine::model::{Declaration, Operation, Table};
+use crate::engine::write::{Draft, Record, Rule, Stage, Transaction, Written};
 
-pub(super) fn assessments() -> EntitySet {
-    EntitySet::new("Assessments", "Assessment", "The papers that participants sit.")
-        .key([Column::int64("ID").generated()])
-        .columns([Column::int32("Revision").required().or(1)])
-        .columns(["Name", "Language", "Description", "Author", "Editor"].map(Column::text))
-        .columns(stamps())
-        .navigations([Navigation::many("Results", "Results", &[("ID", "AssessmentID")])])
-        .ruled_by(&AssessmentRules)
+pub(super) fn assessments() -> Declaration<Assessments> {
+    Assessments::declaration()
+        .importable()
+        .ruled_by(ModifiedAt(Assessments::ModifiedDateTime))
         .read_by(STAFF)
-        .written_by(&[ADMIN], EVERY_CHANGE)
+        .written_by(ADMINS, Operation::ALL)
 }
 
-struct AssessmentRules;
+pub(super) fn questions() -> Declaration<Questions> {
+    Questions::declaration()
+        .importable()
+        .media_or(Questions::Description)
+        .ruled_by(ModifiedAt(Questions::ModifiedDateTime))
+        .ruled_by(NotNegative(Questions::MaxScore))
+        .ruled_by(FittingRubric)
+        .read_by(STAFF)
+        .written_by(ADMINS, Operation::ALL)
+}
 
-impl Rules for AssessmentRules {
-    fn before_write(&self, tx: &Transaction, old: Option<&Record>, new: &mut Draft) -> Result<()> {
-        touch(tx, old, new);
+struct FittingRubric;
+
+impl Rule<Questions> for FittingRubric {
+    const SUMMARY: &str =
+        "A question's maximum is its rubric's, and the rubric is fixed once an answer has been opened.";
+
+    fn before_write(
+        &self,
+        tx: &Transaction,
+        old: Option<&Record<Questions>>,
+        new: &mut Draft<Questions>,
+    ) -> Result<()> {
+        if let Some(old) = old
+            && new.changes(Some(old), Questions::RubricID)
+            && tx.rows(ScoringResults).equal(ScoringResults::QuestionID, old.id()).one()?.is_some()
+        {
+            let message = format!("Answers to {old} have been opened for scoring, so its rubric is fixed.");
+            return Err(Code::Conflict.because(message).about(Questions::RubricID.name()));
+        }
+        if new.get(Questions::RubricID).is_some() {
+            let rubric = tx.parent(new, Questions::Rubric)?;
+            if new.get(Questions::MaxScore).is_none() {
+                new.put(Questions::MaxScore, rubric.get(Rubrics::MaxScore));
+            }
+        }
         Ok(())
     }
-}
 
-pub(super) fn questions() -> EntitySet {
-    EntitySet::new("Questions", "Question", "Questions. The media is a question's QML or prompt.")
-        .key([Column::int64("ID").generated()])
-        .columns([
-            Column::int32("Revision").required().or(1),
-            Column::text("Language"),
-            Column::int16("Status").required().or(0),
-        ])
-        .columns(["Description", "Author", "Editor", "QuestionType"].map(Column::text))
-        .columns(stamps())
-        .columns([Column::int32("RubricID"), Column::int32("MaxScore")])
-        .media_or("Description")
-        .navigations([
-            Navigation::many("Rubric", "Rubrics", &[("RubricID", "ID")]).referring().back("Questions"),
-            Navigation::many("Answers", "Answers", &[("ID", "QuestionID")]),
-        ])
-        .ruled_by(&QuestionRules)
-        .read_by(STAFF)
-        .written_by(&[ADMIN], EVERY_CHANGE)
-}
-
-struct QuestionRules;
-
-impl Rules for QuestionRules {
-    fn before_write(&self, tx: &Transaction, old: Option<&Record>, new: &mut Draft) -> Result<()> {
-        touch(tx, old, new);
-        refuse_negative(new, "MaxScore")?;
-        if old.is_some()
-            && new.changes(old, "RubricID")
-            && tx.find_by("ScoringResults", &[("QuestionID", new.get("ID"))])?.is_some()
-        {
-            let message = format!("Answers to {} have been opened for scoring, so its rubric is fixed.", **new);
-            return Err(Code::Conflict.because(message).about("RubricID"));
-        }
-        if !new.get("RubricID").is_null() {
-            let rubric = tx.parent(new, "Rubric")?;
-            if new.get("MaxScore").is_null() {
-                new.put("MaxScore", rubric.get("MaxScore").clone());
-            }
-            tx.defer(Stage::Commit, new, rubrics::check_question);
+    fn after_write(&self, tx: &Transaction, _old: Option<&Record<Questions>>, new: &Written<Questions>) -> Result<()> {
+        if new.get(Questions::RubricID).is_some() {
+            tx.defer(Stage::Commit, new, rubrics::check_maxima);
         }
         Ok(())
     }

@@ -9,6 +9,7 @@ use crate::app;
 use crate::areas::grading;
 use crate::areas::people::users::{self, SIGNED_IN};
 use crate::cli::Result;
+use crate::cli::transaction::read;
 use crate::engine::Site;
 use crate::engine::write::{Mode, Record, Transaction};
 use crate::server::loopback;
@@ -51,7 +52,7 @@ pub(super) fn reopen(db: &Db, site: &Site, grader: &str) -> Result<Option<String
     };
     db.transaction(|| {
         let exercise = app::act(db, "demo", Mode::Import, repoint)?;
-        let can_sign_in = users::find(db, PARTICIPANT)?.is_some_and(|user| !user.disabled);
+        let can_sign_in = read(db, |tx| users::find_by_name(tx, PARTICIPANT))?.as_ref().is_some_and(users::is_enabled);
         let link = |exercise| Script::new(db, site).act(PARTICIPANT, |tx| grading::own_page_url(tx, exercise));
         exercise.filter(|_| can_sign_in).map(link).transpose()
     })

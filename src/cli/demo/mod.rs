@@ -12,11 +12,12 @@ use std::io::{self, Cursor};
 
 use include_dir::{Dir, include_dir};
 
+use super::transaction::{change, read};
 use super::{Place, Result, say, serve};
 use crate::app::{self, DEFINITIONS};
-use crate::areas::people::{PasswordHash, Role, role, tokens, users};
+use crate::areas::people::{PasswordHash, Role, tokens, users};
+use crate::base::calendar;
 use crate::base::secret::random_secret;
-use crate::base::{calendar, clock};
 use crate::engine::Site;
 use crate::engine::write::{Content, Mode};
 use crate::sheets::{Files, ReadOptions, Source, import};
@@ -30,12 +31,12 @@ const ADMIN: &str = "demo-admin";
 const SCORER: &str = "demo-scorer";
 const PARTICIPANT: &str = "demo-participant";
 const COMPLIANCE: &str = "demo-compliance";
-const USERS: [(&str, &str); 5] = [
-    (ADMIN, role::ADMIN),
-    (SCORER, role::SCORER),
-    ("demo-reporter", role::REPORTER),
-    (PARTICIPANT, role::PARTICIPANT),
-    (COMPLIANCE, role::COMPLIANCE),
+const USERS: [(&str, Role); 5] = [
+    (ADMIN, Role::Admin),
+    (SCORER, Role::Scorer),
+    ("demo-reporter", Role::Reporter),
+    (PARTICIPANT, Role::Participant),
+    (COMPLIANCE, Role::Compliance),
 ];
 
 pub(super) fn run(place: &Place, options: serve::Options) -> Result {
@@ -75,7 +76,8 @@ fn fill(db: &Db, site: &Site, grader: &str) -> Result<(String, String)> {
     let mut logins = Vec::new();
     for (name, role) in USERS {
         let password = random_secret::<12>()?;
-        users::add(db, name, Role::named(role).ok_or("no such role")?, PasswordHash::of(&password)?)?;
+        let hash = PasswordHash::of(&password)?;
+        change(db, |tx| users::add(tx, name, role, &hash))?;
         logins.push(format!("{name}:{password}"));
     }
     db.transaction(|| challenge::stage(&mut Script::new(db, site)))?;
@@ -89,11 +91,10 @@ fn fill(db: &Db, site: &Site, grader: &str) -> Result<(String, String)> {
 
 fn resume(db: &Db) -> Result<(String, String)> {
     let advice = "The users and passwords are as they were. To set one: scorebook user password NAME --password-stdin";
-    let Some(admin) = users::find(db, ADMIN)?.filter(|admin| !admin.disabled) else {
+    let Some(admin) = read(db, |tx| users::find_by_name(tx, ADMIN))?.filter(users::is_enabled) else {
         return Ok((advice.into(), "-u NAME".into()));
     };
-    let now = clock::now();
-    let token = db.transaction(|| tokens::issue(db, admin.id, now, Some(now + calendar::DAY)))?;
+    let token = change(db, |tx| tokens::issue(tx, admin.id(), Some(tx.context.now + calendar::DAY)))?;
     Ok((
         format!("{advice}\nThe token below is {ADMIN}'s, and lasts a day."),
         format!("-H 'Authorization: Bearer {token}'"),

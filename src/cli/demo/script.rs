@@ -6,13 +6,14 @@ use serde_json::{Map, Value as Json};
 use crate::api::rest::{Call, Reply};
 use crate::app::{MODEL, ROUTER};
 use crate::areas::files::handles;
-use crate::areas::people::{PasswordHash, Role, role, users};
+use crate::areas::people::{PasswordHash, Role, users};
 use crate::base::json::Object;
 use crate::base::secret::random_secret;
 use crate::base::{self, clock};
 use crate::cli::Result;
-use crate::engine::write::{Mode, Stage, Transaction};
-use crate::engine::{Context, Limits, Site, Version};
+use crate::cli::transaction::{change, read};
+use crate::engine::write::{Mode, Transaction};
+use crate::engine::{Context, Site};
 use crate::store::Db;
 
 pub(super) struct Script<'a> {
@@ -28,23 +29,20 @@ impl<'a> Script<'a> {
 
     /// Participants who fill the scene. Nobody knows their password.
     pub fn add_extras(&self, names: &[&str]) -> Result {
-        let (password, role) =
-            (PasswordHash::of(&random_secret::<24>()?)?, Role::named(role::PARTICIPANT).ok_or("no such role")?);
-        Ok(names.iter().try_for_each(|name| users::add(self.db, name, role, password.clone()).map(drop))?)
+        let password = PasswordHash::of(&random_secret::<24>()?)?;
+        change(self.db, |tx| {
+            names.iter().try_for_each(|name| users::add(tx, name, Role::Participant, &password).map(drop))
+        })
     }
 
     pub fn id_of(&self, user: &str) -> Result<i64> {
-        Ok(users::named(self.db, user)?.id)
+        Ok(read(self.db, |tx| users::named(tx, user))?.id())
     }
 
     pub fn act<T>(&self, user: &str, work: impl FnOnce(&Transaction) -> base::Result<T>) -> Result<T> {
-        let caller = users::caller(&users::named(self.db, user)?);
-        let (limits, site, now) = (&Limits::DEFAULT, self.site, self.now);
-        let context = Context { model: *MODEL, caller: &caller, version: Version::V401, limits, site, now };
-        let tx = Transaction::new(self.db, context, Mode::Request);
-        let outcome = work(&tx)?;
-        tx.reach(Stage::Commit)?;
-        Ok(outcome)
+        let caller = users::caller(&read(self.db, |tx| users::named(tx, user))?);
+        let context = Context { now: self.now, ..Context::new(*MODEL, &caller, self.site) };
+        Ok(Transaction::run(self.db, context, Mode::Request, work)?)
     }
 
     /// `request` is a method and an address below `/rest/{tenant}`, with a space between.

@@ -1,4 +1,4 @@
-//! The state of binding, and the one place where a set is reached and so gets its row policy.
+//! The state of binding, and the one place where a set is reached and so gets its row policy and masks.
 
 use std::mem;
 use std::rc::Rc;
@@ -145,11 +145,40 @@ impl<'a> Binder<'a> {
         let scope = Scope { this: entity.shape(), it: Some(entity.shape()), variables: Vec::new() };
         // The request's aliases must not reach into the policy.
         let aliases = mem::take(&mut self.aliases);
-        self.trusted = true;
-        let term = self.with_scope(scope, |binder| binder.condition(policy));
-        self.trusted = false;
+        let term = self.trusting(|binder| binder.with_scope(scope, |binder| binder.condition(policy)));
         self.aliases = aliases;
         term
+    }
+
+    /// Binds something of the program's own, which sees every row and column.
+    pub fn trusting<T>(&mut self, bind: impl FnOnce(&mut Self) -> T) -> T {
+        let was_trusted = mem::replace(&mut self.trusted, true);
+        let bound = bind(self);
+        self.trusted = was_trusted;
+        bound
+    }
+
+    /// The conditions under which the caller sees a column.
+    fn masks_on(&self, set: &'static EntitySet, column: usize) -> Vec<&'static Expr> {
+        let masks = set.masks_for(self.context.caller).filter(|(masked, _)| *masked == column && !self.trusted);
+        masks.map(|(_, condition)| condition).collect()
+    }
+
+    fn has_masks(&self, set: &EntitySet) -> bool {
+        !self.trusted && set.masks_for(self.context.caller).next().is_some()
+    }
+
+    fn policies(&mut self, policies: &[&'static Expr], entity: &Entity) -> Result<Term> {
+        policies.iter().map(|policy| self.policy(policy, entity)).collect::<Result<_>>().map(Term::all)
+    }
+
+    /// Every use of a stored column comes through here, so no query feature can go round a mask.
+    fn stored_column(&mut self, entity: &Entity, id: SourceId, index: usize) -> Result<Term> {
+        let stored = entity.stored(id, index);
+        match self.masks_on(entity.set, index).as_slice() {
+            [] => Ok(stored),
+            masks => Ok(stored.when(self.policies(masks, entity)?)),
+        }
     }
 
     /// Starts a relation over the rows of `set` that the caller may see.
@@ -178,7 +207,8 @@ impl<'a> Binder<'a> {
     /// The entity at the end of a to-one navigation.
     pub fn follow(&mut self, from: &Entity, navigation: &'static Navigation) -> Result<Entity> {
         let set = navigation.target();
-        let optional = self.policy_of(set)?.is_some() || from.optional || !navigation.required;
+        let may_be_hidden = self.policy_of(set)?.is_some() || self.has_masks(set) || self.has_masks(from.set);
+        let optional = may_be_hidden || from.optional || !navigation.required;
         Ok(Entity { set, frame: from.frame, place: Place::Beyond(Rc::new(from.clone()), navigation), optional })
     }
 
@@ -189,10 +219,14 @@ impl<'a> Binder<'a> {
 
     pub fn column(&mut self, entity: &Entity, index: usize) -> Result<Term> {
         let (from, navigation) = match &entity.place {
-            Place::Source(id) => return Ok(entity.stored(*id, index)),
+            Place::Source(id) => return self.stored_column(entity, *id, index),
             Place::Beyond(from, navigation) => (from, navigation),
         };
-        if navigation.refers && self.policy_of(entity.set)?.is_none() {
+        if navigation.refers
+            && self.policy_of(entity.set)?.is_none()
+            && !self.has_masks(entity.set)
+            && !self.has_masks(from.set)
+        {
             let mut mirrored = navigation.pairs().iter().chain(navigation.copies());
             if let Some((near, _)) = mirrored.find(|(_, far)| *far == index) {
                 return self.column(from, *near);
@@ -215,29 +249,32 @@ impl<'a> Binder<'a> {
         on: Vec<(usize, Term)>,
         inner: bool,
     ) -> Result<Entity> {
-        let policy = self.policy_of(set)?;
+        // A masked column links to nothing.
+        let masks = on.iter().flat_map(|(index, _)| self.masks_on(set, *index));
+        let policies: Vec<_> = self.policy_of(set)?.into_iter().chain(masks).collect();
         let source = Source::Table(set.name);
         let on: Vec<_> = on.into_iter().map(|(index, term)| (Field::Named(set.columns[index].name), term)).collect();
         let entity = |frame, id, optional| Entity { set, frame, place: Place::Source(id), optional };
         let same = |join: &&Join| {
-            (&join.source, &join.on, join.inner, join.policy.is_some()) == (&source, &on, inner, policy.is_some())
+            (&join.source, &join.on, join.inner, join.policy.is_some()) == (&source, &on, inner, !policies.is_empty())
         };
         if let Some(join) = self.frames[frame].joins.iter().find(same) {
             return Ok(entity(frame, join.id, !inner));
         }
         self.spend(100)?;
         let id = self.new_source();
-        let policy =
-            policy.map(|policy| self.join_policy(policy, &entity(self.frames.len(), id, false))).transpose()?;
+        let policy = (!policies.is_empty())
+            .then(|| self.join_policy(&policies, &entity(self.frames.len(), id, false)))
+            .transpose()?;
         self.frames[frame].joins.push(Join { source, id, on, policy, inner });
         Ok(entity(frame, id, !inner))
     }
 
     /// A join's condition cannot lean on later joins, so any that its policy needs go in a subquery.
-    fn join_policy(&mut self, policy: &'static Expr, entity: &Entity) -> Result<Term> {
+    fn join_policy(&mut self, policies: &[&'static Expr], entity: &Entity) -> Result<Term> {
         let id = self.new_source();
         self.frames.push(Relation::new(Source::Unit, id));
-        let term = self.policy(policy, entity)?;
+        let term = self.policies(policies, entity)?;
         let mut subquery = self.close();
         if subquery.joins.is_empty() {
             return Ok(term);

@@ -57,7 +57,7 @@ impl<'a> Binder<'a> {
         let mut expansions: Vec<Expansion> = Vec::new();
         for item in items.into_iter().filter(|item| item.levels > 0) {
             let caller = self.context.caller;
-            let wanted = parent.set.navigations.iter().filter(|navigation| match item.navigation {
+            let wanted = parent.set.visible_navigations().filter(|navigation| match item.navigation {
                 Some(named) => named.name == navigation.name,
                 None => navigation.target().rows_for(caller).is_ok(),
             });

@@ -104,7 +104,7 @@ impl<'a> Binder<'a> {
             layout.expansions = self.expansions(entity, options, lineage)?;
             let is_expanded = |name| layout.expansions.iter().any(|expansion| expansion.navigation.name == name);
             layout.links =
-                set.navigations.iter().filter(|link| is_chosen(link.name) && !is_expanded(link.name)).collect();
+                set.visible_navigations().filter(|link| is_chosen(link.name) && !is_expanded(link.name)).collect();
         } else {
             self.check_expansions_of_groups(shape, options)?;
         }

@@ -6,7 +6,7 @@ use super::binder::{Binder, Entity, Scope, Shape};
 use super::pin;
 use super::term::{Kind, Term};
 use crate::base::{Code, Error, Result, excerpt, suggestion};
-use crate::engine::model::{EntitySet, Type};
+use crate::engine::model::{CALLER, EntitySet, Type};
 use crate::engine::syntax::{Expr, Lambda, Name, Options, Span, Step};
 
 /// What a path has led to.
@@ -86,7 +86,7 @@ impl<'a> Binder<'a> {
     fn alias_operand(&mut self, name: &Name) -> Result<Operand<'a>> {
         match self.alias(&name.text) {
             Some(expr) => self.operand(expr),
-            None if self.trusted && name.text == "me" => {
+            None if self.trusted && name.text == CALLER => {
                 // No user has this id, so a caller without one matches no row, not even a null.
                 Ok(Operand::Value(Term::value(self.context.caller.id.unwrap_or(i64::MIN), Type::Int64)))
             }
@@ -164,7 +164,9 @@ impl<'a> Binder<'a> {
         if let Some(index) = if self.trusted { set.find_column(name) } else { set.find_property(name) } {
             return self.column(entity, index).map(Operand::Value);
         }
-        let navigation = set.find_navigation(name).ok_or_else(|| set.no_such_member(Code::UnknownName, name))?;
+        let navigation =
+            set.navigations.iter().find(|navigation| navigation.name == name && (self.trusted || !navigation.hidden));
+        let navigation = navigation.ok_or_else(|| set.no_such_member(Code::UnknownName, name))?;
         if !navigation.is_collection {
             return self.follow(entity, navigation).map(Operand::Entity);
         }

@@ -11,7 +11,8 @@ use super::stream::Stream;
 use super::term::Term;
 use crate::base::{Code, Result};
 use crate::engine::Context;
-use crate::engine::model::EntitySet;
+use crate::engine::context::Site;
+use crate::engine::model::{Caller, EntitySet, Model};
 use crate::engine::syntax::{Expr, Options};
 use crate::store::Value;
 
@@ -21,6 +22,13 @@ pub struct Selection<'a> {
     pub set: &'static EntitySet,
     pub equal: Vec<(usize, Value)>,
     pub filters: Vec<&'a Expr>,
+}
+
+/// Whose policies and masks a selection is made under.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum View {
+    Callers,
+    Everything,
 }
 
 /// What is wanted of the rows.
@@ -64,15 +72,17 @@ pub fn query<'a>(
     binder.query(selection.set, stream, options, form, &Lineage::default())
 }
 
-/// Every column of the selected rows, hidden ones too. The first filters may be the program's own,
-/// which can name hidden columns, as `order` can.
+/// Every column of the selected rows, hidden and masked ones too. `own` is a filter and an order of the program's,
+/// which see every row and column whatever the view.
 pub fn records<'a>(
     context: &'a Context,
+    view: View,
     selection: &Selection<'a>,
     aliases: &'a [(String, Expr)],
     own: Option<&'a Options>,
 ) -> Result<Relation> {
     let mut binder = Binder::new(context);
+    binder.trusted = view == View::Everything;
     binder.aliases.extend(aliases);
     let mut stream = binder.select_rows(selection)?;
     if let Some(own) = own {
@@ -87,16 +97,12 @@ pub fn records<'a>(
     Ok(binder.close())
 }
 
-/// Every column of the rows that the program itself asks for. No policy applies.
-pub fn own_records<'a>(context: &'a Context, selection: &Selection<'a>, own: &'a Options) -> Result<Relation> {
-    let mut binder = Binder::new(context);
-    binder.trusted = true;
-    binder.aliases.extend(&own.aliases);
-    let mut stream = binder.select_rows(selection)?;
-    binder.sort(&mut stream, &own.order_by)?;
-    binder.frame().order = stream.total_order();
-    stream.shape.entity.iter().try_for_each(|entity| binder.select_entity(entity))?;
-    Ok(binder.close())
+/// Binds a policy's condition and throws the result away, so that a mistake in it shows at start-up.
+pub fn check_policy(model: &'static Model, set: &'static EntitySet, condition: &Expr) -> Result<()> {
+    let caller = Caller { id: None, name: String::new(), role: "" };
+    let context = Context::new(model, &caller, Site::NOWHERE);
+    records(&context, View::Everything, &Selection { filters: vec![condition], ..Selection::all(set) }, &[], None)
+        .map(drop)
 }
 
 impl<'a> Binder<'a> {

@@ -36,8 +36,8 @@ impl Binder<'_> {
     fn entity_has(&mut self, entity: &Entity, phrase: &str, leads: bool) -> Result<Term> {
         let set = entity.set;
         let mut places = Vec::new();
-        for index in &set.searched_columns {
-            places.push(text_has(self.column(entity, *index)?, phrase)?);
+        for index in set.searched_columns() {
+            places.push(text_has(self.column(entity, index)?, phrase)?);
         }
         if let Some(media) = set.media {
             let blob = self.column(entity, media.blob)?;

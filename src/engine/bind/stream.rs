@@ -161,10 +161,10 @@ impl<'a> Binder<'a> {
         Ok(())
     }
 
-    /// Selects each of an entity's columns under its own name.
+    /// Selects each of an entity's columns under its own name, unmasked. Whatever reads them from there masks them.
     pub fn select_entity(&mut self, entity: &Entity) -> Result<()> {
         for (index, column) in entity.set.columns.iter().enumerate() {
-            let term = self.column(entity, index)?;
+            let term = self.trusting(|binder| binder.column(entity, index))?;
             self.frame().columns.push((Field::Named(column.name), term));
         }
         Ok(())

@@ -1,13 +1,13 @@
 //! Follows a path to the rows that it addresses, seeing only what the caller may.
 
 use crate::base::{Code, Error, Result};
-use crate::engine::bind::{self, Hop, Selection, Target};
+use crate::engine::bind::{self, Hop, Relation, Selection, Target, View};
 use crate::engine::model::Rows;
 use crate::engine::sql::{Sql, Window};
-use crate::engine::syntax::{Expr, Options};
+use crate::engine::syntax::Expr;
 use crate::engine::write::Record;
 use crate::engine::{Context, address};
-use crate::store::Db;
+use crate::store::{Db, Value};
 
 type Aliases = [(String, Expr)];
 
@@ -19,13 +19,18 @@ pub fn locate<'a>(
     aliases: &Aliases,
 ) -> Result<(Selection<'a>, Option<Record>)> {
     let mut parent = None;
-    for hop in &target.before {
-        let found = find(db, context, &hop.selection(parent.as_ref()), aliases)?;
-        parent = Some(found.ok_or_else(|| hop.not_found(context))?);
+    for (hop, next) in target.before.iter().zip(target.before.iter().skip(1).chain([&target.last])) {
+        let found =
+            find(db, context, &hop.selection(parent.as_ref()), aliases)?.ok_or_else(|| hop.not_found(context))?;
+        // A masked column links to nothing.
+        let is_linking =
+            |column: &usize| next.via.is_some_and(|via| via.pairs().iter().any(|(near, _)| near == column));
+        parent = Some(with_nulls(masked_columns(db, context, &found)?.into_iter().filter(is_linking), found));
     }
     Ok((target.last.selection(parent.as_ref()), parent))
 }
 
+/// The first selected row that the caller may see. It is whole, so [`masked`] must come before it is shown.
 pub fn find(db: &Db, context: &Context, selection: &Selection, aliases: &Aliases) -> Result<Option<Record>> {
     let Selection { set, equal, filters } = selection;
     let part = |index| equal.iter().find(|(column, _)| *column == index).map(|(_, value)| value.clone());
@@ -37,20 +42,38 @@ pub fn find(db: &Db, context: &Context, selection: &Selection, aliases: &Aliases
     {
         return Record::with_key(db, set, &key);
     }
-    first_record(db, context, selection, aliases, None)
+    let relation = bind::records(context, View::Callers, selection, aliases, None)?;
+    let statement = Sql::of(db).statement(&relation, Window::default());
+    db.within(context.limits.query_time, || db.first(&statement, |row| Record::read(set, &row)))?.transpose()
 }
 
-/// `own` is a filter and order of the program's, which may name hidden columns.
-pub fn first_record(
-    db: &Db,
-    context: &Context,
-    selection: &Selection,
-    aliases: &Aliases,
-    own: Option<&Options>,
-) -> Result<Option<Record>> {
-    let relation = bind::records(context, selection, aliases, own)?;
-    let statement = Sql::of(db).statement(&relation, Window { limit: own.map(|_| 1), ..Window::default() });
-    Ok(db.within(context.limits.query_time, || db.first(&statement, |row| Record::read(selection.set, &row)))?)
+/// Whether the stored row with this record's key meets a policy's condition.
+pub fn meets(db: &Db, context: &Context, record: &Record, condition: &Expr) -> Result<bool> {
+    let equal = record.key().iter().cloned().enumerate().collect();
+    let selection = Selection { set: record.set, equal, filters: vec![condition] };
+    let relation = Relation { columns: Vec::new(), ..bind::records(context, View::Everything, &selection, &[], None)? };
+    Ok(db.first(&Sql::of(db).statement(&relation, Window::default()), |_| ())?.is_some())
+}
+
+/// The columns of this row that the caller may not see.
+pub fn masked_columns(db: &Db, context: &Context, record: &Record) -> Result<Vec<usize>> {
+    let mut masked = Vec::new();
+    for (column, condition) in record.set.masks_for(context.caller) {
+        if !meets(db, context, record, condition)? {
+            masked.push(column);
+        }
+    }
+    Ok(masked)
+}
+
+/// The row as the caller may see it.
+pub fn masked(db: &Db, context: &Context, record: Record) -> Result<Record> {
+    Ok(with_nulls(masked_columns(db, context, &record)?, record))
+}
+
+fn with_nulls(columns: impl IntoIterator<Item = usize>, mut record: Record) -> Record {
+    columns.into_iter().for_each(|column| record.set_at(column, Value::Null));
+    record
 }
 
 impl<'a> Hop<'a> {

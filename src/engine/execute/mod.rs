@@ -16,7 +16,7 @@ use expand::{Loader, Weight};
 
 pub use cursor::Cursor;
 pub use expand::{Group, Table};
-pub use locate::{find, first_record, locate};
+pub use locate::{find, locate, masked, masked_columns, meets};
 pub use rows::{Row, Rows};
 
 /// A page ends early once its text weighs this much.

@@ -1,54 +1,60 @@
-//! The declaration that drives the engine. Each area declares its sets once, and `$metadata`,
-//! binding, SQL, writes and import all follow from it.
+//! The declarations that drive the engine. Each area declares its sets once, and `$metadata`, binding, SQL, writes,
+//! import and the console's types all follow from that.
 
 mod column;
+mod condition;
+mod declaration;
+mod handle;
+mod kind;
+mod legacy;
+mod linking;
+mod macros;
 mod navigation;
+mod policy;
 mod set;
 mod types;
 
-pub use column::{Column, Fallback, Writable};
-pub use navigation::{Navigation, OnRead};
-pub use set::{Concurrency, EntitySet, Exposure, Media, Operation, Rows};
-pub use types::Type;
+use std::sync::OnceLock;
 
+use super::Version;
 use super::write::{Record, Transaction};
 use crate::base::{Code, Error, Result, excerpt, suggestion};
 use crate::store::Value;
 
+pub use column::{Column, Fallback, Writable};
+pub use condition::{CALLER, Condition};
+pub(super) use condition::{Operand, Test};
+pub use declaration::{Declaration, Declarations};
+pub use handle::{Any, Col, Key, Nav, NavRef, SetRef, Table, pair};
+pub use kind::{BaseKind, Binary, Boolean, Double, Fits, Int16, Int32, Int64, Kind, Present, Text, Time};
+pub(crate) use kind::{enumeration, fits};
+pub(crate) use macros::{entity_set, extend_sets, members};
+pub use navigation::Navigation;
+pub use policy::{Effect, Operation, Policy, Roles, Rows};
+pub use set::{Concurrency, EntitySet, Exposure, Media};
+pub use types::Type;
+
 pub struct Model {
     pub namespace: &'static str,
-    /// A set comes after those that its rows refer to, which is the order of an import.
+    /// Those that a request can name. A set comes after those that its rows refer to.
     pub sets: Vec<EntitySet>,
     pub actions: Vec<Action>,
     internal: Vec<EntitySet>,
+    declare: fn(&mut Declarations),
+    /// The same model with whatever is for v4 alone hidden.
+    legacy: OnceLock<&'static Model>,
 }
 
-/// The sets declared so far. An area can add to one that an earlier area declared.
-#[derive(Default)]
-pub struct Declarations(pub Vec<EntitySet>);
-
-impl Declarations {
-    pub fn add(&mut self, sets: impl IntoIterator<Item = EntitySet>) {
-        self.0.extend(sets);
-    }
-
-    pub fn amend(&mut self, name: &str, change: impl FnOnce(EntitySet) -> EntitySet) {
-        let place = self.0.iter().position(|set| set.name == name).unwrap_or_else(|| panic!("{name} is not declared"));
-        let amended = change(self.0.remove(place));
-        self.0.insert(place, amended);
-    }
-}
-
-/// Who is asking. The engine knows a role only as a name that sets mention.
+/// Who is asking. The engine knows a role only as a name that policies mention.
 #[derive(Clone, Debug)]
 pub struct Caller {
-    /// `None` for the server itself and the command line.
+    /// `None` for the server itself, the command line, and someone who has not signed in.
     pub id: Option<i64>,
     pub name: String,
     pub role: &'static str,
 }
 
-/// An unbound action that returns at most one entity.
+/// An unbound action that returns at most one entity. Only v4 has actions.
 pub struct Action {
     pub name: &'static str,
     pub description: &'static str,
@@ -56,32 +62,39 @@ pub struct Action {
     pub parameters: Vec<Column>,
     /// The name of the set that the entity belongs to.
     pub returns: &'static str,
-    pub roles: &'static [&'static str],
+    pub roles: Roles,
     pub run: fn(&Transaction, &[Value]) -> Result<Option<Record>>,
 }
 
+impl Caller {
+    /// The caller's id, for work that only a user can do.
+    pub fn user(&self) -> Result<i64> {
+        self.id.ok_or_else(|| Code::Unauthorized.because("Sign in for this."))
+    }
+}
+
 impl Model {
-    /// Links the sets to each other. A model lasts as long as the program.
-    ///
-    /// # Panics
-    /// If a declaration names something that does not exist.
-    pub fn link(namespace: &'static str, sets: Vec<EntitySet>, actions: Vec<Action>) -> &'static Self {
-        let (internal, sets) = sets.into_iter().partition(|set| set.exposure == Exposure::Internal);
-        let model: &'static Self = Box::leak(Box::new(Self { namespace, sets, actions, internal }));
-        for set in model.sets.iter().chain(&model.internal) {
-            set.navigations.iter().for_each(|navigation| navigation.link(set, model));
+    /// The model as a root of this version shows it. Rules and policies are the same in each.
+    pub fn for_version(&'static self, version: Version) -> &'static Self {
+        if version.is_legacy() {
+            self.legacy.get_or_init(|| Self::link(self.namespace, self.declare, version))
+        } else {
+            self
         }
-        model
+    }
+
+    /// Internal sets too.
+    pub fn all_sets(&self) -> impl Iterator<Item = &EntitySet> {
+        self.sets.iter().chain(&self.internal)
     }
 
     pub fn find_set(&self, name: &str) -> Option<&EntitySet> {
         self.sets.iter().find(|set| set.name == name)
     }
 
-    /// For names that the program itself spells out.
+    /// For a name that comes from a [`Table`].
     pub fn set(&self, name: &str) -> &EntitySet {
-        let set = self.sets.iter().chain(&self.internal).find(|set| set.name == name);
-        set.unwrap_or_else(|| panic!("the model has no set {name}"))
+        self.all_sets().find(|set| set.name == name).unwrap_or_else(|| panic!("{name} is not declared"))
     }
 
     pub fn no_such_set(&self, name: &str) -> Error {

@@ -2,11 +2,10 @@
 
 use std::sync::OnceLock;
 
-use super::{EntitySet, Model, Writable};
-use crate::base::Result;
-use crate::engine::write::{Record, Transaction};
+use super::{EntitySet, Model, Nav, Writable};
+use crate::engine::write::AnyCreateOnRead;
 
-type Pairs = &'static [(&'static str, &'static str)];
+type Pair = (&'static str, &'static str);
 
 pub struct Navigation {
     pub name: &'static str,
@@ -17,20 +16,16 @@ pub struct Navigation {
     pub refers: bool,
     /// The entities at the other end are deleted with this one.
     pub owns: bool,
-    pub on_read: Option<OnRead>,
-    target_name: &'static str,
+    /// No request can name it, in this version's model.
+    pub hidden: bool,
+    pub is_v4_only: bool,
+    pub on_read: Option<Box<dyn AnyCreateOnRead>>,
+    pub(super) ahead_of: Option<&'static str>,
+    pub(super) target_name: &'static str,
     partner_name: Option<&'static str>,
-    pair_names: Pairs,
-    copy_names: Pairs,
+    pub(super) pair_names: Vec<Pair>,
+    pub(super) copy_names: Vec<Pair>,
     linked: OnceLock<Linked>,
-}
-
-/// Creates what a navigation leads to, the first time that someone who may change it reads it.
-#[derive(Clone, Copy)]
-pub struct OnRead {
-    /// Whether there is anything to create for this entity. It must only read.
-    pub is_due: fn(&Transaction, &Record) -> Result<bool>,
-    pub create: fn(&Transaction, &Record) -> Result<()>,
 }
 
 struct Linked {
@@ -42,58 +37,70 @@ struct Linked {
 
 impl Navigation {
     /// Each pair is a column here and its equal in `target`.
-    pub fn many(name: &'static str, target: &'static str, pairs: Pairs) -> Self {
+    pub fn many(name: &'static str, target: &'static str, pairs: &[Pair]) -> Self {
         Self {
             name,
             is_collection: true,
             required: false,
             refers: false,
             owns: false,
+            hidden: false,
+            is_v4_only: false,
             on_read: None,
+            ahead_of: None,
             target_name: target,
             partner_name: None,
-            pair_names: pairs,
-            copy_names: &[],
+            pair_names: pairs.to_vec(),
+            copy_names: Vec::new(),
             linked: OnceLock::new(),
         }
     }
 
     /// To the one entity that matches, if any does.
-    pub fn one(name: &'static str, target: &'static str, pairs: Pairs) -> Self {
+    pub fn one(name: &'static str, target: &'static str, pairs: &[Pair]) -> Self {
         Self { is_collection: false, ..Self::many(name, target, pairs) }
     }
 
     /// To the entity that this one refers to and cannot be without.
-    pub fn parent(name: &'static str, target: &'static str, pairs: Pairs) -> Self {
+    pub fn parent(name: &'static str, target: &'static str, pairs: &[Pair]) -> Self {
         Self { required: true, ..Self::one(name, target, pairs).referring() }
     }
 
+    /// This end's columns are a foreign key.
     pub fn referring(self) -> Self {
         Self { refers: true, ..self }
     }
 
+    /// The entities at the other end are deleted with this one.
     pub fn owning(self) -> Self {
         Self { owns: true, ..self }
     }
 
     /// Names the navigation that leads back. Declare it at one end only.
-    pub fn back(self, partner: &'static str) -> Self {
-        Self { partner_name: Some(partner), ..self }
+    pub fn back(self, partner: impl super::legacy::NavName) -> Self {
+        Self { partner_name: Some(partner.nav_name()), ..self }
     }
 
     /// Each pair is a hidden column here and the parent's column that it mirrors. The engine keeps
     /// the copies true and reads them in place of a join, so that one index can serve both tables.
-    pub fn copying(self, copies: Pairs) -> Self {
-        Self { copy_names: copies, ..self }
+    pub fn copying(self, copies: &[Pair]) -> Self {
+        Self { copy_names: copies.to_vec(), ..self }
     }
 
-    pub fn on_read(self, hook: OnRead) -> Self {
-        Self { on_read: Some(hook), ..self }
+    /// For one that is added to a lower area's set: it is listed before `follower`, and so what it owns is deleted after.
+    pub fn ahead_of<S, T>(self, follower: Nav<S, T>) -> Self {
+        Self { ahead_of: Some(follower.name()), ..self }
+    }
+
+    /// The v2 and v3 roots lack it. A navigation to a set or over a column that they lack needs no such mark.
+    pub fn v4_only(self) -> Self {
+        Self { is_v4_only: true, ..self }
     }
 
     pub(super) fn link(&self, source: &'static EntitySet, model: &'static Model) {
         let target = model.set(self.target_name);
-        let resolve = |pairs: Pairs| pairs.iter().map(|(near, far)| (source.index(near), target.index(far))).collect();
+        let resolve =
+            |pairs: &[Pair]| pairs.iter().map(|(near, far)| (source.index(near), target.index(far))).collect();
         let partner = match self.partner_name {
             Some(name) => Some(target.navigation(name)),
             None => target
@@ -104,8 +111,8 @@ impl Navigation {
         self.linked.get_or_init(|| Linked {
             target,
             partner,
-            pairs: resolve(self.pair_names),
-            copies: resolve(self.copy_names),
+            pairs: resolve(&self.pair_names),
+            copies: resolve(&self.copy_names),
         });
     }
 
@@ -117,8 +124,14 @@ impl Navigation {
         self.linked().target
     }
 
+    /// The navigation that leads back, if a request can name it.
     pub fn partner(&self) -> Option<&'static Self> {
-        self.linked().partner
+        self.linked().partner.filter(|back| !back.hidden)
+    }
+
+    /// Whether the entities at the other end refer to this one, and so would be left dangling by its deletion.
+    pub fn is_referred_to(&self) -> bool {
+        self.linked().partner.is_some_and(|back| back.refers)
     }
 
     /// Indexes of a column here and its equal in the target.

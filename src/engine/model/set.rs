@@ -1,12 +1,11 @@
-//! An entity set: its table, who may do what with it, and its rules.
+//! An entity set, as the engine sees it once it has been declared.
 
+use std::panic::Location;
 use std::sync::OnceLock;
 
-use super::{Caller, Column, Navigation, Type, Writable};
-use crate::base::{Code, Error, Result, excerpt, suggestion};
-use crate::engine::Version;
-use crate::engine::syntax::{self, Dialect, Expr, ExprKind};
-use crate::engine::write::{Rules, Templates};
+use super::{Column, Navigation, Operation, Policy, Rows, Type, Writable};
+use crate::base::{Code, Error, excerpt, suggestion};
+use crate::engine::write::{RuleList, Templates};
 
 pub struct EntitySet {
     /// Also the name of its table.
@@ -16,28 +15,31 @@ pub struct EntitySet {
     /// The key's columns come first.
     pub columns: Vec<Column>,
     pub key_length: usize,
+    /// Hidden ones too. A request sees [`Self::visible_navigations`].
     pub navigations: Vec<Navigation>,
     pub concurrency: Option<Concurrency>,
     pub media: Option<Media>,
-    /// The text columns that `$search` reads, beside any media.
-    pub searched_columns: Vec<usize>,
     /// A navigation whose entities `$search` reads as well.
     pub searched_navigation: Option<&'static str>,
-    pub rules: Vec<&'static dyn Rules>,
+    pub rules: RuleList,
+    pub policies: Vec<Policy>,
     pub exposure: Exposure,
-    readers: Vec<(&'static str, Rows)>,
-    writers: Vec<(Operation, &'static str)>,
-    pub templates: OnceLock<Templates>,
+    pub is_v4_only: bool,
+    /// Where other areas have added columns, policies or rules.
+    pub amended_at: Vec<&'static Location<'static>>,
+    /// What the read policies come to, for each role.
+    pub(super) readers: Vec<(&'static str, Rows)>,
+    pub(in crate::engine) templates: OnceLock<Templates>,
 }
 
 /// The ways in which a set can be reached from outside.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Exposure {
-    /// By requests and by import.
-    Imported,
-    /// By requests alone, since a row means nothing without the checks that it passed.
+    /// By requests, `import` and `export`.
+    Importable,
+    /// By requests alone.
     Served,
-    /// Not at all. It holds secrets or bookkeeping.
+    /// Not at all.
     Internal,
 }
 
@@ -60,20 +62,6 @@ pub struct Media {
     pub preview: Option<(usize, usize)>,
 }
 
-/// The rows that a role may read.
-pub enum Rows {
-    All,
-    /// Those that a filter keeps, in which `@me` is the caller's id.
-    Where(Expr),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Operation {
-    Create,
-    Update,
-    Delete,
-}
-
 impl Concurrency {
     pub fn column(self) -> usize {
         let (Self::Version(column) | Self::Stamp(column)) = self;
@@ -81,9 +69,8 @@ impl Concurrency {
     }
 }
 
-/// Declaring a set. It is closed to every role that is not named.
 impl EntitySet {
-    pub fn new(name: &'static str, type_name: &'static str, description: &'static str) -> Self {
+    pub(super) fn empty(name: &'static str, type_name: &'static str, description: &'static str) -> Self {
         Self {
             name,
             type_name,
@@ -93,111 +80,34 @@ impl EntitySet {
             navigations: Vec::new(),
             concurrency: None,
             media: None,
-            searched_columns: Vec::new(),
             searched_navigation: None,
-            rules: Vec::new(),
-            exposure: Exposure::Imported,
+            rules: RuleList::default(),
+            policies: Vec::new(),
+            exposure: Exposure::Served,
+            is_v4_only: false,
+            amended_at: Vec::new(),
             readers: Vec::new(),
-            writers: Vec::new(),
             templates: OnceLock::new(),
         }
     }
 
-    pub fn key(mut self, columns: impl IntoIterator<Item = Column>) -> Self {
-        self = self.columns(columns.into_iter().map(|column| column.required().writable(Writable::OnCreate)));
-        self.key_length = self.columns.len();
-        self
-    }
-
-    /// A key that only the server gives, so that no client can use the ids up or learn which are taken.
-    pub fn numbered(self) -> Self {
-        Self { key_length: 1, ..self.columns([Column::int64("ID").required().generated().computed()]) }
-    }
-
-    pub fn columns(mut self, columns: impl IntoIterator<Item = Column>) -> Self {
-        for column in columns {
-            if column.ty == Type::String && !column.hidden {
-                self.searched_columns.push(self.columns.len());
-            }
-            self.columns.push(column);
-        }
-        self
-    }
-
-    pub fn navigations(mut self, navigations: impl IntoIterator<Item = Navigation>) -> Self {
-        self.navigations.extend(navigations);
-        self
-    }
-
-    pub fn versioned(mut self) -> Self {
-        self.concurrency = Some(Concurrency::Version(self.columns.len()));
-        self.columns([Column::new("Version", Type::Int64).required().hidden().or(1)])
-    }
-
-    pub fn stamped_by(self, column: &str) -> Self {
-        Self { concurrency: Some(Concurrency::Stamp(self.index(column))), ..self }
-    }
-
-    pub fn media_or(self, stand_in: &str) -> Self {
-        let stand_in = Some(self.index(stand_in));
-        self.with_media(stand_in, None)
-    }
-
-    pub fn media_previewed_in(mut self, preview: &str, characters: usize) -> Self {
-        let preview = self.index(preview);
-        self.searched_columns.retain(|column| *column != preview);
-        self.with_media(None, Some((preview, characters)))
-    }
-
-    fn with_media(mut self, stand_in: Option<usize>, preview: Option<(usize, usize)>) -> Self {
-        let blob = self.columns.len();
-        self.media = Some(Media { blob, content_type: blob + 1, stand_in, preview });
-        self.columns([Column::new("BlobID", Type::Int64).hidden(), Column::new("MediaType", Type::String).hidden()])
-    }
-
-    pub fn searched_through(self, navigation: &'static str) -> Self {
-        Self { searched_navigation: Some(navigation), ..self }
-    }
-
-    pub fn ruled_by(mut self, rules: &'static dyn Rules) -> Self {
-        self.rules.push(rules);
-        self
-    }
-
-    pub fn exposed(self, exposure: Exposure) -> Self {
-        Self { exposure, ..self }
-    }
-
-    pub fn read_by(mut self, roles: &[&'static str]) -> Self {
-        self.readers.extend(roles.iter().map(|role| (*role, Rows::All)));
-        self
-    }
-
-    /// `filter` may name hidden columns, and sees every row of the sets that it reaches. It adds to the rows
-    /// that a role has been given before.
-    pub fn read_where(mut self, roles: &[&'static str], filter: &str) -> Self {
-        let dialect = Dialect { version: Version::V401, max_nesting: 64 };
-        let policy = syntax::expression(filter, "a row policy", dialect).expect("a row policy parses");
-        for role in roles {
-            match self.readers.iter_mut().find(|(known, _)| known == role) {
-                Some((_, Rows::Where(earlier))) => earlier.kind = ExprKind::Or(vec![earlier.clone(), policy.clone()]),
-                Some((_, Rows::All)) => {}
-                None => self.readers.push((role, Rows::Where(policy.clone()))),
-            }
-        }
-        self
-    }
-
-    pub fn written_by(mut self, roles: &[&'static str], operations: &[Operation]) -> Self {
-        self.writers.extend(operations.iter().flat_map(|operation| roles.iter().map(|role| (*operation, *role))));
-        self
-    }
-}
-
-impl EntitySet {
     /// The visible columns, with their indexes.
     pub fn properties(&self) -> impl Iterator<Item = (usize, &Column)> {
         self.columns.iter().enumerate().filter(|(_, column)| !column.hidden)
+    }
+
+    pub fn visible_navigations(&self) -> impl Iterator<Item = &Navigation> {
+        self.navigations.iter().filter(|navigation| !navigation.hidden)
+    }
+
+    /// The text columns that `$search` reads, beside any media.
+    pub fn searched_columns(&self) -> impl Iterator<Item = usize> {
+        let texts = self.properties().filter(|(_, column)| column.ty == Type::String);
+        texts.map(|(index, _)| index).filter(|index| Some(*index) != self.preview_column())
+    }
+
+    pub(super) fn preview_column(&self) -> Option<usize> {
+        Some(self.media?.preview?.0)
     }
 
     pub fn key_columns(&self) -> &[Column] {
@@ -213,21 +123,22 @@ impl EntitySet {
     }
 
     pub fn find_navigation(&self, name: &str) -> Option<&Navigation> {
-        self.navigations.iter().find(|navigation| navigation.name == name)
+        self.visible_navigations().find(|navigation| navigation.name == name)
     }
 
-    /// For names that the program itself spells out.
+    /// For a name that comes from a handle.
     pub fn index(&self, column: &str) -> usize {
         self.find_column(column).unwrap_or_else(|| panic!("{} has no column {column}", self.name))
     }
 
-    /// For names that the program itself spells out.
+    /// For a name that comes from a handle.
     pub fn navigation(&self, name: &str) -> &Navigation {
-        self.find_navigation(name).unwrap_or_else(|| panic!("{} has no navigation {name}", self.name))
+        let found = self.navigations.iter().find(|navigation| navigation.name == name);
+        found.unwrap_or_else(|| panic!("{} has no navigation {name}", self.name))
     }
 
     pub fn member_names(&self) -> impl Iterator<Item = &'static str> {
-        self.properties().map(|(_, column)| column.name).chain(self.navigations.iter().map(|link| link.name))
+        self.properties().map(|(_, column)| column.name).chain(self.visible_navigations().map(|link| link.name))
     }
 
     pub fn no_such_member(&self, code: Code, name: &str) -> Error {
@@ -235,31 +146,9 @@ impl EntitySet {
         code.because(format!("{} has no property '{}'.{hint}", self.type_name, excerpt(name)))
     }
 
-    pub fn rows_for(&self, caller: &Caller) -> Result<&Rows> {
-        let rows = self.readers.iter().find(|(role, _)| *role == caller.role).map(|(_, rows)| rows);
-        rows.ok_or_else(|| Code::Forbidden.because(format!("The role '{}' may not read {}.", caller.role, self.name)))
-    }
-
     /// Whether an update of an entity that is not there can create it.
     pub fn offers_upsert(&self) -> bool {
         let has_chosen_key = self.key_columns().iter().all(|column| column.writable == Writable::OnCreate);
         self.offers(Operation::Update) && self.offers(Operation::Create) && self.media.is_none() && has_chosen_key
-    }
-
-    /// Whether anyone may do this.
-    pub fn offers(&self, operation: Operation) -> bool {
-        self.writers.iter().any(|(offered, _)| *offered == operation)
-    }
-
-    pub fn allows(&self, caller: &Caller, operation: Operation) -> bool {
-        self.writers.contains(&(operation, caller.role))
-    }
-
-    pub fn permit(&self, caller: &Caller, operation: Operation) -> Result<()> {
-        if self.allows(caller, operation) {
-            return Ok(());
-        }
-        let verb = format!("{operation:?}").to_lowercase();
-        Err(Code::Forbidden.because(format!("The role '{}' may not {verb} {}.", caller.role, self.name)))
     }
 }

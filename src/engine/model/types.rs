@@ -25,6 +25,8 @@ pub enum Type {
     Duration,
     /// Text in lower case.
     Guid,
+    /// Bytes, which only a hidden column can hold. No expression has this type.
+    Binary,
 }
 
 impl Type {
@@ -61,6 +63,7 @@ impl Type {
             Self::TimeOfDay => "Edm.TimeOfDay",
             Self::Duration => "Edm.Duration",
             Self::Guid => "Edm.Guid",
+            Self::Binary => "Edm.Binary",
         }
     }
 

@@ -66,7 +66,7 @@ impl Author<'_> {
                     Related::Existing(url) => self.link(&record, navigation, &self.existing(navigation, url)?)?,
                     Related::New(child) => {
                         let mut draft = Self::child_of(&record, navigation)?;
-                        draft.nested_in = Some(set.name);
+                        draft.origin.nested_in = Some(set.name);
                         self.create(draft, child)?;
                     }
                 }
@@ -128,9 +128,10 @@ impl Author<'_> {
         }
         for (index, column) in set.properties().filter(|(_, column)| replace && column.writable == Writable::Always) {
             match &column.fallback {
-                _ if draft.is_given_at(index) || holds_link(set, index) => {}
-                Fallback::Value(default) if !column.nullable => draft.record.values[index] = default.clone(),
-                _ => draft.record.values[index] = Value::Null,
+                // A client that was written for format 1 does not know that it leaves out a later property.
+                _ if draft.is_given_at(index) || holds_link(set, index) || column.is_v4_only => {}
+                Fallback::Value(default) if !column.nullable => draft.assume_at(index, default.clone()),
+                _ => draft.assume_at(index, Value::Null),
             }
         }
         let record = self.tx.update(old, draft)?;
@@ -203,6 +204,7 @@ impl Author<'_> {
     }
 
     pub fn link(&self, source: &Record, navigation: &'static Navigation, target: &Record) -> Result<()> {
+        self.tx.refuse_masked_link(source, navigation, target)?;
         if source.link(navigation).iter().all(|(far, value)| !value.is_null() && target.values[*far] == *value) {
             return Ok(());
         }

@@ -1,100 +1,153 @@
-//! The program's own queries, in the language of `$filter`. They see every row and every column.
+//! The areas' own queries. They see every row and every column, unless they ask for the caller's view.
+
+use std::marker::PhantomData;
 
 use super::{Record, Transaction};
 use crate::base::Result;
 use crate::engine::Version;
-use crate::engine::bind::{self, Relation, Selection};
-use crate::engine::model::EntitySet;
+use crate::engine::bind::{self, Relation, Selection, View};
+use crate::engine::model::{Any, Col, Condition, EntitySet, Fits, Kind, Operand, SetRef, Table, Test};
 use crate::engine::sql::{Sql, Window};
-use crate::engine::syntax::{self, Dialect, Expr, ExprKind, Literal, Options, Span};
-use crate::store::Value;
+use crate::engine::syntax::{self, Dialect, Expr, Options, OrderBy};
+use crate::store::{Statement, Value};
 
-const DIALECT: Dialect = Dialect { version: Version::V401, max_nesting: 64 };
-const SOURCE: &str = "a lookup";
+/// Some rows of `S`. The key settles ties, and is the order if no other is given.
+pub struct Lookup<'a, S = Any> {
+    pub(super) query: AnyLookup<'a>,
+    of: PhantomData<fn() -> S>,
+}
 
 #[derive(Clone)]
-pub struct Lookup<'a> {
+pub(super) struct AnyLookup<'a> {
     tx: &'a Transaction<'a>,
-    set: &'static EntitySet,
-    equal: Vec<(usize, Value)>,
-    filters: Vec<&'a str>,
-    aliases: Vec<(String, Expr)>,
-    order: Option<&'static str>,
+    pub set: &'static EntitySet,
+    view: View,
+    pub equal: Vec<(usize, Value)>,
+    pub tests: Vec<Test>,
+    callers_filter: Option<Expr>,
+    pub order: Vec<OrderBy>,
+    pub aliases: Vec<(String, Expr)>,
 }
 
 impl Transaction<'_> {
-    pub fn rows(&self, set: &str) -> Lookup<'_> {
-        let (equal, filters, aliases) = Default::default();
-        Lookup { tx: self, set: self.context.model.set(set), equal, filters, aliases, order: None }
+    pub fn rows<R: SetRef>(&self, set: R) -> Lookup<'_, R::Set> {
+        let set = set.in_model(self.context.model);
+        let (equal, tests, callers_filter, order, aliases) = Default::default();
+        Lookup {
+            query: AnyLookup { tx: self, set, view: View::Everything, equal, tests, callers_filter, order, aliases },
+            of: PhantomData,
+        }
     }
 }
 
-impl<'a> Lookup<'a> {
+impl<S> Clone for Lookup<'_, S> {
+    fn clone(&self) -> Self {
+        Self { query: self.query.clone(), of: PhantomData }
+    }
+}
+
+impl<S: Table> Lookup<'_, S> {
     /// A null matches nothing.
-    pub fn equal(mut self, column: &str, value: impl Into<Value>) -> Self {
-        self.equal.push((self.set.index(column), value.into()));
+    pub fn equal<K: Kind>(mut self, column: Col<S, K>, value: impl Fits<Option<K::Base>>) -> Self {
+        self.query.equal.push((self.query.set.index(column.name()), value.into()));
         self
     }
 
-    /// `@me` is the caller's id. Any other value comes in by [`Self::given`], never as part of the text.
-    pub fn such_that(mut self, filter: &'a str) -> Self {
-        self.filters.push(filter);
+    pub fn filter(mut self, condition: Condition<S>) -> Self {
+        self.query.tests.push(condition.0);
         self
     }
 
-    /// Gives a parameter alias its text or number.
-    pub fn given(mut self, alias: &str, value: impl Into<Value>) -> Self {
-        let literal = match value.into() {
-            Value::Integer(number) => Literal::Integer(number),
-            Value::Real(number) => Literal::Double(number),
-            Value::Text(text) => Literal::String(text),
-            Value::Null | Value::Bytes(_) => Literal::Null,
-        };
-        let span = Span { source: SOURCE, offset: 0 };
-        self.aliases.push((alias.to_owned(), Expr { kind: ExprKind::Literal(literal), span }));
+    /// Only the rows that the caller's read policies allow. It is a 403 if the role may not read the set.
+    pub fn visible(mut self) -> Self {
+        self.query.view = View::Callers;
         self
     }
 
-    /// The key settles ties, and is the order if no other is given.
-    pub fn ordered_by(self, order: &'static str) -> Self {
-        Self { order: Some(order), ..self }
+    /// Only the visible rows that a `$filter` of the caller's keeps. Errors name `source` as the text at fault.
+    pub fn matching_callers_filter(mut self, filter: &str, source: &'static str) -> Result<Self> {
+        let dialect = Dialect { version: Version::V401, max_nesting: self.query.tx.context.limits.nesting };
+        self.query.callers_filter = Some(syntax::expression(filter, source, dialect)?);
+        Ok(self.visible())
     }
 
-    pub fn page(&self, offset: u64, limit: u64) -> Result<Vec<Record>> {
-        self.read(&Relation { offset, limit: Some(limit), ..self.relation()? })
+    pub fn order_by<K>(self, column: Col<S, K>) -> Self {
+        self.sorted(column.name(), false)
     }
 
-    pub fn all(&self) -> Result<Vec<Record>> {
-        self.read(&self.relation()?)
+    pub fn order_by_descending<K>(self, column: Col<S, K>) -> Self {
+        self.sorted(column.name(), true)
     }
 
-    pub fn first(&self) -> Result<Option<Record>> {
+    fn sorted(mut self, column: &'static str, descending: bool) -> Self {
+        self.query.order.push(OrderBy { expr: Operand::member_expr(column), descending });
+        self
+    }
+}
+
+impl<S> Lookup<'_, S> {
+    pub fn page(&self, offset: u64, limit: u64) -> Result<Vec<Record<S>>> {
+        Ok(self.query.read(offset, Some(limit))?.iter().map(Record::as_row_of).collect())
+    }
+
+    pub fn all(&self) -> Result<Vec<Record<S>>> {
+        Ok(self.query.read(0, None)?.iter().map(Record::as_row_of).collect())
+    }
+
+    pub fn first(&self) -> Result<Option<Record<S>>> {
         Ok(self.page(0, 1)?.pop())
     }
 
+    /// Any one of the rows. Where only [`Self::equal`] has been used, this is much quicker than [`Self::first`].
+    pub fn one(&self) -> Result<Option<Record<S>>> {
+        let AnyLookup { tx, set, equal, .. } = &self.query;
+        if !self.query.is_by_columns_alone() {
+            return self.first();
+        }
+        Ok(tx.one_with(set, equal.clone())?.map(|record| record.as_row_of()))
+    }
+
     pub fn exists(&self) -> Result<bool> {
-        let any = Relation { columns: Vec::new(), order: Vec::new(), limit: Some(1), ..self.relation()? };
-        Ok(self.tx.db.first(&Sql::of(self.tx.db).statement(&any, Window::default()), |_| ())?.is_some())
+        let any = Relation { columns: Vec::new(), order: Vec::new(), limit: Some(1), ..self.query.relation()? };
+        Ok(self.query.tx.db.first(&self.query.statement(&any), |_| ())?.is_some())
     }
 
     pub fn count(&self) -> Result<i64> {
-        let counted = Relation { order: Vec::new(), ..self.relation()? }.counted();
-        Ok(self.tx.db.integer(&Sql::of(self.tx.db).statement(&counted, Window::default()))?.unwrap_or(0))
+        let counted = Relation { order: Vec::new(), ..self.query.relation()? }.counted();
+        Ok(self.query.tx.db.integer(&self.query.statement(&counted))?.unwrap_or(0))
     }
 
-    fn read(&self, relation: &Relation) -> Result<Vec<Record>> {
-        Ok(self
-            .tx
-            .db
-            .all(&Sql::of(self.tx.db).statement(relation, Window::default()), |row| Record::read(self.set, &row))?)
+    /// In one statement, where no rule, policy or other row has a say in it.
+    pub fn delete_all(&self) -> Result<()> {
+        let AnyLookup { tx, set, equal, .. } = &self.query;
+        if self.query.is_by_columns_alone() && tx.can_delete_in_bulk(set) {
+            return tx.delete_in_bulk(set, equal.clone());
+        }
+        self.all()?.iter().try_for_each(|record| tx.delete(record))
+    }
+}
+
+impl AnyLookup<'_> {
+    /// Whether a statement that is built already will do.
+    fn is_by_columns_alone(&self) -> bool {
+        let is_repeated = |place: usize| self.equal[..place].iter().any(|(column, _)| *column == self.equal[place].0);
+        self.view == View::Everything && self.tests.is_empty() && !(0..self.equal.len()).any(is_repeated)
+    }
+
+    fn read(&self, offset: u64, limit: Option<u64>) -> Result<Vec<Record>> {
+        let statement = self.statement(&Relation { offset, limit, ..self.relation()? });
+        self.tx.db.all(&statement, |row| Record::read(self.set, &row))?.into_iter().collect()
+    }
+
+    fn statement(&self, relation: &Relation) -> Statement<'static> {
+        Sql::of(self.tx.db).statement(relation, Window::default())
     }
 
     fn relation(&self) -> Result<Relation> {
-        let filters = self.filters.iter().map(|filter| syntax::expression(filter, SOURCE, DIALECT));
-        let filters = filters.collect::<Result<Vec<_>>>()?;
-        let sorted = self.order.map(|order| syntax::options(&format!("$orderby={order}"), DIALECT)).transpose()?;
-        let options = Options { aliases: self.aliases.clone(), ..sorted.unwrap_or_default() };
-        let selection = Selection { set: self.set, equal: self.equal.clone(), filters: filters.iter().collect() };
-        bind::own_records(&self.tx.context, &selection, &options)
+        let filter = (!self.tests.is_empty()).then(|| Test::all(self.tests.iter().cloned()).expr());
+        let own = Options { filter, order_by: self.order.clone(), ..Options::default() };
+        let selection =
+            Selection { set: self.set, equal: self.equal.clone(), filters: self.callers_filter.iter().collect() };
+        bind::records(&self.tx.context, self.view, &selection, &self.aliases, Some(&own))
     }
 }

@@ -108,7 +108,8 @@ pub(super) fn store(db: &Db, old: Option<&Record>, draft: &mut Draft) -> Result<
     let blob = upload.content.put(db)?;
     let mut preview = Value::Null;
     // A shared blob has neither words nor a preview, and gets none by being exported and imported.
-    let is_unshown = |(column, _)| draft.is_exact && draft.is_given_at(column) && draft.values[column].is_null();
+    let is_unshown =
+        |(column, _)| draft.origin.is_from_export && draft.is_given_at(column) && draft.values[column].is_null();
     if let Some(encoding) = upload.encoding().filter(|_| !media.preview.is_some_and(is_unshown)) {
         let start = upload.content.start(db)?;
         let text = encoding.decode(&start).0;

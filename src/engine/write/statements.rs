@@ -4,25 +4,33 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use parking_lot::RwLock;
-use sea_query::{Condition, Expr, ExprTrait, Order, Query};
+use sea_query::{Condition, Expr, ExprTrait, Func, FunctionCall, Order, Query};
 
 use crate::engine::model::EntitySet;
-use crate::store::Template;
+use crate::store::{Template, Value};
 
-/// Updates come in as many shapes as there are sets of columns.
+/// Updates come in as many forms as there are sets of columns.
 const MOST_KEPT: usize = 256;
 
 #[derive(Default)]
-pub struct Templates(RwLock<BTreeMap<Shape, Arc<Template>>>);
+pub struct Templates(RwLock<BTreeMap<Form, Arc<Template>>>);
 
 /// Each number has a bit for each column concerned. Parameters go in the order of the columns.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Shape {
+pub(super) enum Form {
     Select {
         by: u64,
     },
     /// In the order of the key.
     List {
+        by: u64,
+    },
+    Sum {
+        column: usize,
+        by: u64,
+    },
+    Max {
+        column: usize,
         by: u64,
     },
     Insert,
@@ -35,42 +43,52 @@ pub(super) enum Shape {
     },
 }
 
-pub(super) fn mask(columns: impl IntoIterator<Item = usize>) -> u64 {
-    columns.into_iter().fold(0, |mask, index| mask | (1 << index))
+pub(super) fn bits(columns: impl IntoIterator<Item = usize>) -> u64 {
+    columns.into_iter().fold(0, |bits, index| bits | (1 << index))
 }
 
-pub(super) fn template(set: &EntitySet, shape: Shape) -> Arc<Template> {
+/// The bits of these columns, and their values as a statement takes them.
+pub(super) fn in_column_order(mut columns: Vec<(usize, Value)>) -> (u64, Vec<Value>) {
+    columns.sort_by_key(|(index, _)| *index);
+    (bits(columns.iter().map(|(index, _)| *index)), columns.into_iter().map(|(_, value)| value).collect())
+}
+
+pub(super) fn template(set: &EntitySet, form: Form) -> Arc<Template> {
     let Templates(kept) = set.templates.get_or_init(Templates::default);
-    if let Some(template) = kept.read().get(&shape) {
+    if let Some(template) = kept.read().get(&form) {
         return Arc::clone(template);
     }
-    let template = Arc::new(build(set, shape));
+    let template = Arc::new(build(set, form));
     let mut kept = kept.write();
     if kept.len() < MOST_KEPT {
-        kept.insert(shape, Arc::clone(&template));
+        kept.insert(form, Arc::clone(&template));
     }
     template
 }
 
-fn build(set: &EntitySet, shape: Shape) -> Template {
-    let names = |mask: u64| {
-        set.columns.iter().enumerate().filter(move |(index, _)| mask & (1 << index) != 0).map(|(_, column)| column.name)
+fn build(set: &EntitySet, form: Form) -> Template {
+    let names = |bits: u64| {
+        set.columns.iter().enumerate().filter(move |(index, _)| bits & (1 << index) != 0).map(|(_, column)| column.name)
     };
     let matching = |by| names(by).fold(Condition::all(), |all, name| all.add(Expr::col(name).eq(Template::slot())));
     let select = |by| Query::select().columns(names(!0)).from(set.name).cond_where(matching(by)).take();
-    match shape {
-        Shape::Select { by } => Template::new(&select(by)),
-        Shape::List { by } => {
+    let aggregate =
+        |value: FunctionCall, by| Template::new(Query::select().expr(value).from(set.name).cond_where(matching(by)));
+    match form {
+        Form::Sum { column, by } => aggregate(Func::sum(Expr::col(set.columns[column].name)), by),
+        Form::Max { column, by } => aggregate(Func::max(Expr::col(set.columns[column].name)), by),
+        Form::Select { by } => Template::new(&select(by)),
+        Form::List { by } => {
             Template::new(select(by).order_by_columns(set.key_columns().iter().map(|key| (key.name, Order::Asc))))
         }
-        Shape::Insert => {
+        Form::Insert => {
             let slots = names(!0).map(|_| Template::slot());
             Template::new(Query::insert().into_table(set.name).columns(names(!0)).values_panic(slots))
         }
-        Shape::Update { columns, by } => {
+        Form::Update { columns, by } => {
             let changes = names(columns).map(|name| (name, Template::slot()));
             Template::new(Query::update().table(set.name).values(changes).cond_where(matching(by)))
         }
-        Shape::Delete { by } => Template::new(Query::delete().from_table(set.name).cond_where(matching(by))),
+        Form::Delete { by } => Template::new(Query::delete().from_table(set.name).cond_where(matching(by))),
     }
 }

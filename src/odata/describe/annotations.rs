@@ -75,16 +75,16 @@ pub fn of_container() -> Vec<Annotation> {
 }
 
 pub fn of_set(set: &EntitySet) -> Vec<Annotation> {
-    let nests = set.offers(Operation::Create) && set.navigations.iter().any(|link| edm::is_insertable(set, link));
+    let nests = set.offers(Operation::Create) && set.visible_navigations().any(|link| edm::is_insertable(set, link));
     let updates = set.offers(Operation::Update);
-    let has_text = !set.searched_columns.is_empty() || set.media.is_some() || set.searched_navigation.is_some();
+    let has_text = set.searched_columns().next().is_some() || set.media.is_some() || set.searched_navigation.is_some();
     let mut annotations = vec![
         description(set.description),
         capability("InsertRestrictions", &[("Insertable", set.offers(Operation::Create))]),
         capability("UpdateRestrictions", &[("Updatable", updates), ("Upsertable", set.offers_upsert())]),
         capability("DeleteRestrictions", &[("Deletable", set.offers(Operation::Delete))]),
         capability("DeepInsertSupport", &[("Supported", nests), ("ContentIDSupported", false)]),
-        capability("ExpandRestrictions", &[("Expandable", !set.navigations.is_empty())]),
+        capability("ExpandRestrictions", &[("Expandable", set.visible_navigations().next().is_some())]),
         capability("SearchRestrictions", &[("Searchable", has_text)]),
         // Repeats the container's defaults for clients that are older than that term.
         annotation(AGGREGATION, "ApplySupported", apply_support()),

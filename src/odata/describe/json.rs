@@ -38,7 +38,7 @@ fn entity_type(model: &Model, set: &EntitySet) -> Json {
     for (index, column) in set.properties() {
         entity[column.name] = annotated(property(column), annotations::of_property(set, index));
     }
-    for navigation in &set.navigations {
+    for navigation in set.visible_navigations() {
         entity[navigation.name] = navigation_property(model, set, navigation);
     }
     entity
@@ -103,7 +103,7 @@ fn container(model: &Model) -> Json {
 
 fn entity_set(model: &Model, set: &EntitySet) -> Json {
     let mut member = json!({ "$Collection": true, "$Type": edm::qualified(model, set.type_name) });
-    for navigation in &set.navigations {
+    for navigation in set.visible_navigations() {
         member["$NavigationPropertyBinding"][navigation.name] = navigation.target().name.into();
     }
     annotated(member, annotations::of_set(set))

@@ -71,7 +71,7 @@ pub fn edmx(model: &Model, version: Version) -> Element {
 }
 
 fn links(source: &EntitySet) -> impl Iterator<Item = Link<'_>> {
-    source.navigations.iter().map(move |navigation| Link { source, navigation })
+    source.visible_navigations().map(move |navigation| Link { source, navigation })
 }
 
 fn associations(model: &Model) -> impl Iterator<Item = Link<'_>> {

@@ -49,7 +49,7 @@ fn entity_type(model: &Model, set: &EntitySet) -> Element {
         .optional("HasStream", set.media.map(|_| true))
         .child(key(set))
         .children(set.properties().map(|(index, _)| property(set, index)))
-        .children(set.navigations.iter().map(|navigation| navigation_property(model, set, navigation)))
+        .children(set.visible_navigations().map(|navigation| navigation_property(model, set, navigation)))
 }
 
 fn property(set: &EntitySet, index: usize) -> Element {
@@ -102,7 +102,7 @@ fn container(model: &Model) -> Element {
 }
 
 fn entity_set(model: &Model, set: &EntitySet) -> Element {
-    let bindings = set.navigations.iter().map(|navigation| {
+    let bindings = set.visible_navigations().map(|navigation| {
         Element::new("NavigationPropertyBinding")
             .attribute("Path", navigation.name)
             .attribute("Target", navigation.target().name)

@@ -169,7 +169,7 @@ impl Change<'_> {
         self.tx.reach(Stage::EndOfRequest)?;
         let reply = match headers::wants_content(&request.head.headers) {
             Some((true, preference)) if ending == Ending::Property(index) => {
-                read::property(request, &record, index)?.with("preference-applied", Some(preference))
+                read::property(request, &self.tx.masked(&record)?, index)?.with("preference-applied", Some(preference))
             }
             Some((false, preference)) => {
                 request.empty(StatusCode::NO_CONTENT).with("preference-applied", Some(preference))

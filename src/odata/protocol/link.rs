@@ -84,7 +84,7 @@ impl Links<'_> {
             _ => {}
         }
         let kept: HashSet<String> = wanted.iter().map(Record::to_string).collect();
-        for linked in author.tx.related(source, navigation.name)? {
+        for linked in author.tx.related(*source, *navigation)? {
             author.check_time()?;
             if !kept.contains(&linked.to_string())
                 && let Some(member) = self.member(&linked)?

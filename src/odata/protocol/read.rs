@@ -12,7 +12,7 @@ use crate::engine::bind::{self, Ending, Form, Query, Resource, Selection, Target
 use crate::engine::execute::{self, Cursor};
 use crate::engine::model::{Media, Operation};
 use crate::engine::syntax::Options;
-use crate::engine::write::{PLAIN_TEXT, Record, Rules, Transaction};
+use crate::engine::write::{PLAIN_TEXT, Record, Transaction};
 use crate::engine::{address, primitive};
 use crate::odata::describe::{self, ServiceStyle};
 use crate::odata::format::{Format, Link, Metadata, csv};
@@ -41,21 +41,21 @@ pub(super) fn respond(request: &Request, tx: &Transaction, may_write: bool) -> R
         Resource::OpenApi => {
             request.only_options(&[], "the OpenAPI document")?;
             request.only_format("application/json")?;
-            let document = describe::openapi(request.endpoint.model, &request.endpoint.url);
+            let document = describe::openapi(request.model(), &request.endpoint.url);
             return Ok(request.reply(StatusCode::OK, Some("application/json"), Payload::Bytes(document)));
         }
         Resource::Identified => return Err(Code::InvalidQuery.because("$entity needs an entity's URL in $id.")),
         Resource::Batch | Resource::Action(_) => return Err(request.not_allowed(&["POST"])),
     };
     let (selection, parent) = execute::locate(tx.db, &tx.context, &target, &request.options.aliases)?;
-    if let Some((hook, parent)) = target.last.via.and_then(|via| via.on_read).zip(parent)
+    if let Some((hook, parent)) = target.last.via.and_then(|via| via.on_read.as_ref()).zip(parent)
         && opens_for_work(request, &target)
-        && (hook.is_due)(tx, &parent)?
+        && hook.is_due(tx, &parent)?
     {
         if !may_write {
             return Ok(request.reply(StatusCode::OK, None, Payload::NeedsWriter));
         }
-        (hook.create)(tx, &parent)?;
+        hook.create(tx, &parent)?;
     }
     tx.db.within(tx.context.limits.query_time, || match (target.ending, target.last.is_single()) {
         (Ending::Count, _) => conditional(request, count(request, tx, &selection)?, true),
@@ -92,7 +92,7 @@ fn service_document(request: &Request) -> Result<Reply> {
         Format::Verbose => ServiceStyle::VerboseJson,
         _ => ServiceStyle::AtomPub,
     };
-    let document = describe::service_document(request.endpoint.model, &request.endpoint.url, style);
+    let document = describe::service_document(request.model(), &request.endpoint.url, style);
     Ok(match format {
         Format::Atom => {
             request.reply(StatusCode::OK, Some("application/atomsvc+xml;charset=utf-8"), Payload::Bytes(document))
@@ -109,7 +109,7 @@ fn metadata(request: &Request) -> Result<Reply> {
         format => format?,
     };
     let describe = if format == Format::Xml { describe::csdl_xml } else { describe::csdl_json };
-    Ok(request.ok(format, Subject::Metadata, describe(request.endpoint.model, request.version)))
+    Ok(request.ok(format, Subject::Metadata, describe(request.model(), request.version)))
 }
 
 fn count(request: &Request, tx: &Transaction, selection: &Selection) -> Result<Reply> {
@@ -250,12 +250,13 @@ fn conditional(request: &Request, reply: Reply, tag_covers_all: bool) -> Result<
 fn part_of_entity(request: &Request, tx: &Transaction, target: &Target, selection: &Selection) -> Result<Reply> {
     request.only_options(&[], "a property or a stream")?;
     let record = execute::find(tx.db, &tx.context, selection, &request.options.aliases)?;
-    let record = record.ok_or_else(|| target.last.not_found(&tx.context))?;
+    let whole = record.ok_or_else(|| target.last.not_found(&tx.context))?;
+    let record = tx.masked(&whole)?;
     let reply = match (target.ending, record.set.media) {
         (Ending::Property(index), _) => property(request, &record, index)?.with(ETAG, record.etag()),
         (Ending::RawProperty(index), _) => raw_property(request, &record, index)?.with(ETAG, record.etag()),
         (_, Some(stream)) => {
-            record.set.rules.before_media_read(tx, &record)?;
+            record.set.rules.run(tx, |rule| rule.before_media_read(tx, &whole))?;
             media(request, tx.db, &record, stream)?
         }
         (_, None) => request.empty(StatusCode::NO_CONTENT),

@@ -69,7 +69,7 @@ impl Request {
         Writer::new(Style {
             format,
             version: self.version,
-            model: self.endpoint.model,
+            model: self.model(),
             root: &self.endpoint.url,
             page_size,
             now,

@@ -12,6 +12,7 @@ use crate::base::media_type::MediaType;
 use crate::base::{Code, Error, Result, clock, excerpt};
 use crate::engine::bind::{self, Ending, Resource};
 use crate::engine::execute::Cursor;
+use crate::engine::model::Model;
 use crate::engine::syntax::{self, Dialect, Options, Segment};
 use crate::engine::write::Content;
 use crate::engine::{Context, Version, primitive};
@@ -166,9 +167,14 @@ impl Request {
         matches!(self.method, Method::GET | Method::HEAD)
     }
 
+    /// The model as this request's version shows it.
+    pub fn model(&self) -> &'static Model {
+        self.endpoint.model.for_version(self.version)
+    }
+
     pub fn context(&self) -> Context<'_> {
-        let Endpoint { model, limits, site, caller, .. } = &*self.endpoint;
-        Context { model, caller, version: self.version, limits, site, now: clock::now() }
+        let Endpoint { limits, site, caller, .. } = &*self.endpoint;
+        Context { model: self.model(), caller, version: self.version, limits, site, now: clock::now() }
     }
 
     pub fn resource<'a>(&'a self, context: &Context) -> Result<Resource<'a>> {

@@ -70,7 +70,7 @@ impl Columns {
 
     pub fn draft(&self, table: &Table, row: &Row, files: &dyn Files) -> Result<Draft, Vec<Fault>> {
         let (mut draft, mut faults, mut text) = (Draft::new(self.set), Vec::new(), None);
-        draft.is_exact = table.is_exact;
+        draft.mark_as_exported(table.is_exact);
         for (place, (kind, cell)) in self.kinds.iter().zip(&row.cells).enumerate() {
             let outcome = match *kind {
                 ColumnKind::Column(index) => {

@@ -98,7 +98,7 @@ impl<'a> FileLoader<'a> {
             set.navigations.iter().filter(|link| may_wait && link.refers && link.target().name == set.name)
         {
             let is_linked = navigation.pairs().iter().all(|(near, _)| !draft.values[*near].is_null());
-            if is_linked && tx.first_related(&draft, navigation.name)?.is_none() {
+            if is_linked && tx.first_related(&draft, navigation)?.is_none() {
                 return Ok(false);
             }
         }
@@ -115,7 +115,8 @@ impl<'a> FileLoader<'a> {
                 changed.put_at(index, draft.values[index].clone());
             }
         }
-        (changed.media, changed.is_exact) = (draft.media, draft.is_exact);
+        changed.mark_as_exported(draft.is_from_export());
+        changed.media = draft.media;
         self.counts.updated += 1;
         self.keys.note(&tx.update(&old, changed)?, line);
         Ok(true)

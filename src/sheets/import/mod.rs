@@ -29,7 +29,7 @@ pub fn load<'a>(
     // A set that refers to nothing goes first, in case loading the others adds rows to it.
     let refers = |set: &EntitySet| set.navigations.iter().any(|navigation| navigation.refers);
     sheets.sort_by_key(|(set, _)| (refers(set), model.sets.iter().position(|known| known.name == set.name)));
-    if let Some((set, name)) = sheets.iter().find(|(set, _)| set.exposure != Exposure::Imported) {
+    if let Some((set, name)) = sheets.iter().find(|(set, _)| set.exposure != Exposure::Importable) {
         let problem =
             format!("{name}: {} cannot be imported, since each row must pass the checks of a request.", set.name);
         return Err(Code::InvalidValue.because(problem));

@@ -60,7 +60,7 @@ fn of_set(set: &EntitySet) -> Vec<Path> {
     let entity = entity(set);
     let media = set.media.map(|_| media(entity.below("$value"), set));
     let related: Vec<_> =
-        set.navigations.iter().flat_map(|link| navigation(entity.below(link.name), set, link)).collect();
+        set.visible_navigations().flat_map(|link| navigation(entity.below(link.name), set, link)).collect();
     paths.push(entity);
     paths.extend(media.into_iter().chain(related));
     paths

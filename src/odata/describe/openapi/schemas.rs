@@ -73,6 +73,7 @@ pub fn primitive(ty: Type) -> Json {
         Type::TimeOfDay => json!({ "type": "string", "example": "15:51:04" }),
         Type::Duration => formatted("string", "duration"),
         Type::Guid => formatted("string", "uuid"),
+        Type::Binary => formatted("string", "base64url"),
     }
 }
 
@@ -84,7 +85,7 @@ pub fn action_parameters(action: &Action) -> Json {
 fn entity(set: &EntitySet) -> Json {
     let etag = set.concurrency.map(|_| ("@odata.etag".to_owned(), primitive(Type::String)));
     let properties = set.properties().map(|(_, column)| property(column));
-    let expansions = set.navigations.iter().map(|navigation| related(navigation, Shape::Entity));
+    let expansions = set.visible_navigations().map(|navigation| related(navigation, Shape::Entity));
     object(etag.into_iter().chain(properties).chain(expansions))
 }
 
@@ -112,8 +113,8 @@ fn create(set: &EntitySet) -> Json {
     let is_bindable = |navigation: &&Navigation| {
         navigation.refers && navigation.pairs().iter().all(|(near, _)| !edm::is_computed(&set.columns[*near]))
     };
-    let bindings = set.navigations.iter().filter(is_bindable).map(binding);
-    let nested = set.navigations.iter().filter(|navigation| edm::is_insertable(set, navigation));
+    let bindings = set.visible_navigations().filter(is_bindable).map(binding);
+    let nested = set.visible_navigations().filter(|navigation| edm::is_insertable(set, navigation));
     object(properties.chain(bindings).chain(nested.map(|navigation| related(navigation, Shape::Create))))
 }
 
@@ -122,7 +123,7 @@ fn update(set: &EntitySet) -> Json {
         .properties()
         .filter(|(index, column)| column.writable == Writable::Always || edm::stamp(set) == Some(*index))
         .map(|(_, column)| property(column));
-    let bindings = set.navigations.iter().filter(|navigation| navigation.is_movable(set)).map(binding);
+    let bindings = set.visible_navigations().filter(|navigation| navigation.is_movable(set)).map(binding);
     let mut schema = object(properties.chain(bindings));
     if let Some(stamp) = edm::stamp(set) {
         schema["properties"][set.columns[stamp].name]["description"] =

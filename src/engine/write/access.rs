@@ -1,0 +1,71 @@
+//! Applies write policies and masks to single rows. A query gets its policies and masks when it is bound.
+
+use super::{Draft, Mode, Record, RowOf, Transaction};
+use crate::base::{Code, Error, Result};
+use crate::engine::execute;
+use crate::engine::model::{Navigation, Operation};
+use crate::store::Value;
+
+impl Transaction<'_> {
+    /// The row as the caller may see it, with null in each column that is masked there.
+    pub fn masked<S>(&self, record: &Record<S>) -> Result<Record<S>> {
+        Ok(execute::masked(self.db, &self.context, record.untyped())?.as_row_of())
+    }
+
+    /// Runs work that follows from a change, which the caller's policies have allowed already.
+    pub(super) fn as_consequence<T>(&self, work: impl FnOnce() -> T) -> T {
+        let was_consequence = self.is_consequence.replace(true);
+        let outcome = work();
+        self.is_consequence.set(was_consequence);
+        outcome
+    }
+
+    pub(super) fn is_callers_own_change(&self) -> bool {
+        self.mode == Mode::Request && !self.is_consequence.get()
+    }
+
+    /// Fails unless the stored row meets the caller's write policies.
+    pub(super) fn check_write_policies(&self, operation: Operation, record: &Record) -> Result<()> {
+        let caller = self.context.caller;
+        for (condition, reason) in record.set.restrictions_on(caller, operation) {
+            if self.is_callers_own_change() && !execute::meets(self.db, &self.context, record, condition)? {
+                let refusal =
+                    format!("{} may not {} this {}: {reason}.", caller.name, operation.verb(), record.set.type_name);
+                return Err(Code::Forbidden.because(refusal));
+            }
+        }
+        Ok(())
+    }
+
+    /// A client sends back the null that it was shown, which must erase nothing. Any other value is refused, even the
+    /// one that is stored, since the reply would confirm a guess.
+    pub(super) fn protect_masked_columns(&self, old: &Record, draft: &mut Draft) -> Result<()> {
+        if !self.is_callers_own_change() {
+            return Ok(());
+        }
+        for column in execute::masked_columns(self.db, &self.context, old)? {
+            if draft.is_given_at(column) && draft.values[column] != Value::Null {
+                return Err(masked_column(old, column));
+            }
+            draft.assume_at(column, old.values[column].clone());
+        }
+        Ok(())
+    }
+
+    /// Fails if the caller may not know whether these two rows are linked.
+    pub(super) fn refuse_masked_link(&self, source: &Record, navigation: &Navigation, target: &Record) -> Result<()> {
+        let (near, far): (Vec<_>, Vec<_>) = navigation.pairs().iter().copied().unzip();
+        for (record, linking) in [(source, near), (target, far)] {
+            let masked = execute::masked_columns(self.db, &self.context, record)?;
+            if let Some(column) = linking.into_iter().find(|column| masked.contains(column)) {
+                return Err(masked_column(record, column));
+            }
+        }
+        Ok(())
+    }
+}
+
+fn masked_column(record: &Record, column: usize) -> Error {
+    let name = record.set.columns[column].name;
+    Code::Forbidden.because(format!("You may not see {name} of {record}, so you cannot change it.")).about(name)
+}
