@@ -22,7 +22,7 @@ fn declare(sets: &mut Declarations) {
     scoring::declare(sets);
     people::declare(sets);
     notify::declare(sets);
-    files::declare(sets);
+    files::declare::<downloads::Restrictions>(sets);
     schemas::declare(sets);
     requirements::declare(sets);
     downloads::declare(sets);

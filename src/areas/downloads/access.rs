@@ -1,7 +1,5 @@
-//! Who may have a file's bytes, and handing them over.
+//! Who may have a file's bytes.
 
-use super::packages;
-use crate::areas::files::entities;
 use crate::areas::people::grants::{self, DOWNLOAD};
 use crate::areas::people::role::REPORTER;
 use crate::areas::requirements::approvals;
@@ -13,17 +11,6 @@ pub fn permit(tx: &Transaction, entity: &Record) -> Result<()> {
     refuse_reporter(tx)?;
     grants::require(tx, entity, DOWNLOAD)?;
     approvals::require_met(tx, entity.id())
-}
-
-/// A handle's creator must still meet the requirements of each file that it has been a version of.
-pub fn permit_handle(tx: &Transaction, handle: &Record) -> Result<()> {
-    for (set, column) in [(entities::SET, "ID"), ("EntityVersions", "EntityID")] {
-        let others = tx.rows(set).equal("FileHandleID", handle.id());
-        let others =
-            others.such_that(if set == entities::SET { "CreatedBy ne @me" } else { "Entity/CreatedBy ne @me" });
-        others.all()?.iter().try_for_each(|file| approvals::require_met(tx, file.number(column)))?;
-    }
-    packages::permit(tx, handle)
 }
 
 /// Why the caller may not download the entity, if that is so.

@@ -14,9 +14,9 @@ use crate::base::{Code, Error, Result};
 use crate::store;
 
 /// With what tells two names apart, these stay under the 255 bytes that file systems allow.
-pub const LONGEST_STEM: usize = 180;
-pub const LONGEST_EXTENSION: usize = 16;
-pub const DEVICES: [&str; 6] = ["CON", "PRN", "AUX", "NUL", "COM", "LPT"];
+const LONGEST_STEM: usize = 180;
+const LONGEST_EXTENSION: usize = 16;
+const DEVICES: [&str; 6] = ["CON", "PRN", "AUX", "NUL", "COM", "LPT"];
 
 pub struct Archive {
     zip: ZipWriter<File>,
@@ -89,7 +89,7 @@ impl Archive {
 }
 
 /// A name's stem and its extension, without what could name a folder, a drive or a device.
-pub fn safe_parts(name: &str) -> (String, String) {
+fn safe_parts(name: &str) -> (String, String) {
     let name = name.replace(|letter: char| letter.is_control() || "/\\:*?\"<>|".contains(letter), "_");
     let name = name.trim_start().trim_end_matches(['.', ' ']);
     let dot = name.rfind('.').filter(|dot| *dot > 0 && name.len() - dot <= LONGEST_EXTENSION);
@@ -101,16 +101,16 @@ pub fn safe_parts(name: &str) -> (String, String) {
 }
 
 /// A zip knows only the years 1980 to 2107.
-pub fn zip_time(millis: i64) -> Option<DateTime> {
+fn zip_time(millis: i64) -> Option<DateTime> {
     let Civil { year, month, day, hour, minute, second, .. } = Civil::at(millis);
     let [month, day, hour, minute, second] = [month, day, hour, minute, second].map(|part| part as u8);
     DateTime::from_date_and_time(year.try_into().ok()?, month, day, hour, minute, second).ok()
 }
 
-pub fn too_large(most: u64) -> Error {
+fn too_large(most: u64) -> Error {
     Code::TooLarge.because(format!("A package may have at most {most} bytes. Remove files from the download list."))
 }
 
-pub fn failed(error: impl Into<io::Error>) -> Error {
+fn failed(error: impl Into<io::Error>) -> Error {
     store::Error::from(error.into()).into()
 }

@@ -2,18 +2,16 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use serde_json::{Value as Json, json};
+use serde_json::{Map, Value as Json, json};
 
-use crate::areas::files::{annotations, versions};
-use crate::areas::requirements::derivation;
+use crate::areas::files::versions;
 use crate::areas::schemas::json_schema;
 use crate::areas::shapes::{EntityId, time_text};
-use crate::base::Result;
-use crate::engine::write::{Record, Transaction};
+use crate::engine::write::Record;
 use crate::sheets::csv_text;
 
 pub const NAME: &str = "manifest.csv";
-pub const COLUMNS: &str = "ID,name,versionNumber,contentType,dataFileSizeBytes,createdBy,createdOn,modifiedBy,modifiedOn,\
+const COLUMNS: &str = "ID,name,versionNumber,contentType,dataFileSizeBytes,createdBy,createdOn,modifiedBy,modifiedOn,\
                        parentId,synapseURL,dataFileMD5Hex";
 
 pub struct Manifest {
@@ -24,7 +22,7 @@ pub struct Manifest {
 }
 
 /// Its cells are as they will be written.
-pub struct Row {
+struct Row {
     fields: Vec<u8>,
     annotations: BTreeMap<String, Vec<u8>>,
 }
@@ -35,8 +33,7 @@ impl Manifest {
         Self { root: root.to_owned(), rows: Vec::new(), keys: BTreeSet::new(), length: 0 }
     }
 
-    /// Derived annotations exist only for the current version.
-    pub fn add(&mut self, tx: &Transaction, file: &Record, handle: &Record, is_current: bool) -> Result<()> {
+    pub fn add(&mut self, file: &Record, handle: &Record, annotations: &Map<String, Json>) {
         let (id, version) = (EntityId(file.id()), versions::number(file));
         let fields = [
             id.to_string(),
@@ -52,19 +49,14 @@ impl Manifest {
             format!("{}/repo/v1/entity/{id}/version/{version}", self.root),
             handle.string("ContentMD5").to_owned(),
         ];
-        let mut all = annotations::stored(file);
-        if is_current {
-            all.extend(derivation::of(tx, file)?.derived());
-        }
-        let values = json_schema::subject(None, json!({}), &all);
+        let values = json_schema::subject(None, json!({}), annotations);
         let row = Row {
             fields: fields.map(|field| text_cell(&field)).join(&b','),
-            annotations: all.keys().map(|key| (key.clone(), annotation_cell(&values[key]))).collect(),
+            annotations: annotations.keys().map(|key| (key.clone(), annotation_cell(&values[key]))).collect(),
         };
         self.length += row.fields.len() + row.annotations.values().map(Vec::len).sum::<usize>();
         self.keys.extend(row.annotations.keys().cloned());
         self.rows.push(row);
-        Ok(())
     }
 
     /// The bytes in the cells so far, and the commas between them.
@@ -81,20 +73,20 @@ impl Manifest {
     }
 }
 
-pub fn line<'a>(fields: &'a [u8], annotations: impl Iterator<Item = &'a [u8]>) -> Vec<u8> {
+fn line<'a>(fields: &'a [u8], annotations: impl Iterator<Item = &'a [u8]>) -> Vec<u8> {
     let mut line = std::iter::once(fields).chain(annotations).collect::<Vec<_>>().join(&b',');
     line.extend_from_slice(b"\r\n");
     line
 }
 
-pub fn text_cell(text: &str) -> Vec<u8> {
+fn text_cell(text: &str) -> Vec<u8> {
     let mut cell = Vec::new();
     csv_text(&mut cell, text);
     cell
 }
 
 /// Only text is guarded, so a negative number stays a number.
-pub fn annotation_cell(value: &Json) -> Vec<u8> {
+fn annotation_cell(value: &Json) -> Vec<u8> {
     match value {
         Json::String(text) => text_cell(text),
         Json::Array(values) if values.is_empty() => Vec::new(),

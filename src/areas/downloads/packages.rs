@@ -8,15 +8,16 @@ use super::manifest::{self, Manifest};
 use super::{access, lists};
 use crate::areas::files::{entities, handles, versions};
 use crate::areas::people::is_admin;
+use crate::areas::requirements::derivation;
 use crate::areas::shapes::EntityId;
 use crate::base::{Code, Result};
 use crate::engine::model::{Column, EntitySet, Exposure};
 use crate::engine::write::{Content, Record, Transaction};
 use crate::store::blobs;
 
-pub const SET: &str = "PackagedFiles";
-pub const KEY: [&str; 2] = ["FileHandleID", "EntityID"];
-pub const LONGEST_NAME: usize = 250;
+const SET: &str = "PackagedFiles";
+const KEY: [&str; 2] = ["FileHandleID", "EntityID"];
+const LONGEST_NAME: usize = 250;
 
 pub fn set() -> EntitySet {
     EntitySet::new(SET, "PackagedFile", "Which files each download package holds.")
@@ -25,8 +26,8 @@ pub fn set() -> EntitySet {
 }
 
 pub struct Package {
-    pub zip: Content,
-    pub files: BTreeSet<i64>,
+    zip: Content,
+    files: BTreeSet<i64>,
 }
 
 pub fn zip_name(given: &str) -> Result<String> {
@@ -38,7 +39,7 @@ pub fn zip_name(given: &str) -> Result<String> {
     Ok(if given.to_ascii_lowercase().ends_with(".zip") { given.to_owned() } else { format!("{given}.zip") })
 }
 
-pub fn entity(tx: &Transaction, item: &Record) -> Result<Option<Record>> {
+fn entity(tx: &Transaction, item: &Record) -> Result<Option<Record>> {
     tx.find(tx.context.model.set(entities::SET), &[item.get("EntityID").clone()])
 }
 
@@ -62,7 +63,7 @@ pub fn build(tx: &Transaction, spool: &Path, mut manifest: Option<Manifest>) -> 
         let bytes = blobs::reader(tx.db, vec![handle.number("BlobID")]);
         archive.add(&name, file.number("ModifiedOn"), bytes, handle.number("ContentSize").unsigned_abs())?;
         if let Some(manifest) = &mut manifest {
-            manifest.add(tx, &file, &handle, version == versions::number(&current))?;
+            manifest.add(&file, &handle, &derivation::all_annotations(tx, &current, &file)?);
             archive.check_room(manifest.length())?;
         }
     }
@@ -89,4 +90,13 @@ pub fn permit(tx: &Transaction, handle: &Record) -> Result<()> {
         }
     }
     Ok(())
+}
+
+/// Stores the zip as a file handle of the caller's, and returns its id.
+pub fn store(tx: &Transaction, name: &str, Package { zip, files }: &Package) -> Result<i64> {
+    let handle = handles::create(tx, name, "application/zip", zip.reader(tx.db)?, zip.length(tx.db)?)?.id();
+    for file in files {
+        tx.insert(tx.draft(SET).with("FileHandleID", handle).with("EntityID", *file))?;
+    }
+    Ok(handle)
 }

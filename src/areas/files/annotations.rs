@@ -2,19 +2,22 @@
 
 use serde_json::{Map, Value as Json, json};
 
+use crate::areas::people::teams::signed;
 use crate::areas::shapes::{self, EntityId};
 use crate::base::json::Object;
 use crate::base::{Code, Result, excerpt};
-use crate::engine::write::Record;
+use crate::engine::write::{Record, Transaction};
 
-pub const MOST_KEYS: usize = 100;
-pub const MOST_VALUES: usize = 100;
-pub const LONGEST_KEY: usize = 256;
-pub const LONGEST_VALUE: usize = 10_000;
+const MOST_KEYS: usize = 100;
+const MOST_VALUES: usize = 100;
+const LONGEST_KEY: usize = 256;
+const LONGEST_VALUE: usize = 10_000;
 /// Each submission holds a copy, and a page holds a hundred submissions.
-pub const MOST_BYTES: usize = 1 << 20;
-/// Only a schema can derive the first. The second is its usual misspelling, which would protect nothing.
-pub const RESERVED: [&str; 2] = ["_accessRequirementIds", "_accessRequirmentIds"];
+const MOST_BYTES: usize = 1 << 20;
+/// The key whose values are the ids of access requirements. Only a schema can derive it.
+pub const REQUIREMENT_IDS: &str = "_accessRequirementIds";
+/// Its usual misspelling is refused too, since it would protect nothing.
+const RESERVED: [&str; 2] = [REQUIREMENT_IDS, "_accessRequirmentIds"];
 
 pub fn show(entity: &Record) -> Json {
     show_as(EntityId(entity.id()).to_string(), entity)
@@ -57,13 +60,13 @@ pub fn check_key(key: &str) -> Result<()> {
     }
     if RESERVED.iter().any(|reserved| reserved.eq_ignore_ascii_case(key)) {
         return Err(
-            Code::InvalidValue.because(format!("the key is reserved. Only a schema can derive {}.", RESERVED[0]))
+            Code::InvalidValue.because(format!("the key is reserved. Only a schema can derive {REQUIREMENT_IDS}."))
         );
     }
     Ok(())
 }
 
-pub fn annotation(given: Object) -> Result<Json> {
+fn annotation(given: Object) -> Result<Json> {
     let (kind, values): (&str, &[Json]) = (given.required("type")?, given.required("value")?);
     let fits: fn(&str) -> bool = match kind {
         "STRING" => |text| text.chars().nth(LONGEST_VALUE).is_none(),
@@ -86,4 +89,9 @@ pub fn annotation(given: Object) -> Result<Json> {
         text.filter(|text| fits(text)).ok_or_else(|| Code::InvalidValue.because(refuse()))
     };
     Ok(json!({ "type": kind, "value": values.iter().map(text_of).collect::<Result<Vec<_>>>()? }))
+}
+
+/// `annotations` is what [`storable`] gave.
+pub fn replace(tx: &Transaction, entity: &Record, annotations: Option<String>) -> Result<Record> {
+    tx.update(entity, signed(tx, entity.edit().with("AnnotationsJSON", annotations)))
 }

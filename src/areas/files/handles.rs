@@ -10,18 +10,18 @@ use crate::areas::people::is_admin;
 use crate::areas::people::role::OVERSEERS;
 use crate::areas::shapes::Field::{ETag, Id, Plain};
 use crate::areas::shapes::{Shape, concrete_type};
-use crate::base::{Code, Result};
+use crate::base::{Code, Result, excerpt};
 use crate::engine::model::{Column, EntitySet, Exposure, Navigation};
 use crate::engine::write::{Draft, Record, Rules, Transaction};
 use crate::store::{self, blobs};
 
-pub const SET: &str = "FileHandles";
+const SET: &str = "FileHandles";
 pub const ANY_BYTES: &str = "application/octet-stream";
 /// Synapse clients expect one, and we have only the tenant's own database.
 pub const STORAGE_LOCATION: i64 = 1;
 /// A browser that is redirected to one of these runs nothing of ours.
-pub const LINK_SCHEMES: [&str; 8] = ["http", "https", "ftp", "ftps", "sftp", "s3", "gs", "file"];
-pub const LONGEST_LINK: usize = 4_096;
+const LINK_SCHEMES: [&str; 8] = ["http", "https", "ftp", "ftps", "sftp", "s3", "gs", "file"];
+const LONGEST_LINK: usize = 4_096;
 
 pub const HANDLE: Shape = Shape(&[
     Id("id", "ID"),
@@ -114,10 +114,40 @@ pub fn store_bytes(tx: &Transaction, bytes: impl Read, length: u64) -> store::Re
     Ok((blob, digesting.1.finalize().iter().map(|byte| format!("{byte:02x}")).collect()))
 }
 
-pub struct Digesting<R>(R, Md5);
+struct Digesting<R>(R, Md5);
 
 impl<R: Read> Read for Digesting<R> {
     fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {
         self.0.read(buffer).inspect(|length| self.1.update(&buffer[..*length]))
+    }
+}
+
+/// A link's address, checked.
+pub struct Link<'a> {
+    given: &'a str,
+    url: Url,
+}
+
+impl<'a> Link<'a> {
+    pub fn parse(given: &'a str) -> Result<Self> {
+        let is_allowed =
+            |url: &Url| LINK_SCHEMES.contains(&url.scheme()) && url.as_str().len().max(given.len()) <= LONGEST_LINK;
+        let url = Url::parse(given).ok().filter(is_allowed).filter(|_| !given.contains(char::is_control));
+        url.map(|url| Self { given, url }).ok_or_else(|| {
+            let schemes = LINK_SCHEMES.join(", ");
+            Code::InvalidValue.because(format!(
+                "externalURL must be a whole address ({schemes}) of at most {LONGEST_LINK} bytes, not '{}'.",
+                excerpt(given)
+            ))
+        })
+    }
+
+    /// A new handle of the caller's. Its name defaults to the last segment of the address.
+    pub fn draft(&self, tx: &Transaction, name: Option<&str>) -> Draft {
+        let last_segment = || self.url.path_segments()?.rfind(|segment| !segment.is_empty());
+        tx.draft(SET)
+            .with("ExternalURL", self.given)
+            .with("FileName", name.or_else(last_segment).unwrap_or("link"))
+            .with("CreatedBy", tx.context.caller.id)
     }
 }

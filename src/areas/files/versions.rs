@@ -6,8 +6,8 @@ use crate::base::{Code, Result};
 use crate::engine::model::{Column, EntitySet, Exposure, Navigation};
 use crate::engine::write::{Draft, Record, Transaction};
 
-pub const SET: &str = "EntityVersions";
-pub const VERSIONED: [&str; 6] =
+const SET: &str = "EntityVersions";
+const VERSIONED: [&str; 6] =
     ["VersionNumber", "VersionLabel", "FileHandleID", "ModifiedOn", "ModifiedBy", "AnnotationsJSON"];
 
 pub fn set() -> EntitySet {

@@ -1,16 +1,12 @@
 //! Access requirements: what a user must have accepted, or been approved for, before a download.
 
-use std::collections::BTreeSet;
-
-use super::derivation;
 use crate::areas::files::entities;
 use crate::areas::people::role::{self, ADMIN, COMPLIANCE, REPORTER};
 use crate::areas::people::teams::authorship;
-use crate::areas::schemas::bindings;
 use crate::areas::shapes::concrete_type;
-use crate::base::{Code, Result};
+use crate::base::Result;
 use crate::engine::model::{Column, EntitySet, Exposure, Navigation};
-use crate::engine::write::{Draft, Record, Transaction};
+use crate::engine::write::{Record, Transaction};
 
 pub const SET: &str = "AccessRequirements";
 pub const SUBJECTS: &str = "RequirementSubjects";
@@ -19,7 +15,6 @@ pub const KEPT: &str = "KeptRequirements";
 pub const LOCK: i64 = 0;
 pub const SELF_SIGNED: [&str; 2] = ["SelfSignAccessRequirement", "TermsOfUseAccessRequirement"];
 pub const MANAGED: &str = "ManagedACTAccessRequirement";
-pub const MOST_SUBJECTS: usize = 1_000;
 
 pub fn sets() -> [EntitySet; 3] {
     let requirements = EntitySet::new(
@@ -70,57 +65,4 @@ pub fn derivable(tx: &Transaction, value: &str) -> Result<Option<i64>> {
 
 pub fn is_self_signed(requirement: &Record) -> bool {
     SELF_SIGNED.iter().any(|name| concrete_type(name) == requirement.string("ConcreteType"))
-}
-
-/// Submitted copies outlive an entity, and deleting it must not free them.
-pub fn keep_for_copies(tx: &Transaction, entity: &Record) -> Result<()> {
-    for requirement in derivation::of(tx, entity)?.requirements {
-        tx.insert(
-            tx.draft(KEPT)
-                .with("EntityID", entity.id())
-                .with("RequirementID", requirement)
-                .with_those_of(entity, &["CreatedBy"]),
-        )?;
-    }
-    Ok(())
-}
-
-/// The requirements on an entity that may have been deleted, and its creator.
-pub fn applying(tx: &Transaction, entity: i64) -> Result<(Vec<Record>, Option<i64>)> {
-    let (ids, creator) = match tx.find(tx.context.model.set(entities::SET), &[entity.into()])? {
-        Some(entity) => (derivation::of(tx, &entity)?.requirements, entity.integer("CreatedBy")),
-        None => {
-            let kept = tx.rows(KEPT).equal("EntityID", entity).all()?;
-            (
-                kept.iter().map(|row| row.number("RequirementID")).collect(),
-                kept.first().map(|row| row.number("CreatedBy")),
-            )
-        }
-    };
-    Ok((ids.into_iter().filter_map(|id| find(tx, id).transpose()).collect::<Result<_>>()?, creator))
-}
-
-/// The entities at or beneath which the requirement can apply, or its absence can lock.
-pub fn reach(tx: &Transaction, requirement: &Record) -> Result<BTreeSet<i64>> {
-    let holders = match requirement.flag("SubjectsDefinedByAnnotations") {
-        true => tx.rows(bindings::SET).equal("EnableDerivedAnnotations", true).all()?,
-        false => tx.related(requirement, "Subjects")?,
-    };
-    Ok(holders.iter().map(|holder| holder.number("EntityID")).collect())
-}
-
-pub fn check(draft: &Draft, has_subjects: bool) -> Result<()> {
-    [("Name", 50), ("Description", 10_000), ("TermsOfUse", 100_000)]
-        .iter()
-        .try_for_each(|(column, most)| draft.check_text(column, *most))?;
-    let problem = match (draft.flag("SubjectsDefinedByAnnotations"), has_subjects) {
-        _ if !is_self_signed(draft) && draft.string("ConcreteType") != concrete_type(MANAGED) => {
-            format!("concreteType must be {}, .{} or .{MANAGED}.", concrete_type(SELF_SIGNED[0]), SELF_SIGNED[1])
-        }
-        _ if !["", "DOWNLOAD"].contains(&draft.string("AccessType")) => "accessType must be DOWNLOAD.".into(),
-        (true, true) => "With subjectsDefinedByAnnotations, there can be no subjectIds.".into(),
-        (false, false) => "Give subjectIds, or set subjectsDefinedByAnnotations.".into(),
-        _ => return Ok(()),
-    };
-    Err(Code::InvalidValue.because(problem))
 }

@@ -1,15 +1,15 @@
 //! Approvals, and whether a caller has one for each requirement on an entity.
 
-use serde_json::{Value as Json, json};
-
-use super::access_requirements::{self, is_self_signed};
+use super::access_requirements::{self, LOCK, is_self_signed};
+use super::applicable::Applicable;
 use crate::areas::people::is_admin;
 use crate::areas::people::role::{ADMIN, COMPLIANCE, PARTICIPANT, REPORTER, SCORER};
+use crate::areas::schemas::compliance::require_compliance;
 use crate::base::{Code, Result};
 use crate::engine::model::{Column, EntitySet, Exposure, Navigation};
 use crate::engine::write::{Record, Transaction};
 
-pub const SET: &str = "AccessApprovals";
+const SET: &str = "AccessApprovals";
 
 pub fn set() -> EntitySet {
     EntitySet::new(SET, "AccessApproval", "A user's having met an access requirement.")
@@ -25,15 +25,18 @@ pub fn set() -> EntitySet {
         .read_where(&[PARTICIPANT, SCORER], "AccessorID eq @me")
 }
 
-pub fn find(tx: &Transaction, requirement: &Record, user: Option<i64>) -> Result<Option<Record>> {
+fn find(tx: &Transaction, requirement: &Record, user: Option<i64>) -> Result<Option<Record>> {
     tx.find_by(SET, &[("RequirementID", requirement.get("ID")), ("AccessorID", &user.into())])
 }
 
-/// The entity's creator and an admin are exempt.
-pub fn unmet(tx: &Transaction, (applying, creator): &(Vec<Record>, Option<i64>)) -> Result<Vec<Record>> {
-    let (caller, mut unmet) = (tx.context.caller.id, Vec::new());
-    for requirement in applying.iter().filter(|_| !is_admin(tx) && *creator != caller) {
-        unmet.extend(find(tx, requirement, caller)?.is_none().then(|| requirement.clone()));
+/// The requirements that the caller has no approval for. The entity's creator and an admin are exempt.
+pub fn unmet<'a>(tx: &Transaction, applicable: &'a Applicable) -> Result<Vec<&'a Record>> {
+    let caller = tx.context.caller.id;
+    let mut unmet = Vec::new();
+    if !is_admin(tx) && applicable.creator != caller {
+        for requirement in &applicable.requirements {
+            unmet.extend(find(tx, requirement, caller)?.is_none().then_some(requirement));
+        }
     }
     Ok(unmet)
 }
@@ -42,7 +45,7 @@ pub fn unmet(tx: &Transaction, (applying, creator): &(Vec<Record>, Option<i64>))
 pub fn require_met(tx: &Transaction, entity: i64) -> Result<()> {
     let describe =
         |requirement: &Record| format!("{} ({})", requirement.id(), requirement.string("Name")).replace(" ()", "");
-    let names: Vec<_> = unmet(tx, &access_requirements::applying(tx, entity)?)?.iter().map(describe).collect();
+    let names: Vec<_> = unmet(tx, &Applicable::to(tx, entity)?)?.into_iter().map(describe).collect();
     if names.is_empty() {
         return Ok(());
     }
@@ -51,12 +54,26 @@ pub fn require_met(tx: &Transaction, entity: i64) -> Result<()> {
         .because(format!("{caller} has not met these access requirements of syn{entity}: {}.", names.join(", "))))
 }
 
-pub fn restrictions(tx: &Transaction, entity: &Record) -> Result<Json> {
-    let applying = access_requirements::applying(tx, entity.id())?;
-    let level = match applying.0.as_slice() {
-        [] => "OPEN",
-        all if all.iter().all(is_self_signed) => "RESTRICTED_BY_TERMS_OF_USE",
-        _ => "CONTROLLED_BY_ACT",
-    };
-    Ok(json!({ "restrictionLevel": level, "hasUnmetAccessRequirement": !unmet(tx, &applying)?.is_empty() }))
+/// Returns the approval, which may have been there already.
+pub fn approve(tx: &Transaction, requirement: &Record, accessor: i64) -> Result<Record> {
+    if requirement.id() == LOCK {
+        return Err(Code::InvalidValue.because("The lock cannot be approved. It lifts when its cause is gone."));
+    }
+    if !is_self_signed(requirement) || Some(accessor) != tx.context.caller.id {
+        require_compliance(tx, "approve a managed requirement, or approve someone else")?;
+    }
+    if let Some(earlier) = find(tx, requirement, Some(accessor))? {
+        return Ok(earlier);
+    }
+    let approval = tx.draft(SET).with("RequirementID", requirement.id()).with("AccessorID", accessor);
+    tx.insert(approval.with("CreatedBy", tx.context.caller.id))
+}
+
+pub fn permit_withdrawal(tx: &Transaction) -> Result<()> {
+    require_compliance(tx, "withdraw an approval")
+}
+
+/// The caller has passed [`permit_withdrawal`].
+pub fn withdraw(tx: &Transaction, requirement: &Record, accessor: i64) -> Result<()> {
+    find(tx, requirement, Some(accessor))?.iter().try_for_each(|approval| tx.delete(approval))
 }

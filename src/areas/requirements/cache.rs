@@ -11,8 +11,8 @@ use serde_json::{Map, Value as Json, json};
 use sha2::{Digest, Sha256};
 
 use super::access_requirements::{self, LOCK};
-use super::derivation::{self, Standing};
-use crate::api::rest::Reply;
+use super::applicable;
+use super::derivation::{self, Derivation};
 use crate::areas::files::annotations;
 use crate::areas::files::entities::{self, FILE, PROJECT};
 use crate::areas::people::grants::{self, READ};
@@ -22,11 +22,11 @@ use crate::engine::model::{Column, EntitySet, Exposure, Navigation};
 use crate::engine::write::{Draft, Record, Rules, Transaction};
 use crate::store::{Statement, Template, Value};
 
-pub const QUEUE: &str = "StaleContainers";
-pub const ANNOTATIONS: &str = "Annotations";
-pub const APPLIED: &str = "AppliedRequirements";
-pub const SLICE: Duration = Duration::from_millis(50);
-pub const CHILDREN_AT_ONCE: u64 = 100;
+const QUEUE: &str = "StaleContainers";
+const ANNOTATIONS: &str = "Annotations";
+const APPLIED: &str = "AppliedRequirements";
+const SLICE: Duration = Duration::from_millis(50);
+const CHILDREN_AT_ONCE: u64 = 100;
 
 pub fn sets() -> [EntitySet; 3] {
     let of_entity = |set: EntitySet, back| {
@@ -55,9 +55,9 @@ pub fn sets() -> [EntitySet; 3] {
 }
 
 /// Keeps an entity's rows up with its own changes.
-pub struct Follow;
+pub struct CacheRules;
 
-impl Rules for Follow {
+impl Rules for CacheRules {
     fn after_write(&self, tx: &Transaction, old: Option<&Record>, new: &Draft) -> Result<()> {
         let has_changed = store(tx, new, &derivation::of(tx, new)?, false)?;
         // A refresh goes by name, so one that is under way could pass over a folder that is renamed.
@@ -69,28 +69,28 @@ impl Rules for Follow {
     }
 
     fn before_delete(&self, tx: &Transaction, old: &Record) -> Result<()> {
-        access_requirements::keep_for_copies(tx, old)?;
+        applicable::keep_for_copies(tx, old)?;
         [ANNOTATIONS, APPLIED, QUEUE].iter().try_for_each(|table| clear(tx, table, old))
     }
 }
 
-pub fn clear(tx: &Transaction, table: &'static str, entity: &Record) -> Result<()> {
+fn clear(tx: &Transaction, table: &'static str, entity: &Record) -> Result<()> {
     tx.db
         .execute(&Statement::new(Query::delete().from_table(table).and_where(Expr::col("EntityID").eq(entity.id()))))?;
     Ok(())
 }
 
 /// Returns whether anything differed. It goes round the entity's own rules, so that its etag stays.
-pub fn store(tx: &Transaction, entity: &Record, standing: &Standing, is_forced: bool) -> Result<bool> {
-    let (derived, is_valid) = (standing.derived(), standing.is_valid());
-    let all = json!([entity.string("AnnotationsJSON"), derived, is_valid, Vec::from_iter(&standing.requirements)]);
+fn store(tx: &Transaction, entity: &Record, derivation: &Derivation, is_forced: bool) -> Result<bool> {
+    let (derived, is_valid) = (derivation.derived(), derivation.is_valid());
+    let all = json!([entity.string("AnnotationsJSON"), derived, is_valid, Vec::from_iter(&derivation.requirements)]);
     let digest: String = Sha256::digest(all.to_string())[..16].iter().map(|byte| format!("{byte:02x}")).collect();
     if !is_forced && digest == entity.string("CacheDigest") {
         return Ok(false);
     }
     let flags = [
         ("IsValid", Value::from(is_valid)),
-        ("IsLocked", standing.requirements.contains(&LOCK).into()),
+        ("IsLocked", derivation.requirements.contains(&LOCK).into()),
         ("CacheDigest", digest.into()),
     ];
     let flags = flags.map(|(column, value)| (column, Expr::val(value)));
@@ -101,13 +101,13 @@ pub fn store(tx: &Transaction, entity: &Record, standing: &Standing, is_forced: 
     add_values(tx, entity, &annotations::stored(entity), false)?;
     add_values(tx, entity, &derived, true)?;
     static APPLY: LazyLock<Template> = LazyLock::new(|| Template::insertion(APPLIED, &["EntityID", "RequirementID"]));
-    for requirement in &standing.requirements {
+    for requirement in &derivation.requirements {
         tx.db.execute(&APPLY.with(&[entity.id().into(), (*requirement).into()]))?;
     }
     Ok(true)
 }
 
-pub fn add_values(tx: &Transaction, entity: &Record, annotations: &Map<String, Json>, is_derived: bool) -> Result<()> {
+fn add_values(tx: &Transaction, entity: &Record, annotations: &Map<String, Json>, is_derived: bool) -> Result<()> {
     static ADD: LazyLock<Template> = LazyLock::new(|| {
         Template::insertion(ANNOTATIONS, &["EntityID", "Key", "Position", "Type", "Value", "IsDerived"])
     });
@@ -121,7 +121,7 @@ pub fn add_values(tx: &Transaction, entity: &Record, annotations: &Map<String, J
 }
 
 /// Starts over, if its children were being done already.
-pub fn enqueue(tx: &Transaction, container: &Record, is_forced: bool) -> Result<()> {
+fn enqueue(tx: &Transaction, container: &Record, is_forced: bool) -> Result<()> {
     if entities::is(container, FILE) {
         return Ok(());
     }
@@ -132,21 +132,9 @@ pub fn enqueue(tx: &Transaction, container: &Record, is_forced: bool) -> Result<
     tx.insert(tx.draft(QUEUE).with("EntityID", container.id()).with("IsForced", is_forced)).map(drop)
 }
 
-pub fn refresh(tx: &Transaction, entity: &Record, is_forced: bool) -> Result<()> {
+fn refresh(tx: &Transaction, entity: &Record, is_forced: bool) -> Result<()> {
     store(tx, entity, &derivation::of(tx, entity)?, is_forced)?;
     enqueue(tx, entity, is_forced)
-}
-
-/// Refreshes these entities and all beneath them. The reply waits, so the caller's next query sees the result.
-pub fn refresh_then(tx: &Transaction, stale: impl IntoIterator<Item = i64>, reply: Reply) -> Result<Reply> {
-    stale.into_iter().try_for_each(|id| refresh(tx, &tx.numbered(entities::SET, id)?, false))?;
-    Ok(Reply::After(Box::new(reply), work))
-}
-
-/// The reply to a change of one entity waits only if that change has reached beneath it.
-pub fn settled(tx: &Transaction, entity: &Record, reply: Reply) -> Result<Reply> {
-    let is_queued = tx.find(tx.context.model.set(QUEUE), entity.key())?.is_some();
-    if is_queued { refresh_then(tx, [], reply) } else { Ok(reply) }
 }
 
 /// Queues every entity to be stored afresh, whatever its rows say now. Returns how many there are.
@@ -187,4 +175,13 @@ pub fn work(tx: &Transaction) -> Result<bool> {
         }
     }
     Ok(false)
+}
+
+/// Refreshes these entities at once, and queues all that is beneath them.
+pub fn refresh_all(tx: &Transaction, stale: impl IntoIterator<Item = i64>) -> Result<()> {
+    stale.into_iter().try_for_each(|id| refresh(tx, &tx.numbered(entities::SET, id)?, false))
+}
+
+pub fn is_queued(tx: &Transaction, entity: &Record) -> Result<bool> {
+    Ok(tx.find(tx.context.model.set(QUEUE), entity.key())?.is_some())
 }

@@ -1,10 +1,13 @@
 //! Access requirements, their approvals, and what a bound schema derives for an entity.
 
 pub mod access_requirements;
+pub mod applicable;
 pub mod approvals;
 pub mod cache;
 pub mod derivation;
+pub mod editing;
 pub mod guards;
+pub mod schema_changes;
 pub mod view_columns;
 
 use crate::engine::model::Declarations;

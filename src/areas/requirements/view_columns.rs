@@ -4,18 +4,17 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::ops::ControlFlow;
 
 use sea_query::{Expr, Func, Query};
-use serde_json::{Value as Json, json};
 
-use crate::areas::files::annotations::RESERVED;
+use super::guards;
+use crate::areas::files::annotations::REQUIREMENT_IDS;
 use crate::areas::files::entities::{self, FILE};
 use crate::areas::shapes::EntityId;
 use crate::base::{Code, Error, Result};
 use crate::engine::write::Transaction;
 use crate::store::Statement;
 
-pub const MOST_CONTAINERS: usize = 1_000;
-pub const PAGE_SIZE: usize = 1_000;
-pub const PARENTS_PER_QUERY: usize = 500;
+const PAGE_SIZE: usize = 1_000;
+const PARENTS_PER_QUERY: usize = 500;
 
 pub struct View {
     pub scope: Vec<EntityId>,
@@ -24,25 +23,28 @@ pub struct View {
     pub after: String,
 }
 
+pub struct ColumnPage {
+    /// The name and the type of each column.
+    pub columns: Vec<(String, String)>,
+    pub has_more: bool,
+}
+
 /// What the values of one key have in common.
 #[derive(Default)]
-pub struct Usage {
+struct Usage {
     types: BTreeSet<String>,
     is_list: bool,
 }
 
 impl View {
-    pub fn page(&self, tx: &Transaction) -> Result<Json> {
+    pub fn page(&self, tx: &Transaction) -> Result<ColumnPage> {
         let mut keys = BTreeMap::new();
         for parents in self.containers(tx)?.chunks(PARENTS_PER_QUERY) {
             self.gather(tx, parents, &mut keys)?;
         }
-        let column = |(key, usage): (&String, &Usage)| json!({ "name": key, "columnType": usage.column_type() });
-        let mut page = json!({ "results": keys.iter().take(PAGE_SIZE).map(column).collect::<Vec<_>>() });
-        if keys.len() > PAGE_SIZE {
-            page["nextPageToken"] = keys.keys().nth(PAGE_SIZE - 1).cloned().into();
-        }
-        Ok(page)
+        let has_more = keys.len() > PAGE_SIZE;
+        let columns = keys.into_iter().take(PAGE_SIZE).map(|(key, usage)| (key, usage.column_type())).collect();
+        Ok(ColumnPage { columns, has_more })
     }
 
     /// The scope and every folder beneath it, which share their project's access list.
@@ -51,7 +53,7 @@ impl View {
         let mut waiting = Vec::new();
         for id in &self.scope {
             let container = tx.numbered(entities::SET, id.0)?;
-            entities::permit_reading(tx, &container)?;
+            guards::permit_reading(tx, &container)?;
             if entities::is(&container, FILE) {
                 return Err(Code::InvalidValue.because(format!("{id} is a file. A scope has projects and folders.")));
             }
@@ -84,7 +86,7 @@ impl View {
             let usage = keys.entry(key.to_owned()).or_default();
             usage.types.insert(kind.to_owned());
             // Requirement ids are a list even where each file has only one.
-            usage.is_list |= row.cell(2).integer() == Some(1) || key == RESERVED[0];
+            usage.is_list |= row.cell(2).integer() == Some(1) || key == REQUIREMENT_IDS;
             if keys.len() > PAGE_SIZE + 1 {
                 keys.pop_last();
             }

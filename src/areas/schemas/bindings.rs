@@ -4,11 +4,11 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::closure::Closure;
+use super::compliance::is_compliance;
 use super::json_schema::Compiled;
 use crate::areas::files::entities;
 use crate::areas::people::grants::{self, READ};
-use crate::areas::people::is_admin;
-use crate::areas::people::role::{COMPLIANCE, MEMBERS, OVERSEERS};
+use crate::areas::people::role::{MEMBERS, OVERSEERS};
 use crate::base::{Code, Result};
 use crate::engine::model::{Column, EntitySet, Exposure, Navigation};
 use crate::engine::write::{Record, Transaction};
@@ -17,7 +17,7 @@ pub const SET: &str = "SchemaBindings";
 
 /// A binding, and its schema as it is now.
 #[derive(Clone)]
-pub struct Bound {
+pub struct BoundSchema {
     pub binding: Record,
     pub schema: Arc<Compiled>,
 }
@@ -37,16 +37,21 @@ pub fn set() -> EntitySet {
     .read_where(MEMBERS, &grants::held("Entity/", READ))
 }
 
-impl Bound {
+impl BoundSchema {
     /// The entity's own binding, if it has one.
     pub fn to(tx: &Transaction, entity: &Record) -> Result<Option<Self>> {
         let Some(binding) = tx.first_related(entity, "Binding")? else { return Ok(None) };
         Ok(Some(Self { schema: Closure::of(tx, binding.string("SchemaID"), None)?.compile()?, binding }))
     }
 
-    /// The first in a lineage, which is the one in force.
+    /// The first in a lineage.
     pub fn nearest(tx: &Transaction, lineage: &[Record]) -> Result<Option<Self>> {
         lineage.iter().find_map(|entity| Self::to(tx, entity).transpose()).transpose()
+    }
+
+    /// The entity's own binding, or else the nearest above it.
+    pub fn in_force(tx: &Transaction, entity: &Record) -> Result<Option<Self>> {
+        Self::nearest(tx, &entities::lineage(tx, entity.clone())?)
     }
 
     pub fn derives(&self) -> bool {
@@ -76,28 +81,13 @@ pub fn following(tx: &Transaction, name: &str) -> Result<Vec<(Record, bool)>> {
     Ok(followers)
 }
 
-/// The access and compliance team needs no entry in an access list.
-pub fn is_compliance(tx: &Transaction) -> bool {
-    is_admin(tx) || tx.context.caller.role == COMPLIANCE
-}
-
-pub fn require_compliance(tx: &Transaction, deed: &str) -> Result<()> {
-    if is_compliance(tx) {
-        Ok(())
-    } else {
-        Err(Code::Forbidden.because(format!("Only the access and compliance team may {deed}.")))
-    }
-}
-
-pub fn in_force(tx: &Transaction, entity: &Record) -> Result<Bound> {
+/// The binding in force, which it is an error for there not to be.
+pub fn in_force(tx: &Transaction, entity: &Record) -> Result<Record> {
     let unbound = || Code::NotFound.because(format!("No schema is bound to syn{}.", entity.id()));
-    Bound::nearest(tx, &entities::lineage(tx, entity.clone())?)?.ok_or_else(unbound)
+    Ok(BoundSchema::in_force(tx, entity)?.ok_or_else(unbound)?.binding)
 }
 
-/// Removes the entity's own binding, which is the first step of any change to the one in force.
-pub fn clear(tx: &Transaction, entity: &Record) -> Result<()> {
-    if Bound::nearest(tx, &entities::lineage(tx, entity.clone())?)?.is_some_and(|bound| bound.guards()) {
-        require_compliance(tx, "change, remove or shadow a binding that derives access requirements")?;
-    }
-    tx.related(entity, "Binding")?.iter().try_for_each(|binding| tx.delete(binding))
+/// Fails unless the caller has this access to the entity's binding.
+pub fn permit(tx: &Transaction, entity: &Record, access: &str) -> Result<()> {
+    if is_compliance(tx) { Ok(()) } else { grants::require(tx, entity, access) }
 }

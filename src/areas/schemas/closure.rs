@@ -10,8 +10,8 @@ use super::registry::{self, SchemaId};
 use crate::base::{Code, Result, excerpt};
 use crate::engine::write::{Record, Transaction};
 
-pub const MOST_DOCUMENTS: usize = 100;
-pub const MOST_KEPT: usize = 128;
+const MOST_DOCUMENTS: usize = 100;
+const MOST_KEPT: usize = 128;
 
 /// By the names and digests of the documents, so that an entry is never stale and any tenant may use it.
 static COMPILED: LazyLock<Mutex<HashMap<String, Arc<Compiled>>>> = LazyLock::new(Mutex::default);

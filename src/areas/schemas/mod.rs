@@ -1,8 +1,10 @@
 //! JSON schemas: their registry, and their bindings to entities.
 
 pub mod bindings;
-pub mod closure;
+mod closure;
+pub mod compliance;
 pub mod json_schema;
+pub mod registration;
 pub mod registry;
 
 use crate::engine::model::Declarations;

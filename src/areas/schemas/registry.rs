@@ -1,18 +1,13 @@
 //! Organizations, and the versions of the JSON schemas that they register.
 
-use serde_json::{Value as Json, json};
-use sha2::{Digest, Sha256};
-
-use super::json_schema;
 use crate::areas::people::role;
-use crate::areas::shapes::time_text;
 use crate::base::{Code, Result, excerpt};
 use crate::engine::model::{Column, EntitySet, Exposure, Navigation};
-use crate::engine::write::{Draft, Record, Transaction};
+use crate::engine::write::{Record, Transaction};
 
-pub const ORGANIZATIONS: &str = "SchemaOrganizations";
+const ORGANIZATIONS: &str = "SchemaOrganizations";
 pub const VERSIONS: &str = "SchemaVersions";
-pub const LONGEST_NAME: usize = 250;
+const LONGEST_NAME: usize = 250;
 
 pub fn organizations() -> EntitySet {
     EntitySet::new(ORGANIZATIONS, "SchemaOrganization", "The first part of a schema's $id. Its creator owns it.")
@@ -46,13 +41,14 @@ pub fn versions() -> EntitySet {
 
 /// The parts of an `$id`.
 pub struct SchemaId<'a> {
+    pub whole: &'a str,
     pub organization: &'a str,
     /// The organization's name and the schema's, which is the `$id` that tracks the newest version.
     pub name: &'a str,
     pub version: Option<&'a str>,
 }
 
-pub fn is_name(name: &str) -> bool {
+fn is_name(name: &str) -> bool {
     let is_word = |word: &str| {
         word.starts_with(|first: char| first.is_ascii_alphabetic())
             && word.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
@@ -61,6 +57,13 @@ pub fn is_name(name: &str) -> bool {
 }
 
 impl<'a> SchemaId<'a> {
+    /// An `$id` that a client gave. synapseclient sends the schema's whole URL, of which only the end is kept.
+    pub fn given(text: &'a str) -> Result<Self> {
+        let text = text.split_once("/schema/type/registered/").map_or(text, |(_, id)| id);
+        let malformed = || format!("$id must be like my.group-name or my.group-name-1.0.0, not '{}'.", excerpt(text));
+        Self::parse(text).ok_or_else(|| Code::InvalidValue.because(malformed()))
+    }
+
     pub fn parse(id: &'a str) -> Option<Self> {
         let is_number = |part: &str| part.parse::<u32>().is_ok_and(|number| number.to_string() == part);
         let is_version =
@@ -69,6 +72,7 @@ impl<'a> SchemaId<'a> {
         let (organization, own, version) = (parts.next()?, parts.next()?, parts.next());
         let name = &id[..organization.len() + 1 + own.len()];
         (is_name(organization) && is_name(own) && version.is_none_or(is_version)).then_some(Self {
+            whole: id,
             organization,
             name,
             version,
@@ -89,42 +93,21 @@ pub fn registered(tx: &Transaction, id: &str) -> Result<Record> {
     find(tx, id)?.ok_or_else(|| Code::NotFound.because(format!("No schema is registered as '{}'.", excerpt(id))))
 }
 
-pub fn version_info(tx: &Transaction, version: &Record) -> Result<Json> {
-    let (organization, name) = (tx.parent(version, "Organization")?, version.string("Name"));
-    let first = tx.rows(VERSIONS).equal("Name", name).first()?;
-    let semantic = version.text("SemanticVersion");
-    let mut info = json!({
-        "organizationId": organization.id().to_string(),
-        "organizationName": organization.string("Name"),
-        "schemaId": first.map(|first| first.id().to_string()),
-        "schemaName": name.split_once('-').map(|(_, own)| own),
-        "versionId": version.text("ID"),
-        "$id": semantic.as_ref().map_or_else(|| name.to_owned(), |semantic| format!("{name}-{semantic}")),
-        "semanticVersion": semantic,
-        "jsonSHA256Hex": version.string("SHA256"),
-        "createdOn": time_text(version.number("CreatedOn")),
-        "createdBy": version.text("CreatedBy"),
-    });
-    info.as_object_mut().into_iter().for_each(|fields| fields.retain(|_, value| !value.is_null()));
-    Ok(info)
-}
-
 pub fn organization(tx: &Transaction, name: &str) -> Result<Record> {
     let unknown = || Code::NotFound.because(format!("There is no organization '{}'.", excerpt(name)));
     tx.find_by(ORGANIZATIONS, &[("Name", &name.into())])?.ok_or_else(unknown)
 }
 
-pub fn draft(tx: &Transaction, organization: &Record, id: &SchemaId, document: &Json) -> Result<Draft> {
-    let text = document.to_string();
-    let digest: String = Sha256::digest(&text).iter().map(|byte| format!("{byte:02x}")).collect();
-    let version = tx
-        .draft(VERSIONS)
-        .with("OrganizationID", organization.id())
-        .with("Name", id.name)
-        .with("SemanticVersion", id.version);
-    let version = version.with("CreatedBy", tx.context.caller.id).with("CreatedOn", tx.context.now);
-    Ok(version
-        .with("SHA256", digest)
-        .with("Json", text)
-        .with("References", json_schema::references(document)?.join("\n")))
+pub fn first_version(tx: &Transaction, name: &str) -> Result<Option<Record>> {
+    tx.rows(VERSIONS).equal("Name", name).first()
+}
+
+pub fn create_organization(tx: &Transaction, name: &str) -> Result<Record> {
+    if !is_name(name) {
+        let rule = format!(
+            "organizationName is up to {LONGEST_NAME} letters, digits and '_', in words that start with a letter and have '.' between."
+        );
+        return Err(Code::InvalidValue.because(rule));
+    }
+    tx.insert(tx.draft(ORGANIZATIONS).with("Name", name).with("CreatedBy", tx.context.caller.id))
 }

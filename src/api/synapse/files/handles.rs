@@ -1,58 +1,44 @@
-//! File handles.
-
-use url::Url;
+//! Routes that make and read file handles.
 
 use crate::api::rest::{Call, Reply, Route};
-use crate::areas::downloads::access::{self, refuse_reporter};
-use crate::areas::files::handles::{
-    ANY_BYTES, HANDLE, LINK_SCHEMES, LONGEST_LINK, SET, create, is_link, location, own, show,
-};
-use crate::base::{Code, Result, excerpt};
+use crate::areas::downloads::access::refuse_reporter;
+use crate::areas::downloads::handle_access;
+use crate::areas::files::handles::{ANY_BYTES, HANDLE, Link, create, is_link, location, own, show};
+use crate::base::Result;
 use crate::engine::write::{Record, Transaction};
 
-pub fn routes() -> Vec<Route> {
+pub(super) fn routes() -> Vec<Route> {
     vec![
         Route::post("/file/v1/fileHandle", upload)
             .uploading(|call| call.query.required::<&str>("fileName").map(|_| u64::MAX)),
         Route::post("/file/v1/externalFileHandle", link),
         Route::get("/file/v1/fileHandle/{id}", |call| {
             let handle = own(call.tx, call.path.required("id")?)?;
-            Reply::ok(show(&handle, is_link(&handle) && access::permit_handle(call.tx, &handle).is_ok()))
+            Reply::ok(show(&handle, is_link(&handle) && handle_access::permit(call.tx, &handle).is_ok()))
         }),
         Route::get("/file/v1/fileHandle/{id}/content", |call| {
             let handle = own(call.tx, call.path.required("id")?)?;
-            access::permit_handle(call.tx, &handle)?;
+            handle_access::permit(call.tx, &handle)?;
             send(call.tx, &handle)
         }),
     ]
 }
 
-pub fn upload(call: &Call) -> Result<Reply> {
-    let (db, content) = (call.tx.db, call.upload()?);
-    // That is what curl sends when it is told nothing.
+fn upload(call: &Call) -> Result<Reply> {
+    let content = call.upload()?;
+    // curl sends this type when it is given none.
     let content_type = call.content_type.filter(|sent| *sent != "application/x-www-form-urlencoded");
-    let (name, bytes) = (call.query.required("fileName")?, content.reader(db)?);
-    Reply::created(show(&create(call.tx, name, content_type.unwrap_or(ANY_BYTES), bytes, content.length(db)?)?, true))
+    let name = call.query.required("fileName")?;
+    let bytes = content.reader(call.tx.db)?;
+    let handle = create(call.tx, name, content_type.unwrap_or(ANY_BYTES), bytes, content.length(call.tx.db)?)?;
+    Reply::created(show(&handle, true))
 }
 
-pub fn link(call: &Call) -> Result<Reply> {
-    let given: &str = call.body.required("externalURL")?;
-    let is_fit =
-        |url: &Url| LINK_SCHEMES.contains(&url.scheme()) && url.as_str().len().max(given.len()) <= LONGEST_LINK;
-    let url = Url::parse(given).ok().filter(is_fit).filter(|_| !given.contains(char::is_control));
-    let url = url.ok_or_else(|| {
-        let schemes = LINK_SCHEMES.join(", ");
-        Code::InvalidValue.because(format!(
-            "externalURL must be a whole address ({schemes}) of at most {LONGEST_LINK} bytes, not '{}'.",
-            excerpt(given)
-        ))
-    })?;
+fn link(call: &Call) -> Result<Reply> {
+    let link = Link::parse(call.body.required("externalURL")?)?;
+    // The column would take a negative size.
     call.body.optional::<u64>("contentSize")?;
-    let mut draft = call.tx.draft(SET).with("ExternalURL", given).with("CreatedBy", call.user()?);
-    if !call.body.has("fileName") {
-        let last = url.path_segments().and_then(|mut segments| segments.rfind(|segment| !segment.is_empty()));
-        draft.put("FileName", last.unwrap_or("link"));
-    }
+    let draft = link.draft(call.tx, call.body.optional("fileName")?);
     Reply::created(show(&call.tx.insert(HANDLE.fill(draft, call.body)?)?, true))
 }
 

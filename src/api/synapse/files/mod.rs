@@ -4,6 +4,7 @@ mod annotations;
 pub mod entities;
 pub mod handles;
 pub mod jobs;
+pub mod refresh;
 mod uploads;
 
 use crate::api::rest::Route;

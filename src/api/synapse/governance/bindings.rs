@@ -1,36 +1,40 @@
-//! Schema bindings.
+//! Routes that bind a schema to an entity, and validate the entity against it.
 
 use serde_json::{Value as Json, json};
 
+use super::schemas::version_info;
 use crate::api::rest::{Call, Reply, Route};
 use crate::api::synapse::files::entities::in_path;
+use crate::api::synapse::files::refresh::after_refresh;
 use crate::areas::people::grants::{DELETE, READ, UPDATE};
-use crate::areas::requirements::{cache, derivation};
-use crate::areas::schemas::bindings::{SET, clear, in_force, is_compliance};
+use crate::areas::requirements::{derivation, schema_changes};
+use crate::areas::schemas::bindings::{self, in_force};
 use crate::areas::schemas::registry;
 use crate::areas::shapes::{self, EntityId, time_text};
 use crate::base::{Code, Result};
 use crate::engine::write::{Record, Transaction};
 
-pub const SWITCHES: [&str; 2] = ["enableDerivedAnnotations", "automaticallyIncludeDerivedAnnotations"];
+const SWITCHES: [&str; 2] = ["enableDerivedAnnotations", "automaticallyIncludeDerivedAnnotations"];
 
-pub fn routes() -> Vec<Route> {
+pub(super) fn routes() -> Vec<Route> {
     const PATH: &str = "/repo/v1/entity/{id}/schema/binding";
     vec![
         Route::put(PATH, bind),
-        Route::get(PATH, |call| Reply::ok(show(call.tx, &in_force(call.tx, &permitted(call, READ)?)?.binding)?)).open(),
+        Route::get(PATH, |call| Reply::ok(show(call.tx, &in_force(call.tx, &permitted(call, READ)?)?)?)).open(),
         Route::delete(PATH, unbind),
         Route::get("/repo/v1/entity/{id}/schema/validation", validation).open(),
     ]
 }
 
-pub fn permitted(call: &Call, access: &str) -> Result<Record> {
-    if is_compliance(call.tx) { in_path(call) } else { crate::api::synapse::files::entities::permitted(call, access) }
+fn permitted(call: &Call, access: &str) -> Result<Record> {
+    let entity = in_path(call)?;
+    bindings::permit(call.tx, &entity, access)?;
+    Ok(entity)
 }
 
-pub fn show(tx: &Transaction, binding: &Record) -> Result<Json> {
+fn show(tx: &Transaction, binding: &Record) -> Result<Json> {
     let mut json = json!({
-        "jsonSchemaVersionInfo": registry::version_info(tx, &registry::registered(tx, binding.string("SchemaID"))?)?,
+        "jsonSchemaVersionInfo": version_info(tx, &registry::registered(tx, binding.string("SchemaID"))?)?,
         "objectId": binding.number("EntityID"),
         "objectType": "entity",
         "createdOn": time_text(binding.number("CreatedOn")),
@@ -40,8 +44,9 @@ pub fn show(tx: &Transaction, binding: &Record) -> Result<Json> {
     Ok(json)
 }
 
-pub fn bind(call: &Call) -> Result<Reply> {
-    let (tx, entity, id) = (call.tx, permitted(call, UPDATE)?, call.body.required::<&str>("schema$id")?);
+fn bind(call: &Call) -> Result<Reply> {
+    let entity = permitted(call, UPDATE)?;
+    let schema_id = call.body.required("schema$id")?;
     if call.body.optional::<EntityId>("entityId")?.is_some_and(|other| other.0 != entity.id()) {
         return Err(Code::InvalidValue.because(format!("entityId is not syn{}, which the address names.", entity.id())));
     }
@@ -49,34 +54,26 @@ pub fn bind(call: &Call) -> Result<Reply> {
         (Some(one), Some(other)) if one != other => {
             return Err(Code::InvalidValue.because(format!("{} disagree.", SWITCHES.join(" and "))));
         }
-        (one, other) => one.or(other),
+        (one, other) => one.or(other).unwrap_or(false),
     };
-    clear(tx, &entity)?;
-    registry::registered(tx, id)?;
-    let binding =
-        tx.draft(SET).with("EntityID", entity.id()).with("SchemaID", id).with("EnableDerivedAnnotations", derives);
-    let binding = tx.insert(binding.with("CreatedBy", call.user()?))?;
-    cache::refresh_then(tx, [entity.id()], Reply::ok(show(tx, &binding)?)?)
+    let binding = schema_changes::bind(call.tx, &entity, schema_id, derives)?;
+    Reply::ok(show(call.tx, &binding)?).map(after_refresh)
 }
 
-pub fn unbind(call: &Call) -> Result<Reply> {
-    let entity = permitted(call, DELETE)?;
-    if call.tx.first_related(&entity, "Binding")?.is_none() {
-        return Err(Code::NotFound.because(format!("syn{} has no binding of its own.", entity.id())));
-    }
-    clear(call.tx, &entity)?;
-    cache::refresh_then(call.tx, [entity.id()], Reply::DONE?)
+fn unbind(call: &Call) -> Result<Reply> {
+    schema_changes::unbind(call.tx, &permitted(call, DELETE)?)?;
+    Reply::DONE.map(after_refresh)
 }
 
-pub fn validation(call: &Call) -> Result<Reply> {
+fn validation(call: &Call) -> Result<Reply> {
     let (tx, entity) = (call.tx, permitted(call, READ)?);
-    let version = registry::registered(tx, in_force(tx, &entity)?.binding.string("SchemaID"))?;
+    let version = registry::registered(tx, in_force(tx, &entity)?.string("SchemaID"))?;
     let fault = derivation::of(tx, &entity)?.outcome.and_then(|outcome| outcome.fault);
     let mut json = json!({
         "objectId": EntityId(entity.id()).to_string(),
         "objectType": "entity",
         "objectEtag": shapes::etag(&entity),
-        "schema$id": registry::version_info(tx, &version)?["$id"],
+        "schema$id": version_info(tx, &version)?["$id"],
         "isValid": fault.is_none(),
         "validatedOn": time_text(tx.context.now),
     });

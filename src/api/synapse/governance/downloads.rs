@@ -1,4 +1,4 @@
-//! Downloads.
+//! Routes that download a file entity.
 
 use crate::api::rest::{Call, Reply, Route};
 use crate::api::synapse::files::entities::in_path;
@@ -7,11 +7,11 @@ use crate::areas::downloads::access::permit;
 use crate::areas::files::versions;
 use crate::base::{Code, Result};
 
-pub fn routes() -> Vec<Route> {
+pub(super) fn routes() -> Vec<Route> {
     vec![Route::get("/repo/v1/entity/{id}/file", file), Route::get("/repo/v1/entity/{id}/version/{version}/file", file)]
 }
 
-pub fn file(call: &Call) -> Result<Reply> {
+fn file(call: &Call) -> Result<Reply> {
     let entity = in_path(call)?;
     permit(call.tx, &entity)?;
     let entity = versions::at(call.tx, entity, call.path.optional("version")?)?;

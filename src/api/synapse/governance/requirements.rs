@@ -1,4 +1,4 @@
-//! Access requirements.
+//! Routes of access requirements.
 
 use std::collections::BTreeSet;
 
@@ -6,19 +6,21 @@ use serde_json::{Value as Json, json};
 
 use crate::api::rest::{Call, Reply, Route};
 use crate::api::synapse::files::entities::permitted;
+use crate::api::synapse::files::refresh::after_refresh;
 use crate::areas::files::entities;
 use crate::areas::people::grants::READ;
-use crate::areas::people::teams::signed;
-use crate::areas::requirements::access_requirements::{LOCK, MOST_SUBJECTS, SET, SUBJECTS, applying, check, reach};
-use crate::areas::requirements::cache;
-use crate::areas::schemas::bindings::require_compliance;
+use crate::areas::requirements::access_requirements::SET;
+use crate::areas::requirements::applicable::Applicable;
+use crate::areas::requirements::editing;
 use crate::areas::shapes::Field::{ETag, Id, Plain};
 use crate::areas::shapes::{EntityId, Shape};
 use crate::base::json::Object;
 use crate::base::{Code, Result};
 use crate::engine::write::{Draft, Record, Transaction};
 
-pub const REQUIREMENT: Shape = Shape(&[
+const MOST_SUBJECTS: usize = 1_000;
+
+const REQUIREMENT: Shape = Shape(&[
     Plain("id", "ID"),
     ETag,
     Plain("versionNumber", "VersionNumber"),
@@ -34,37 +36,28 @@ pub const REQUIREMENT: Shape = Shape(&[
     Id("modifiedBy", "ModifiedBy"),
 ]);
 
-pub fn routes() -> Vec<Route> {
+pub(super) fn routes() -> Vec<Route> {
     const ONE: &str = "/repo/v1/accessRequirement/{id}";
     vec![
         Route::post("/repo/v1/accessRequirement", |call| {
-            require_compliance(call.tx, "make an access requirement")?;
-            write(call, None, REQUIREMENT.fill(call.tx.draft(SET), call.body)?)
+            let draft = REQUIREMENT.fill(editing::draft(call.tx)?, call.body)?;
+            Reply::created(save(call, None, draft)?).map(after_refresh)
         }),
         Route::get(ONE, |call| Reply::ok(show(call.tx, &call.record(SET, "id")?)?)).open(),
         Route::put(ONE, |call| {
             let old = changeable(call)?;
-            write(
-                call,
-                Some(&old),
-                REQUIREMENT.revise(&old, call.body)?.with("VersionNumber", old.number("VersionNumber") + 1),
-            )
+            Reply::ok(save(call, Some(&old), REQUIREMENT.revise(&old, call.body)?)?).map(after_refresh)
         }),
-        Route::delete(ONE, |call| {
-            let old = changeable(call)?;
-            let stale = reach(call.tx, &old)?;
-            call.tx.delete(&old)?;
-            cache::refresh_then(call.tx, stale, Reply::DONE?)
-        }),
+        Route::delete(ONE, |call| editing::delete(call.tx, &changeable(call)?).and(Reply::DONE).map(after_refresh)),
         Route::get("/repo/v1/entity/{id}/accessRequirement", |call| {
-            let (requirements, _) = applying(call.tx, permitted(call, READ)?.id())?;
+            let requirements = Applicable::to(call.tx, permitted(call, READ)?.id())?.requirements;
             call.page_of(requirements.iter().map(|requirement| show(call.tx, requirement)).collect::<Result<_>>()?)
         })
         .open(),
     ]
 }
 
-pub fn show(tx: &Transaction, requirement: &Record) -> Result<Json> {
+fn show(tx: &Transaction, requirement: &Record) -> Result<Json> {
     let mut json = REQUIREMENT.show(requirement);
     if !requirement.flag("SubjectsDefinedByAnnotations") {
         let subject =
@@ -74,16 +67,11 @@ pub fn show(tx: &Transaction, requirement: &Record) -> Result<Json> {
     Ok(json)
 }
 
-pub fn changeable(call: &Call) -> Result<Record> {
-    let requirement = call.record(SET, "id")?;
-    require_compliance(call.tx, "change an access requirement")?;
-    if requirement.id() == LOCK {
-        return Err(Code::InvalidValue.because("The lock is built in. It lifts when its cause is gone."));
-    }
-    Ok(requirement)
+fn changeable(call: &Call) -> Result<Record> {
+    editing::changeable(call.tx, call.path.required("id")?)
 }
 
-pub fn subjects(tx: &Transaction, body: Object) -> Result<BTreeSet<i64>> {
+fn subjects(tx: &Transaction, body: Object) -> Result<BTreeSet<i64>> {
     let subject = |subject: Object| match subject.optional("type")? {
         None | Some("ENTITY") => Ok(tx.numbered(entities::SET, subject.required::<EntityId>("id")?.0)?.id()),
         Some(_) => Err(Code::InvalidValue.because("The type of a subject must be ENTITY.")),
@@ -97,24 +85,10 @@ pub fn subjects(tx: &Transaction, body: Object) -> Result<BTreeSet<i64>> {
     listed.into_iter().map(subject).collect()
 }
 
-pub fn write(call: &Call, old: Option<&Record>, draft: Draft) -> Result<Reply> {
-    let (tx, listed) = (call.tx, subjects(call.tx, call.body)?);
-    let draft = signed(
-        tx,
-        draft
-            .with("SubjectsDefinedByAnnotations", call.body.optional("subjectsDefinedByAnnotations")?.unwrap_or(false)),
-    );
-    check(&draft, !listed.is_empty())?;
-    let mut stale = old.map(|old| reach(tx, old)).transpose()?.unwrap_or_default();
-    let requirement = match old {
-        Some(old) => tx.update(old, draft)?,
-        None => tx.insert(draft)?,
-    };
-    tx.related(&requirement, "Subjects")?.iter().try_for_each(|earlier| tx.delete(earlier))?;
-    for entity in listed {
-        tx.insert(tx.draft(SUBJECTS).with("RequirementID", requirement.id()).with("EntityID", entity))?;
-    }
-    stale.extend(reach(tx, &requirement)?);
-    let json = show(tx, &requirement)?;
-    cache::refresh_then(tx, stale, if old.is_some() { Reply::ok(json) } else { Reply::created(json) }?)
+fn save(call: &Call, old: Option<&Record>, draft: Draft) -> Result<Json> {
+    let subjects = subjects(call.tx, call.body)?;
+    // Unlike other fields with a default, this one is reset by a PUT that leaves it out.
+    let by_annotations = call.body.optional("subjectsDefinedByAnnotations")?.unwrap_or(false);
+    let draft = draft.with("SubjectsDefinedByAnnotations", by_annotations);
+    show(call.tx, &editing::save(call.tx, old, draft, &subjects)?)
 }

@@ -1,30 +1,27 @@
-//! The schema registry.
+//! Routes of the schema registry.
 
 use serde_json::{Value as Json, json};
 
 use crate::api::rest::{Call, Reply, Route};
 use crate::api::synapse::files::jobs;
-use crate::areas::people::is_admin;
-use crate::areas::requirements::cache;
-use crate::areas::schemas::bindings;
-use crate::areas::schemas::closure::Closure;
-use crate::areas::schemas::registry::{
-    LONGEST_NAME, ORGANIZATIONS, SchemaId, draft, find, is_name, organization, registered, version_info,
-};
+use crate::api::synapse::files::refresh::after_refresh;
+use crate::areas::requirements::schema_changes;
+use crate::areas::schemas::registration::Registration;
+use crate::areas::schemas::registry::{self, SchemaId, organization, registered};
 use crate::areas::shapes::Field::{Id, Plain};
-use crate::areas::shapes::Shape;
+use crate::areas::shapes::{Shape, time_text};
+use crate::base::Result;
 use crate::base::json::Object;
-use crate::base::{Code, Result, excerpt};
-use crate::engine::write::Record;
+use crate::engine::write::{Record, Transaction};
 
-pub const REGISTRATION: &str = "schema";
+const REGISTRATION: &str = "schema";
 
-pub const ORGANIZATION: Shape =
+const ORGANIZATION: Shape =
     Shape(&[Id("id", "ID"), Plain("name", "Name"), Plain("createdOn", "CreatedOn"), Id("createdBy", "CreatedBy")]);
 
-pub fn routes() -> Vec<Route> {
+pub(super) fn routes() -> Vec<Route> {
     vec![
-        Route::post("/repo/v1/schema/organization", found),
+        Route::post("/repo/v1/schema/organization", create_organization),
         Route::get("/repo/v1/schema/organization", |call| {
             Reply::ok(ORGANIZATION.show(&organization(call.tx, call.query.required("name")?)?))
         }),
@@ -40,46 +37,39 @@ pub fn routes() -> Vec<Route> {
     ]
 }
 
-pub fn found(call: &Call) -> Result<Reply> {
-    let name: &str = call.body.required("organizationName")?;
-    if !is_name(name) {
-        let rule = format!(
-            "organizationName is up to {LONGEST_NAME} letters, digits and '_', in words that start with a letter and have '.' between."
-        );
-        return Err(Code::InvalidValue.because(rule));
-    }
-    let organization = call.tx.draft(ORGANIZATIONS).with("Name", name).with("CreatedBy", call.user()?);
-    Reply::created(ORGANIZATION.show(&call.tx.insert(organization)?))
+fn register(call: &Call) -> Result<Reply> {
+    let tx = call.tx;
+    let document: Object = call.body.required("schema")?;
+    let id = SchemaId::given(document.required("$id")?)?;
+    let organization = organization(tx, id.organization)?;
+    let is_dry_run = call.body.optional("dryRun")?.unwrap_or(false);
+    let registration = Registration::check(tx, &organization, &id, document.0.clone().into())?;
+    let version =
+        if is_dry_run { Record::clone(&registration.version) } else { schema_changes::register(tx, registration)? };
+    jobs::finish(tx, REGISTRATION, &json!({ "newVersionInfo": version_info(tx, &version)? })).map(after_refresh)
 }
 
-pub fn register(call: &Call) -> Result<Reply> {
-    let (tx, document) = (call.tx, call.body.required::<Object>("schema")?);
-    let text: &str = document.required("$id")?;
-    // synapseclient sends the address at which the schema will be read. Only its last part is kept.
-    let text = text.split_once("/schema/type/registered/").map_or(text, |(_, id)| id);
-    let malformed = || format!("$id must be like my.group-name or my.group-name-1.0.0, not '{}'.", excerpt(text));
-    let id = SchemaId::parse(text).ok_or_else(|| Code::InvalidValue.because(malformed()))?;
-    let (organization, is_dry) = (organization(tx, id.organization)?, call.body.optional("dryRun")? == Some(true));
+pub fn version_info(tx: &Transaction, version: &Record) -> Result<Json> {
+    let (organization, name) = (tx.parent(version, "Organization")?, version.string("Name"));
+    let first = registry::first_version(tx, name)?;
+    let semantic = version.text("SemanticVersion");
+    let mut info = json!({
+        "organizationId": organization.id().to_string(),
+        "organizationName": organization.string("Name"),
+        "schemaId": first.map(|first| first.id().to_string()),
+        "schemaName": name.split_once('-').map(|(_, own)| own),
+        "versionId": version.text("ID"),
+        "$id": semantic.as_ref().map_or_else(|| name.to_owned(), |semantic| format!("{name}-{semantic}")),
+        "semanticVersion": semantic,
+        "jsonSHA256Hex": version.string("SHA256"),
+        "createdOn": time_text(version.number("CreatedOn")),
+        "createdBy": version.text("CreatedBy"),
+    });
+    info.as_object_mut().into_iter().for_each(|fields| fields.retain(|_, value| !value.is_null()));
+    Ok(info)
+}
 
-    let followers = bindings::following(tx, id.name)?;
-    let is_guarded = followers.iter().any(|(_, is_guarded)| *is_guarded);
-    if is_guarded {
-        bindings::require_compliance(tx, "register a version that a binding with access requirements would pick up")?;
-    } else if organization.number("CreatedBy") != call.user()? && !is_admin(tx) {
-        return Err(Code::Forbidden.because(format!("Only its owner may register schemas of '{}'.", id.organization)));
-    }
-    if id.version.is_some() && find(tx, text)?.is_some() {
-        return Err(Code::InvalidValue.because(format!("'{text}' is registered already, and a version never changes.")));
-    }
-    let mut document = Json::from(document.0.clone());
-    document["$id"] = text.into();
-    let version = draft(tx, &organization, &id, &document)?;
-    // It must work by itself, and in every bound schema that will pick it up.
-    for root in [text].into_iter().chain(followers.iter().map(|(binding, _)| binding.string("SchemaID"))) {
-        Closure::of(tx, root, Some(&version))?.compile()?;
-    }
-    let version = if is_dry { Record::clone(&version) } else { tx.insert(version)? };
-    let reply = jobs::finish(tx, REGISTRATION, json!({ "newVersionInfo": version_info(tx, &version)? }))?;
-    let stale = followers.iter().filter(|_| !is_dry).map(|(binding, _)| binding.number("EntityID"));
-    cache::refresh_then(tx, stale, reply)
+fn create_organization(call: &Call) -> Result<Reply> {
+    let organization = registry::create_organization(call.tx, call.body.required("organizationName")?)?;
+    Reply::created(ORGANIZATION.show(&organization))
 }

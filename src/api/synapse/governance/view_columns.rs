@@ -1,22 +1,25 @@
-//! The columns of a view.
+//! Routes that list the columns that a view would have.
+
+use serde_json::{Value as Json, json};
 
 use crate::api::rest::{self, Call, Reply, Route};
 use crate::api::synapse::files::jobs;
-use crate::areas::requirements::view_columns::{MOST_CONTAINERS, View};
+use crate::areas::requirements::view_columns::{ColumnPage, View};
 use crate::areas::shapes::EntityId;
 use crate::base::json::Object;
 use crate::base::{Code, Result};
 
-pub const JOB: &str = "viewColumns";
+const JOB: &str = "viewColumns";
+const MOST_CONTAINERS: usize = 1_000;
 
-pub fn routes() -> Vec<Route> {
+pub(super) fn routes() -> Vec<Route> {
     vec![
         Route::ask("/repo/v1/column/view/scope/async/start", start),
         Route::get("/repo/v1/column/view/scope/async/get/{token}", |call| jobs::result(call, JOB)),
     ]
 }
 
-pub fn start(call: &Call) -> Result<Reply> {
+fn start(call: &Call) -> Result<Reply> {
     rest::refuse_reporter(call.tx.context.caller)?;
     let scope: Vec<EntityId> = call.body.required::<Object>("viewScope")?.list("scope")?;
     if !(1..=MOST_CONTAINERS).contains(&scope.len()) {
@@ -28,6 +31,15 @@ pub fn start(call: &Call) -> Result<Reply> {
     let view = View { scope, with_derived: with_derived.unwrap_or(false), after };
     Reply::prepared(
         move |tx, _| tx.db.within(tx.context.limits.query_time, || view.page(tx)),
-        |tx, page| jobs::finish(tx, JOB, page.clone()),
+        |tx, page| jobs::finish(tx, JOB, &show(page)),
     )
+}
+
+fn show(page: &ColumnPage) -> Json {
+    let columns = page.columns.iter().map(|(name, kind)| json!({ "name": name, "columnType": kind }));
+    let mut json = json!({ "results": columns.collect::<Vec<_>>() });
+    if let Some((last, _)) = page.columns.last().filter(|_| page.has_more) {
+        json["nextPageToken"] = last.as_str().into();
+    }
+    json
 }

@@ -5,7 +5,8 @@ use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use percent_encoding::percent_decode_str;
 use serde_json::Value as Json;
 
-use super::{REQUIREMENT_IDS, fault, refuse};
+use super::fault::{self, refuse};
+use crate::areas::files::annotations::REQUIREMENT_IDS;
 use crate::base::{Result, excerpt};
 
 const MOST_BYTES: usize = 256 << 10;

@@ -4,9 +4,10 @@ use jsonschema::ValidationError;
 use jsonschema::error::ValidationErrorKind as Kind;
 use serde_json::{Value as Json, json};
 
-use super::inline::ORIGIN;
-use crate::base::excerpt;
+use crate::base::{Code, Error, excerpt};
 
+/// Each inlined subschema says under this keyword where it was written.
+pub const ORIGIN: &str = "$comment";
 const MOST_VIOLATIONS: usize = 50;
 const LONGEST_TEXT: usize = 300;
 /// Keeps the report well within the nesting that JSON parsers accept.
@@ -99,4 +100,8 @@ fn shorten(mut text: String) -> String {
         text.replace_range(end.., "…");
     }
     text
+}
+
+pub fn refuse(message: String) -> Error {
+    Code::InvalidValue.because(message)
 }

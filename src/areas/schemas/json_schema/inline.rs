@@ -9,7 +9,7 @@ use serde_json::{Map, Value as Json};
 
 use super::cost::{self, Cost, Target};
 use super::documents::{Documents, Holds, Place, holds};
-use super::refuse;
+use super::fault::{ORIGIN, refuse};
 use crate::base::{Result, excerpt};
 
 const MOST_SUBSCHEMAS: usize = 10_000;
@@ -17,9 +17,6 @@ const MOST_BYTES: usize = 4 << 20;
 const DEEPEST: usize = 48;
 const MOST_PATTERNS: usize = 64;
 const LONGEST_PATTERN: usize = 1_000;
-
-/// Each inlined subschema says under this keyword where it was written.
-pub const ORIGIN: &str = "$comment";
 
 /// The keywords without subschemas that validation or derivation reads.
 const LITERALS: &str = "type const default enum required format pattern minimum maximum exclusiveMinimum \

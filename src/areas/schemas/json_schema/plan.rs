@@ -6,9 +6,10 @@ use std::collections::{BTreeMap, HashSet};
 use jsonschema::{PatternCache, Validator};
 use serde_json::Value as Json;
 
+use super::fault::refuse;
+use super::validator::build;
 use super::values::{self, Derivable};
-use super::{REQUIREMENT_IDS, build, refuse};
-use crate::areas::files::annotations::check_key;
+use crate::areas::files::annotations::{REQUIREMENT_IDS, check_key};
 use crate::base::Result;
 
 /// Each derived value becomes a row for each file.

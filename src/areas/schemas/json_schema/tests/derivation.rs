@@ -171,8 +171,8 @@ fn a_definition_that_is_reached_twice_counts_at_its_deepest() {
 fn a_derived_value_satisfies_required_but_only_with_derivation_on() {
     let schema = compiled(json!({ "required": ["k"], "properties": { "k": { "default": 1 }, "z": { "const": 2 } } }));
     assert_eq!(derived(&schema, json!({})), json!({ "k": ["1"], "z": ["2"] }));
-    assert!(schema.judge(&json!({}), false).fault.is_some());
-    let outcome = schema.judge(&json!({ "k": 5 }), false);
+    assert!(schema.validate(&json!({}), false).fault.is_some());
+    let outcome = schema.validate(&json!({ "k": 5 }), false);
     assert!(outcome.fault.is_none() && outcome.derived.is_empty());
 }
 

@@ -35,14 +35,14 @@ fn assert_refused(schema: Json, because: &str) {
 /// The text values of what a valid subject derives, by key.
 #[track_caller]
 fn derived(schema: &Compiled, subject: Json) -> Json {
-    let outcome = schema.judge(&subject, true);
+    let outcome = schema.validate(&subject, true);
     assert_eq!(outcome.fault, None);
     outcome.derived.into_iter().map(|(key, annotation)| (key, annotation["value"].clone())).collect()
 }
 
 #[track_caller]
 fn fault(schema: &Compiled, subject: Json) -> Json {
-    let outcome = schema.judge(&subject, true);
+    let outcome = schema.validate(&subject, true);
     assert!(outcome.derived.is_empty(), "{:?}", outcome.derived);
     outcome.fault.expect("the subject should be invalid")
 }

@@ -63,7 +63,7 @@ fn a_derived_value_takes_the_type_of_its_json() {
         (json!("2022-05-20T10:00:00"), "STRING", &["2022-05-20T10:00:00"]),
         (json!(["2022-05-20T10:00:00Z", "soon"]), "STRING", &["2022-05-20T10:00:00Z", "soon"]),
     ] {
-        let outcome = compiled(k(json!({ "const": value }))).judge(&json!({}), true);
+        let outcome = compiled(k(json!({ "const": value }))).validate(&json!({}), true);
         assert_eq!(outcome.derived["k"], annotation(kind, values));
     }
 }

@@ -1,0 +1,57 @@
+//! Registering a version of a schema.
+
+use serde_json::Value as Json;
+use sha2::{Digest, Sha256};
+
+use super::closure::Closure;
+use super::compliance::require_compliance;
+use super::registry::{self, SchemaId, VERSIONS};
+use super::{bindings, json_schema};
+use crate::areas::people::is_admin;
+use crate::base::{Code, Result};
+use crate::engine::write::{Draft, Record, Transaction};
+
+fn draft(tx: &Transaction, organization: &Record, id: &SchemaId, document: &Json) -> Result<Draft> {
+    let text = document.to_string();
+    let digest: String = Sha256::digest(&text).iter().map(|byte| format!("{byte:02x}")).collect();
+    let version = tx
+        .draft(VERSIONS)
+        .with("OrganizationID", organization.id())
+        .with("Name", id.name)
+        .with("SemanticVersion", id.version);
+    let version = version.with("CreatedBy", tx.context.caller.id).with("CreatedOn", tx.context.now);
+    Ok(version
+        .with("SHA256", digest)
+        .with("Json", text)
+        .with("References", json_schema::references(document)?.join("\n")))
+}
+
+/// A version that has passed every check, and is not stored yet.
+pub struct Registration {
+    pub version: Draft,
+    /// The entities whose bindings will pick it up.
+    pub affected: Vec<i64>,
+}
+
+impl Registration {
+    pub fn check(tx: &Transaction, organization: &Record, id: &SchemaId, mut document: Json) -> Result<Self> {
+        let followers = bindings::following(tx, id.name)?;
+        if followers.iter().any(|(_, guards)| *guards) {
+            require_compliance(tx, "register a version that a binding with access requirements would pick up")?;
+        } else if organization.integer("CreatedBy") != tx.context.caller.id && !is_admin(tx) {
+            let name = id.organization;
+            return Err(Code::Forbidden.because(format!("Only its owner may register schemas of '{name}'.")));
+        }
+        if id.version.is_some() && registry::find(tx, id.whole)?.is_some() {
+            let problem = format!("'{}' is registered already, and a version never changes.", id.whole);
+            return Err(Code::InvalidValue.because(problem));
+        }
+        document["$id"] = id.whole.into();
+        let version = draft(tx, organization, id, &document)?;
+        // It must compile by itself, and within every bound schema that will pick it up.
+        for root in [id.whole].into_iter().chain(followers.iter().map(|(binding, _)| binding.string("SchemaID"))) {
+            Closure::of(tx, root, Some(&version))?.compile()?;
+        }
+        Ok(Self { version, affected: followers.iter().map(|(binding, _)| binding.number("EntityID")).collect() })
+    }
+}
