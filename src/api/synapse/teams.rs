@@ -38,7 +38,7 @@ pub(super) fn routes() -> Vec<Route> {
 }
 
 fn create(call: &Call) -> Result<Reply> {
-    let team = teams::create(call.tx, TEAM.fill(call.tx.draft(Teams), call.body)?)?;
+    let team = teams::create(call.tx, |draft| TEAM.fill(draft, call.body))?;
     Reply::created(TEAM.show(call.tx, &team)?)
 }
 

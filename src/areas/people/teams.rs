@@ -29,9 +29,10 @@ impl Rule<Teams> for TextLengths {
     }
 }
 
-/// The caller becomes the team's first admin.
-pub fn create(tx: &Transaction, draft: Draft<Teams>) -> Result<Record<Teams>> {
-    let team = tx.insert(by_caller(tx, draft.with(Teams::ID, users::new_principal(tx)?))?)?;
+/// `fill` is given a draft that has its id. The caller becomes the team's first admin.
+pub fn create(tx: &Transaction, fill: impl FnOnce(Draft<Teams>) -> Result<Draft<Teams>>) -> Result<Record<Teams>> {
+    let draft = fill(tx.draft(Teams).with(Teams::ID, users::new_principal(tx)?))?;
+    let team = tx.insert(by_caller(tx, draft)?)?;
     members::add(tx, team.id(), tx.context.caller.user()?, true).map(|()| team)
 }
 
