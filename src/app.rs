@@ -7,7 +7,8 @@ use crate::api::{native, sunbird, synapse};
 use crate::areas::people::{self, role};
 use crate::areas::scoring::{self, claims};
 use crate::areas::{
-    challenges, downloads, files, grading, marked_queues, moderation, notify, requirements, review, schemas,
+    challenges, downloads, files, graded_queues, grading, marked_queues, moderation, notify, requirements, review,
+    schemas,
 };
 use crate::engine::model::{Caller, Declarations, Model};
 use crate::engine::write::{Mode, Transaction};
@@ -28,6 +29,7 @@ fn declare(sets: &mut Declarations) {
     downloads::declare(sets);
     challenges::declare(sets);
     grading::declare(sets);
+    graded_queues::declare(sets);
     review::declare(sets);
     marked_queues::declare(sets);
     moderation::declare(sets);
@@ -35,13 +37,7 @@ fn declare(sets: &mut Declarations) {
 }
 
 pub static ROUTER: LazyLock<Router> = LazyLock::new(|| {
-    Router::new(
-        [synapse::routes(), grading::routes(), sunbird::routes()]
-            .into_iter()
-            .flatten()
-            .chain(native::routes())
-            .collect(),
-    )
+    Router::new([synapse::routes(), sunbird::routes()].into_iter().flatten().chain(native::routes()).collect())
 });
 
 pub static DEFINITIONS: Definitions = Definitions {

@@ -9,6 +9,7 @@ mod base;
 mod cli;
 mod console;
 mod engine;
+mod jobs;
 mod migrations;
 mod odata;
 mod server;

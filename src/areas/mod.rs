@@ -4,6 +4,7 @@ pub mod audit;
 pub mod challenges;
 pub mod downloads;
 pub mod files;
+pub mod graded_queues;
 pub mod grading;
 pub mod intake;
 pub mod marked_queues;

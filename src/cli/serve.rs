@@ -12,12 +12,11 @@ use tracing::Level;
 
 use super::{Place, Result, STACK_SIZE, graders, signals};
 use crate::areas::grading;
-use crate::areas::notify::Mailer;
 use crate::base::clock;
 use crate::engine::Limits;
-use crate::server;
-use crate::server::Settings;
+use crate::jobs::smtp::Mailer;
 use crate::server::tenants::{Outside, Tenants};
+use crate::server::{self, Settings};
 use crate::store::Capacity;
 
 const DEFAULT: Limits = Limits::DEFAULT;

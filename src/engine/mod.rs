@@ -7,6 +7,7 @@
 
 pub mod address;
 pub mod bind;
+pub mod blob;
 mod context;
 pub mod execute;
 mod limits;

@@ -4,10 +4,10 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::tenants::Tenant;
-use crate::areas::notify::{self, Mailer};
 use crate::areas::requirements::cache;
-use crate::areas::{grading, scoring};
+use crate::areas::{grading, notify, scoring};
 use crate::base;
+use crate::jobs::smtp::Mailer;
 
 const CHECK_INTERVAL: Duration = Duration::from_millis(200);
 

@@ -13,10 +13,11 @@ use http::header::AUTHORIZATION;
 use super::metrics::Route;
 use super::tenants::Tenant;
 use super::{App, incoming, outgoing};
+use crate::api::aplus::{self, Exchange};
 use crate::api::rest::{self, Asked, Envelope, Visit};
 use crate::api::sunbird;
 use crate::app::ROUTER;
-use crate::areas::grading::{self, Exchange};
+use crate::areas::grading;
 use crate::areas::people::role::PARTICIPANT;
 use crate::areas::people::users;
 use crate::base::Result;
@@ -51,7 +52,7 @@ pub(super) async fn handle(
     let head = Head { method: request.method.clone(), path: path.to_owned(), query, headers: request.headers };
 
     let mut arrival = Arrival { app: &app, tenant, route: "other", user: None };
-    let answer = match path.starts_with(grading::PREFIX) {
+    let answer = match path.starts_with(grading::links::PREFIX) {
         true => arrival.serve_grading(head, body, peer.ip()).await,
         false => arrival.serve_json(head, body).await,
     };
@@ -81,12 +82,12 @@ impl Arrival<'_> {
     }
 
     async fn serve_grading(&mut self, head: Head, body: Body, peer: IpAddr) -> Result<Response<protocol::Body>> {
-        let (route, pattern, id) = grading::Route::find(&head.method, &head.path)?;
+        let (route, pattern, id) = aplus::Route::find(&head.method, &head.path)?;
         self.route = pattern;
         let (tenant, caller) =
             if route.takes_credentials() { self.identify(&head).await? } else { (self.app.tenant(self.tenant)?, None) };
         let exchange = Exchange { route, id, root: self.root(&head)?, head, caller, peer };
-        Ok(grading::serve(&tenant.grading, exchange, incoming(body).boxed()).await)
+        Ok(aplus::serve(&tenant.grading, exchange, incoming(body).boxed()).await)
     }
 
     async fn identify(&mut self, head: &Head) -> Result<(Arc<Tenant>, Option<Caller>)> {

@@ -8,9 +8,9 @@ use parking_lot::{Mutex, RwLock};
 use super::chores;
 use crate::app::{DEFINITIONS, MODEL, own_caller};
 use crate::areas::grading::{self, Desk};
-use crate::areas::notify::Mailer;
 use crate::areas::people::Authenticator;
 use crate::engine::{Backend, Limits, Session, Site};
+use crate::jobs::smtp::Mailer;
 use crate::store::{self, Capacity, Location, Storage, Store};
 
 pub struct Tenant {

@@ -12,13 +12,13 @@ use http::{HeaderMap, Method, Response, StatusCode};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde_json::{Map, Value as Json, json};
 
-use crate::api::rest::{Call, Reply, Route};
+use super::{Call, Reply, Route};
 use crate::areas::people::role::REPORTER;
 use crate::base::json::Object;
 use crate::base::{Code, Error, Result};
 use crate::engine::model::Caller;
 use crate::engine::write::{Content, Transaction};
-use crate::engine::{Backend, Limits, Session};
+use crate::engine::{Backend, Limits, Session, blob};
 use crate::odata::json_value;
 use crate::odata::protocol::{Body, Head, WithHeader, transfer};
 
@@ -193,7 +193,7 @@ fn deliver(backend: &Arc<Backend>, reply: Reply, method: &Method) -> Response<Bo
         Reply::File { blob, length, content_type, name } => {
             let body = match *method {
                 Method::HEAD => Body::Streamed(futures_util::stream::empty().boxed()),
-                _ => Body::Streamed(transfer::blob(Arc::clone(backend), blob, length)),
+                _ => Body::Streamed(blob::stream(Arc::clone(backend), blob, length)),
             };
             Response::new(body)
                 .with(CONTENT_TYPE, Some(content_type))

@@ -8,20 +8,21 @@ use std::time::Duration;
 
 use tokio::sync::OwnedSemaphorePermit;
 
-use super::call::{Failure, TRIES};
+use super::Desk;
 use super::gradings::{self, GRADE, Verdict};
+use super::links::without_post_urls;
 use super::reply::Page;
 use super::request::{self, Request};
-use super::web::without_post_urls;
-use super::{Desk, Settings};
+use super::settings::Settings;
 use crate::areas::challenges::statuses::SCORED;
 use crate::areas::notify::{self, Message};
 use crate::base::{Error, Result, clock};
 use crate::engine::write::{Draft, Record, Transaction};
+use crate::jobs::http::{Failure, TRIES};
 use crate::store::outbox::{self, Item};
 
 /// An item is held this long, and again every [`HEARTBEAT`], so that a dead process soon loses it.
-pub(super) const HOLD: Duration = Duration::from_secs(6);
+pub const HOLD: Duration = Duration::from_secs(6);
 const HEARTBEAT: Duration = Duration::from_secs(2);
 const RESENDS: i64 = 3;
 const GIVEN_UP: &str = "The grader gave no result, so this submission does not count.";
@@ -49,7 +50,7 @@ fn held_until() -> i64 {
 }
 
 /// Makes one try with an item that the caller holds. Returns the feedback as the grader has just given it.
-pub(super) async fn run(desk: Arc<Desk>, item: Item, slot: Option<OwnedSemaphorePermit>) -> Option<String> {
+pub async fn run(desk: Arc<Desk>, item: Item, slot: Option<OwnedSemaphorePermit>) -> Option<String> {
     if !desk.in_hand.lock().insert(item.id) {
         return None;
     }
@@ -175,7 +176,7 @@ fn settle(
 }
 
 /// Every fault goes to the log. The queue's owner hears of at most one an hour.
-pub(super) fn tell_staff(tx: &Transaction, grader: &Record, fault: &str) -> Result<()> {
+pub fn tell_staff(tx: &Transaction, grader: &Record, fault: &str) -> Result<()> {
     let queue = tx.parent(grader, "Evaluation")?;
     tracing::warn!(tenant = tx.context.site.tenant, exercise = queue.id(), fault, "a grader is in trouble");
     let body = format!(

@@ -2,16 +2,16 @@
 
 use serde_json::{Map, Value as Json};
 
-use super::form::Form;
 use super::gradings::Verdict;
-use super::web::without_post_urls;
+use super::links::without_post_urls;
+use crate::api::aplus::form::Form;
 
 const KNOWN: [&str; 7] = ["points", "max_points", "feedback", "error", "grading_payload", "grading_data", "notify"];
 
-pub(super) struct Fields(Map<String, Json>);
+pub struct Fields(Map<String, Json>);
 
 /// Each complaint starts with the name of its field.
-pub(super) struct Complaints {
+pub struct Complaints {
     pub list: Vec<String>,
     /// Such a call is taken for no result at all, and changes nothing.
     pub lacks_maximum: bool,

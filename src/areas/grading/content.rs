@@ -4,13 +4,11 @@ use scraper::node::Element;
 use scraper::{ElementRef, Html, Node};
 use url::Url;
 
-use super::reply::elements;
-
 const IDS: [&str; 3] = ["aplus", "exercise", "chapter"];
 
 /// Each is HTML that may hold scripts.
 #[derive(Clone, Default)]
-pub(super) struct Content {
+pub struct Content {
     /// For the immediate reply.
     pub fresh: String,
     /// Without what is shown only once.
@@ -94,4 +92,9 @@ fn absolute(value: &str, prefix: Option<&str>, service_url: &Url, asset_origin: 
     let (course, rest) = (service_url.path_segments()?.next()?, value.trim_start_matches("../"));
     let slash = if rest.len() < value.len() { "/" } else { "" };
     directory.join(&format!("{}{slash}{rest}", prefix.replace("{course}", course))).ok()
+}
+
+/// In the order of the document.
+pub fn elements(document: &Html) -> impl Iterator<Item = ElementRef<'_>> {
+    document.tree.root().descendants().filter_map(ElementRef::wrap)
 }

@@ -1,34 +1,17 @@
 //! A queue's grader. Only an admin sets one, since it makes the server send requests.
 
-use serde_json::Value as Json;
 use url::Url;
 
-use crate::api::rest::{Call, Reply, Route};
 use crate::areas::challenges::queues;
 use crate::areas::files::handles;
-use crate::areas::people::is_admin;
 use crate::areas::people::role::OVERSEERS;
-use crate::areas::shapes::Field::{Id, Plain};
-use crate::areas::shapes::Shape;
 use crate::base::{Code, Result};
 use crate::engine::model::{Column, EntitySet, Exposure, Navigation};
 use crate::engine::write::{Draft, Record, Rules, Transaction};
 
-pub(super) const SET: &str = "Graders";
-const MOST_FILE_NAMES: usize = 100;
+pub const SET: &str = "Graders";
 
-const GRADER: Shape = Shape(&[
-    Id("evaluationId", "EvaluationID"),
-    Plain("serviceUrl", "ServiceUrl"),
-    Plain("maxPoints", "MaxPoints"),
-    Plain("courseId", "CourseID"),
-    Plain("fileField", "FileField"),
-    Plain("restrictCallbackAddress", "RestrictCallbackAddress"),
-    Plain("instructions", "Instructions"),
-    Id("attachmentFileHandleId", "AttachmentFileHandleID"),
-]);
-
-pub(super) fn set() -> EntitySet {
+pub fn set() -> EntitySet {
     EntitySet::new(SET, "Grader", "The program that grades a queue's submissions, which makes the queue an exercise.")
         .key([Column::int64("EvaluationID")])
         .columns([
@@ -44,12 +27,12 @@ pub(super) fn set() -> EntitySet {
         .read_by(OVERSEERS)
 }
 
-pub(super) fn of(tx: &Transaction, queue: &Record) -> Result<Record> {
+pub fn of(tx: &Transaction, queue: &Record) -> Result<Record> {
     let none = || Code::NotFound.because(format!("Evaluation {} has no grader.", queue.id()));
     tx.first_related(queue, "Grader")?.ok_or_else(none)
 }
 
-pub(super) fn address(grader: &Record) -> Result<Url> {
+pub fn address(grader: &Record) -> Result<Url> {
     let is_fit =
         |url: &Url| ["http", "https"].contains(&url.scheme()) && url.username().is_empty() && url.password().is_none();
     let url = Url::parse(grader.string("ServiceUrl")).ok().filter(is_fit);
@@ -59,16 +42,16 @@ pub(super) fn address(grader: &Record) -> Result<Url> {
 }
 
 /// Calls in flight are capped for each of these.
-pub(super) fn host(grader: &Record) -> Result<String> {
+pub fn host(grader: &Record) -> Result<String> {
     Ok(address(grader)?.authority().to_owned())
 }
 
 /// The files that an attachment exercise expects. They are stored one to a line.
-pub(super) fn file_names(grader: &Record) -> Vec<&str> {
+pub fn file_names(grader: &Record) -> Vec<&str> {
     grader.string("FileNames").lines().collect()
 }
 
-pub(super) fn has_attachment(grader: &Record) -> bool {
+pub fn has_attachment(grader: &Record) -> bool {
     !grader.get("AttachmentFileHandleID").is_null()
 }
 
@@ -91,56 +74,4 @@ impl Rules for GraderRules {
     }
 }
 
-const BOTH_WAYS: &str = "A queue can have a grader or a questionId, and not both.";
-
-pub(super) struct OneWayOfScoring;
-
-impl Rules for OneWayOfScoring {
-    fn before_write(&self, tx: &Transaction, _old: Option<&Record>, new: &mut Draft) -> Result<()> {
-        if !new.get("QuestionID").is_null() && tx.first_related(new, "Grader")?.is_some() {
-            return Err(Code::InvalidValue.because(BOTH_WAYS));
-        }
-        Ok(())
-    }
-}
-
-pub(super) fn routes() -> Vec<Route> {
-    const PATH: &str = "/repo/v1/evaluation/{id}/grader";
-    vec![
-        Route::put(PATH, replace),
-        Route::get(PATH, |call| Reply::ok(show(&of(call.tx, &queue_for_admin(call)?)?))),
-        Route::delete(PATH, |call| call.tx.delete(&of(call.tx, &queue_for_admin(call)?)?).and(Reply::DONE)),
-    ]
-}
-
-fn queue_for_admin(call: &Call) -> Result<Record> {
-    let queue = call.record(queues::SET, "id")?;
-    if is_admin(call.tx) {
-        Ok(queue)
-    } else {
-        Err(Code::Forbidden.because("Only an admin may see or set a queue's grader."))
-    }
-}
-
-fn show(grader: &Record) -> Json {
-    let mut json = GRADER.show(grader);
-    if has_attachment(grader) {
-        json["fileNames"] = file_names(grader).into();
-    }
-    json
-}
-
-fn replace(call: &Call) -> Result<Reply> {
-    let (tx, queue) = (call.tx, queue_for_admin(call)?);
-    call.check_same("evaluationId", queue.id())?;
-    let names: Vec<&str> = call.body.list("fileNames")?;
-    if names.len() > MOST_FILE_NAMES
-        || names.iter().any(|name| name.trim().is_empty() || name.contains(char::is_control))
-    {
-        return Err(Code::InvalidValue
-            .because(format!("fileNames lists at most {MOST_FILE_NAMES} names, each one line of text.")));
-    }
-    let draft = GRADER.fill(tx.draft(SET).with("EvaluationID", queue.id()), call.body)?;
-    tx.related(&queue, "Grader")?.iter().try_for_each(|earlier| tx.delete(earlier))?;
-    Reply::ok(show(&tx.insert(draft.with("FileNames", (!names.is_empty()).then(|| names.join("\n"))))?))
-}
+pub const BOTH_WAYS: &str = "A queue can have a grader or a questionId, and not both.";

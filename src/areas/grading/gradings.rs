@@ -12,26 +12,26 @@ use crate::areas::people::as_admin;
 use crate::areas::people::role::{MEMBERS, OVERSEERS};
 use crate::base::{Code, Result};
 use crate::engine::model::{Column, EntitySet, Exposure, Navigation};
-use crate::engine::write::{Draft, Record, Rules, Stage, Transaction};
+use crate::engine::write::{Draft, Record, Rules, Transaction};
 use crate::store::Value;
 use crate::store::outbox::{self, Item};
 
-pub(super) const SET: &str = "Gradings";
+pub const SET: &str = "Gradings";
 const FIELDS: &str = "FormFields";
 /// The kind of our items in the outbox. A submission has at most one.
-pub(super) const GRADE: &str = "grade";
-pub(super) const DEFAULT_LANGUAGE: &str = "en";
+pub const GRADE: &str = "grade";
+pub const DEFAULT_LANGUAGE: &str = "en";
 
 /// What a grader has made of a submission.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Verdict {
+pub enum Verdict {
     Ready { points: i64, out_of: i64 },
     Waiting { asks_to_wait: bool },
     Rejected,
     Error,
 }
 
-pub(super) fn set() -> EntitySet {
+pub fn set() -> EntitySet {
     EntitySet::new(SET, "Grading", "A submission's dealings with its grader. Feedback is HTML that may hold scripts.")
         .key([Column::int64("SubmissionID")])
         .columns([
@@ -59,7 +59,7 @@ pub(super) fn set() -> EntitySet {
         .read_where(MEMBERS, &visibility::visible("Submission/"))
 }
 
-pub(super) fn parts() -> EntitySet {
+pub fn parts() -> EntitySet {
     EntitySet::new(FIELDS, "FormField", "The fields that go to the grader, in their order. Each is a text or a file.")
         .key([Column::int64("SubmissionID"), Column::int32("Position")])
         .columns([Column::text("Name").required(), Column::text("Value"), Column::int64("FileHandleID")])
@@ -77,40 +77,22 @@ impl Rules for Unschedule {
     }
 }
 
-/// A file that is submitted to an exercise goes to its grader in the background.
-pub(super) struct SendFiles;
-
-impl Rules for SendFiles {
-    fn after_write(&self, tx: &Transaction, old: Option<&Record>, new: &Draft) -> Result<()> {
-        if old.is_some() || new.flag("IsForm") || tx.first_related(&tx.parent(new, "Evaluation")?, "Grader")?.is_none()
-        {
-            return Ok(());
-        }
-        require_upload(tx, new)?;
-        tx.defer(Stage::EndOfRequest, new, |tx, submission| {
-            let grading = begin(tx, submission, DEFAULT_LANGUAGE)?;
-            schedule(tx, &grading, Duration::ZERO).map(drop)
-        });
-        Ok(())
-    }
-}
-
 /// Graders derive a learner's variant of an exercise from this and the [`ordinal`].
-pub(super) fn uid(mut contributors: Vec<i64>) -> String {
+pub fn uid(mut contributors: Vec<i64>) -> String {
     contributors.sort_unstable();
     contributors.dedup();
     contributors.iter().map(i64::to_string).collect::<Vec<_>>().join("-")
 }
 
 /// The number of the learner's submission with this id, or of their next.
-pub(super) fn ordinal(tx: &Transaction, queue: i64, learner: i64, submission: Option<i64>) -> Result<i64> {
+pub fn ordinal(tx: &Transaction, queue: i64, learner: i64, submission: Option<i64>) -> Result<i64> {
     let own = tx.rows("SubmissionContributors").equal("PrincipalID", learner).equal("EvaluationID", queue);
     let counting = own.equal("Counts", true).equal("OptOut", false);
     Ok(1 + counting.such_that("SubmissionID lt @own").given("own", submission.unwrap_or(i64::MAX)).count()?)
 }
 
 /// Fixes what must be the same each time that an accepted submission is sent.
-pub(super) fn begin(tx: &Transaction, submission: &Record, language: &str) -> Result<Record> {
+pub fn begin(tx: &Transaction, submission: &Record, language: &str) -> Result<Record> {
     let contributors = tx.related(submission, "Contributors")?.iter().map(|row| row.number("PrincipalID")).collect();
     let number = ordinal(tx, submission.number("EvaluationID"), submission.number("UserID"), Some(submission.id()))?;
     let grading = tx.draft(SET).with("SubmissionID", submission.id()).with("OrdinalNumber", number);
@@ -118,33 +100,33 @@ pub(super) fn begin(tx: &Transaction, submission: &Record, language: &str) -> Re
 }
 
 /// A file that was submitted before its queue had a grader has no grading yet.
-pub(super) fn for_regrade(tx: &Transaction, submission: &Record) -> Result<Record> {
+pub fn for_regrade(tx: &Transaction, submission: &Record) -> Result<Record> {
     if !submission.flag("IsForm") {
         require_upload(tx, submission)?;
     }
     tx.first_related(submission, "Grading")?.map_or_else(|| begin(tx, submission, DEFAULT_LANGUAGE), Ok)
 }
 
-fn require_upload(tx: &Transaction, submission: &Record) -> Result<()> {
+pub fn require_upload(tx: &Transaction, submission: &Record) -> Result<()> {
     if submissions::file(tx, submission)?.is_none_or(|file| handles::is_link(&file)) {
         return Err(Code::InvalidValue.because("This queue has a grader, so it takes only files that were uploaded."));
     }
     Ok(())
 }
 
-pub(super) fn field(tx: &Transaction, grading: &Record, position: usize, name: &str) -> Draft {
+pub fn field(tx: &Transaction, grading: &Record, position: usize, name: &str) -> Draft {
     tx.draft(FIELDS).with_those_of(grading, &["SubmissionID"]).with("Position", position as i64).with("Name", name)
 }
 
 /// Replaces whatever was planned, so the outcome of an attempt that is still on its way will be dropped.
-pub(super) fn schedule(tx: &Transaction, grading: &Record, delay: Duration) -> Result<Item> {
+pub fn schedule(tx: &Transaction, grading: &Record, delay: Duration) -> Result<Item> {
     let (submission, due) = (tx.parent(grading, "Submission")?, tx.context.now + delay.as_millis() as i64);
     let host = graders::host(&graders::of(tx, &tx.parent(&submission, "Evaluation")?)?)?;
     outbox::cancel(tx.db, GRADE, submission.id())?;
     Ok(outbox::add(tx.db, GRADE, submission.id(), &host, due)?)
 }
 
-pub(super) fn is_waiting(submission: &Record) -> bool {
+pub fn is_waiting(submission: &Record) -> bool {
     [RECEIVED, IN_PROGRESS].contains(&submission.string("Status"))
 }
 
@@ -159,7 +141,7 @@ fn grade(most: i64, points: i64, out_of: i64) -> i64 {
 }
 
 /// Stores a verdict, with whatever else `changes` holds.
-pub(super) fn record(tx: &Transaction, grading: &Record, changes: Draft, verdict: Verdict, most: i64) -> Result<()> {
+pub fn record(tx: &Transaction, grading: &Record, changes: Draft, verdict: Verdict, most: i64) -> Result<()> {
     let submission = tx.parent(grading, "Submission")?;
     let mut changes =
         changes.with("Failure", Value::Null).with("AsksToWait", verdict == Verdict::Waiting { asks_to_wait: true });
@@ -183,13 +165,13 @@ pub(super) fn record(tx: &Transaction, grading: &Record, changes: Draft, verdict
 }
 
 /// A whole number, unless an organiser has set another by hand.
-pub(super) fn grade_of(submission: &Record) -> Option<Json> {
+pub fn grade_of(submission: &Record) -> Option<Json> {
     let score = submission.get("Score").cell().real().filter(|_| submission.string("Status") == SCORED)?;
     Some(if score.fract() == 0.0 && score.abs() < 1e15 { (score as i64).into() } else { score.into() })
 }
 
 /// What a learner is told. `fresh` is the feedback with the parts that are shown only once.
-pub(super) fn show(submission: &Record, grading: &Record, fresh: Option<&str>) -> Json {
+pub fn show(submission: &Record, grading: &Record, fresh: Option<&str>) -> Json {
     let status = submission.string("Status");
     let wait = status == RECEIVED || (status == IN_PROGRESS && grading.flag("AsksToWait"));
     let mut json = json!({ "id": submission.id(), "status": status, "wait": wait });

@@ -4,10 +4,10 @@ use std::collections::HashMap;
 use std::time::{Duration, Instant};
 
 use html5ever::tendril::TendrilSink;
-use scraper::{ElementRef, Html, HtmlTreeSink, Node};
+use scraper::{Html, HtmlTreeSink, Node};
 use url::Url;
 
-use super::content::Content;
+use super::content::{Content, elements};
 use super::gradings::Verdict;
 
 /// The time that parsing takes grows with the square of the nesting.
@@ -16,7 +16,7 @@ const SPARE_ROOM: usize = 64 << 10;
 const BYTES_BETWEEN_CHECKS: usize = 128;
 
 #[derive(Clone)]
-pub(super) struct Page {
+pub struct Page {
     /// The first of each name. `None` is one that has no value.
     meta: HashMap<String, Option<String>>,
     pub content: Content,
@@ -59,11 +59,6 @@ impl Page {
             (None, _) => Verdict::Error,
         }
     }
-}
-
-/// In the order of the document.
-pub(super) fn elements(document: &Html) -> impl Iterator<Item = ElementRef<'_>> {
-    document.tree.root().descendants().filter_map(ElementRef::wrap)
 }
 
 fn parse(mut text: &str) -> Option<Html> {

@@ -3,9 +3,10 @@
 use bytes::Bytes;
 use url::{Url, form_urlencoded};
 
+use super::graders;
 use super::jwt::Permission;
+use super::settings::Settings;
 use super::tokens::{Seat, Token};
-use super::{Settings, graders, web};
 use crate::areas::challenges::{self, submissions};
 use crate::base::Result;
 use crate::base::secret::random_secret;
@@ -13,7 +14,7 @@ use crate::engine::write::{Record, Transaction};
 
 const LONGEST_FILE_NAME: usize = 80;
 
-pub(super) struct Request {
+pub struct Request {
     /// As the admin gave it. The addresses in a reply are relative to this.
     pub service_url: Url,
     pub url: Url,
@@ -23,19 +24,19 @@ pub(super) struct Request {
 }
 
 /// A body that can be sent any number of times, without its files being held in memory.
-pub(super) struct Payload {
+pub struct Payload {
     pub content_type: String,
     pub pieces: Vec<Piece>,
 }
 
 #[derive(Clone)]
-pub(super) enum Piece {
+pub enum Piece {
     Bytes(Bytes),
     Blob { id: i64, length: u64 },
 }
 
 /// Who is at which attempt.
-pub(super) struct Learner<'a> {
+pub struct Learner<'a> {
     pub seat: Seat,
     pub uid: &'a str,
     pub ordinal: i64,
@@ -48,13 +49,7 @@ enum Field {
 }
 
 /// Asks for the exercise. `post_url` is built from the root by which the learner came.
-pub(super) fn view(
-    tx: &Transaction,
-    settings: &Settings,
-    grader: &Record,
-    learner: &Learner,
-    root: &str,
-) -> Result<Request> {
+pub fn view(tx: &Transaction, settings: &Settings, grader: &Record, learner: &Learner, root: &str) -> Result<Request> {
     let callback = format!("exercises/{}/grader", learner.seat.exercise);
     // The grader gets its whole day, even if the page was opened with a token that is hours old.
     let token = Token::Exercise(Seat { since: tx.context.now, ..learner.seat });
@@ -62,7 +57,7 @@ pub(super) fn view(
 }
 
 /// Asks for a submission to be graded.
-pub(super) fn grade(tx: &Transaction, settings: &Settings, grader: &Record, grading: &Record) -> Result<Request> {
+pub fn grade(tx: &Transaction, settings: &Settings, grader: &Record, grading: &Record) -> Result<Request> {
     let submission = tx.parent(grading, "Submission")?;
     let seat = Seat {
         user: submission.number("UserID"),
@@ -97,8 +92,8 @@ fn addressed(
         ("max_points", grader.number("MaxPoints").to_string()),
         ("max_submissions", challenges::total_limit(tx, &queue)?.unwrap_or(0).to_string()),
         ("lang", learner.language.to_owned()),
-        ("submission_url", web::link(tx, &callback_root, &callback, token)?),
-        ("post_url", web::post_url(tx, root, learner.seat)?),
+        ("submission_url", crate::areas::grading::links::link(tx, &callback_root, &callback, token)?),
+        ("post_url", crate::areas::grading::links::post_url(tx, root, learner.seat)?),
         ("uid", learner.uid.to_owned()),
         ("ordinal_number", learner.ordinal.to_string()),
     ]);
@@ -171,7 +166,7 @@ fn payload(fields: Vec<Field>) -> Result<Payload> {
 }
 
 /// Graders put it on their disks and command lines.
-pub(super) fn safe_name(name: &str) -> String {
+pub fn safe_name(name: &str) -> String {
     let kept = name.chars().filter(|letter| letter.is_ascii_alphanumeric() || "._-".contains(*letter));
     let safe: String = kept.take(LONGEST_FILE_NAME).collect();
     match safe.strip_prefix('-') {

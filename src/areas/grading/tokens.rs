@@ -13,7 +13,7 @@ const FORWARD_SKEW: i64 = 5 * 60_000;
 
 /// A learner at an exercise, alone or for a team.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Seat {
+pub struct Seat {
     pub user: i64,
     pub team: Option<i64>,
     pub exercise: i64,
@@ -22,7 +22,7 @@ pub(super) struct Seat {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Token {
+pub enum Token {
     /// Lets a grader grade one submission, for ever.
     Submission(i64),
     /// Lets a grader make graded submissions for a learner, for a day.

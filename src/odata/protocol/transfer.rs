@@ -4,8 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use bytes::Bytes;
-use futures_util::stream::{self, BoxStream};
-use futures_util::{Stream, StreamExt};
+use futures_util::{Stream, StreamExt, stream};
 use http::header::{CONTENT_ENCODING, CONTENT_LENGTH};
 use http::{HeaderMap, Method, Response};
 use tokio::io::AsyncWriteExt;
@@ -15,9 +14,9 @@ use super::reply::{Payload, Reply};
 use super::request::Request;
 use super::{Body, headers, read};
 use crate::base::{Code, Error, Result};
-use crate::engine::Backend;
 use crate::engine::write::Content;
-use crate::store::{self, blobs};
+use crate::engine::{Backend, blob};
+use crate::store;
 
 const LARGEST_UPLOAD_IN_MEMORY: usize = 256 << 10;
 
@@ -103,24 +102,11 @@ pub(super) async fn deliver(backend: &Arc<Backend>, request: Arc<Request>, reply
     let body = match payload {
         Payload::Bytes(bytes) => Body::Whole(bytes.into()),
         _ if request.method == Method::HEAD => Body::Streamed(stream::empty().boxed()),
-        Payload::Blob { id, length } => Body::Streamed(blob(Arc::clone(backend), id, length)),
+        Payload::Blob { id, length } => Body::Streamed(blob::stream(Arc::clone(backend), id, length)),
         Payload::Csv => csv(backend, request).await?,
         Payload::NeedsWriter => return Err(Code::InternalError.because("a read that creates never reached the writer")),
     };
     Ok(Response::from_parts(head, body))
-}
-
-pub fn blob(backend: Arc<Backend>, id: i64, length: u64) -> BoxStream<'static, Result<Bytes>> {
-    let chunks = stream::iter(0..blobs::chunk_count(length)).then(move |number| {
-        let backend = Arc::clone(&backend);
-        async move {
-            let chunk = backend.store.readers.read(move |db| blobs::chunk(db, id, number)).await?;
-            chunk
-                .map(Bytes::from)
-                .ok_or_else(|| Code::Conflict.because("The media was replaced while it was being sent."))
-        }
-    });
-    chunks.boxed()
 }
 
 /// Waits for the first piece, so that a query that fails at once gets a proper error.

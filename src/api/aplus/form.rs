@@ -18,9 +18,9 @@ const MOST_FILES: usize = 100;
 const LONGEST_NAME: usize = 256;
 
 #[derive(Default)]
-pub(super) struct Form(pub Vec<(String, Entry)>);
+pub struct Form(pub Vec<(String, Entry)>);
 
-pub(super) enum Entry {
+pub enum Entry {
     Text(Vec<u8>),
     File { name: String, content: Content },
 }

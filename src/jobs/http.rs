@@ -14,14 +14,13 @@ use tokio::time::error::Elapsed;
 use tokio::time::timeout;
 use url::Url;
 
-use super::Settings;
-use super::reply::Page;
-use super::request::{Payload, Piece, Request};
-use crate::engine::Backend;
-use crate::odata::protocol::transfer;
+use crate::areas::grading::reply::Page;
+use crate::areas::grading::request::{Payload, Piece, Request};
+use crate::areas::grading::settings::Settings;
+use crate::engine::{Backend, blob};
 
 /// In all, for a connection that fails or a 5xx.
-pub(super) const TRIES: i64 = 3;
+pub const TRIES: i64 = 3;
 const MOST_REDIRECTS: usize = 10;
 /// A reply that trickles in can last this many timeouts.
 const TIMEOUTS_PER_CALL: u32 = 8;
@@ -30,14 +29,14 @@ const HEAD_START: Duration = Duration::from_millis(250);
 
 /// What all tenants share.
 pub struct Service {
-    pub(super) settings: Settings,
+    pub settings: Settings,
     /// Made on first use, so that a server without graders needs no certificates.
     client: OnceCell<reqwest::Client>,
     hosts: Mutex<HashMap<String, Arc<Semaphore>>>,
 }
 
 #[derive(Clone)]
-pub(super) struct Failure {
+pub struct Failure {
     /// For the learner, so it names no address.
     pub reason: String,
     pub may_pass: bool,
@@ -75,16 +74,16 @@ impl Service {
         )
     }
 
-    pub(super) fn free_slot(&self, host: &str) -> Option<OwnedSemaphorePermit> {
+    pub fn free_slot(&self, host: &str) -> Option<OwnedSemaphorePermit> {
         self.slots(host).try_acquire_owned().ok()
     }
 
     /// For a learner who is waiting, and so goes before the background's work.
-    pub(super) async fn await_slot(&self, host: &str) -> Option<OwnedSemaphorePermit> {
+    pub async fn await_slot(&self, host: &str) -> Option<OwnedSemaphorePermit> {
         timeout(self.settings.timeout, self.slots(host).acquire_owned()).await.ok()?.ok()
     }
 
-    pub(super) fn busy_hosts(&self) -> Vec<String> {
+    pub fn busy_hosts(&self) -> Vec<String> {
         self.hosts
             .lock()
             .iter()
@@ -93,7 +92,7 @@ impl Service {
             .collect()
     }
 
-    pub(super) async fn call(&self, backend: &Arc<Backend>, request: &Request) -> Result<Page, Failure> {
+    pub async fn call(&self, backend: &Arc<Backend>, request: &Request) -> Result<Page, Failure> {
         let whole = timeout(self.settings.timeout * TIMEOUTS_PER_CALL, self.fetch(backend, request)).await;
         let bytes = whole.map_err(|_| Failure::lasting("The grader did not finish its answer in time."))??;
         let (service_url, asset_origin) = (request.service_url.clone(), self.settings.asset_origin.clone());
@@ -191,7 +190,7 @@ fn with_body(
     let (backend, progress) = (Arc::clone(backend), Arc::clone(progress));
     let bytes = stream::iter(body.pieces.clone()).flat_map(move |piece| match piece {
         Piece::Bytes(bytes) => stream::iter([Ok(bytes)]).boxed(),
-        Piece::Blob { id, length } => transfer::blob(Arc::clone(&backend), id, length),
+        Piece::Blob { id, length } => blob::stream(Arc::clone(&backend), id, length),
     });
     // Graders behind WSGI cannot read a chunked body, so it needs its length.
     let length: u64 = body.pieces.iter().map(length_of).sum();

@@ -5,19 +5,19 @@ use std::sync::Arc;
 use http::{Response, StatusCode};
 use serde_json::{Value as Json, json};
 
-use super::attempt::{self, HOLD};
-use super::call::{Failure, TRIES};
+use super::callback;
 use super::form::{Entry, Form};
-use super::gradings::{self, DEFAULT_LANGUAGE};
 use super::pages::{self, Feedback};
-use super::reply::Page;
-use super::request::{self, Learner, Request};
-use super::tokens::{Seat, Token};
-use super::web::{self, Exchange, Incoming, Route};
-use super::{Desk, callback, graders};
+use super::routes::{self, Exchange, Incoming, Route};
 use crate::api::rest;
 use crate::areas::challenges::{self, queues, submissions};
 use crate::areas::files::handles;
+use crate::areas::grading::attempt::{self, HOLD};
+use crate::areas::grading::gradings::{self, DEFAULT_LANGUAGE};
+use crate::areas::grading::reply::Page;
+use crate::areas::grading::request::{self, Learner, Request};
+use crate::areas::grading::tokens::{Seat, Token};
+use crate::areas::grading::{Desk, graders};
 use crate::areas::people::grants::{self, READ_PRIVATE_SUBMISSION, SUBMIT, UPDATE_SUBMISSION};
 use crate::areas::people::{Users, users};
 use crate::base::json::Object;
@@ -25,13 +25,14 @@ use crate::base::{Code, Error, Result, clock, excerpt};
 use crate::engine::Session;
 use crate::engine::model::Caller;
 use crate::engine::write::{Record, Transaction};
+use crate::jobs::http::{Failure, TRIES};
 use crate::odata::protocol::Body;
 
 /// The form's field for us, which the grader never sees.
 const METADATA: &str = "__aplus__";
 
 /// The user whom a token names, as long as they could sign in.
-pub(super) fn seated(tx: &Transaction, seat: Seat) -> Result<Caller> {
+pub fn seated(tx: &Transaction, seat: Seat) -> Result<Caller> {
     let user = tx.find(Users, seat.user)?.filter(users::is_enabled);
     Ok(users::caller(&user.ok_or_else(|| Code::Unauthorized.because("The token's user cannot sign in."))?))
 }
@@ -98,19 +99,24 @@ fn language(given: Option<&str>) -> Result<String> {
 }
 
 /// The exercise's settings, and an address of its page that a frame can open without credentials.
-pub(super) async fn exercise(desk: &Desk, exchange: &Arc<Exchange>) -> Result<Response<Body>> {
+pub async fn exercise(desk: &Desk, exchange: &Arc<Exchange>) -> Result<Response<Body>> {
     let ((session, seat), root) = (take_seat(desk, exchange).await?, exchange.root.clone());
     let describe = move |tx: &Transaction| {
         let (queue, grader, _) = admit(tx, seat)?;
         let mut json = callback::exercise(tx, &root, &queue, &grader)?;
-        json["page_url"] =
-            web::link(tx, &root, &format!("exercises/{}/page", seat.exercise), Token::Form(seat))?.into();
+        json["page_url"] = crate::areas::grading::links::link(
+            tx,
+            &root,
+            &format!("exercises/{}/page", seat.exercise),
+            Token::Form(seat),
+        )?
+        .into();
         Ok(json)
     };
-    web::ok(&session.read(describe).await?)
+    routes::ok(&session.read(describe).await?)
 }
 
-pub(super) async fn page(desk: &Desk, exchange: &Arc<Exchange>) -> Result<Response<Body>> {
+pub async fn page(desk: &Desk, exchange: &Arc<Exchange>) -> Result<Response<Body>> {
     let ((session, seat), root, service) = (take_seat(desk, exchange).await?, exchange.root.clone(), desk.service);
     let language = language(exchange.query("lang").as_deref())?;
     let prepare = move |tx: &Transaction| {
@@ -123,7 +129,7 @@ pub(super) async fn page(desk: &Desk, exchange: &Arc<Exchange>) -> Result<Respon
             &Learner { seat, uid: &uid, ordinal, language: &language },
             &root,
         )?;
-        Ok((queue, grader, request, web::post_url(tx, &root, seat)?))
+        Ok((queue, grader, request, crate::areas::grading::links::post_url(tx, &root, seat)?))
     };
     let (queue, grader, request, post_url) = session.read(prepare).await?;
     if graders::has_attachment(&grader) {
@@ -160,12 +166,12 @@ async fn fetch(desk: &Desk, host: &str, request: &Request) -> Result<Page, Failu
 }
 
 /// Makes a submission that needs no entity, under the acceptance rule. Returns its grading.
-pub(super) fn enter(tx: &Transaction, seat: Seat, language: &str) -> Result<Record> {
+pub fn enter(tx: &Transaction, seat: Seat, language: &str) -> Result<Record> {
     let (queue, _, contributors) = admit(tx, seat)?;
     gradings::begin(tx, &submissions::submit_form(tx, &queue, seat.team, &contributors)?, language)
 }
 
-pub(super) async fn submit(desk: &Arc<Desk>, exchange: &Arc<Exchange>, body: Incoming) -> Result<Response<Body>> {
+pub async fn submit(desk: &Arc<Desk>, exchange: &Arc<Exchange>, body: Incoming) -> Result<Response<Body>> {
     let (session, seat) = take_seat(desk, exchange).await?;
     session.read(move |tx| admit(tx, seat).map(drop)).await?;
     let form = exchange.form(desk, body).await?;
@@ -210,7 +216,7 @@ fn store_fields(tx: &Transaction, grading: &Record, form: &Form) -> Result<()> {
     Ok(())
 }
 
-pub(super) async fn submission(desk: &Desk, exchange: &Arc<Exchange>) -> Result<Response<Body>> {
+pub async fn submission(desk: &Desk, exchange: &Arc<Exchange>) -> Result<Response<Body>> {
     let (session, seat) = identify(desk, exchange).await?;
     report(&session, exchange, exchange.id, seat, None, StatusCode::OK).await
 }
@@ -243,7 +249,8 @@ async fn report(
         }
         let own = Seat { user, team: submission.integer("TeamID"), exercise: queue.id(), since: tx.context.now };
         let token = Token::Form(seat.unwrap_or(own)).write(tx)?;
-        let address = |path: String| format!("{}{}{path}/?token={token}", asked.root, web::PREFIX);
+        let address =
+            |path: String| format!("{}{}{path}/?token={token}", asked.root, crate::areas::grading::links::PREFIX);
         Ok(Feedback {
             exercise: queue.string("Name").to_owned(),
             most: tx.first_related(&queue, "Grader")?.map(|grader| grader.number("MaxPoints")),
@@ -261,7 +268,7 @@ async fn report(
 }
 
 /// Sends the same request again, and waits for its first try as a learner would.
-pub(super) async fn regrade(desk: &Arc<Desk>, exchange: &Arc<Exchange>) -> Result<Response<Body>> {
+pub async fn regrade(desk: &Arc<Desk>, exchange: &Arc<Exchange>) -> Result<Response<Body>> {
     let ((session, seat), id) = (identify(desk, exchange).await?, exchange.id);
     if seat.is_some() {
         return Err(Code::Forbidden.because("This needs credentials, and not a token."));
@@ -282,6 +289,6 @@ pub(super) async fn regrade(desk: &Arc<Desk>, exchange: &Arc<Exchange>) -> Resul
     if may_read {
         report(&session, exchange, id, None, fresh, StatusCode::OK).await
     } else {
-        web::ok(&json!({ "id": id }))
+        routes::ok(&json!({ "id": id }))
     }
 }

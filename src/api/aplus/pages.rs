@@ -5,8 +5,8 @@ use http::header::{CACHE_CONTROL, CONTENT_SECURITY_POLICY, CONTENT_TYPE, REFERRE
 use http::{Response, StatusCode};
 use serde_json::Value as Json;
 
-use super::graders;
-use super::reply::Page;
+use crate::areas::grading::graders;
+use crate::areas::grading::reply::Page;
 use crate::engine::write::Record;
 use crate::odata::protocol::{Body, WithHeader};
 
@@ -49,20 +49,20 @@ fn paragraph(words: Option<&str>) -> String {
     words.map(|words| format!("<p>{}</p>\n", text(words))).unwrap_or_default()
 }
 
-pub(super) fn notice(status: StatusCode, reason: &str) -> Response<Body> {
+pub fn notice(status: StatusCode, reason: &str) -> Response<Body> {
     let title = status.canonical_reason().unwrap_or("Error");
     Document { title, head: "", body: paragraph(Some(reason)), post_url: "" }.respond(status)
 }
 
 /// The queue's own name and description go before the grader's.
-pub(super) fn exercise(queue: &Record, page: &Page, post_url: &str) -> Response<Body> {
+pub fn exercise(queue: &Record, page: &Page, post_url: &str) -> Response<Body> {
     let own = queue.text("Description");
     let body = paragraph(own.as_deref().or(page.description())) + &page.content.fresh;
     Document { title: queue.string("Name"), head: &page.content.head, body, post_url }.respond(StatusCode::OK)
 }
 
 /// The instructions are an admin's HTML.
-pub(super) fn attachment_exercise(queue: &Record, grader: &Record, post_url: &str) -> Response<Body> {
+pub fn attachment_exercise(queue: &Record, grader: &Record, post_url: &str) -> Response<Body> {
     let input = |(place, name)| {
         format!("<p><label>{} <input type=\"file\" name=\"content_{place}\" required></label></p>\n", text(name))
     };
@@ -77,7 +77,7 @@ pub(super) fn attachment_exercise(queue: &Record, grader: &Record, post_url: &st
 }
 
 /// A submission as its learner sees it.
-pub(super) struct Feedback {
+pub struct Feedback {
     pub exercise: String,
     pub most: Option<i64>,
     /// As the JSON routes give it.
@@ -87,7 +87,7 @@ pub(super) struct Feedback {
     pub post_url: String,
 }
 
-pub(super) fn feedback(
+pub fn feedback(
     status: StatusCode,
     Feedback { exercise, most, state, head, own_url, post_url }: &Feedback,
 ) -> Response<Body> {

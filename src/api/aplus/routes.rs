@@ -1,25 +1,22 @@
 //! The routes of the A+ API. They take forms and wait for graders, so none is a plain JSON route.
 
 use std::net::IpAddr;
-use std::sync::{Arc, LazyLock};
+use std::sync::Arc;
 
 use bytes::Bytes;
 use futures_util::stream::BoxStream;
 use http::header::ACCEPT;
 use http::{Method, Response, StatusCode};
-use regex::Regex;
 use serde_json::json;
 
 use super::form::Form;
-use super::tokens::{Seat, Token};
-use super::{Desk, callback, learner, pages};
+use super::{callback, learner, pages};
 use crate::api::rest;
+use crate::areas::grading::Desk;
+use crate::areas::grading::links::PREFIX;
 use crate::base::{Code, Error, Result, excerpt};
 use crate::engine::model::Caller;
-use crate::engine::write::Transaction;
 use crate::odata::protocol::{Body, Head};
-
-pub const PREFIX: &str = "/api/v2/";
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Route {
@@ -58,7 +55,7 @@ pub struct Exchange {
     pub peer: IpAddr,
 }
 
-pub(super) type Incoming = BoxStream<'static, Result<Bytes>>;
+pub type Incoming = BoxStream<'static, Result<Bytes>>;
 
 impl Route {
     /// The route, its path as `/metrics` names it, and the id in it.
@@ -86,12 +83,12 @@ impl Route {
 }
 
 impl Exchange {
-    pub(super) fn query(&self, wanted: &str) -> Option<String> {
+    pub fn query(&self, wanted: &str) -> Option<String> {
         let mut pairs = url::form_urlencoded::parse(self.head.query.as_bytes());
         pairs.find(|(name, value)| name == wanted && !value.is_empty()).map(|(_, value)| value.into_owned())
     }
 
-    pub(super) fn is_from_browser(&self) -> bool {
+    pub fn is_from_browser(&self) -> bool {
         self.head
             .headers
             .get_all(ACCEPT)
@@ -99,7 +96,7 @@ impl Exchange {
             .any(|accepted| accepted.to_str().is_ok_and(|types| types.contains("text/html")))
     }
 
-    pub(super) async fn form(&self, desk: &Desk, body: Incoming) -> Result<Form> {
+    pub async fn form(&self, desk: &Desk, body: Incoming) -> Result<Form> {
         Form::read(body, &self.head.headers, desk.session.limits, &desk.session.backend.spool).await
     }
 }
@@ -122,29 +119,6 @@ pub async fn serve(desk: &Arc<Desk>, exchange: Exchange, body: Incoming) -> Resp
     })
 }
 
-pub(super) fn ok(json: &serde_json::Value) -> Result<Response<Body>> {
+pub fn ok(json: &serde_json::Value) -> Result<Response<Body>> {
     Ok(rest::respond(StatusCode::OK, Some(json)))
-}
-
-pub(super) fn link(tx: &Transaction, root: &str, path: &str, token: Token) -> Result<String> {
-    Ok(format!("{root}{PREFIX}{path}/?token={}", token.write(tx)?))
-}
-
-pub(super) fn post_url(tx: &Transaction, root: &str, seat: Seat) -> Result<String> {
-    link(tx, root, &format!("exercises/{}/submit", seat.exercise), Token::Form(seat))
-}
-
-/// An address at which the caller can open an exercise without credentials.
-pub fn own_page_url(tx: &Transaction, exercise: i64) -> Result<String> {
-    let seat = Seat { user: tx.context.caller.id.unwrap_or_default(), team: None, exercise, since: tx.context.now };
-    link(tx, &tx.context.site.link("rest", ""), &format!("exercises/{exercise}/page"), Token::Form(seat))
-}
-
-/// Stored feedback has more readers than its learner, and a `post_url` in it would let them submit as that learner.
-/// A form that is left with no action gets its reader's own.
-pub(super) fn without_post_urls(html: &str) -> String {
-    static POST_URL: LazyLock<Regex> = LazyLock::new(|| {
-        Regex::new(r#"https?://[^\s"'<>]*/submit/\?token=p[0-9.]+[0-9a-f]{32}"#).expect("the pattern is valid")
-    });
-    POST_URL.replace_all(html, "").into_owned()
 }

@@ -7,13 +7,15 @@ use http::Response;
 use http::header::AUTHORIZATION;
 use serde_json::{Value as Json, json};
 
-use super::callback_fields::{Complaints, Fields};
-use super::gradings::{self, DEFAULT_LANGUAGE, Verdict};
-use super::tokens::Token;
-use super::web::{self, Exchange, Incoming, PREFIX, Route};
-use super::{Desk, graders, learner};
+use super::learner;
+use super::routes::{self, Exchange, Incoming, Route};
 use crate::api::rest;
 use crate::areas::challenges::{self, queues, submissions};
+use crate::areas::grading::callback_fields::{Complaints, Fields};
+use crate::areas::grading::gradings::{self, DEFAULT_LANGUAGE, Verdict};
+use crate::areas::grading::links::PREFIX;
+use crate::areas::grading::tokens::Token;
+use crate::areas::grading::{Desk, graders};
 use crate::areas::notify::{self, Message};
 use crate::areas::shapes::time_text;
 use crate::base::{Code, Result, clock};
@@ -106,7 +108,7 @@ async fn check_source(source: Option<IpAddr>, grader: &Record) -> Result<()> {
     )))
 }
 
-pub(super) async fn receive(desk: &Desk, exchange: &Arc<Exchange>, body: Incoming) -> Result<Response<Body>> {
+pub async fn receive(desk: &Desk, exchange: &Arc<Exchange>, body: Incoming) -> Result<Response<Body>> {
     let token = admit(desk, exchange).await?;
     let fields = Fields::of(&exchange.form(desk, body).await?);
     let errors = match desk.session.write(move |tx| apply(tx, token, &fields)).await {
@@ -114,7 +116,7 @@ pub(super) async fn receive(desk: &Desk, exchange: &Arc<Exchange>, body: Incomin
         Err(error) if error.code == Code::Forbidden => vec![format!("__all__: {error}")],
         errors => errors?,
     };
-    web::ok(&json!({ "success": errors.is_empty(), "errors": errors }))
+    routes::ok(&json!({ "success": errors.is_empty(), "errors": errors }))
 }
 
 /// Returns what is wrong with the fields.
@@ -169,7 +171,7 @@ fn tell_learners(tx: &Transaction, queue: &Record, submission: &Record, wish: &s
     Ok(())
 }
 
-pub(super) async fn describe(desk: &Desk, exchange: &Arc<Exchange>) -> Result<Response<Body>> {
+pub async fn describe(desk: &Desk, exchange: &Arc<Exchange>) -> Result<Response<Body>> {
     let (token, asked) = (admit(desk, exchange).await?, Arc::clone(exchange));
     let read = move |tx: &Transaction| {
         let (root, queue) = (&asked.root, queue_of(tx, token)?);
@@ -186,15 +188,15 @@ pub(super) async fn describe(desk: &Desk, exchange: &Arc<Exchange>) -> Result<Re
         }
         Ok(json)
     };
-    web::ok(&desk.session.read(read).await?)
+    routes::ok(&desk.session.read(read).await?)
 }
 
 /// Null until there has been a callback.
-pub(super) fn last_fields(grading: &Record) -> Json {
+pub fn last_fields(grading: &Record) -> Json {
     serde_json::from_str(grading.string("CallbackJSON")).unwrap_or_default()
 }
 
-pub(super) fn exercise(tx: &Transaction, root: &str, queue: &Record, grader: &Record) -> Result<Json> {
+pub fn exercise(tx: &Transaction, root: &str, queue: &Record, grader: &Record) -> Result<Json> {
     let (url, name) = (format!("{root}{PREFIX}exercises/{}/", queue.id()), queue.string("Name"));
     Ok(json!({
         "id": queue.id(),

@@ -1,0 +1,4 @@
+//! Background work, and calls to other servers.
+
+pub mod http;
+pub mod smtp;
