@@ -1,18 +1,20 @@
-//! Puts the areas together: one model, one schema, and the work that time sets off.
+//! Puts the areas together: one model, one schema, one router, and the background jobs.
 
-use std::sync::LazyLock;
+use std::sync::{Arc, LazyLock};
 
 use crate::api::rest::Router;
 use crate::api::{native, sunbird, synapse};
+use crate::areas::grading::{self, GradingService};
 use crate::areas::people::{self, role};
 use crate::areas::scoring::{self, claims};
 use crate::areas::{
-    challenges, downloads, files, graded_queues, grading, marked_queues, moderation, notify, requirements, review,
-    schemas,
+    challenges, downloads, files, graded_queues, marked_queues, moderation, notify, requirements, review, schemas,
 };
 use crate::engine::model::{Caller, Declarations, Model};
 use crate::engine::write::{Mode, Transaction};
-use crate::engine::{Context, Site, routines};
+use crate::engine::{Context, Session, Site, routines};
+use crate::jobs::smtp::Mailer;
+use crate::jobs::{Job, OutboxJob, TimedJob};
 use crate::store::{Db, Definitions};
 use crate::{base, migrations};
 
@@ -45,6 +47,29 @@ pub static DEFINITIONS: Definitions = Definitions {
     routines: routines::ALL,
     postgres_routines: routines::postgres::definitions,
 };
+
+/// What a tenant's worker runs. Without a mailer, mail stays in the outbox.
+pub fn jobs(session: &Session, grading: &GradingService, mailer: Option<Mailer>) -> Vec<Arc<dyn Job>> {
+    let mut jobs: Vec<Arc<dyn Job>> = vec![
+        Arc::new(TimedJob {
+            session: session.clone(),
+            purpose: "release the leases that have ended",
+            next_due: claims::next_lease_end,
+            step: claims::release_ended_leases,
+        }),
+        Arc::new(TimedJob {
+            session: session.clone(),
+            purpose: "refresh derived annotations",
+            next_due: requirements::cache::next_due,
+            step: |tx| requirements::cache::work(tx).map(drop),
+        }),
+        grading.job.clone(),
+    ];
+    if let Some(mailer) = mailer {
+        jobs.push(Arc::new(OutboxJob::new(session.clone(), notify::MailDelivery::new(mailer))));
+    }
+    jobs
+}
 
 /// The program itself, as the audit trail names it.
 pub fn own_caller(name: &str) -> Caller {

@@ -11,8 +11,8 @@ use clap::{Args, value_parser};
 
 use super::serve::{between, public_url};
 use super::{Result, say};
+use crate::areas::grading::Settings;
 use crate::areas::grading::jwt::{self, Keys};
-use crate::areas::grading::settings::Settings;
 
 const LONGEST_KEY_FILE: u64 = 64 << 10;
 

@@ -15,7 +15,7 @@ use crate::areas::grading;
 use crate::base::clock;
 use crate::engine::Limits;
 use crate::jobs::smtp::Mailer;
-use crate::server::tenants::{Outside, Tenants};
+use crate::server::tenants::{TenantSettings, Tenants};
 use crate::server::{self, Settings};
 use crate::store::Capacity;
 
@@ -196,10 +196,12 @@ pub(super) fn run(place: &Place, options: Options, ready: impl FnOnce(&str) -> R
             TcpListener::bind(&listen).await.map_err(|error| format!("cannot listen on {listen}: {error}"))?;
         let address = listener.local_addr()?;
         let base = public_url.clone().unwrap_or_else(|| format!("http://{}", reachable(address)));
-        let graders = Box::leak(Box::new(grading::Service::new(graders.settings(&base)?)));
+        let graders = Box::leak(Box::new(grading::GraderClient::new(graders.settings(&base)?)));
         ready(&base)?;
-        let outside = Outside { base, limits: Box::leak(Box::new(limits.limits())), mailer, graders };
-        let (tenants, ids) = (Tenants::new(place.storage()?, limits.capacity(), outside), place.storage()?.tenants()?);
+        let tenant_settings = TenantSettings { base, limits: Box::leak(Box::new(limits.limits())), mailer, graders };
+        let storage = place.storage()?;
+        let ids = storage.tenants()?;
+        let tenants = Tenants::new(storage, limits.capacity(), tenant_settings);
         for id in &ids {
             // Each request for it tries again, and is told the cause.
             if let Err(error) = tenants.get(id) {

@@ -6,9 +6,10 @@ use lettre::message::Mailbox;
 use lettre::message::header::ContentType;
 use lettre::{AsyncSmtpTransport, AsyncTransport, Message, Tokio1Executor};
 
-use crate::store::Result;
+use super::retry::Failure;
 
-pub const LONGEST_ATTEMPT: Duration = Duration::from_secs(60);
+/// For one whole attempt.
+pub const TIMEOUT: Duration = Duration::from_secs(60);
 
 #[derive(Clone)]
 pub struct Mailer {
@@ -17,17 +18,11 @@ pub struct Mailer {
 }
 
 pub struct Letter {
+    /// The same on every attempt, which lets a mailbox drop a message that arrives twice.
+    pub id: String,
     pub address: String,
     pub subject: String,
     pub body: String,
-    pub created: i64,
-}
-
-pub enum Outcome {
-    Sent,
-    /// Trying again would not help.
-    Refused(String),
-    Failed(String),
 }
 
 impl Mailer {
@@ -40,25 +35,21 @@ impl Mailer {
         Ok(Self { transport: transport.build(), from })
     }
 
-    pub async fn send(&self, tenant: &str, id: i64, letter: Letter) -> Outcome {
-        let Ok(to) = letter.address.parse() else { return Outcome::Refused("the address is not valid".into()) };
-        // The same id on every attempt lets a mailbox drop a message that arrives twice.
+    pub async fn send(&self, letter: &Letter) -> Result<(), Failure> {
+        let to = letter.address.parse().map_err(|_| Failure::permanent("the address is not valid"))?;
         let message = Message::builder()
-            .message_id(Some(format!("<{id}.{}.{tenant}@{}>", letter.created, self.from.email.domain())))
+            .message_id(Some(format!("<{}@{}>", letter.id, self.from.email.domain())))
             .from(self.from.clone())
             .to(Mailbox::new(None, to))
             .subject(letter.subject.replace(char::is_control, " "))
             .header(ContentType::TEXT_PLAIN)
-            .body(letter.body);
-        let message = match message {
-            Ok(message) => message,
-            Err(error) => return Outcome::Refused(error.to_string()),
-        };
-        match tokio::time::timeout(LONGEST_ATTEMPT, self.transport.send(message)).await {
-            Ok(Ok(_)) => Outcome::Sent,
-            Ok(Err(error)) if is_about_the_message(&error) => Outcome::Refused(error.to_string()),
-            Ok(Err(error)) => Outcome::Failed(error.to_string()),
-            Err(_) => Outcome::Failed("the mail server did not answer".into()),
+            .body(letter.body.clone())
+            .map_err(|error| Failure::permanent(error.to_string()))?;
+        match tokio::time::timeout(TIMEOUT, self.transport.send(message)).await {
+            Ok(Ok(_)) => Ok(()),
+            Ok(Err(error)) if is_about_the_message(&error) => Err(Failure::permanent(error.to_string())),
+            Ok(Err(error)) => Err(Failure::transient(error.to_string())),
+            Err(_) => Err(Failure::transient("the mail server did not answer")),
         }
     }
 }

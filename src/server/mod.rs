@@ -1,6 +1,5 @@
 //! The web server. Only this and `console` see axum.
 
-mod chores;
 mod connections;
 pub mod loopback;
 mod metrics;

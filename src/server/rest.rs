@@ -17,7 +17,6 @@ use crate::api::aplus::{self, Exchange};
 use crate::api::rest::{self, Asked, Envelope, Visit};
 use crate::api::sunbird;
 use crate::app::ROUTER;
-use crate::areas::grading;
 use crate::areas::people::role::PARTICIPANT;
 use crate::areas::people::users;
 use crate::base::Result;
@@ -52,8 +51,8 @@ pub(super) async fn handle(
     let head = Head { method: request.method.clone(), path: path.to_owned(), query, headers: request.headers };
 
     let mut arrival = Arrival { app: &app, tenant, route: "other", user: None };
-    let answer = match path.starts_with(grading::links::PREFIX) {
-        true => arrival.serve_grading(head, body, peer.ip()).await,
+    let answer = match path.starts_with(aplus::PREFIX) {
+        true => arrival.serve_aplus(head, body, peer.ip()).await,
         false => arrival.serve_json(head, body).await,
     };
     let response = answer.unwrap_or_else(|error| rest::refusal(&error)).map(outgoing);
@@ -81,13 +80,13 @@ impl Arrival<'_> {
         Ok(Found { session: Session { caller, ..tenant.session.clone() }, route, root: self.root(head)?, parameters })
     }
 
-    async fn serve_grading(&mut self, head: Head, body: Body, peer: IpAddr) -> Result<Response<protocol::Body>> {
+    async fn serve_aplus(&mut self, head: Head, body: Body, peer: IpAddr) -> Result<Response<protocol::Body>> {
         let (route, pattern, id) = aplus::Route::find(&head.method, &head.path)?;
         self.route = pattern;
         let (tenant, caller) =
             if route.takes_credentials() { self.identify(&head).await? } else { (self.app.tenant(self.tenant)?, None) };
         let exchange = Exchange { route, id, root: self.root(&head)?, head, caller, peer };
-        Ok(aplus::serve(&tenant.grading, exchange, incoming(body).boxed()).await)
+        Ok(aplus::serve(&tenant.grading, &exchange, incoming(body).boxed()).await)
     }
 
     async fn identify(&mut self, head: &Head) -> Result<(Arc<Tenant>, Option<Caller>)> {

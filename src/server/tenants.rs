@@ -5,11 +5,11 @@ use std::sync::Arc;
 
 use parking_lot::{Mutex, RwLock};
 
-use super::chores;
-use crate::app::{DEFINITIONS, MODEL, own_caller};
-use crate::areas::grading::{self, Desk};
+use crate::app::{self, DEFINITIONS, MODEL, own_caller};
+use crate::areas::grading::{GraderClient, GradingService};
 use crate::areas::people::Authenticator;
 use crate::engine::{Backend, Limits, Session, Site};
+use crate::jobs::Worker;
 use crate::jobs::smtp::Mailer;
 use crate::store::{self, Capacity, Location, Storage, Store};
 
@@ -17,30 +17,31 @@ pub struct Tenant {
     /// Acts as the server itself.
     pub session: Session,
     pub authenticator: Authenticator,
-    pub grading: Arc<Desk>,
+    pub grading: GradingService,
+    _worker: Worker,
 }
 
-/// How the server reaches the world outside, and is reached from it.
-pub struct Outside {
+/// How the server reaches the world settings, and is reached from it.
+pub struct TenantSettings {
     /// Without a final slash.
     pub base: String,
     pub limits: &'static Limits,
     pub mailer: Option<Mailer>,
-    pub graders: &'static grading::Service,
+    pub graders: &'static GraderClient,
 }
 
 pub struct Tenants {
     storage: Storage,
     capacity: Capacity,
-    outside: Outside,
+    settings: TenantSettings,
     open: RwLock<HashMap<String, Arc<Tenant>>>,
     /// Held while a tenant is opened, so that it is opened once and a file never gets two writers.
     opening: Mutex<()>,
 }
 
 impl Tenants {
-    pub fn new(storage: Storage, capacity: Capacity, outside: Outside) -> Self {
-        Self { storage, capacity, outside, open: RwLock::default(), opening: Mutex::default() }
+    pub fn new(storage: Storage, capacity: Capacity, settings: TenantSettings) -> Self {
+        Self { storage, capacity, settings, open: RwLock::default(), opening: Mutex::default() }
     }
 
     /// A tenant that is added while the server runs is opened by its first request.
@@ -61,14 +62,14 @@ impl Tenants {
             store: Store::open(location, &DEFINITIONS, self.capacity)?,
             spool: self.storage.spool(),
         });
-        let Outside { base, limits, mailer, graders } = &self.outside;
+        let TenantSettings { base, limits, mailer, graders } = &self.settings;
         // A tenant stays open until the program ends.
         let site: &Site = Box::leak(Box::new(Site { base: base.clone(), tenant: id.to_owned() }));
         let session = Session { backend, model: *MODEL, limits, site, caller: own_caller("server") };
-        let grading = Arc::new(Desk::new(graders, Session { caller: own_caller("grader"), ..session.clone() }));
-        let tenant = Arc::new(Tenant { session, authenticator: Authenticator::new()?, grading });
-
-        chores::start(&tenant, mailer.clone());
+        let authenticator = Authenticator::new()?;
+        let grading = GradingService::new(graders, Session { caller: own_caller("grader"), ..session.clone() });
+        let worker = Worker::start(session.clone(), app::jobs(&session, &grading, mailer.clone()));
+        let tenant = Arc::new(Tenant { session, authenticator, grading, _worker: worker });
         self.open.write().insert(id.to_owned(), Arc::clone(&tenant));
         Ok(tenant)
     }

@@ -240,7 +240,7 @@ impl Db {
     }
 
     pub fn is_scrub_pending(&self) -> Result<bool> {
-        outbox::has_due(self, PENDING_SCRUB, &[], 0)
+        Ok(outbox::earliest_due(self, PENDING_SCRUB, &[], 0)?.is_some())
     }
 
     /// Clears what deleted rows have left behind on the disk.

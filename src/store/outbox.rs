@@ -16,7 +16,7 @@ pub struct Item {
     pub subject: i64,
     /// Where it goes. A worker can pass over the lanes that are busy.
     pub lane: String,
-    /// How often it has been taken before.
+    /// How often it has been taken, this time included.
     pub attempts: i64,
 }
 
@@ -31,36 +31,47 @@ pub fn create_table(db: &Db) -> Result<()> {
 }
 
 pub fn add(db: &Db, kind: &'static str, subject: i64, lane: &str, due: i64) -> Result<Item> {
-    let columns = ["Kind", "Subject", "Lane", "Due", "Attempts"];
-    let values = [kind.into(), subject.into(), lane.into(), due.into(), 0.into()];
-    let id = db.insert(&Statement::new(Query::insert().into_table(TABLE).columns(columns).values_panic(values)))?;
-    db.announce_work(due);
+    let id = insert(db, kind, subject, lane, due, 0)?;
     Ok(Item { id, subject, lane: lane.to_owned(), attempts: 0 })
 }
 
-fn next_due(kind: &'static str, busy_lanes: &[String], now: i64) -> SelectStatement {
+/// The item gets a new id, so that nobody who still believes that they hold it can change it.
+pub fn put_back(db: &Db, kind: &'static str, item: &Item, lane: &str, due: i64) -> Result<()> {
+    finish(db, item.id)?;
+    insert(db, kind, item.subject, lane, due, item.attempts).map(drop)
+}
+
+fn insert(db: &Db, kind: &'static str, subject: i64, lane: &str, due: i64, attempts: i64) -> Result<i64> {
+    db.announce_work(due);
+    let columns = ["Kind", "Subject", "Lane", "Due", "Attempts"];
+    let values = [kind.into(), subject.into(), lane.into(), due.into(), attempts.into()];
+    db.insert(&Statement::new(Query::insert().into_table(TABLE).columns(columns).values_panic(values)))
+}
+
+fn first_due(kind: &'static str, full_lanes: &[String], by: i64) -> SelectStatement {
     Query::select()
-        .columns(["ID", "Subject", "Attempts", "Lane"])
         .from(TABLE)
-        .and_where(Expr::col("Kind").eq(kind).and(Expr::col("Due").lte(now)))
-        .and_where(Expr::col("Lane").is_not_in(busy_lanes))
+        .and_where(Expr::col("Kind").eq(kind).and(Expr::col("Due").lte(by)))
+        .and_where(Expr::col("Lane").is_not_in(full_lanes))
         .order_by("Due", Order::Asc)
         .limit(1)
         .take()
 }
 
-pub fn has_due(db: &Db, kind: &'static str, busy_lanes: &[String], now: i64) -> Result<bool> {
-    Ok(db.integer(&Statement::new(&next_due(kind, busy_lanes, now)))?.is_some())
+/// When the first item outside `full_lanes` is due, if that is no later than `by`.
+pub fn earliest_due(db: &Db, kind: &'static str, full_lanes: &[String], by: i64) -> Result<Option<i64>> {
+    db.integer(&Statement::new(first_due(kind, full_lanes, by).column("Due")))
 }
 
 /// Takes the item that has been due longest. Nobody else can take it before `held_until`.
-pub fn take(db: &Db, kind: &'static str, busy_lanes: &[String], now: i64, held_until: i64) -> Result<Option<Item>> {
-    let item = db.first(&Statement::new(&next_due(kind, busy_lanes, now)), |row| {
+pub fn take(db: &Db, kind: &'static str, full_lanes: &[String], now: i64, held_until: i64) -> Result<Option<Item>> {
+    let query = Statement::new(first_due(kind, full_lanes, now).columns(["ID", "Subject", "Attempts", "Lane"]));
+    let item = db.first(&query, |row| {
         let [id, subject, attempts] = [0, 1, 2].map(|index| row.cell(index).integer().unwrap_or_default());
-        Item { id, subject, attempts, lane: row.cell(3).text().unwrap_or_default().to_owned() }
+        Item { id, subject, attempts: attempts + 1, lane: row.cell(3).text().unwrap_or_default().to_owned() }
     })?;
     let Some(item) = item else { return Ok(None) };
-    change(db, item.id, [("Due", held_until.into()), ("Attempts", (item.attempts + 1).into())]).map(|()| Some(item))
+    change(db, item.id, [("Due", held_until.into()), ("Attempts", item.attempts.into())]).map(|()| Some(item))
 }
 
 /// Nobody can take the item before then.

@@ -1,9 +1,15 @@
-//! The routes that A+ graders and learners call.
+//! The routes that A+ graders and learners call. They take forms and wait for graders, so none is a plain JSON route.
 
 mod callback;
-pub mod form;
+mod exchange;
+mod form;
+mod json;
 mod learner;
 mod pages;
 mod routes;
+mod serve;
 
-pub use routes::{Exchange, Route, serve};
+pub use crate::areas::grading::links::PREFIX;
+pub use exchange::Exchange;
+pub use routes::Route;
+pub use serve::serve;

@@ -3,11 +3,13 @@
 use html_escape::{encode_double_quoted_attribute as attribute, encode_text as text};
 use http::header::{CACHE_CONTROL, CONTENT_SECURITY_POLICY, CONTENT_TYPE, REFERRER_POLICY, X_CONTENT_TYPE_OPTIONS};
 use http::{Response, StatusCode};
-use serde_json::Value as Json;
 
+use super::json;
+use crate::areas::challenges::statuses::{IN_PROGRESS, INVALID, RECEIVED, REJECTED};
+use crate::areas::grading::exercises::Exercise;
+use crate::areas::grading::feedback::{Feedback, OwnLinks};
 use crate::areas::grading::graders;
 use crate::areas::grading::reply::Page;
-use crate::engine::write::Record;
 use crate::odata::protocol::{Body, WithHeader};
 
 const POLL_SECONDS: u32 = 3;
@@ -49,20 +51,20 @@ fn paragraph(words: Option<&str>) -> String {
     words.map(|words| format!("<p>{}</p>\n", text(words))).unwrap_or_default()
 }
 
-pub fn notice(status: StatusCode, reason: &str) -> Response<Body> {
+pub(super) fn notice(status: StatusCode, reason: &str) -> Response<Body> {
     let title = status.canonical_reason().unwrap_or("Error");
     Document { title, head: "", body: paragraph(Some(reason)), post_url: "" }.respond(status)
 }
 
 /// The queue's own name and description go before the grader's.
-pub fn exercise(queue: &Record, page: &Page, post_url: &str) -> Response<Body> {
+pub(super) fn exercise(Exercise { queue, .. }: &Exercise, page: &Page, post_url: &str) -> Response<Body> {
     let own = queue.text("Description");
     let body = paragraph(own.as_deref().or(page.description())) + &page.content.fresh;
     Document { title: queue.string("Name"), head: &page.content.head, body, post_url }.respond(StatusCode::OK)
 }
 
 /// The instructions are an admin's HTML.
-pub fn attachment_exercise(queue: &Record, grader: &Record, post_url: &str) -> Response<Body> {
+pub(super) fn attachment_exercise(Exercise { queue, grader }: &Exercise, post_url: &str) -> Response<Body> {
     let input = |(place, name)| {
         format!("<p><label>{} <input type=\"file\" name=\"content_{place}\" required></label></p>\n", text(name))
     };
@@ -76,33 +78,18 @@ pub fn attachment_exercise(queue: &Record, grader: &Record, post_url: &str) -> R
     Document { title: queue.string("Name"), head: "", body, post_url }.respond(StatusCode::OK)
 }
 
-/// A submission as its learner sees it.
-pub struct Feedback {
-    pub exercise: String,
-    pub most: Option<i64>,
-    /// As the JSON routes give it.
-    pub state: Json,
-    pub head: String,
-    pub own_url: String,
-    pub post_url: String,
-}
-
-pub fn feedback(
-    status: StatusCode,
-    Feedback { exercise, most, state, head, own_url, post_url }: &Feedback,
-) -> Response<Body> {
-    let field = |name: &str| state[name].as_str();
-    let summary = match (state.get("grade"), most, field("status").unwrap_or_default()) {
-        (Some(grade), Some(most), _) => format!("Grade: {grade} of {most}."),
+pub(super) fn feedback(status: StatusCode, feedback: Feedback) -> Response<Body> {
+    let summary = match (feedback.grade.map(json::grade), feedback.max_points, feedback.status.as_str()) {
+        (Some(grade), Some(max_points), _) => format!("Grade: {grade} of {max_points}."),
         (Some(grade), None, _) => format!("Grade: {grade}."),
-        (None, _, "RECEIVED" | "EVALUATION_IN_PROGRESS") => {
-            "Your submission is stored, and is waiting to be graded.".into()
-        }
-        (None, _, status @ ("REJECTED" | "INVALID")) => format!("This submission is {status}, and uses up no attempt."),
+        (None, _, RECEIVED | IN_PROGRESS) => "Your submission is stored, and is waiting to be graded.".into(),
+        (None, _, status @ (REJECTED | INVALID)) => format!("This submission is {status}, and uses up no attempt."),
         (None, _, status) => format!("This submission is {status}."),
     };
-    let poll = format!("<meta http-equiv=\"refresh\" content=\"{POLL_SECONDS}; url={}\">", attribute(own_url));
-    let head = if state["wait"] == true { poll + head } else { head.clone() };
-    let body = paragraph(Some(&summary)) + &paragraph(field("error")) + field("feedback").unwrap_or_default();
-    Document { title: exercise, head: &head, body, post_url }.respond(status)
+    let OwnLinks { feedback_url, post_url } = &feedback.links.unwrap_or_default();
+    let poll = format!("<meta http-equiv=\"refresh\" content=\"{POLL_SECONDS}; url={}\">", attribute(feedback_url));
+    let head = if feedback.should_wait { poll + &feedback.head } else { feedback.head };
+    let body =
+        paragraph(Some(&summary)) + &paragraph(feedback.failure.as_deref()) + &feedback.content.unwrap_or_default();
+    Document { title: &feedback.exercise_name, head: &head, body, post_url }.respond(status)
 }

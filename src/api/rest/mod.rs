@@ -14,8 +14,7 @@ use crate::engine::write::Transaction;
 pub use call::Call;
 pub use route::{Route, Router};
 pub use serve::{
-    Asked, Envelope, Visit, no_credentials, refusal, refusal_as, refuse_forgery, refuse_reporter, respond, serve,
-    turn_away,
+    Asked, Envelope, Visit, no_credentials, refusal, refusal_as, refuse_forgery, respond, serve, turn_away,
 };
 
 pub enum Reply {

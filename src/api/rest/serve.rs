@@ -13,10 +13,9 @@ use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde_json::{Map, Value as Json, json};
 
 use super::{Call, Reply, Route};
-use crate::areas::people::role::REPORTER;
+use crate::areas::people::role::refuse_reporter;
 use crate::base::json::Object;
 use crate::base::{Code, Error, Result};
-use crate::engine::model::Caller;
 use crate::engine::write::{Content, Transaction};
 use crate::engine::{Backend, Limits, Session, blob};
 use crate::odata::json_value;
@@ -142,10 +141,6 @@ impl Visit {
         }
         refuse_forgery(head)
     }
-}
-
-pub fn refuse_reporter(caller: &Caller) -> Result<()> {
-    if caller.role == REPORTER { Err(Code::Forbidden.because("A reporter only reads.")) } else { Ok(()) }
 }
 
 /// Any site can make a browser post a form, and the browser adds the Basic credentials that it has kept.

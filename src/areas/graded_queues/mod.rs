@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use crate::areas::grading::graders::BOTH_WAYS;
-use crate::areas::grading::gradings::{DEFAULT_LANGUAGE, begin, require_upload, schedule};
+use crate::areas::grading::gradings::{self, DEFAULT_LANGUAGE};
 use crate::base::{Code, Result};
 use crate::engine::model::Declarations;
 use crate::engine::write::{Draft, Record, Rules, Stage, Transaction};
@@ -33,10 +33,10 @@ impl Rules for SendFiles {
         {
             return Ok(());
         }
-        require_upload(tx, new)?;
+        gradings::require_upload(tx, new)?;
         tx.defer(Stage::EndOfRequest, new, |tx, submission| {
-            let grading = begin(tx, submission, DEFAULT_LANGUAGE)?;
-            schedule(tx, &grading, Duration::ZERO).map(drop)
+            let grading = gradings::begin(tx, submission, DEFAULT_LANGUAGE)?;
+            gradings::schedule(tx, &grading, Duration::ZERO).map(drop)
         });
         Ok(())
     }

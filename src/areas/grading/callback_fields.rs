@@ -2,9 +2,9 @@
 
 use serde_json::{Map, Value as Json};
 
+use super::form::Form;
 use super::gradings::Verdict;
 use super::links::without_post_urls;
-use crate::api::aplus::form::Form;
 
 const KNOWN: [&str; 7] = ["points", "max_points", "feedback", "error", "grading_payload", "grading_data", "notify"];
 
@@ -33,8 +33,8 @@ impl Fields {
         Json::from(self.0.clone()).to_string()
     }
 
-    /// `most` is the exercise's maximum.
-    pub fn verdict(&self, most: i64) -> Result<Verdict, Complaints> {
+    /// `max_points` is the exercise's.
+    pub fn verdict(&self, max_points: i64) -> Result<Verdict, Complaints> {
         let failure = match self.text("error").trim().to_ascii_lowercase().as_str() {
             "" | "false" | "0" | "no" => None,
             "rejected" => Some(Verdict::Rejected),
@@ -49,7 +49,7 @@ impl Fields {
             (Ok(_), Ok(None)) if let Some(failure) = failure => return Ok(failure),
             (Ok(points), Ok(out_of)) => {
                 let points = points.unwrap_or(0);
-                let out_of = out_of.filter(|out_of| *out_of > 0 || points == 0).unwrap_or(most);
+                let out_of = out_of.filter(|out_of| *out_of > 0 || points == 0).unwrap_or(max_points);
                 if points <= out_of {
                     return Ok(failure.unwrap_or(Verdict::Ready { points, out_of }));
                 }

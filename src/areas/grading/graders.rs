@@ -4,12 +4,14 @@ use url::Url;
 
 use crate::areas::challenges::queues;
 use crate::areas::files::handles;
+use crate::areas::people::is_admin;
 use crate::areas::people::role::OVERSEERS;
 use crate::base::{Code, Result};
 use crate::engine::model::{Column, EntitySet, Exposure, Navigation};
 use crate::engine::write::{Draft, Record, Rules, Transaction};
 
 pub const SET: &str = "Graders";
+const MOST_FILE_NAMES: usize = 100;
 
 pub fn set() -> EntitySet {
     EntitySet::new(SET, "Grader", "The program that grades a queue's submissions, which makes the queue an exercise.")
@@ -32,6 +34,16 @@ pub fn of(tx: &Transaction, queue: &Record) -> Result<Record> {
     tx.first_related(queue, "Grader")?.ok_or_else(none)
 }
 
+pub fn require_admin(tx: &Transaction) -> Result<()> {
+    if is_admin(tx) { Ok(()) } else { Err(Code::Forbidden.because("Only an admin may see or set a queue's grader.")) }
+}
+
+/// Gives the queue this grader, in place of any that it has.
+pub fn replace(tx: &Transaction, queue: &Record, grader: Draft) -> Result<Record> {
+    tx.related(queue, "Grader")?.iter().try_for_each(|earlier| tx.delete(earlier))?;
+    tx.insert(grader)
+}
+
 pub fn address(grader: &Record) -> Result<Url> {
     let is_fit =
         |url: &Url| ["http", "https"].contains(&url.scheme()) && url.username().is_empty() && url.password().is_none();
@@ -49,6 +61,16 @@ pub fn host(grader: &Record) -> Result<String> {
 /// The files that an attachment exercise expects. They are stored one to a line.
 pub fn file_names(grader: &Record) -> Vec<&str> {
     grader.string("FileNames").lines().collect()
+}
+
+/// The reverse of [`file_names`].
+pub fn join_file_names(names: &[&str]) -> Result<Option<String>> {
+    let is_one_line = |name: &&str| !name.trim().is_empty() && !name.contains(char::is_control);
+    if names.len() > MOST_FILE_NAMES || !names.iter().all(is_one_line) {
+        return Err(Code::InvalidValue
+            .because(format!("fileNames lists at most {MOST_FILE_NAMES} names, each one line of text.")));
+    }
+    Ok((!names.is_empty()).then(|| names.join("\n")))
 }
 
 pub fn has_attachment(grader: &Record) -> bool {

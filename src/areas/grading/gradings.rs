@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use serde_json::{Value as Json, json};
+use serde_json::Value as Json;
 
 use super::graders;
 use crate::areas::challenges::statuses::{IN_PROGRESS, INVALID, RECEIVED, REJECTED, SCORED};
@@ -19,7 +19,7 @@ use crate::store::outbox::{self, Item};
 pub const SET: &str = "Gradings";
 const FIELDS: &str = "FormFields";
 /// The kind of our items in the outbox. A submission has at most one.
-pub const GRADE: &str = "grade";
+pub const OUTBOX_KIND: &str = "grade";
 pub const DEFAULT_LANGUAGE: &str = "en";
 
 /// What a grader has made of a submission.
@@ -73,7 +73,7 @@ struct Unschedule;
 
 impl Rules for Unschedule {
     fn before_delete(&self, tx: &Transaction, old: &Record) -> Result<()> {
-        Ok(outbox::cancel(tx.db, GRADE, old.number("SubmissionID"))?)
+        Ok(outbox::cancel(tx.db, OUTBOX_KIND, old.number("SubmissionID"))?)
     }
 }
 
@@ -120,10 +120,21 @@ pub fn field(tx: &Transaction, grading: &Record, position: usize, name: &str) ->
 
 /// Replaces whatever was planned, so the outcome of an attempt that is still on its way will be dropped.
 pub fn schedule(tx: &Transaction, grading: &Record, delay: Duration) -> Result<Item> {
-    let (submission, due) = (tx.parent(grading, "Submission")?, tx.context.now + delay.as_millis() as i64);
-    let host = graders::host(&graders::of(tx, &tx.parent(&submission, "Evaluation")?)?)?;
-    outbox::cancel(tx.db, GRADE, submission.id())?;
-    Ok(outbox::add(tx.db, GRADE, submission.id(), &host, due)?)
+    let submission = grading.number("SubmissionID");
+    let lane = lane(tx, grading)?;
+    outbox::cancel(tx.db, OUTBOX_KIND, submission)?;
+    Ok(outbox::add(tx.db, OUTBOX_KIND, submission, &lane, tx.context.now + delay.as_millis() as i64)?)
+}
+
+/// The host of the submission's grader.
+pub(super) fn lane(tx: &Transaction, grading: &Record) -> Result<String> {
+    let submission = tx.parent(grading, "Submission")?;
+    graders::host(&graders::of(tx, &tx.parent(&submission, "Evaluation")?)?)
+}
+
+/// It keeps one while a regrade waits.
+pub(super) fn has_score(submission: &Record) -> bool {
+    !submission.get("Score").is_null()
 }
 
 pub fn is_waiting(submission: &Record) -> bool {
@@ -131,17 +142,17 @@ pub fn is_waiting(submission: &Record) -> bool {
 }
 
 /// The exercise's maximum times the share of the points, rounded with halves to even.
-fn grade(most: i64, points: i64, out_of: i64) -> i64 {
+fn grade(max_points: i64, points: i64, out_of: i64) -> i64 {
     if out_of == 0 {
         return 0;
     }
-    let (scaled, out_of) = (i128::from(most) * i128::from(points), i128::from(out_of));
+    let (scaled, out_of) = (i128::from(max_points) * i128::from(points), i128::from(out_of));
     let (whole, twice_the_rest) = (scaled / out_of, scaled % out_of * 2);
     (whole + i128::from(twice_the_rest > out_of || (twice_the_rest == out_of && whole % 2 == 1))) as i64
 }
 
 /// Stores a verdict, with whatever else `changes` holds.
-pub fn record(tx: &Transaction, grading: &Record, changes: Draft, verdict: Verdict, most: i64) -> Result<()> {
+pub fn record(tx: &Transaction, grading: &Record, changes: Draft, verdict: Verdict, max_points: i64) -> Result<()> {
     let submission = tx.parent(grading, "Submission")?;
     let mut changes =
         changes.with("Failure", Value::Null).with("AsksToWait", verdict == Verdict::Waiting { asks_to_wait: true });
@@ -156,33 +167,21 @@ pub fn record(tx: &Transaction, grading: &Record, changes: Draft, verdict: Verdi
     if status != IN_PROGRESS {
         changes =
             changes.with("Points", raw.map(|(points, _)| points)).with("MaxPoints", raw.map(|(_, out_of)| out_of));
-        judged
-            .put("Score", raw.map_or(Value::Null, |(points, out_of)| Value::Real(grade(most, points, out_of) as f64)));
-        outbox::cancel(tx.db, GRADE, submission.id())?;
+        judged.put(
+            "Score",
+            raw.map_or(Value::Null, |(points, out_of)| Value::Real(grade(max_points, points, out_of) as f64)),
+        );
+        outbox::cancel(tx.db, OUTBOX_KIND, submission.id())?;
     }
     tx.update(grading, changes)?;
     as_admin(tx, |tx| tx.update(&submission, judged)).map(drop)
 }
 
-/// A whole number, unless an organiser has set another by hand.
-pub fn grade_of(submission: &Record) -> Option<Json> {
-    let score = submission.get("Score").cell().real().filter(|_| submission.string("Status") == SCORED)?;
-    Some(if score.fract() == 0.0 && score.abs() < 1e15 { (score as i64).into() } else { score.into() })
+pub fn grade_of(submission: &Record) -> Option<f64> {
+    submission.get("Score").cell().real().filter(|_| submission.string("Status") == SCORED)
 }
 
-/// What a learner is told. `fresh` is the feedback with the parts that are shown only once.
-pub fn show(submission: &Record, grading: &Record, fresh: Option<&str>) -> Json {
-    let status = submission.string("Status");
-    let wait = status == RECEIVED || (status == IN_PROGRESS && grading.flag("AsksToWait"));
-    let mut json = json!({ "id": submission.id(), "status": status, "wait": wait });
-    let feedback = fresh.map(str::to_owned).or_else(|| grading.text("Feedback"));
-    let known = [
-        ("grade", grade_of(submission)),
-        ("feedback", feedback.map(Json::from)),
-        ("error", grading.text("Failure").map(Json::from)),
-    ];
-    for (name, value) in known.into_iter().filter(|(_, value)| value.is_some()) {
-        json[name] = value.into();
-    }
-    json
+/// The fields of the last callback, if there has been one.
+pub fn last_callback(grading: &Record) -> Option<Json> {
+    grading.text("CallbackJSON").map(|fields| serde_json::from_str(&fields).unwrap_or_default())
 }

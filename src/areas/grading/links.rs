@@ -18,10 +18,18 @@ pub fn post_url(tx: &Transaction, root: &str, seat: Seat) -> Result<String> {
     link(tx, root, &format!("exercises/{}/submit", seat.exercise), Token::Form(seat))
 }
 
+pub fn page_url(tx: &Transaction, root: &str, seat: Seat) -> Result<String> {
+    link(tx, root, &format!("exercises/{}/page", seat.exercise), Token::Form(seat))
+}
+
+pub(super) fn feedback_url(tx: &Transaction, root: &str, submission: i64, seat: Seat) -> Result<String> {
+    link(tx, root, &format!("submissions/{submission}/feedback"), Token::Form(seat))
+}
+
 /// An address at which the caller can open an exercise without credentials.
 pub fn own_page_url(tx: &Transaction, exercise: i64) -> Result<String> {
     let seat = Seat { user: tx.context.caller.id.unwrap_or_default(), team: None, exercise, since: tx.context.now };
-    link(tx, &tx.context.site.link("rest", ""), &format!("exercises/{exercise}/page"), Token::Form(seat))
+    page_url(tx, &tx.context.site.link("rest", ""), seat)
 }
 
 /// Stored feedback has more readers than its learner, and a `post_url` in it would let them submit as that learner.

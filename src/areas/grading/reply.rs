@@ -45,12 +45,12 @@ impl Page {
         self.meta("DC.Description")
     }
 
-    /// For the reply to a POST. `most` is the exercise's maximum.
-    pub fn verdict(&self, most: i64) -> Verdict {
+    /// For the reply to a POST. `max_points` is the exercise's.
+    pub fn verdict(&self, max_points: i64) -> Verdict {
         let number = |text: &str| text.trim().parse::<i64>().ok().filter(|number| *number >= 0);
         match (self.meta("points"), self.meta("status")) {
             (Some(points), _) => {
-                let out_of = self.meta("max_points").or(self.meta("max-points")).map_or(Some(most), number);
+                let out_of = self.meta("max_points").or(self.meta("max-points")).map_or(Some(max_points), number);
                 let both = number(points).zip(out_of).filter(|(points, out_of)| points <= out_of);
                 both.map_or(Verdict::Error, |(points, out_of)| Verdict::Ready { points, out_of })
             }

@@ -1,42 +1,27 @@
 //! What we send to a grader.
 
-use bytes::Bytes;
 use url::{Url, form_urlencoded};
 
-use super::graders;
 use super::jwt::Permission;
 use super::settings::Settings;
 use super::tokens::{Seat, Token};
+use super::{graders, links};
 use crate::areas::challenges::{self, submissions};
 use crate::base::Result;
 use crate::base::secret::random_secret;
 use crate::engine::write::{Record, Transaction};
+use crate::jobs::http::{self, Payload, Piece};
 
 const LONGEST_FILE_NAME: usize = 80;
 
 pub struct Request {
     /// As the admin gave it. The addresses in a reply are relative to this.
     pub service_url: Url,
-    pub url: Url,
-    pub jwt: Option<String>,
-    /// A GET has none.
-    pub body: Option<Payload>,
-}
-
-/// A body that can be sent any number of times, without its files being held in memory.
-pub struct Payload {
-    pub content_type: String,
-    pub pieces: Vec<Piece>,
-}
-
-#[derive(Clone)]
-pub enum Piece {
-    Bytes(Bytes),
-    Blob { id: i64, length: u64 },
+    pub http: http::Request,
 }
 
 /// Who is at which attempt.
-pub struct Learner<'a> {
+pub struct Attempt<'a> {
     pub seat: Seat,
     pub uid: &'a str,
     pub ordinal: i64,
@@ -49,11 +34,11 @@ enum Field {
 }
 
 /// Asks for the exercise. `post_url` is built from the root by which the learner came.
-pub fn view(tx: &Transaction, settings: &Settings, grader: &Record, learner: &Learner, root: &str) -> Result<Request> {
-    let callback = format!("exercises/{}/grader", learner.seat.exercise);
+pub fn view(tx: &Transaction, settings: &Settings, grader: &Record, attempt: &Attempt, root: &str) -> Result<Request> {
+    let callback = format!("exercises/{}/grader", attempt.seat.exercise);
     // The grader gets its whole day, even if the page was opened with a token that is hours old.
-    let token = Token::Exercise(Seat { since: tx.context.now, ..learner.seat });
-    addressed(tx, settings, grader, learner, root, (callback, token), None)
+    let token = Token::Exercise(Seat { since: tx.context.now, ..attempt.seat });
+    addressed(tx, settings, grader, attempt, root, (callback, token), None)
 }
 
 /// Asks for a submission to be graded.
@@ -65,7 +50,7 @@ pub fn grade(tx: &Transaction, settings: &Settings, grader: &Record, grading: &R
         exercise: submission.number("EvaluationID"),
         since: tx.context.now,
     };
-    let learner = Learner {
+    let attempt = Attempt {
         seat,
         uid: grading.string("Uid"),
         ordinal: grading.number("OrdinalNumber"),
@@ -73,34 +58,39 @@ pub fn grade(tx: &Transaction, settings: &Settings, grader: &Record, grading: &R
     };
     let callback = (format!("submissions/{}/grader", submission.id()), Token::Submission(submission.id()));
     let body = payload(fields(tx, grader, &submission)?)?;
-    addressed(tx, settings, grader, &learner, &tx.context.site.link("rest", ""), callback, Some(body))
+    addressed(tx, settings, grader, &attempt, &tx.context.site.link("rest", ""), callback, Some(body))
 }
 
 fn addressed(
     tx: &Transaction,
     settings: &Settings,
     grader: &Record,
-    learner: &Learner,
+    attempt: &Attempt,
     root: &str,
     (callback, token): (String, Token),
     body: Option<Payload>,
 ) -> Result<Request> {
-    let (queue, service_url) = (tx.parent(grader, "Evaluation")?, graders::address(grader)?);
+    let queue = tx.parent(grader, "Evaluation")?;
+    let service_url = graders::address(grader)?;
     let callback_root = format!("{}/rest/{}", settings.callback_base, tx.context.site.tenant);
     let mut url = service_url.clone();
     url.query_pairs_mut().extend_pairs([
         ("max_points", grader.number("MaxPoints").to_string()),
         ("max_submissions", challenges::total_limit(tx, &queue)?.unwrap_or(0).to_string()),
-        ("lang", learner.language.to_owned()),
-        ("submission_url", crate::areas::grading::links::link(tx, &callback_root, &callback, token)?),
-        ("post_url", crate::areas::grading::links::post_url(tx, root, learner.seat)?),
-        ("uid", learner.uid.to_owned()),
-        ("ordinal_number", learner.ordinal.to_string()),
+        ("lang", attempt.language.to_owned()),
+        ("submission_url", links::link(tx, &callback_root, &callback, token)?),
+        ("post_url", links::post_url(tx, root, attempt.seat)?),
+        ("uid", attempt.uid.to_owned()),
+        ("ordinal_number", attempt.ordinal.to_string()),
     ]);
-    let permission = if body.is_some() { Permission::Write } else { Permission::Read };
+    let (permission, event) = match body {
+        Some(_) => (Permission::Write, "aplus.assess.v1/assess-submission"),
+        None => (Permission::Read, "aplus.assess.v1/retrieve-exercise"),
+    };
     let course = grader.integer("CourseID").unwrap_or(queue.number("ContentSource"));
     let jwt = settings.keys.sign(grader.string("ServiceUrl"), permission, course, tx.context.now)?;
-    Ok(Request { service_url, url, jwt, body })
+    let headers = vec![("X-Aplus-Event", event)];
+    Ok(Request { service_url, http: http::Request { url, headers, bearer_token: jwt, body } })
 }
 
 fn fields(tx: &Transaction, grader: &Record, submission: &Record) -> Result<Vec<Field>> {
@@ -147,7 +137,8 @@ fn payload(fields: Vec<Field>) -> Result<Payload> {
     }
     // It is drawn after the learner has chosen their bytes, so they cannot have put it in them.
     let boundary = random_secret::<24>()?;
-    let (mut pieces, text) = (Vec::new(), |text: String| Piece::Bytes(text.into()));
+    let mut pieces = Vec::new();
+    let text = |text: String| Piece::Bytes(text.into());
     for field in fields {
         // These are the three characters that browsers escape.
         let name = field.name().replace('"', "%22").replace('\r', "%0D").replace('\n', "%0A");

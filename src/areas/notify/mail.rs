@@ -1,73 +1,91 @@
-//! Sending notifications from the outbox by SMTP.
+//! Mailing notifications from the outbox.
 
-use sea_query::{Expr, ExprTrait, Query};
+use std::sync::Arc;
+use std::time::Duration;
 
 use super::messages::MAIL;
+use super::tables::Notifications;
+use crate::areas::people::Users;
+use crate::base::Result;
 use crate::base::calendar::DAY;
-use crate::base::clock;
-use crate::jobs::smtp::{LONGEST_ATTEMPT, Letter, Mailer, Outcome};
-use crate::store::outbox::{self, Item};
-use crate::store::{Db, Result, Statement, Store};
+use crate::engine::Backend;
+use crate::engine::write::Transaction;
+use crate::jobs::smtp::{self, Letter, Mailer};
+use crate::jobs::{Delivery, Failure, Lanes, Next, RetryPolicy};
+use crate::store::outbox::Item;
 
-const SET: &str = "Notifications";
-
-const FIRST_RETRY_MILLIS: i64 = 5_000;
-const LONGEST_RETRY_MILLIS: i64 = 3_600_000;
 /// A message this old is no longer news. It can still be read as a Notification.
-const LIFETIME_MILLIS: i64 = 7 * DAY;
+const LIFETIME: i64 = 7 * DAY;
 
-/// Sends what is due, and stops at the first sign that the mail server is in trouble.
-pub async fn send_due(store: &Store, mailer: &Mailer, tenant: &str) -> Result<()> {
-    while store.readers.read(|db| outbox::has_due(db, MAIL, &[], clock::now())).await? {
-        let Some((item, letter)) = store.writer.write(take).await? else { break };
-        let outcome = match letter {
-            Some(letter) => mailer.send(tenant, item.subject, letter).await,
-            None => Outcome::Refused("it is too old, or its user has no address any more".into()),
-        };
-        if let Outcome::Refused(cause) | Outcome::Failed(cause) = &outcome {
-            tracing::warn!(tenant, notification = item.subject, cause, "could not send mail");
-        }
-        let is_in_trouble = matches!(outcome, Outcome::Failed(_));
-        store.writer.write(move |db| settle(db, &item, &outcome)).await?;
-        if is_in_trouble {
-            break;
-        }
+pub struct MailDelivery {
+    mailer: Mailer,
+    lanes: Lanes,
+}
+
+impl MailDelivery {
+    /// A tenant's mail goes one message at a time, and so in order.
+    pub fn new(mailer: Mailer) -> Self {
+        Self { mailer, lanes: Lanes::new(1, smtp::TIMEOUT) }
     }
-    Ok(())
 }
 
-fn take(db: &Db) -> Result<Option<(Item, Option<Letter>)>> {
-    let now = clock::now();
-    let Some(item) = outbox::take(db, MAIL, &[], now, now + 2 * LONGEST_ATTEMPT.as_millis() as i64)? else {
-        return Ok(None);
-    };
-    let query = Query::select()
-        .columns(["UserID", "CreatedOn", "Subject", "Body"])
-        .from(SET)
-        .and_where(Expr::col("ID").eq(item.subject).and(Expr::col("CreatedOn").gt(now - LIFETIME_MILLIS)))
-        .take();
-    let stored = db.first(&Statement::new(&query), |row| {
-        let text = |index| row.cell(index).text().unwrap_or_default().to_owned();
-        (row.cell(0).integer().unwrap_or_default(), row.cell(1).integer().unwrap_or_default(), text(2), text(3))
-    })?;
-    let Some((user, created, subject, body)) = stored else { return Ok(Some((item, None))) };
-    let query = Query::select().column("Email").from("Users").and_where(Expr::col("ID").eq(user)).take();
-    let email = db.first(&Statement::new(&query), |row| row.cell(0).text().map(str::to_owned))?.flatten();
-    Ok(Some((item, email.map(|address| Letter { address, subject, body, created }))))
-}
+impl Delivery for MailDelivery {
+    const KIND: &'static str = MAIL;
+    const PURPOSE: &'static str = "send mail";
+    const HOLD: Duration = smtp::TIMEOUT.saturating_mul(2);
+    const PAUSE_AFTER_FAILURE: Duration = Duration::from_secs(1);
 
-fn settle(db: &Db, item: &Item, outcome: &Outcome) -> Result<()> {
-    let now = clock::now();
-    match outcome {
-        Outcome::Failed(_) => {
-            let wait = FIRST_RETRY_MILLIS << Ord::min(item.attempts, 10);
-            outbox::hold(db, item.id, now + Ord::min(wait, LONGEST_RETRY_MILLIS))
+    type Message = Letter;
+    type Reply = ();
+    type Output = ();
+
+    fn lanes(&self) -> &Lanes {
+        &self.lanes
+    }
+
+    fn retry_policy(&self) -> RetryPolicy {
+        RetryPolicy { first_delay: Duration::from_secs(5), longest_delay: Duration::from_secs(3_600), most_tries: None }
+    }
+
+    fn prepare(&self, tx: &Transaction, item: &Item) -> Result<Option<Letter>> {
+        let tenant = &tx.context.site.tenant;
+        if let Some(notification) = tx.find(Notifications, item.subject)?
+            && notification.get(Notifications::CreatedOn) > tx.context.now - LIFETIME
+            && let Some(address) = tx.parent(&notification, Notifications::User)?.to_text(Users::Email)
+        {
+            return Ok(Some(Letter {
+                id: format!("{}.{}.{tenant}", item.subject, notification.get(Notifications::CreatedOn)),
+                address,
+                subject: notification.get(Notifications::Subject).to_owned(),
+                body: notification.get(Notifications::Body).to_owned(),
+            }));
         }
-        Outcome::Refused(_) => outbox::finish(db, item.id),
-        Outcome::Sent => {
-            let is_sent = Expr::col("ID").eq(item.subject);
-            db.execute(&Statement::new(Query::update().table(SET).value("MailedOn", now).and_where(is_sent)))?;
-            outbox::finish(db, item.id)
+        self.log_failure(tenant, item, &Failure::permanent("it is too old, or its user has no address any more"));
+        Ok(None)
+    }
+
+    async fn send(&self, _: &Arc<Backend>, letter: &Letter) -> Result<(), Failure> {
+        self.mailer.send(letter).await
+    }
+
+    fn settle(
+        &self,
+        tx: &Transaction,
+        item: &Item,
+        _: &Letter,
+        outcome: Result<&(), &Failure>,
+    ) -> Result<(Next, Option<()>)> {
+        if let Err(failure) = outcome {
+            let may_retry = self.retry_policy().allows_another(item.attempts, failure);
+            return Ok((if may_retry { Next::Retry } else { Next::Finish }, None));
         }
+        if let Some(notification) = tx.find(Notifications, item.subject)? {
+            tx.update(&notification, notification.edit().with(Notifications::MailedOn, tx.context.now))?;
+        }
+        Ok((Next::Finish, Some(())))
+    }
+
+    fn log_failure(&self, tenant: &str, item: &Item, failure: &Failure) {
+        tracing::warn!(tenant, notification = item.subject, cause = failure.reason, "could not send mail");
     }
 }

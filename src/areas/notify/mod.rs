@@ -4,7 +4,7 @@ mod mail;
 mod messages;
 mod tables;
 
-pub use mail::send_due;
+pub use mail::MailDelivery;
 pub use messages::{Message, linking_to, remove, send, withdraw};
 pub use tables::Notifications;
 

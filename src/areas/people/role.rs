@@ -1,6 +1,6 @@
 //! The roles. Each set's policies say what they may do with it.
 
-use crate::base::Result;
+use crate::base::{Code, Result};
 use crate::engine::model::{Caller, Roles, enumeration};
 use crate::engine::write::Transaction;
 
@@ -35,4 +35,8 @@ pub fn is_admin(tx: &Transaction) -> bool {
 /// For what follows from a caller's act, and needs no permission of its own. The audit trail still names the caller.
 pub fn as_admin<T>(tx: &Transaction, work: impl FnOnce(&Transaction) -> Result<T>) -> Result<T> {
     tx.acting_as(&Caller { role: ADMIN, ..tx.context.caller.clone() }, work)
+}
+
+pub fn refuse_reporter(caller: &Caller) -> Result<()> {
+    if caller.role == REPORTER { Err(Code::Forbidden.because("A reporter only reads.")) } else { Ok(()) }
 }

@@ -151,6 +151,11 @@ pub fn has_work(tx: &Transaction) -> Result<bool> {
     tx.rows(QUEUE).exists()
 }
 
+/// Queued work is due at once. The worker finishes what a crash, or a client that left, has left behind.
+pub fn next_due(tx: &Transaction) -> Result<Option<i64>> {
+    Ok(has_work(tx)?.then_some(tx.context.now))
+}
+
 /// Does one slice of what is queued, and returns whether more is left.
 pub fn work(tx: &Transaction) -> Result<bool> {
     let started = Instant::now();

@@ -2,8 +2,9 @@
 
 use serde_json::{Value as Json, json};
 
-use crate::api::rest::{self, Call, Reply, Route};
+use crate::api::rest::{Call, Reply, Route};
 use crate::api::synapse::files::jobs;
+use crate::areas::people::role;
 use crate::areas::requirements::view_columns::{ColumnPage, View};
 use crate::areas::shapes::EntityId;
 use crate::base::json::Object;
@@ -20,7 +21,7 @@ pub(super) fn routes() -> Vec<Route> {
 }
 
 fn start(call: &Call) -> Result<Reply> {
-    rest::refuse_reporter(call.tx.context.caller)?;
+    role::refuse_reporter(call.tx.context.caller)?;
     let scope: Vec<EntityId> = call.body.required::<Object>("viewScope")?.list("scope")?;
     if !(1..=MOST_CONTAINERS).contains(&scope.len()) {
         return Err(Code::InvalidValue.because(format!("scope must name 1 to {MOST_CONTAINERS} projects or folders.")));

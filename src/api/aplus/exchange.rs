@@ -1,0 +1,63 @@
+//! A request that has found its route.
+
+use std::net::{IpAddr, SocketAddr};
+
+use http::header::{ACCEPT, AUTHORIZATION};
+
+use super::routes::Route;
+use crate::engine::model::Caller;
+use crate::odata::protocol::Head;
+
+pub struct Exchange {
+    pub route: Route,
+    /// Of the exercise or the submission.
+    pub id: i64,
+    pub head: Head,
+    /// Whom the credentials name, if the route [`Route::takes_credentials`] and there were any.
+    pub caller: Option<Caller>,
+    /// This tenant's `/rest` root as the caller reaches it, without a final slash.
+    pub root: String,
+    pub peer: IpAddr,
+}
+
+impl Exchange {
+    pub(super) fn query(&self, wanted: &str) -> Option<String> {
+        let mut pairs = url::form_urlencoded::parse(self.head.query.as_bytes());
+        pairs.find(|(name, value)| name == wanted && !value.is_empty()).map(|(_, value)| value.into_owned())
+    }
+
+    pub(super) fn is_from_browser(&self) -> bool {
+        let mut accepted = self.head.headers.get_all(ACCEPT).iter();
+        accepted.any(|header| header.to_str().is_ok_and(|types| types.contains("text/html")))
+    }
+
+    pub(super) fn bearer_token(&self) -> Option<&str> {
+        let (scheme, token) = self.head.headers.get(AUTHORIZATION)?.to_str().ok()?.split_once(' ')?;
+        scheme.eq_ignore_ascii_case("bearer").then(|| token.trim())
+    }
+
+    /// The nearest hop that is not a proxy of ours. Whatever lies beyond it in the header could be made up.
+    pub(super) fn source(&self, proxies: &[IpAddr]) -> Option<IpAddr> {
+        let headers = self.head.headers.get_all("x-forwarded-for").iter();
+        let forwarded: Vec<_> = headers
+            .flat_map(|header| header.to_str().unwrap_or_default().split(','))
+            .map(|hop| hop_address(hop.trim()))
+            .collect();
+        let mut hops = [Some(self.peer)]
+            .into_iter()
+            .chain(forwarded.into_iter().rev())
+            .map(|hop| hop.as_ref().map(IpAddr::to_canonical))
+            .peekable();
+        loop {
+            let hop = hops.next()??;
+            if !proxies.contains(&hop) || hops.peek().is_none() {
+                return Some(hop);
+            }
+        }
+    }
+}
+
+/// Some proxies add the port.
+fn hop_address(hop: &str) -> Option<IpAddr> {
+    hop.parse().or_else(|_| hop.parse().map(|with_port: SocketAddr| with_port.ip())).ok()
+}

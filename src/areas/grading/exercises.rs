@@ -1,0 +1,128 @@
+//! Who may work on an exercise, and showing it to them.
+
+use super::alerts::tell_staff;
+use super::gradings::{self, DEFAULT_LANGUAGE};
+use super::reply::Page;
+use super::request::{self, Attempt};
+use super::service::GradingService;
+use super::tokens::{Seat, Token};
+use super::{graders, links};
+use crate::areas::challenges::{self, queues};
+use crate::areas::people::grants::{self, SUBMIT};
+use crate::areas::people::{Users, users};
+use crate::base::{Code, Error, Result, excerpt};
+use crate::engine::Session;
+use crate::engine::model::Caller;
+use crate::engine::write::{Record, Transaction};
+
+const LONGEST_LANGUAGE_CODE: usize = 16;
+
+/// A queue that has a grader.
+pub struct Exercise {
+    pub queue: Record,
+    pub grader: Record,
+}
+
+impl Exercise {
+    pub(super) fn of(tx: &Transaction, queue: Record) -> Result<Self> {
+        Ok(Self { grader: graders::of(tx, &queue)?, queue })
+    }
+
+    /// The open round's limit, or 0 if there is none.
+    pub fn max_submissions(&self, tx: &Transaction) -> Result<i64> {
+        Ok(challenges::total_limit(tx, &self.queue)?.unwrap_or(0))
+    }
+}
+
+/// The user whom a token names, as long as they could sign in.
+pub(super) fn caller_at(tx: &Transaction, seat: Seat) -> Result<Caller> {
+    let user = tx.find(Users, seat.user)?.filter(users::is_enabled);
+    Ok(users::caller(&user.ok_or_else(|| Code::Unauthorized.because("The token's user cannot sign in."))?))
+}
+
+/// Whom a page without credentials acts as, and at which exercise.
+pub fn read_form_token(tx: &Transaction, token: &str) -> Result<(Caller, Seat)> {
+    match Token::read(tx, token)? {
+        Some(Token::Form(seat)) => Ok((caller_at(tx, seat)?, seat)),
+        _ => Err(Code::Unauthorized.because("The address is not valid, or has expired. Open the exercise again.")),
+    }
+}
+
+/// The seat that a request asks for, which must be its token's if it has one.
+pub fn take_seat(asked: Seat, of_token: Option<Seat>) -> Result<Seat> {
+    let seat = of_token.unwrap_or(asked);
+    if seat.exercise != asked.exercise || (asked.team.is_some() && asked.team != seat.team) {
+        return Err(other_exercise());
+    }
+    Ok(seat)
+}
+
+pub(super) fn other_exercise() -> Error {
+    Code::Forbidden.because("The token is for another exercise.")
+}
+
+/// The exercise and those who would be a submission's contributors, if the caller may submit.
+pub fn admit(tx: &Transaction, seat: Seat) -> Result<(Exercise, Vec<i64>)> {
+    let queue = tx.numbered(queues::SET, seat.exercise)?;
+    grants::require(tx, &queue, SUBMIT)?;
+    let teammates = seat.team.map(|team| challenges::eligible_members(tx, &queue, team)).transpose()?;
+    let contributors = teammates.into_iter().flatten().chain([seat.user]).collect();
+    Ok((Exercise::of(tx, queue)?, contributors))
+}
+
+pub(super) fn language(given: Option<&str>) -> Result<String> {
+    let code = given.unwrap_or(DEFAULT_LANGUAGE);
+    let is_allowed = |byte: u8| byte.is_ascii_alphanumeric() || b"-_".contains(&byte);
+    if (1..=LONGEST_LANGUAGE_CODE).contains(&code.len()) && code.bytes().all(is_allowed) {
+        return Ok(code.to_owned());
+    }
+    Err(Code::InvalidValue.because(format!("lang must be a code such as en, not '{}'.", excerpt(code))))
+}
+
+pub enum View {
+    /// We draw the form of an attachment exercise ourselves.
+    Attachment {
+        exercise: Exercise,
+        post_url: String,
+    },
+    FromGrader {
+        exercise: Exercise,
+        page: Page,
+        post_url: String,
+    },
+    Unavailable {
+        reason: String,
+    },
+}
+
+/// `root` is the tenant's `/rest` root as the learner reaches it.
+pub async fn view(
+    service: &GradingService,
+    learner: &Session,
+    seat: Seat,
+    wanted_language: Option<&str>,
+    root: String,
+) -> Result<View> {
+    let client = service.client;
+    let language = language(wanted_language)?;
+    let prepare = move |tx: &Transaction| {
+        let (exercise, contributors) = admit(tx, seat)?;
+        let uid = gradings::uid(contributors);
+        let ordinal = gradings::ordinal(tx, seat.exercise, seat.user, None)?;
+        let attempt = Attempt { seat, uid: &uid, ordinal, language: &language };
+        let request = request::view(tx, &client.settings, &exercise.grader, &attempt, &root)?;
+        Ok((exercise, request, links::post_url(tx, &root, seat)?))
+    };
+    let (exercise, request, post_url) = learner.read(prepare).await?;
+    if graders::has_attachment(&exercise.grader) {
+        return Ok(View::Attachment { exercise, post_url });
+    }
+    match client.call_with_retries(&learner.backend, &graders::host(&exercise.grader)?, &request).await {
+        Ok(page) => Ok(View::FromGrader { exercise, page, post_url }),
+        Err(failure) => {
+            let fault = format!("The exercise could not be shown. {}", failure.reason);
+            service.session.write(move |tx| tell_staff(tx, &exercise.grader, &fault)).await?;
+            Ok(View::Unavailable { reason: failure.reason })
+        }
+    }
+}

@@ -1,0 +1,77 @@
+//! What a caller may see of how a submission was graded.
+
+use serde_json::Value as Json;
+
+use super::tokens::Seat;
+use super::{exercises, gradings, links};
+use crate::areas::challenges::statuses::{IN_PROGRESS, RECEIVED};
+use crate::areas::challenges::submissions;
+use crate::areas::people::grants::{self, READ_PRIVATE_SUBMISSION};
+use crate::base::Result;
+use crate::engine::write::Transaction;
+
+pub struct Feedback {
+    pub submission: i64,
+    pub exercise_name: String,
+    pub status: String,
+    /// Whether a result is expected soon, so that a page should poll for it.
+    pub should_wait: bool,
+    pub grade: Option<f64>,
+    /// `None` if the queue has lost its grader.
+    pub max_points: Option<i64>,
+    /// HTML that may hold scripts, as is `head`.
+    pub content: Option<String>,
+    pub head: String,
+    pub failure: Option<String>,
+    /// The last callback's fields, for staff.
+    pub grading_data: Option<Json>,
+    /// Only for a contributor. Someone else's feedback may hold their script, which must not get the reader's token.
+    pub links: Option<OwnLinks>,
+}
+
+/// Addresses that work without credentials.
+#[derive(Default)]
+pub struct OwnLinks {
+    pub feedback_url: String,
+    pub post_url: String,
+}
+
+/// A token's seat opens only the learner's own submissions to its exercise. `root` is the base of the links.
+pub fn read(tx: &Transaction, id: i64, token_seat: Option<Seat>, root: &str) -> Result<Feedback> {
+    let submission = tx.numbered(submissions::SET, id)?;
+    let queue = tx.parent(&submission, "Evaluation")?;
+    let user = tx.context.caller.id.unwrap_or_default();
+    let is_own = submissions::lists(tx, &submission, user)?;
+    if token_seat.is_some_and(|seat| seat.exercise != queue.id() || !is_own) {
+        return Err(exercises::other_exercise());
+    }
+    submissions::permit_reading(tx, &submission)?;
+
+    let grading = tx.numbered(gradings::SET, id)?;
+    let grading_data = match gradings::last_callback(&grading) {
+        Some(fields) if token_seat.is_none() && grants::holds(tx, &queue, READ_PRIVATE_SUBMISSION)? => Some(fields),
+        _ => None,
+    };
+    let own_seat = Seat { user, team: submission.integer("TeamID"), exercise: queue.id(), since: tx.context.now };
+    let status = submission.string("Status");
+    Ok(Feedback {
+        submission: id,
+        exercise_name: queue.string("Name").to_owned(),
+        status: status.to_owned(),
+        should_wait: status == RECEIVED || (status == IN_PROGRESS && grading.flag("AsksToWait")),
+        grade: gradings::grade_of(&submission),
+        max_points: tx.first_related(&queue, "Grader")?.map(|grader| grader.number("MaxPoints")),
+        content: grading.text("Feedback"),
+        head: grading.string("FeedbackHead").to_owned(),
+        failure: grading.text("Failure"),
+        grading_data,
+        links: is_own.then(|| own_links(tx, root, id, token_seat.unwrap_or(own_seat))).transpose()?,
+    })
+}
+
+fn own_links(tx: &Transaction, root: &str, submission: i64, seat: Seat) -> Result<OwnLinks> {
+    Ok(OwnLinks {
+        feedback_url: links::feedback_url(tx, root, submission, seat)?,
+        post_url: links::post_url(tx, root, seat)?,
+    })
+}

@@ -1,0 +1,95 @@
+//! Submitting a form, and regrading. Each stores its work first, and then waits for the first try at the grader.
+
+use serde_json::Value as Json;
+
+use super::delivery::SubmissionDelivery;
+use super::form::{Entry, Form};
+use super::service::GradingService;
+use super::tokens::Seat;
+use super::{exercises, graders, gradings, request};
+use crate::areas::challenges::submissions;
+use crate::areas::files::handles;
+use crate::areas::people::grants::{self, UPDATE_SUBMISSION};
+use crate::base::json::Object;
+use crate::base::{Code, Result, excerpt};
+use crate::engine::Session;
+use crate::engine::write::{Record, Transaction};
+use crate::jobs::Delivery;
+
+/// The form's field for us, which the grader never sees.
+const METADATA: &str = "__aplus__";
+
+pub struct FirstTry {
+    pub submission: i64,
+    /// As the grader has just given it, with the parts that are shown only once.
+    pub fresh_feedback: Option<String>,
+}
+
+/// The form's own language goes before `wanted_language`.
+pub async fn submit(
+    service: &GradingService,
+    learner: &Session,
+    seat: Seat,
+    form: Form,
+    wanted_language: Option<String>,
+) -> Result<FirstTry> {
+    let language = exercises::language(form_language(&form)?.or(wanted_language).as_deref())?;
+    let store = move |tx: &Transaction| {
+        let grading = create(tx, seat, &language)?;
+        store_fields(tx, &grading, &form)?;
+        gradings::schedule(tx, &grading, SubmissionDelivery::HOLD)
+    };
+    let item = learner.write(store).await?;
+    Ok(FirstTry { submission: item.subject, fresh_feedback: service.job.send_now(item).await })
+}
+
+/// Makes a submission that needs no entity, under the acceptance rule. Returns its grading.
+pub(super) fn create(tx: &Transaction, seat: Seat, language: &str) -> Result<Record> {
+    let (exercise, contributors) = exercises::admit(tx, seat)?;
+    gradings::begin(tx, &submissions::submit_form(tx, &exercise.queue, seat.team, &contributors)?, language)
+}
+
+fn form_language(form: &Form) -> Result<Option<String>> {
+    let Some(metadata) = form.text(METADATA) else { return Ok(None) };
+    match serde_json::from_str(&metadata) {
+        Ok(Json::Object(metadata)) => Ok(Object(&metadata).optional::<&str>("lang")?.map(str::to_owned)),
+        _ => Err(Code::InvalidValue.because(format!("{METADATA} must be a JSON object."))),
+    }
+}
+
+fn store_fields(tx: &Transaction, grading: &Record, form: &Form) -> Result<()> {
+    for (position, (name, entry)) in form.0.iter().filter(|(name, _)| name != METADATA).enumerate() {
+        let field = gradings::field(tx, grading, position, name);
+        tx.insert(match entry {
+            Entry::Text(text) => {
+                let not_text = |_| Code::InvalidBody.because(format!("The field '{}' is not UTF-8.", excerpt(name)));
+                field.with("Value", str::from_utf8(text).map_err(not_text)?)
+            }
+            Entry::File { name, content } => {
+                let name = request::safe_name(name);
+                let bytes = content.reader(tx.db)?;
+                let handle = handles::create(tx, &name, handles::ANY_BYTES, bytes, content.length(tx.db)?)?;
+                field.with("FileHandleID", handle.id())
+            }
+        })?;
+    }
+    Ok(())
+}
+
+/// Sends the same request again. Returns `None` if the caller may regrade the submission and may not read it.
+pub async fn regrade(service: &GradingService, staff: &Session, id: i64) -> Result<Option<FirstTry>> {
+    let restart = move |tx: &Transaction| {
+        let submission = tx.numbered(submissions::SET, id)?;
+        let queue = tx.parent(&submission, "Evaluation")?;
+        grants::require(tx, &queue, UPDATE_SUBMISSION)?;
+        graders::of(tx, &queue)?;
+        let grading = gradings::for_regrade(tx, &submission)?;
+        let afresh =
+            grading.edit().with("Tries", 0).with("Resends", 0).with("IsResting", false).with("IsRegrade", true);
+        let item = gradings::schedule(tx, &tx.update(&grading, afresh)?, SubmissionDelivery::HOLD)?;
+        Ok((item, submissions::permit_reading(tx, &submission).is_ok()))
+    };
+    let (item, may_read) = staff.write(restart).await?;
+    let fresh_feedback = service.job.send_now(item).await;
+    Ok(may_read.then_some(FirstTry { submission: id, fresh_feedback }))
+}
