@@ -12,6 +12,8 @@ mod lanes;
 mod outbox;
 mod retry;
 pub mod smtp;
+#[cfg(test)]
+mod tests;
 mod timed;
 mod worker;
 

@@ -1,3 +1,4 @@
 //! The work that is done after a commit.
 
 mod outbox;
+mod worker;
