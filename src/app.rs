@@ -44,6 +44,7 @@ pub static ROUTER: LazyLock<Router> = LazyLock::new(|| {
 
 pub static DEFINITIONS: Definitions = Definitions {
     migrations: migrations::ALL,
+    views: migrations::VIEWS,
     routines: routines::ALL,
     postgres_routines: routines::postgres::definitions,
 };

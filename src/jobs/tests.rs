@@ -6,7 +6,7 @@ use super::lanes::Lanes;
 use crate::store::{Capacity, Db, Definitions, Error, Storage, Store};
 
 static DEFINITIONS: Definitions =
-    Definitions { migrations: &[|_| Ok(())], routines: &[], postgres_routines: String::new };
+    Definitions { migrations: &[|_| Ok(())], views: &[], routines: &[], postgres_routines: String::new };
 
 #[tokio::test]
 async fn only_a_write_that_announces_work_and_commits_is_heard() {

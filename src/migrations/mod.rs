@@ -1,7 +1,13 @@
-//! What each format's tables are, and how a tenant gets from one format to the next.
+//! How a tenant gets from one format to the next. `docs/migrations.md` says how to add a format.
 
 mod format_1;
+#[cfg(test)]
+mod tests;
+mod views;
 
-use crate::store::{Db, Result};
+pub use views::VIEWS;
 
-pub const ALL: &[fn(&Db) -> Result<()>] = &[format_1::create];
+use crate::store::Migration;
+
+/// In order. A tenant's format is the number of these that it has had.
+pub const ALL: &[Migration] = &[format_1::migrate];

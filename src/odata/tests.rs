@@ -6,14 +6,12 @@ use std::sync::{Arc, LazyLock};
 use bytes::Bytes;
 use futures_util::stream;
 use http::Method;
-use sea_query::Table;
 use serde_json::{Value as Json, json};
 
 use super::protocol::{self, Body, Endpoint, Head};
 use crate::engine::model::{Caller, Column, EntitySet, Model, Navigation, Operation, Type};
 use crate::engine::{Backend, Limits, Site, Version, routines};
-use crate::store::schema::{integer, numbered_table, references, text};
-use crate::store::{self, Capacity, Db, Definitions, Storage, Store};
+use crate::store::{self, Capacity, Definitions, Migrator, Storage, Store};
 
 const MASTER: &str = "master";
 const OWNER: &str = "owner";
@@ -43,16 +41,14 @@ fn declare(sets: &mut crate::engine::model::Declarations) {
 }
 
 static DEFINITIONS: Definitions =
-    Definitions { migrations: &[create_tables], routines: routines::ALL, postgres_routines: String::new };
+    Definitions { migrations: &[create_tables], views: &[], routines: routines::ALL, postgres_routines: String::new };
 
-fn create_tables(db: &Db) -> store::Result<()> {
-    let name = text("Name").not_null().primary_key().take();
-    db.create_table(
-        Table::create().table("Ships").col(name).col(integer("Owner")).col(integer("Tons")).col(integer("Afloat")),
-    )?;
-    let mut of_ship = references("Ships", &[("ShipName", "Name")]);
-    db.create_table(
-        numbered_table("Voyages", "Number").col(text("ShipName")).col(text("Port")).foreign_key(&mut of_ship),
+fn create_tables(migrator: &Migrator) -> store::Result<()> {
+    migrator.run(
+        r#"CREATE TABLE "Ships" ("Name" text NOT NULL PRIMARY KEY, "Owner" integer, "Tons" integer, "Afloat" integer);
+           CREATE TABLE "Voyages" (
+               "Number" integer NOT NULL PRIMARY KEY AUTOINCREMENT, "ShipName" text REFERENCES "Ships", "Port" text
+           )"#,
     )
 }
 

@@ -7,30 +7,11 @@ use std::collections::VecDeque;
 use std::io::{Cursor, Read};
 use std::sync::LazyLock;
 
-use sea_query::{ColumnDef, Expr, ExprTrait, Query};
+use sea_query::{Expr, ExprTrait, Query};
 
-use super::schema::{index, integer, numbered_table};
 use super::{Db, Result, Statement, Template, Value, words};
 
 const CHUNK: u64 = 256 * 1024;
-
-pub fn create_tables(db: &Db) -> Result<()> {
-    let bytes = || ColumnDef::new("Bytes").blob().not_null().take();
-    // Most blobs fit in their first chunk, which therefore lives in the blob's own row.
-    db.create_table(numbered_table("Blobs", "ID").col(integer("Length").not_null()).col(bytes()))?;
-    db.create_table(
-        sea_query::Table::create()
-            .table("BlobChunks")
-            .col(integer("BlobID").not_null())
-            .col(integer("Number").not_null())
-            .col(bytes())
-            .primary_key(sea_query::Index::create().col("BlobID").col("Number")),
-    )?;
-    // A row for each holder after the first.
-    db.create_table(numbered_table("BlobShares", "ID").col(integer("BlobID").not_null()))?;
-    db.create_index(&index("BlobShares", "by_blob", &["BlobID"]))?;
-    words::create_index(db)
-}
 
 /// Stores `length` bytes from `source`, and returns the blob's id.
 pub fn put(db: &Db, mut source: impl Read, length: u64) -> Result<i64> {

@@ -118,6 +118,11 @@ impl Db {
         either!(self, insert(self.recorded(statement)))
     }
 
+    /// Runs statements that have no parameters, and are written for this database.
+    pub(super) fn execute_batch(&self, sql: &str) -> Result<()> {
+        either!(self, execute_batch(sql))
+    }
+
     fn recorded<'s, 'a>(&self, statement: &'s Statement<'a>) -> &'s Statement<'a> {
         if let Some(recording) = &mut *self.recording.borrow_mut() {
             recording.push(statement.to_owned());

@@ -42,11 +42,20 @@ pub enum Error {
     Unusable(&'static str),
     #[error("the data has format {found}, and this program reads formats up to {known}; upgrade the program")]
     NewerFormat { found: usize, known: usize },
+    #[error("the migration to format {format} failed, and nothing was changed: {cause}")]
+    Migration { format: usize, cause: String },
     /// A tenant id, a path or a setting cannot be used. The message is for the operator.
     #[error("{0}")]
     Refused(String),
     #[error("the database failed: {0}")]
     Failed(String),
+}
+
+impl Error {
+    /// Returns the format that was `found`, unless it is newer than the program's.
+    pub(super) fn unless_known(found: usize, known: usize) -> Result<usize> {
+        if found > known { Err(Self::NewerFormat { found, known }) } else { Ok(found) }
+    }
 }
 
 impl From<tokio::task::JoinError> for Error {
@@ -87,6 +96,11 @@ impl From<Error> for base::Error {
             Store::InDoubt => Code::Unavailable.because(format!("Read before you try again: {error}.")),
             Store::Damaged(_) | Store::Unusable(_) | Store::NewerFormat { .. } => {
                 Code::Unavailable.because(format!("This tenant needs its operator: {error}."))
+            }
+            Store::Migration { format, cause } => {
+                tracing::error!(format, cause, "a migration failed");
+                Code::Unavailable
+                    .because(format!("This tenant needs its operator: the migration to format {format} failed."))
             }
             Store::Refused(_) | Store::Failed(_) => Code::InternalError.because(error.to_string()),
         }

@@ -5,23 +5,28 @@
 mod announcements;
 pub mod blobs;
 mod connection;
+mod definitions;
 mod error;
+mod ids;
+mod migration;
 pub mod outbox;
 mod postgres;
 mod readers;
-pub mod schema;
 mod sqlite;
 mod statement;
 mod storage;
+#[cfg(test)]
+pub mod testing;
 mod value;
 mod watchdog;
 pub mod words;
 
 pub use announcements::Announcements;
 pub use connection::{Db, Row};
+pub use definitions::{Definitions, Migration, Routine, View};
 pub use error::{Error, Result};
+pub use migration::Migrator;
 pub use readers::{Capacity, Readers};
-pub use schema::{Definitions, Routine};
 pub use sqlite::sync_folder;
 pub use statement::{SqlDialect, Statement, Template};
 pub use storage::{Location, Storage};
@@ -57,7 +62,7 @@ impl Store {
                 )
             }
             Location::Schema(schema) => {
-                let pool = postgres::Pool::new(schema.clone());
+                let pool = postgres::Pool::new(schema.clone(), definitions);
                 (readers::Source::Postgres(pool.clone()), DriverWriter::Postgres(postgres::Writer::new(pool, capacity)))
             }
         };
@@ -76,6 +81,8 @@ impl Store {
 impl Writer {
     /// Writes act as if they ran one at a time, so a check and the write that rests on it cannot be raced.
     /// `work` may be rolled back and retried, so it must have no effect outside the database.
+    ///
+    /// It fails with [`Error::NewerFormat`] once a newer program has migrated the tenant.
     ///
     /// `Ok` means that the changes are on disk. `Err` means that there are none, unless it is [`Error::InDoubt`].
     pub async fn write<T, E>(&self, work: impl Fn(&Db) -> Result<T, E> + Send + 'static) -> Result<T, E>

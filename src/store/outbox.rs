@@ -4,7 +4,6 @@
 
 use sea_query::{Expr, ExprTrait, Order, Query, SelectStatement};
 
-use super::schema::{Columns, index, numbered_table, required, required_text};
 use super::{Db, Result, Statement};
 
 const TABLE: &str = "Outbox";
@@ -18,16 +17,6 @@ pub struct Item {
     pub lane: String,
     /// How often it has been taken, this time included.
     pub attempts: i64,
-}
-
-pub fn create_table(db: &Db) -> Result<()> {
-    db.create_table(
-        numbered_table(TABLE, "ID")
-            .with(required_text, &["Kind", "Lane"])
-            .with(required, &["Subject", "Due", "Attempts"]),
-    )?;
-    db.create_index(&index(TABLE, "by_time", &["Kind", "Due", "Lane"]))?;
-    db.create_index(&index(TABLE, "by_subject", &["Subject", "Kind"]))
 }
 
 pub fn add(db: &Db, kind: &'static str, subject: i64, lane: &str, due: i64) -> Result<Item> {

@@ -37,7 +37,7 @@ impl Statement<'_> {
         Self::raw(sql, values.into_iter().map(parameter).collect())
     }
 
-    /// For what a driver asks of its own database's catalogue.
+    /// For migrations, and for what a driver asks of its own database's catalogue.
     pub(super) fn raw(sql: impl Into<String>, parameters: Vec<Value>) -> Self {
         Self { sql: sql.into().into(), parameters: parameters.into(), most_rows: None }
     }

@@ -6,8 +6,9 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 use std::time::Duration;
 
-use futures_util::future::try_join;
+use futures_util::future::{TryFutureExt, try_join};
 use parking_lot::Mutex;
+use tokio_postgres::SimpleQueryMessage;
 use tokio_postgres::types::Type;
 
 use super::Database;
@@ -21,7 +22,7 @@ use crate::store::{Error, Result, Row, Statement, Value};
 /// A whole page of the default size, and the row that shows that there is another.
 const ROWS_AT_ONCE: u64 = 1_001;
 
-/// Every write holds a lock on this table of one row: a shared one, or an exclusive one to run alone.
+/// One row, with the tenant's format. Every transaction locks this table, in a mode that says what may run beside it.
 pub(super) const TENANT_TABLE: &str = "\"Tenant\"";
 
 /// Ends the query of a program that has died. PostgreSQL on Windows cannot.
@@ -36,6 +37,8 @@ type Reply<T> = Result<T, tokio_postgres::Error>;
 
 pub struct Connection {
     pub(super) socket: Socket,
+    /// The newest format that this program knows.
+    pub(super) latest_format: usize,
     prepared: RefCell<HashMap<(String, Vec<Type>), tokio_postgres::Statement>>,
     /// Commands that go ahead of the next statement, without a round trip of their own.
     pending: RefCell<String>,
@@ -50,10 +53,23 @@ pub struct Connection {
 }
 
 impl Connection {
-    pub fn open(database: &Database, schema: &str, watchdog: Arc<Mutex<Watchdog>>) -> Result<Self> {
-        let (prepared, pending, is_open, abort_cause, cursors, explicit_ids, has_met_duplicate) = Default::default();
-        let socket = Socket::open(database, watchdog)?;
-        let opened = Self { socket, prepared, pending, is_open, abort_cause, cursors, explicit_ids, has_met_duplicate };
+    pub fn open(
+        database: &Database,
+        schema: &str,
+        latest_format: usize,
+        watchdog: Arc<Mutex<Watchdog>>,
+    ) -> Result<Self> {
+        let opened = Self {
+            socket: Socket::open(database, watchdog)?,
+            latest_format,
+            prepared: RefCell::default(),
+            pending: RefCell::default(),
+            is_open: Cell::default(),
+            abort_cause: RefCell::default(),
+            cursors: Cell::default(),
+            explicit_ids: RefCell::default(),
+            has_met_duplicate: Cell::default(),
+        };
         opened.execute_batch(&format!(
             "SET search_path = \"{schema}\"; SET lock_timeout = {}; SET statement_timeout = 0; SET jit = off;
              SET cursor_tuple_fraction = 1; SET extra_float_digits = 1; SET standard_conforming_strings = on;
@@ -75,14 +91,33 @@ impl Connection {
 
     pub(super) fn send<T>(&self, request: impl Future<Output = Reply<T>>) -> Result<T> {
         self.check_transaction()?;
-        let ahead = self.pending.take();
-        let commands = async { if ahead.is_empty() { Ok(()) } else { self.socket.client.batch_execute(&ahead).await } };
+        let request = Box::pin(request.map_err(Error::from));
         // Replies come in order, and the first failure is the cause of any other.
-        let outcome = self.socket.wait_for(try_join(commands, Box::pin(request))).map(|((), reply)| reply);
+        let outcome = self.socket.wait_for(try_join(self.send_pending(), request)).map(|((), reply)| reply);
         if let Some(error) = outcome.as_ref().err().filter(|_| self.is_open.get()) {
             self.abort_cause.replace(Some(error.clone()));
         }
         outcome
+    }
+
+    /// Fails if the commands read a format that is too new. The statement that went with them is then rolled back.
+    async fn send_pending(&self) -> Result<()> {
+        let commands = self.pending.take();
+        if commands.is_empty() {
+            return Ok(());
+        }
+        for message in self.socket.client.simple_query(&commands).await? {
+            if let SimpleQueryMessage::Row(row) = message
+                && let Ok(Some(format)) = row.try_get("Format")
+            {
+                Error::unless_known(format.parse().unwrap_or(usize::MAX), self.latest_format)?;
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn forget_prepared(&self) {
+        self.prepared.borrow_mut().clear();
     }
 
     fn prepare(&self, statement: &NumberedStatement) -> Result<tokio_postgres::Statement> {
@@ -210,19 +245,30 @@ impl Connection {
         self.command(sql)
     }
 
+    /// The lock conflicts only with a migration's.
     pub fn begin_reading(&self) -> Result<()> {
-        self.begin("BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY")
+        self.begin(&format!(
+            "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY; LOCK TABLE {TENANT_TABLE} IN ACCESS SHARE MODE"
+        ))
     }
 
     /// Takes an exclusive lock on the tenant, so it cannot meet a serialization failure.
     pub fn begin_writing(&self) -> Result<()> {
-        self.begin(&format!("BEGIN ISOLATION LEVEL READ COMMITTED; LOCK TABLE {TENANT_TABLE} IN EXCLUSIVE MODE"))
+        self.begin_checking_format("READ COMMITTED", "EXCLUSIVE")
     }
 
     /// Runs concurrently with other writes. A scan of a table, however small, would conflict with every write to it.
     pub(super) fn begin_serializable(&self) -> Result<()> {
+        self.begin_checking_format("SERIALIZABLE", "ROW SHARE")?;
+        self.command("SET LOCAL enable_seqscan = off")
+    }
+
+    /// The lock waits for a migration and keeps the next one out. `LOCK` takes no snapshot, so the format that is
+    /// read after it is the latest, and holds until the commit. [`Self::send_pending`] checks it.
+    fn begin_checking_format(&self, isolation: &str, lock: &str) -> Result<()> {
         self.begin(&format!(
-            "BEGIN ISOLATION LEVEL SERIALIZABLE; LOCK TABLE {TENANT_TABLE} IN ROW SHARE MODE; SET LOCAL enable_seqscan = off"
+            "BEGIN ISOLATION LEVEL {isolation}; LOCK TABLE {TENANT_TABLE} IN {lock} MODE;
+             SELECT \"Format\" FROM {TENANT_TABLE}"
         ))
     }
 

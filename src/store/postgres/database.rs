@@ -74,12 +74,18 @@ impl Database {
         Ok(!self.query_tenants(&Statement::raw(sql, vec![schema_name(tenant).into()]))?.is_empty())
     }
 
+    #[cfg(test)]
+    pub fn drop_tenant(&self, tenant: &str) -> Result<()> {
+        let connection = Connection::open(self, "pg_catalog", 0, Arc::default())?;
+        connection.execute_batch(&format!("DROP SCHEMA IF EXISTS \"{}\" CASCADE", schema_name(tenant)))
+    }
+
     /// A tenant's schema has its id as a comment, since the name may be too short for it.
     fn query_tenants(&self, statement: &Statement) -> Result<Vec<String>> {
         let mut kept = self.catalogue.try_lock_for(NETWORK_TIMEOUT).ok_or(Error::Overloaded)?;
         let connection = match kept.take().filter(Connection::is_alive) {
             Some(connection) => connection,
-            None => Connection::open(self, "pg_catalog", Arc::default())?,
+            None => Connection::open(self, "pg_catalog", 0, Arc::default())?,
         };
         let tenants = kept.insert(connection).all(statement, |row| {
             row.cell(0).text().filter(|id| row.cell(1).text() == Some(&schema_name(id))).map(str::to_owned)

@@ -7,6 +7,7 @@ mod connection;
 mod database;
 mod error;
 mod ids;
+mod migration;
 mod pool;
 mod schema;
 mod socket;

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use parking_lot::Mutex;
 
 use super::{Connection, TenantSchema};
-use crate::store::{Db, Result};
+use crate::store::{Db, Definitions, Result};
 
 const LONGEST_IDLE: Duration = Duration::from_secs(60);
 /// One that was in use this recently is taken to be alive.
@@ -15,13 +15,14 @@ const TRUSTED_IDLE: Duration = Duration::from_millis(10);
 #[derive(Clone)]
 pub struct Pool {
     schema: TenantSchema,
+    definitions: &'static Definitions,
     /// Each with the time that it came back. The latest is last.
     idle: Arc<Mutex<Vec<(Db, Instant)>>>,
 }
 
 impl Pool {
-    pub fn new(schema: TenantSchema) -> Self {
-        Self { schema, idle: Arc::default() }
+    pub fn new(schema: TenantSchema, definitions: &'static Definitions) -> Self {
+        Self { schema, definitions, idle: Arc::default() }
     }
 
     pub fn with_connection<T>(&self, work: impl FnOnce(&Db) -> Result<T>) -> Result<T> {
@@ -29,7 +30,7 @@ impl Pool {
             since.elapsed() < TRUSTED_IDLE || db.postgres().is_ok_and(Connection::is_alive)
         };
         let idle = std::iter::from_fn(|| self.idle.lock().pop()).find(is_usable);
-        let db = idle.map_or_else(|| self.schema.connect(), |(db, _)| Ok(db))?;
+        let db = idle.map_or_else(|| self.schema.connect(self.definitions), |(db, _)| Ok(db))?;
         let outcome = work(&db);
         if db.postgres()?.is_reusable() {
             let mut idle = self.idle.lock();

@@ -49,14 +49,14 @@ impl Socket {
     }
 
     /// Cancels the statement when the watchdog says so.
-    pub fn wait_for<T>(&self, reply: impl Future<Output = Result<T, tokio_postgres::Error>>) -> Result<T> {
+    pub fn wait_for<T>(&self, reply: impl Future<Output = Result<T>>) -> Result<T> {
         let hung = || Error::Unreachable("it has stopped answering".into());
         let runtime = self.runtime.as_ref().filter(|_| !self.has_hung.get()).ok_or_else(hung)?;
         let watched = async {
             let (mut reply, mut cancelled) = (pin!(reply), None);
             loop {
                 if let Ok(outcome) = timeout(if cancelled.is_some() { TICK * 10 } else { TICK }, &mut reply).await {
-                    return Ok(outcome?);
+                    return outcome;
                 }
                 if cancelled.is_some_and(|since: Instant| since.elapsed() > NETWORK_TIMEOUT) {
                     self.has_hung.set(true);

@@ -51,14 +51,15 @@ impl TenantSchema {
         Self { database: Arc::clone(database), tenant: tenant.to_owned() }
     }
 
-    pub(super) fn connect(&self) -> Result<Db> {
+    pub(super) fn connect(&self, definitions: &Definitions) -> Result<Db> {
         let watchdog = Arc::default();
-        let connection = Connection::open(&self.database, &schema_name(&self.tenant), Arc::clone(&watchdog))?;
+        let name = schema_name(&self.tenant);
+        let connection = Connection::open(&self.database, &name, definitions.latest_format(), Arc::clone(&watchdog))?;
         Ok(Db::new(Driver::Postgres(connection.into()), watchdog))
     }
 
     pub fn open(&self, definitions: &Definitions) -> Result<Db> {
-        let db = self.connect()?;
+        let db = self.connect(definitions)?;
         db.wait_for_lock(MIGRATION_WAIT)?;
         bring_up_to_date(&db, definitions)?;
         db.wait_for_lock(LOCK_WAIT).map(|()| db)
@@ -70,7 +71,9 @@ impl TenantSchema {
         definitions: &Definitions,
         fill: impl FnOnce(&Db) -> Result<T, E>,
     ) -> Result<T, E> {
-        let (db, name, tenant) = (self.connect()?, schema_name(&self.tenant), &self.tenant);
+        let db = self.connect(definitions)?;
+        let tenant = &self.tenant;
+        let name = schema_name(tenant);
         if db.integer(&Statement::raw(REQUIREMENTS, Vec::new()))? != Some(1) {
             return Err(
                 Error::Refused("it takes PostgreSQL 15 or later, with ICU, and a database in UTF8".into()).into()
@@ -81,13 +84,14 @@ impl TenantSchema {
             "BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL lock_timeout = 0;
              SELECT pg_advisory_xact_lock(hashtext('{name}'))"
         ))?;
-        let twin = Statement::raw("SELECT 1 FROM pg_namespace WHERE nspname = ?", vec![name.as_str().into()]);
-        if db.integer(&twin)?.is_some() {
+        let existing = Statement::raw("SELECT 1 FROM pg_namespace WHERE nspname = ?", vec![name.as_str().into()]);
+        if db.integer(&existing)?.is_some() {
             return Err(tenant_exists(tenant).into());
         }
         connection.execute_batch(&format!(
             "CREATE SCHEMA \"{name}\"; COMMENT ON SCHEMA \"{name}\" IS '{tenant}';
-             CREATE TABLE {TENANT_TABLE} (\"Format\" bigint NOT NULL, \"Routines\" text NOT NULL); INSERT INTO {TENANT_TABLE} VALUES (0, '')"
+             CREATE TABLE {TENANT_TABLE} (\"Format\" bigint NOT NULL, \"Routines\" text NOT NULL);
+             INSERT INTO {TENANT_TABLE} VALUES (0, '')"
         ))?;
         bring_up_to_date(&db, definitions)?;
         let filled = fill(&db)?;
@@ -98,7 +102,7 @@ impl TenantSchema {
 
 /// Routines are no part of the format. They are replaced whenever this program's differ.
 fn bring_up_to_date(db: &Db, definitions: &Definitions) -> Result<()> {
-    db.check_format(definitions)?;
+    db.check_format()?;
     let routines = (definitions.postgres_routines)();
     let digest = digest(&routines);
     let current =
@@ -108,8 +112,7 @@ fn bring_up_to_date(db: &Db, definitions: &Definitions) -> Result<()> {
             db.postgres()?.execute_batch(&format!("{routines}; UPDATE {TENANT_TABLE} SET \"Routines\" = '{digest}'"))
         };
         return db.transaction(|| {
-            // Another program may have got here first, even a newer one.
-            db.check_format(definitions)?;
+            // Another program may have got here first.
             db.integer(&current)?.map_or_else(replace, |_| Ok(()))?;
             db.migrate(definitions)
         });

@@ -1,7 +1,7 @@
 //! Moving a tenant between PostgreSQL and a backup, which is an SQLite file.
 //!
-//! The same migrations make both, so they have the same tables. A scratch tenant stands between, which gets
-//! the checks and the label of any other backup.
+//! The same migrations make both, so they have the same tables. The rows pass through a temporary SQLite tenant,
+//! which is backed up or restored like any other. So an older backup is migrated there, before it is copied in.
 
 use std::ops::ControlFlow;
 use std::path::Path;
@@ -23,11 +23,13 @@ impl TenantSchema {
     pub fn back_up(&self, definitions: &Definitions, target: &Path) -> Result<()> {
         let scratch =
             tempfile::Builder::new().prefix(".unfinished-backup-").tempdir_in(DataFolder::backup_folder(target)?)?;
-        let (folder, live) = (DataFolder::new(scratch.path().to_owned()), self.connect()?);
+        let folder = DataFolder::new(scratch.path().to_owned());
+        let live = self.connect(definitions)?;
         live.snapshot(|| {
-            let unmigrated =
-                Definitions { migrations: &definitions.migrations[..live.check_format(definitions)?], ..*definitions };
-            folder.create(&self.tenant, &unmigrated, |copy| copy.transaction(|| copy_out(live.postgres()?, copy)))
+            // The copy has the tenant's own format, which may be older than the program's.
+            folder.create(&self.tenant, &definitions.up_to(live.check_format()?), |copy| {
+                copy.transaction_without_foreign_keys(|| copy_out(live.postgres()?, copy))
+            })
         })?;
         folder.back_up(&self.tenant, definitions, target)
     }
@@ -50,7 +52,7 @@ impl Database {
 fn emptied_tables(postgres: &Connection, target: impl Fn(&str) -> Result<()>) -> Result<Vec<TableLayout>> {
     let names = postgres.tables()?.into_iter().filter(|name| format!("\"{name}\"") != TENANT_TABLE);
     let tables = names.map(|name| TableLayout::of(postgres, name)).collect::<Result<Vec<_>>>()?;
-    tables.iter().rev().try_for_each(|table| target(&format!("DELETE FROM \"{}\"", table.name)))?;
+    tables.iter().try_for_each(|table| target(&format!("DELETE FROM \"{}\"", table.name)))?;
     Ok(tables)
 }
 
@@ -79,8 +81,6 @@ impl TableLayout {
 }
 
 fn copy_out(postgres: &Connection, copy: &Db) -> Result<()> {
-    // A row may come before its parent in the same table.
-    copy.execute_batch("PRAGMA defer_foreign_keys = ON")?;
     for table in emptied_tables(postgres, |sql| copy.execute_batch(sql))? {
         let slots = vec!["?"; table.types.len()].join(", ");
         let insertion = format!("INSERT INTO \"{}\" ({}) VALUES ({slots})", table.name, table.columns);
@@ -94,16 +94,22 @@ fn copy_out(postgres: &Connection, copy: &Db) -> Result<()> {
     Ok(())
 }
 
+/// The foreign keys are added after the rows, since tables may refer to each other in any order, even in a circle.
 fn copy_in(copy: &Db, postgres: &Connection) -> Result<()> {
+    let in_table = |table: &str, error: Error| Error::Refused(format!("in {table}: {error}"));
+    let foreign_keys = postgres.foreign_keys()?;
+    foreign_keys.iter().try_for_each(|key| postgres.drop_foreign_key(key))?;
     for table in emptied_tables(postgres, |sql| postgres.execute_batch(sql))? {
-        fill_table(copy, postgres, &table).map_err(|error| Error::Refused(format!("in {}: {error}", table.name)))?;
+        fill_table(copy, postgres, &table).map_err(|error| in_table(&table.name, error))?;
+    }
+    for key in &foreign_keys {
+        postgres.add_foreign_key(key).map_err(|error| in_table(&key.table, error))?;
     }
     postgres.refresh_statistics()
 }
 
 fn fill_table(copy: &Db, postgres: &Connection, table: &TableLayout) -> Result<()> {
     let rows = if table.name == words::INDEX { words::read_back(copy)? } else { table.selection() };
-    // References are checked when the whole table is in.
     let command = format!("COPY \"{}\" ({}) FROM STDIN BINARY", table.name, table.columns);
     let mut writer =
         Box::pin(BinaryCopyInWriter::new(postgres.send(postgres.socket.client.copy_in(&command))?, &table.types));

@@ -67,7 +67,7 @@ fn attempt<T, E>(db: &Db, work: impl Fn(&Db) -> Result<T, E>, exclusive: bool) -
     db.watchdog.lock().deadline = None;
     // The work may have caught the error, or turned it into another.
     let ending = match connection.check_transaction() {
-        Err(Error::Contended) => Err(Error::Contended),
+        Err(error @ (Error::Contended | Error::NewerFormat { .. })) => Err(error),
         _ if outcome.is_ok() => connection.commit(),
         _ => Ok(()),
     };

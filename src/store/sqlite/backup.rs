@@ -11,7 +11,6 @@ use sha2::{Digest, Sha256};
 use super::DataFolder;
 use super::damage::has_wal;
 use super::folder::sync_folder;
-use crate::store::schema::{Columns, required_text};
 use crate::store::{Db, Definitions, Error, Result, Row, Statement, Template};
 
 /// A table that only backups have, with the tenant's id and a digest of its rows.
@@ -60,7 +59,7 @@ impl DataFolder {
         std::io::copy(&mut source, draft.as_file_mut())?;
 
         let copy = Db::connect(draft.path(), definitions).map_err(as_damage)?;
-        if copy.check_format(definitions).map_err(as_damage)? == 0 {
+        if copy.check_format().map_err(as_damage)? == 0 {
             return Err(not_a_scorebook_database());
         }
         copy.check_integrity()?;
@@ -112,7 +111,7 @@ impl Db {
     fn write_label(&self, tenant: &str) -> Result<()> {
         self.drop_label()?;
         let label = [tenant.into(), self.digest()?.into()];
-        self.create_table(Table::create().table(LABEL).with(required_text, &["Tenant", "Digest"]))?;
+        self.execute_batch(&format!(r#"CREATE TABLE "{LABEL}" ( "Tenant" text NOT NULL, "Digest" text NOT NULL )"#))?;
         self.execute(&Template::insertion(LABEL, &["Tenant", "Digest"]).with(&label)).map(drop)
     }
 
@@ -204,19 +203,21 @@ fn path_error(error: std::io::Error) -> Error {
 
 #[test]
 fn an_older_format_is_backed_up_as_it_is_and_migrated_only_in_the_restored_copy() {
-    fn first(db: &Db) -> Result<()> {
-        db.create_table(Table::create().table("First").with(required_text, &["Name"]))
-    }
-    fn second(db: &Db) -> Result<()> {
-        db.create_table(Table::create().table("Second").with(required_text, &["Name"]))
-    }
-    let old = Definitions { migrations: &[first], routines: &[], postgres_routines: String::new };
-    let new = Definitions { migrations: &[first, second], routines: &[], postgres_routines: String::new };
+    let new = Definitions {
+        migrations: &[
+            |migrator| migrator.run(r#"CREATE TABLE "First" ("Name" text)"#),
+            |migrator| migrator.run(r#"CREATE TABLE "Second" ("Name" text)"#),
+        ],
+        views: &[],
+        routines: &[],
+        postgres_routines: String::new,
+    };
     let place = tempfile::tempdir().unwrap();
-    let (folder, backup) = (DataFolder::new(place.path().join("data")), place.path().join("copy.db"));
-    folder.create::<_, Error>("old", &old, |_| Ok(())).unwrap();
+    let folder = DataFolder::new(place.path().join("data"));
+    let backup = place.path().join("copy.db");
+    folder.create::<_, Error>("old", &new.up_to(1), |_| Ok(())).unwrap();
     folder.back_up("old", &new, &backup).unwrap();
     folder.restore(&backup, Some("new"), &new).unwrap();
     let files = [folder.find("old").unwrap(), backup, folder.find("new").unwrap()];
-    assert_eq!(files.map(|file| Db::connect(&file, &new).unwrap().check_format(&new).unwrap()), [1, 1, 2]);
+    assert_eq!(files.map(|file| Db::connect(&file, &new).unwrap().check_format().unwrap()), [1, 1, 2]);
 }

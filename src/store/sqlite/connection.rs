@@ -25,6 +25,8 @@ const LONGEST_VALUE: i32 = 64 << 20;
 pub struct Connection {
     pub(in crate::store) raw: rusqlite::Connection,
     pub(super) is_damaged: Arc<AtomicBool>,
+    /// The newest format that this program knows.
+    pub(super) latest_format: usize,
     /// Whether a write transaction ought to be open.
     is_writing: std::cell::Cell<bool>,
 }
@@ -42,7 +44,7 @@ impl Db {
         let db = Self::connect(path, definitions)?;
         // Closing would otherwise copy the log into a file that we have refused.
         db.sqlite()?.raw.set_db_config(DbConfig::SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, damage::has_wal(path))?;
-        if db.check_format(definitions)? == 0 {
+        if db.check_format()? == 0 {
             return Err(Error::Damaged("it holds no tables"));
         }
         Ok(db)
@@ -98,8 +100,12 @@ impl Connection {
         watchdog: Arc<Mutex<Watchdog>>,
     ) -> Result<Self> {
         let flags = OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_NO_MUTEX;
-        let mut db =
-            Self { raw: rusqlite::Connection::open_with_flags(path, flags)?, is_damaged, is_writing: false.into() };
+        let mut db = Self {
+            raw: rusqlite::Connection::open_with_flags(path, flags)?,
+            is_damaged,
+            latest_format: definitions.latest_format(),
+            is_writing: false.into(),
+        };
         db.raw.progress_handler(STEPS_PER_TICK, Some(move || watchdog.lock().should_interrupt()))?;
         db.raw.busy_timeout(LOCK_WAIT)?;
         db.raw.set_prepared_statement_cache_capacity(CACHED_STATEMENTS);
@@ -108,6 +114,7 @@ impl Connection {
         db.raw.set_db_config(DbConfig::SQLITE_DBCONFIG_ENABLE_QPSG, true)?;
         // Otherwise a quoted name that matches no column is quietly read as a string.
         db.raw.set_db_config(DbConfig::SQLITE_DBCONFIG_DQS_DML, false)?;
+        db.raw.set_db_config(DbConfig::SQLITE_DBCONFIG_DQS_DDL, false)?;
         // Every join has an index of ours, and SQLite's own can be built on the least telling columns.
         db.raw.pragma_update(None, "automatic_index", false)?;
         definitions.routines.iter().try_for_each(|routine| db.register(routine))?;
@@ -213,9 +220,12 @@ impl Connection {
         self.command("BEGIN")
     }
 
+    /// The format is checked under the write lock, which a migration needs too, so it cannot rise before the commit.
     pub fn begin_writing(&self) -> Result<()> {
         self.check_undamaged()?;
-        self.command("BEGIN IMMEDIATE").map(|()| self.is_writing.set(true))
+        self.command("BEGIN IMMEDIATE")?;
+        self.is_writing.set(true);
+        self.check_user_version().map(drop)
     }
 
     pub fn commit(&self) -> Result<()> {

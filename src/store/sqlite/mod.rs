@@ -5,6 +5,7 @@ mod connection;
 mod damage;
 mod error;
 mod folder;
+mod migration;
 mod pool;
 mod schema;
 mod upkeep;

@@ -1,8 +1,8 @@
-//! A file's format, its tables and their ids.
+//! A file's format, and its tables' ids.
 
 use std::sync::LazyLock;
 
-use sea_query::{Expr, ExprTrait, IndexCreateStatement, Query, SqliteQueryBuilder, TableCreateStatement};
+use sea_query::{Expr, ExprTrait, Query};
 
 use super::Connection;
 use crate::store::{Error, Result, Template};
@@ -11,12 +11,21 @@ use crate::store::{Error, Result, Template};
 const APPLICATION_ID: i64 = 0x5363_426B;
 
 impl Connection {
-    pub fn format(&self) -> Result<usize> {
-        let pragma = |name| self.raw.pragma_query_value(None, name, |row| row.get::<_, i64>(0));
-        if pragma("schema_version")? != 0 && pragma("application_id")? != APPLICATION_ID {
+    pub fn check_format(&self) -> Result<usize> {
+        if self.pragma("PRAGMA schema_version")? != 0 && self.pragma("PRAGMA application_id")? != APPLICATION_ID {
             return Err(Error::Unusable("it is not a Scorebook database"));
         }
-        Ok(usize::try_from(pragma("user_version")?).unwrap_or(usize::MAX))
+        self.check_user_version()
+    }
+
+    /// Cheap enough for every transaction: a cached statement that reads the file's header.
+    pub(super) fn check_user_version(&self) -> Result<usize> {
+        let found = usize::try_from(self.pragma("PRAGMA user_version")?).unwrap_or(usize::MAX);
+        Error::unless_known(found, self.latest_format)
+    }
+
+    fn pragma(&self, sql: &str) -> Result<i64> {
+        Ok(self.raw.prepare_cached(sql)?.query_row([], |row| row.get(0))?)
     }
 
     pub fn set_format(&self, format: usize) -> Result<()> {
@@ -28,14 +37,6 @@ impl Connection {
         Ok(self.raw.execute_batch(sql)?)
     }
 
-    pub fn create_table(&self, table: &TableCreateStatement) -> Result<()> {
-        self.execute_batch(&table.to_string(SqliteQueryBuilder))
-    }
-
-    pub fn create_index(&self, index: &IndexCreateStatement) -> Result<()> {
-        self.execute_batch(&index.to_string(SqliteQueryBuilder))
-    }
-
     pub fn last_id(&self, table: &str) -> Result<i64> {
         static LAST: LazyLock<Template> = LazyLock::new(|| {
             Template::new(
@@ -45,7 +46,7 @@ impl Connection {
         Ok(self.first(&LAST.with(&[table.into()]), |row| row.cell(0).integer())?.flatten().unwrap_or(0))
     }
 
-    /// So that the ids of deleted rows are not given out again in a copy.
+    /// So that the ids of deleted rows are not given out again in a copy of the table.
     pub fn raise_last_id(&self, table: &str, id: i64) -> Result<()> {
         let id = Ord::max(id, self.last_id(table)?);
         self.raw.execute("DELETE FROM sqlite_sequence WHERE name = ?1", [table])?;

@@ -13,24 +13,6 @@ use super::{Db, Result, SqlDialect, Statement, Template};
 
 pub(super) const INDEX: &str = "BlobWords";
 
-/// sea-query has neither virtual tables nor functions. `fold` has split the words, so both split only at spaces.
-pub(super) fn create_index(db: &Db) -> Result<()> {
-    db.execute_batch(&match db.dialect() {
-        SqlDialect::Sqlite => {
-            format!(
-                "CREATE VIRTUAL TABLE {INDEX} USING fts5(Words, content='', contentless_delete=1, tokenize='ascii')"
-            )
-        }
-        // An index cannot hold a very long word, and a match is checked against the whole text anyway.
-        SqlDialect::Postgres => format!(
-            r#"CREATE FUNCTION word_keys(words text) RETURNS text[] LANGUAGE sql IMMUTABLE PARALLEL SAFE
-               RETURN ARRAY(SELECT DISTINCT left(word, 100) FROM string_to_table(ltrim(words), ' ') word);
-               CREATE TABLE "{INDEX}" (rowid bigint PRIMARY KEY, "Words" text NOT NULL);
-               CREATE INDEX "{INDEX}_by_word" ON "{INDEX}" USING gin (word_keys("Words"))"#
-        ),
-    })
-}
-
 pub fn remember(db: &Db, blob: i64, text: &str) -> Result<()> {
     static INSERT: LazyLock<Template> = LazyLock::new(|| {
         let slots = [Template::slot(), Template::slot()];
