@@ -1,3 +1,4 @@
-//! Tenants in earlier formats.
+//! Tenants in earlier formats, and in later ones.
 
 mod formats;
+mod newer_format;
