@@ -81,3 +81,6 @@ pub fn own_caller(name: &str) -> Caller {
 pub fn act<T>(db: &Db, name: &str, mode: Mode, work: impl FnOnce(&Transaction) -> base::Result<T>) -> base::Result<T> {
     Transaction::run(db, Context::new(*MODEL, &own_caller(name), Site::NOWHERE), mode, work)
 }
+
+#[cfg(test)]
+mod tests;

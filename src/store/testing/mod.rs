@@ -1,7 +1,11 @@
 //! Throwaway tenants on either database, for unit tests.
 
+mod description;
+
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
+
+pub use description::TableDescription;
 
 use super::{Db, Definitions, Error, Location, Result, SqlDialect, Statement, Storage, Value};
 
