@@ -1,14 +1,18 @@
 //! Row policies, for every set in `$metadata` and every role.
 //!
-//! A new set needs a line in `stated`, and rows in `world`: some that are seen and some that are not.
+//! A new set needs a line in `stated` for its readers, one in `stated_writes` for its writers, and rows in `world`:
+//! some that are seen and some that are not.
 
+mod attempts;
 mod battery;
 mod governed;
 mod model;
 mod reviewed;
 mod stated;
+mod stated_writes;
 mod submitted;
 mod world;
+mod writable;
 mod writes;
 
 use serde_json::{Value, json};

@@ -85,7 +85,7 @@ impl World {
     }
 
     /// Makes the task, in an assessment of its own, and saves it.
-    fn moderate(&self, task: Task, program: i64) -> Value {
+    pub(super) fn moderate(&self, task: Task, program: i64) -> Value {
         let admin = self.server.admin();
         admin.post("Assessments", json!({ "ID": task.result, "ModerationProgramID": program })).expect(201);
         let answers = json!([{ "QuestionID": task.question, "Text": WORD }]);

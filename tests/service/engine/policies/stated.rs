@@ -99,3 +99,10 @@ pub fn sight(model: &Model, world: &World, role: &str) -> Sight {
     }
     sight
 }
+
+/// Whether a role is refused every request to a set.
+pub fn is_closed(set: &str, role: &str) -> bool {
+    let stated = STATED.iter().find(|(names, _)| names.contains(&set));
+    let column = ROLES.iter().position(|known| *known == role);
+    stated.zip(column).is_some_and(|((_, by_role), column)| matches!(by_role[column], Closed))
+}

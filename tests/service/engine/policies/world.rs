@@ -8,9 +8,9 @@ use crate::harness::contest::id;
 use crate::harness::{Client, Server};
 
 const ROLES: [&str; 4] = ["participant", "compliance", "scorer", "reporter"];
-const SIGNED_IN: i64 = 273_948;
-const PUBLIC: i64 = 273_949;
-const PRIVATE: &str = "READ_PRIVATE_SUBMISSION";
+pub const SIGNED_IN: i64 = 273_948;
+pub const PUBLIC: i64 = 273_949;
+pub const PRIVATE: &str = "READ_PRIVATE_SUBMISSION";
 /// Results that are nobody's. A viewer's own has the viewer's id.
 const STRANGERS_RESULTS: [i64; 2] = [900, 901];
 
@@ -35,9 +35,9 @@ pub struct World {
     /// The owner and the viewers.
     pub crew: i64,
     /// The owner and two who are no viewers.
-    rivals: i64,
+    pub rivals: i64,
     /// Everyone, as the participants of every challenge.
-    entrants: i64,
+    pub entrants: i64,
     /// No viewer may read these.
     pub hidden: Hidden,
 }
@@ -86,7 +86,7 @@ impl World {
         ROLES.map(|role| self.server.role(role).id).into()
     }
 
-    fn stranger(&self) -> i64 {
+    pub(super) fn stranger(&self) -> i64 {
         self.server.user("stranger", "participant").id
     }
 
@@ -252,7 +252,7 @@ impl World {
         admin.put(&url, body).expect(200);
     }
 
-    fn team(&self, name: &str, members: &[i64]) -> i64 {
+    pub(super) fn team(&self, name: &str, members: &[i64]) -> i64 {
         let team = self.make("team", json!({ "name": name }));
         for member in members {
             self.server.admin().on("rest").put(&format!("repo/v1/team/{team}/member/{member}"), json!({})).expect(204);
@@ -285,7 +285,7 @@ impl World {
         self.entity("FileEntity", name, json!({ "parentId": project, "dataFileHandleId": self.upload(text) }))
     }
 
-    fn queue(&self, name: &str, project: i64, is_on: bool) -> i64 {
+    pub(super) fn queue(&self, name: &str, project: i64, is_on: bool) -> i64 {
         let queue = json!({ "name": format!("{WORD} {name}"), "contentSource": project, "leaderboardVisible": is_on });
         let queue = self.make("evaluation", queue);
         let round = json!({ "roundStart": "2001-01-01T00:00:00.000Z", "roundEnd": "2999-01-01T00:00:00.000Z" });
@@ -301,7 +301,7 @@ impl World {
         queue
     }
 
-    fn grant(&self, [read, write]: [&str; 2], principals: &[i64], access: &[&str]) {
+    pub(super) fn grant(&self, [read, write]: [&str; 2], principals: &[i64], access: &[&str]) {
         let mut list = self.owner.read(read);
         let entries = principals.iter().map(|principal| json!({ "principalId": principal, "accessType": access }));
         list["resourceAccess"].as_array_mut().unwrap().extend(entries);
