@@ -5,6 +5,7 @@ use clap::{ArgGroup, Args};
 use super::{Place, Result, say};
 use crate::app::act;
 use crate::areas::purge::{self, Participant};
+use crate::areas::scoring::Results;
 use crate::engine::write::Mode;
 
 #[derive(Args)]
@@ -28,7 +29,7 @@ pub(super) fn run(place: &Place, options: &Options) -> Result {
     let work = || act(&db, "purge", Mode::Request, |tx| purge::run(tx, &participant, options.dry_run));
     let purged = if options.dry_run { db.snapshot(work) } else { db.transaction(work) }?;
     for result in &purged.results {
-        say(format_args!("{result}, of assessment {}", result.number("AssessmentID")))?;
+        say(format_args!("{result}, of assessment {}", result.get(Results::AssessmentID)))?;
     }
     let fate = if options.dry_run { "would be removed" } else { "removed" };
     purged.counts().try_for_each(|(set, count)| say(format_args!("{set}: {count} {fate}")))?;

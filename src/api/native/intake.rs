@@ -8,8 +8,8 @@ use parking_lot::Mutex;
 use serde_json::json;
 
 use crate::api::rest::{Call, Reply, Route};
-use crate::areas::intake::error::refusal;
-use crate::areas::intake::text::tidy;
+use crate::areas::intake::error::invalid;
+use crate::areas::intake::text::normalise;
 use crate::areas::intake::{Options, load, require_admin};
 use crate::base::{Result, excerpt, suggestion};
 use crate::engine::write::Content;
@@ -44,20 +44,20 @@ fn options(call: &Call) -> Result<Options> {
     for (name, value) in url::form_urlencoded::parse(call.query_text.as_bytes()) {
         let Some(flag) = command.get_arguments().find(|flag| flag.get_long() == Some(&name)) else {
             let hint = suggestion(&name, command.get_arguments().filter_map(clap::Arg::get_long));
-            return Err(refusal(format!("There is no parameter '{}'.{hint}", excerpt(&name))));
+            return Err(invalid(format!("There is no parameter '{}'.{hint}", excerpt(&name))));
         };
         match (flag.get_action().takes_values(), &*value.to_ascii_lowercase()) {
             // A form sends its empty fields too.
             (true, "") | (false, "false") => {}
             (true, _) => words.push(format!("--{name}={value}")),
             (false, "" | "true") => words.push(format!("--{name}")),
-            (false, _) => return Err(refusal(format!("{name} must be true or false, not '{}'.", excerpt(&value)))),
+            (false, _) => return Err(invalid(format!("{name} must be true or false, not '{}'.", excerpt(&value)))),
         }
     }
     Query::try_parse_from(words).map(|query| query.options).map_err(|error| {
         // What follows the first paragraph is about the command line.
         let message = error.to_string();
-        refusal(tidy(message.trim_start_matches("error: ").split("\n\n").next().unwrap_or_default()))
+        invalid(normalise(message.trim_start_matches("error: ").split("\n\n").next().unwrap_or_default()))
     })
 }
 

@@ -3,9 +3,8 @@
 use serde_json::{Map, json};
 
 use crate::api::rest::{Call, Reply, Route};
-use crate::areas::purge::{Participant, require_admin, run, unfinished};
+use crate::areas::purge::{self, Participant};
 use crate::base::{Code, Result, excerpt};
-use crate::engine::write::Record;
 
 const FIELDS: [&str; 3] = ["participantName", "userId", "dryRun"];
 
@@ -14,7 +13,7 @@ pub fn routes() -> Vec<Route> {
 }
 
 fn handle(call: &Call) -> Result<Reply> {
-    require_admin(call.tx)?;
+    purge::require_admin(call.tx)?;
     // A dry run that is misspelt or misplaced must not become a real one.
     let unknown = call.body.0.keys().filter(|name| !FIELDS.contains(&name.as_str()));
     if let Some(name) = unknown.chain(call.query.0.keys()).next() {
@@ -27,8 +26,8 @@ fn handle(call: &Call) -> Result<Reply> {
         _ => return Err(Code::InvalidValue.because("Give either participantName or userId.")),
     };
     let is_dry_run = call.body.optional("dryRun")?.unwrap_or(false);
-    let purged = run(call.tx, &participant, is_dry_run)?;
-    let ids: Vec<_> = purged.results.iter().map(<Record>::id).collect();
+    let purged = purge::run(call.tx, &participant, is_dry_run)?;
+    let ids: Vec<_> = purged.results.iter().map(|result| result.id()).collect();
     let rows: Map<_, _> = purged.counts().map(|(set, count)| (set.to_owned(), count.into())).collect();
     let body = json!({ "dryRun": is_dry_run, "resultIds": ids, "rows": rows });
     if is_dry_run {
@@ -36,7 +35,7 @@ fn handle(call: &Call) -> Result<Reply> {
     }
     Ok(Reply::Continued(Box::new(|session| {
         Box::pin(async move {
-            session.backend.store.scrub().await.map_err(unfinished)?;
+            session.backend.store.scrub().await.map_err(purge::unfinished)?;
             Reply::ok(body)
         })
     })))

@@ -2,13 +2,13 @@
 
 use serde_json::json;
 
-use super::documents::{show_review, show_state};
+use super::documents::{parse_status, show_review, show_state};
 use super::envelope::Block;
 use crate::api::rest::{Call, Reply};
 use crate::areas::review::authoring::{self, Offer};
 use crate::areas::review::error::{blank_publisher, forbidden, invalid, restricted};
 use crate::areas::review::verdicts::{self, Decision, Verdict};
-use crate::areas::review::{Fields, Selector, Status, contents, programs, rounds};
+use crate::areas::review::{Contents, Contributions, Fields, Selector, Status, contents, programs, rounds};
 use crate::base::{Error, Result};
 use crate::engine::write::{Record, Transaction};
 
@@ -38,7 +38,7 @@ impl Request {
     }
 
     /// The contribution that the request is about.
-    fn target(&self, tx: &Transaction) -> Result<Record> {
+    fn target(&self, tx: &Transaction) -> Result<Record<Contributions>> {
         let given = &self.contribution;
         let selector = Selector {
             identifiers: [self.review.id("contributionId")?, given.id("identifier")?].into_iter().flatten().collect(),
@@ -86,9 +86,10 @@ pub(super) fn create(call: &Call) -> Result<Reply> {
         unit: given.id("unitId")?.or(given.id("unitid")?),
     };
     let contribution = authoring::offer(tx, &content, &program, offer)?;
+    let version_key = content.to_text(Contents::VersionKey);
     Reply::ok(json!({
-        "content": { "identifier": content.string("Identifier"), "versionKey": content.text("VersionKey") },
-        "contribution": { "identifier": contribution.string("Identifier") },
+        "content": { "identifier": content.get(Contents::Identifier), "versionKey": version_key },
+        "contribution": { "identifier": contribution.get(Contributions::Identifier) },
     }))
 }
 
@@ -96,7 +97,7 @@ pub(super) fn create(call: &Call) -> Result<Reply> {
 fn check_creation_fields(Request { contribution, content, .. }: &Request, reuses_content: bool) -> Result<()> {
     let mut faults = contribution.lacking("contribution", &["programId", "userId"]);
     if !reuses_content {
-        faults.extend(content.lacking("content", &contents::REQUIRED));
+        faults.extend(content.lacking("content", &contents::required_fields()));
     } else if !content.is_empty() {
         faults.push("Send content, or contribution.contentId to reuse one, but not both.".into());
     }
@@ -116,7 +117,7 @@ pub(super) fn update(call: &Call) -> Result<Reply> {
     let tx = call.tx;
     let request = Request::read(call)?;
     let status = match request.review.fields().optional::<&str>("status")? {
-        Some(name) => Some(Status::named(name).ok_or_else(unknown_status)?),
+        Some(name) => Some(parse_status(name).ok_or_else(unknown_status)?),
         None if !request.review.is_empty() => return Err(invalid("review.status is missing.")),
         None if request.content.is_empty() => return Err(invalid("Send content, review, or both.")),
         None => None,
@@ -128,7 +129,7 @@ pub(super) fn update(call: &Call) -> Result<Reply> {
     let mut contribution = request.target(tx)?;
     let user = call.user()?;
     if let Some(creator) = request.content.id("createdBy")?
-        && creator != tx.parent(&contribution, "Content")?.number("CreatedBy").to_string()
+        && creator != tx.parent(&contribution, Contributions::Content)?.get(Contents::CreatedBy).to_string()
     {
         return Err(restricted("createdBy"));
     }
@@ -140,7 +141,7 @@ pub(super) fn update(call: &Call) -> Result<Reply> {
             require_self(call, &request.review, "reviewerId")?;
             let review = verdicts::decide(tx, &contribution, user, &verdict)?;
             let mut result = show_state(tx, &contribution)?;
-            result["review"] = show_review(&contribution, &review);
+            result["review"] = show_review(tx, &contribution, &review)?;
             Reply::ok(result)
         }
         // The edit has checked the version key, and may have replaced it.
@@ -169,10 +170,10 @@ pub(super) fn publish(call: &Call) -> Result<Reply> {
     Reply::ok(show_state(call.tx, &contribution)?)
 }
 
-fn reply_submitted(tx: &Transaction, contribution: &Record) -> Result<Reply> {
+fn reply_submitted(tx: &Transaction, contribution: &Record<Contributions>) -> Result<Reply> {
     let mut result = show_state(tx, contribution)?;
     let reviews = rounds::latest_reviews(tx, contribution)?;
-    result["reviews"] = reviews.iter().map(|review| show_review(contribution, review)).collect();
+    result["reviews"] = reviews.iter().map(|review| show_review(tx, contribution, review)).collect::<Result<_>>()?;
     Reply::ok(result)
 }
 
@@ -181,7 +182,7 @@ fn read_verdict(status: Status, review: &Block) -> Result<Verdict<'_>> {
     // publishComments stands in for a reason that is not in its own field.
     let reason = |field| {
         let reason = text(field)?.or(text("publishComments")?);
-        reason.ok_or_else(|| invalid(format!("review.{field} is missing. {} needs a reason.", status.name())))
+        reason.ok_or_else(|| invalid(format!("review.{field} is missing. {status} needs a reason.")))
     };
     let decision = match status {
         Status::Approved => Decision::Approve(text("publishComments")?),

@@ -1,11 +1,14 @@
 //! The routes that set up a program.
 
+use std::fmt::Display;
+
 use serde_json::json;
 
 use super::envelope::Block;
 use crate::api::rest::{Call, Reply};
 use crate::areas::review::error::invalid;
-use crate::areas::review::programs::{self, ALL, ANY, LIVE, NewLevel};
+use crate::areas::review::programs::{self, NewLevel};
+use crate::areas::review::{LevelMode, ProgramStatus};
 use crate::base::json::Object;
 use crate::base::{Result, excerpt};
 
@@ -34,17 +37,21 @@ fn levels(config: &Block) -> Result<Vec<NewLevel>> {
     let read = |level: Block| NewLevel {
         reviewers: level.fields().list("reviewers"),
         name: level.fields().optional::<&str>("name").map(|name| name.map(str::to_owned)),
-        mode: one_of(&level, "mode", [ALL, ANY]),
+        mode: one_of(&level, "mode", LevelMode::ALL),
     };
     Ok(config.fields().list::<Object>("reviewLevels")?.into_iter().map(Block::new).map(read).collect())
 }
 
-fn status(request: &Block) -> Result<Option<&'static str>> {
-    one_of(request, "status", [LIVE, "Closed"])
+fn status(request: &Block) -> Result<Option<ProgramStatus>> {
+    one_of(request, "status", ProgramStatus::ALL)
 }
 
-fn one_of(block: &Block, name: &str, known: [&'static str; 2]) -> Result<Option<&'static str>> {
+/// In any letter case.
+fn one_of<T: Copy + Display>(block: &Block, name: &str, known: &[T]) -> Result<Option<T>> {
     let Some(given) = block.fields().optional::<&str>(name)? else { return Ok(None) };
-    let word = known.into_iter().find(|word| word.eq_ignore_ascii_case(given));
-    word.map(Some).ok_or_else(|| invalid(format!("{name} must be {}, not '{}'.", known.join(" or "), excerpt(given))))
+    let words: Vec<_> = known.iter().map(T::to_string).collect();
+    match words.iter().position(|word| word.eq_ignore_ascii_case(given)) {
+        Some(place) => Ok(Some(known[place])),
+        None => Err(invalid(format!("{name} must be {}, not '{}'.", words.join(" or "), excerpt(given)))),
+    }
 }

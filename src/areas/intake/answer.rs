@@ -1,10 +1,10 @@
 //! Storing one answer, unless it is there.
 
-use super::error::refusal;
-use super::paper::{Attempt, Question};
+use super::assessment::{Attempt, Question};
+use super::error::invalid;
 use super::report::Report;
-use super::text::holds;
-use crate::areas::scoring::ANSWER_KEY as KEY;
+use super::text::media_equals;
+use crate::areas::scoring::{Answers, Questions, Results, ScoringTasks};
 use crate::base::{Result, excerpt};
 use crate::engine::write::{Record, Transaction, Upload};
 
@@ -16,47 +16,61 @@ pub fn put(
     text: String,
     report: &mut Report,
 ) -> Result<bool> {
-    let mut draft = tx.draft("Answers").with("QuestionID", question.record.id()).with("ResultID", attempt.id);
-    let both = ["QuestionID", "ResultID"].map(|column| (column, draft.get(column)));
+    let draft = tx.draft(Answers).with(Answers::QuestionID, question.record.id());
+    let mut draft = draft.with(Answers::ResultID, attempt.id);
     if !question.is_new
         && !attempt.is_new
-        && let Some(stored) = tx.find_by("Answers", &both)?
+        && let Some(stored) = find(tx, question, attempt)?
     {
         return reconcile(tx, &stored, text, report);
     }
     if text.is_empty() {
         // It counts towards the result's maximum, and there is nothing for a person to score.
-        draft = draft.with("ActualScore", 0).with("TimesAnswered", 0);
+        draft = draft.with(Answers::ActualScore, 0).with(Answers::TimesAnswered, 0);
         report.empty_answers += 1;
     } else {
         report.added.tasks += 1;
     }
     // A new result adds up its answers once, at the end.
-    *draft.nested_in_by_name() = attempt.is_new.then_some("Results");
-    let draft = draft.with("QuestionNumber", question.number).with("MaxScore", question.record.number("MaxScore"));
+    if attempt.is_new {
+        draft = draft.nested_in(Results);
+    }
+    let max_score = question.record.get(Questions::MaxScore).unwrap_or(0);
+    let draft = draft.with(Answers::QuestionNumber, question.number).with(Answers::MaxScore, max_score);
     tx.insert(draft.with_media(Upload::text(text)))?;
     report.added.answers += 1;
     Ok(true)
 }
 
-fn reconcile(tx: &Transaction, stored: &Record, text: String, report: &mut Report) -> Result<bool> {
-    if holds(tx, stored, &text)? {
+fn find(tx: &Transaction, question: &Question, attempt: &Attempt) -> Result<Option<Record<Answers>>> {
+    tx.rows(Answers).equal(Answers::QuestionID, question.record.id()).equal(Answers::ResultID, attempt.id).one()
+}
+
+/// Fills in a stored answer that is empty. Any other must match the sheet.
+fn reconcile(tx: &Transaction, stored: &Record<Answers>, text: String, report: &mut Report) -> Result<bool> {
+    if media_equals(tx, stored, &text)? {
         report.unchanged_answers += 1;
         return Ok(false);
     }
-    let is_untouched_blank = stored.number("TimesAnswered") == 0
-        && stored.number("ActualScore") == 0
-        && holds(tx, stored, "")?
-        && tx.first_related(stored, "ScoringTask")?.is_none();
+    let is_untouched_blank = stored.get(Answers::TimesAnswered) == 0
+        && stored.get(Answers::ActualScore) == 0
+        && media_equals(tx, stored, "")?
+        && tx.first_related(stored, Answers::ScoringTask)?.is_none();
     if !is_untouched_blank {
-        let start = excerpt(stored.string("AnswerTruncated")).replace(char::is_control, " ");
-        return Err(refusal(format!(
+        let start = excerpt(stored.get(Answers::AnswerTruncated).unwrap_or_default()).replace(char::is_control, " ");
+        return Err(invalid(format!(
             "This differs from the stored {stored}, '{start}', which intake never overwrites. If it is another \
              sitting, give another --assessment."
         )));
     }
-    tx.update(stored, stored.edit().with("TimesAnswered", 1).with_media(Upload::text(text)))?;
-    tx.insert(tx.draft("ScoringTasks").with_those_of(stored, KEY))?;
+    tx.update(stored, stored.edit().with(Answers::TimesAnswered, 1).with_media(Upload::text(text)))?;
+    let task = tx
+        .draft(ScoringTasks)
+        .with(ScoringTasks::QuestionID, stored.get(Answers::QuestionID))
+        .with(ScoringTasks::ResultID, stored.get(Answers::ResultID))
+        .with(ScoringTasks::BlockNumber, stored.get(Answers::BlockNumber))
+        .with(ScoringTasks::Occurrence, stored.get(Answers::Occurrence));
+    tx.insert(task)?;
     report.filled_answers += 1;
     report.added.tasks += 1;
     Ok(true)

@@ -2,25 +2,26 @@
 
 use crate::base::{Code, Error, Result};
 
-pub fn refusal(message: impl Into<String>) -> Error {
+pub fn invalid(message: impl Into<String>) -> Error {
     Code::InvalidValue.because(message)
 }
 
-/// What ends the reading of a row or an answer.
-pub enum Stop {
-    /// The fault of one cell, after which others are looked for.
+/// Why a row or an answer could not be loaded.
+pub enum LoadError {
+    /// A fault in the cell at this place. Loading goes on, to find more faults.
     Cell(usize, Error),
+    /// A fault that ends the load.
     Sheet(Error),
 }
 
-pub type Reading<T> = Result<T, Stop>;
+pub type LoadResult<T> = Result<T, LoadError>;
 
-pub trait Placed<T> {
-    fn at(self, place: usize) -> Reading<T>;
+pub trait AtCell<T> {
+    fn at(self, place: usize) -> LoadResult<T>;
 }
 
-impl<T> Placed<T> for Result<T> {
-    fn at(self, place: usize) -> Reading<T> {
-        self.map_err(|error| Stop::Cell(place, error))
+impl<T> AtCell<T> for Result<T> {
+    fn at(self, place: usize) -> LoadResult<T> {
+        self.map_err(|error| LoadError::Cell(place, error))
     }
 }

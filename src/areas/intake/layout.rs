@@ -4,10 +4,10 @@ use std::collections::HashMap;
 
 use csv::StringRecord;
 
-use super::error::refusal;
+use super::error::invalid;
 use super::headings::{self, is_among, numbered};
 use super::options::Options;
-use super::text::{folded, tidy};
+use super::text::{folded, normalise};
 use crate::base::{Result, excerpt, suggestion};
 use crate::sheets::plain_name;
 
@@ -44,7 +44,7 @@ const IGNORED: &str = "ignored";
 
 impl Layout {
     pub fn new(header: &StringRecord, options: &Options) -> Result<Self> {
-        let headings = header.iter().map(tidy).collect();
+        let headings = header.iter().map(normalise).collect();
         let mut layout = Self { headings, roles: vec![None; header.len()], ..Self::default() };
         layout.take_named("--ignore", &options.ignore, IGNORED)?;
         layout.participant = layout.take_named("--participant", &options.participant, "participant")?;
@@ -136,10 +136,10 @@ impl Layout {
         for place in places {
             let (heading, number) = (&self.headings[place], place + 1);
             if heading.is_empty() {
-                return Err(refusal(format!("Column {number} needs a heading, which will name its question.")));
+                return Err(invalid(format!("Column {number} needs a heading, which will name its question.")));
             }
             if let Some(first) = seen.insert(folded(heading), number) {
-                return Err(refusal(format!(
+                return Err(invalid(format!(
                     "Columns {first} and {number} are both headed '{}'. Rename one, or give --ignore {number}.",
                     excerpt(heading)
                 )));
@@ -187,7 +187,7 @@ impl Layout {
 
     fn take_one(&mut self, flag: &str, mention: &Option<String>, role: &'static str) -> Result<Option<usize>> {
         match self.take_named(flag, mention.as_slice(), role)?[..] {
-            [_, _, ..] => Err(refusal(format!("{flag} takes one column."))),
+            [_, _, ..] => Err(invalid(format!("{flag} takes one column."))),
             ref places => Ok(places.first().copied()),
         }
     }
@@ -204,7 +204,7 @@ impl Layout {
         for place in &places {
             if let Some(other) = self.roles[*place].replace(role) {
                 let heading = excerpt(&self.headings[*place]);
-                return Err(refusal(format!("{flag} names '{heading}', which is taken already ({other}).")));
+                return Err(invalid(format!("{flag} names '{heading}', which is taken already ({other}).")));
             }
         }
         Ok(places)
@@ -228,7 +228,7 @@ impl Layout {
         let (first, last) = mention.split_once('-').unwrap_or((mention, mention));
         match (&headed[..], number(first), number(last)) {
             ([_], ..) => Ok(headed),
-            ([_, _, ..], ..) => Err(refusal(format!("Several columns are headed '{shown}'. Give {flag} a number."))),
+            ([_, _, ..], ..) => Err(invalid(format!("Several columns are headed '{shown}'. Give {flag} a number."))),
             ([], Some(first), Some(last)) if first <= last => Ok((first - 1..last).collect()),
             _ => {
                 let hint = suggestion(mention, self.headings.iter().map(String::as_str));
@@ -241,7 +241,7 @@ impl Layout {
         const MOST_SHOWN: usize = 20;
         let shown: Vec<_> = self.headings.iter().take(MOST_SHOWN).map(|name| format!("'{}'", excerpt(name))).collect();
         let more = if self.headings.len() > MOST_SHOWN { " and more" } else { "" };
-        refusal(format!("{problem} The headings are {}{more}.", shown.join(", ")))
+        invalid(format!("{problem} The headings are {}{more}.", shown.join(", ")))
     }
 }
 

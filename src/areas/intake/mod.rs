@@ -1,13 +1,13 @@
 //! Turning one flat sheet of answers into results and scoring tasks.
 
 mod answer;
+mod assessment;
 mod catalogue;
 pub mod error;
 mod headings;
 mod layout;
 mod load;
 mod options;
-mod paper;
 mod person;
 mod report;
 pub mod text;

@@ -1,9 +1,9 @@
 //! What a row says of its participant.
 
-use super::error::{Placed, Reading, refusal};
+use super::error::{AtCell, LoadResult, invalid};
 use super::layout::Layout;
-use super::text::tidy;
-use crate::engine::model::Column;
+use super::text::normalise;
+use crate::engine::model::{Column, Type};
 use crate::sheets::{Row, Table};
 
 pub struct Person {
@@ -18,27 +18,28 @@ pub struct Person {
 }
 
 /// A cell that names something, and so cannot be empty.
-pub fn label(table: &Table, row: &Row, place: usize, what: &str) -> Reading<String> {
-    let label = tidy(table.identifier(row, place).at(place)?);
-    if label.is_empty() { Err(refusal(format!("The row names no {what}."))).at(place) } else { Ok(label) }
+pub fn label(table: &Table, row: &Row, place: usize, what: &str) -> LoadResult<String> {
+    let label = normalise(table.identifier(row, place).at(place)?);
+    if label.is_empty() { Err(invalid(format!("The row names no {what}."))).at(place) } else { Ok(label) }
 }
 
 impl Person {
-    pub fn read(table: &Table, row: &Row, layout: &Layout) -> Reading<Self> {
-        let text = |place: Option<usize>| place.map(|place| tidy(&row.cells[place])).filter(|text| !text.is_empty());
+    pub fn read(table: &Table, row: &Row, layout: &Layout) -> LoadResult<Self> {
+        let text =
+            |place: Option<usize>| place.map(|place| normalise(&row.cells[place])).filter(|text| !text.is_empty());
         let time = |place: Option<usize>| match place {
             // Moodle's mark for an attempt that is not over.
             Some(place) if row.cells[place].trim() != "-" => {
-                Ok(table.value(row, place, &Column::time("The time")).at(place)?.cell().integer())
+                Ok(table.value(row, place, &Column::new("The time", Type::DateTime)).at(place)?.cell().integer())
             }
-            _ => Reading::Ok(None),
+            _ => LoadResult::Ok(None),
         };
         let parts = layout.participant.iter().map(|place| table.identifier(row, *place).at(*place));
-        let name = tidy(&parts.collect::<Reading<Vec<_>>>()?.join(" "));
+        let name = normalise(&parts.collect::<LoadResult<Vec<_>>>()?.join(" "));
         // Microsoft Forms gives this as the address of whoever did not sign in.
         if name.is_empty() || name == "anonymous" {
             let problem = "The row names no participant. Fill it in, or choose another column with --participant.";
-            return Err(refusal(problem)).at(layout.participant[0]);
+            return Err(invalid(problem)).at(layout.participant[0]);
         }
         let group = layout.group.filter(|place| text(Some(*place)).is_some());
         Ok(Self {

@@ -11,7 +11,7 @@ use crate::base::excerpt;
 pub struct Report {
     pub dry_run: bool,
     pub shape: &'static str,
-    pub columns: Vec<Taken>,
+    pub columns: Vec<ColumnRole>,
     pub assessments: Vec<Named>,
     /// That of the new questions, if there are any.
     pub rubric: Option<Named>,
@@ -26,7 +26,7 @@ pub struct Report {
 
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
-pub struct Taken {
+pub struct ColumnRole {
     pub heading: String,
     pub taken_for: &'static str,
 }
@@ -51,7 +51,7 @@ pub struct Added {
 impl fmt::Display for Report {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         writeln!(out, "The sheet has a {}.", self.shape)?;
-        for Taken { heading, taken_for } in &self.columns {
+        for ColumnRole { heading, taken_for } in &self.columns {
             writeln!(out, "  {}: {taken_for}", excerpt(heading))?;
         }
         for (kind, named) in [("Assessment", &self.assessments[..]), ("Rubric", self.rubric.as_slice())] {

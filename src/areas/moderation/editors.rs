@@ -1,27 +1,45 @@
-//! Who has had a hand in a task's scores, by its audit trail.
+//! Who has edited a task's scores, according to the audit trail. They may not review those scores.
 
 use std::collections::{BTreeSet, HashMap};
 
-use crate::areas::review::Status;
+use crate::areas::audit::AuditEvents;
+use crate::areas::review::{Contributions, Status};
+use crate::areas::scoring::{ScoringResults, ScoringTasks};
 use crate::base::Result;
 use crate::engine::write::{Record, Transaction};
 
-/// A contribution's column for the last event of its task before its latest round.
-pub(super) const MARK: &str = "TrailMark";
+pub(super) struct Editors {
+    pub users: BTreeSet<i64>,
+    /// The last event that was looked at, which becomes the next round's `TrailMark`.
+    pub last_event: i64,
+}
 
-/// Those who changed a score since the last round began, and those whose score still stands. A rejection
-/// starts afresh. Also returns the next round's [`MARK`].
-pub(super) fn of_task(tx: &Transaction, task: &Record, earlier: &[Record]) -> Result<(BTreeSet<i64>, i64)> {
-    let mark = |contribution: Option<&Record>| contribution.map_or(0, |contribution| contribution.number(MARK));
+/// Those who changed a score since the last round began, and those who set a score that the task still has.
+/// Edits from before a rejected round do not count.
+pub(super) fn of_task(
+    tx: &Transaction,
+    task: &Record<ScoringTasks>,
+    earlier: &[Record<Contributions>],
+) -> Result<Editors> {
+    let mark = |contribution: Option<&Record<Contributions>>| {
+        contribution.and_then(|contribution| contribution.get(Contributions::TrailMark)).unwrap_or(0)
+    };
     let last_round = mark(earlier.last());
-    let last_rejected = mark(earlier.iter().rfind(|contribution| Status::of(contribution) == Status::Rejected));
-    let events = tx.rows("AuditEvents").equal("ResultID", task.number("ResultID"));
-    let events = events.equal("QuestionID", task.number("QuestionID")).equal("Property", "Score").all()?;
-    let (mut editors, mut standing) = (BTreeSet::new(), HashMap::new());
+    let last_rejected = mark(earlier.iter().rfind(|other| other.get(Contributions::Status) == Status::Rejected));
+    // A dimension's score has the same property name as the total.
+    let events = tx
+        .rows(AuditEvents)
+        .equal(AuditEvents::ResultID, task.get(ScoringTasks::ResultID))
+        .equal(AuditEvents::QuestionID, task.get(ScoringTasks::QuestionID))
+        .equal(AuditEvents::Property, ScoringResults::Score.name())
+        .all()?;
+    let mut users = BTreeSet::new();
+    let mut last_editor_of = HashMap::new();
     for event in events.iter().filter(|event| event.id() > last_rejected) {
-        standing.insert(event.string("Entity"), event.integer("UserID"));
-        editors.extend(event.integer("UserID").filter(|_| event.id() > last_round));
+        let user = event.get(AuditEvents::UserID);
+        last_editor_of.insert(event.get(AuditEvents::Entity), user);
+        users.extend(user.filter(|_| event.id() > last_round));
     }
-    editors.extend(standing.into_values().flatten());
-    Ok((editors, events.last().map_or(0, <Record>::id)))
+    users.extend(last_editor_of.into_values().flatten());
+    Ok(Editors { users, last_event: events.last().map_or(0, |event| event.id()) })
 }

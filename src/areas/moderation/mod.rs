@@ -1,9 +1,16 @@
 //! Moderation: a Saved task's scores go through a program's levels, and the outcome moves the task.
 
 mod editors;
+mod policies;
 mod rules;
-mod sets;
 mod submission;
+mod tables;
 mod tasks;
 
-pub use sets::declare;
+use crate::engine::model::Declarations;
+
+pub fn declare(sets: &mut Declarations) {
+    tables::link_scoring_to_review(sets);
+    rules::attach(sets);
+    policies::open_tasks_to_reviewers(sets);
+}

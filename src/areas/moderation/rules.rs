@@ -1,108 +1,177 @@
 //! The rules that keep a task and its contribution in step.
 
-use super::tasks::{PROGRAM, contributions_of, program_of};
-
 use super::submission;
+use super::tasks::{contributions_of, program_of};
 use crate::areas::people::{as_admin, is_admin};
-use crate::areas::review::{self, Status};
-use crate::areas::scoring::{LOCKED, SAVED, SCORED, UNSCORED};
+use crate::areas::review::{self, Contributions, Status};
+use crate::areas::scoring::{Assessments, DimensionScores, ScoringResults, ScoringTasks, TaskStatus};
 use crate::base::{Code, Result};
-use crate::engine::write::{Draft, Mode, Record, Rules, Stage, Transaction};
+use crate::engine::model::Declarations;
+use crate::engine::write::{Draft, Mode, Record, Rule, Stage, Transaction, Written};
 
-/// `deed` finishes the sentence "only an admin may".
-fn reserve_for_admin(tx: &Transaction, task: &Record, deed: &str) -> Result<()> {
-    if is_admin(tx) || program_of(tx, task)?.is_none() {
-        return Ok(());
-    }
-    Err(Code::Forbidden.because(format!("{task} is moderated, so only an admin may {deed}.")))
+pub(super) fn attach(sets: &mut Declarations) {
+    sets.amend(Assessments, |set| set.ruled_by(ProgramExists));
+    sets.amend(ScoringTasks, |set| set.ruled_by(FollowTaskStatus));
+    sets.amend(ScoringResults, |set| set.ruled_by(FollowScores));
+    sets.amend(DimensionScores, |set| set.ruled_by(FollowScores));
+    sets.amend(Contributions, |set| set.ruled_by(ApplyOutcome));
 }
 
-pub(super) struct Choice;
+struct ProgramExists;
 
-impl Rules for Choice {
-    /// An import may come before its programs. Until they exist, no score of its gets past Saved.
-    fn before_write(&self, tx: &Transaction, old: Option<&Record>, new: &mut Draft) -> Result<()> {
-        if tx.mode == Mode::Request && new.changes(old, PROGRAM) && !new.get(PROGRAM).is_null() {
-            tx.parent(new, "ModerationProgram")?;
+impl Rule<Assessments> for ProgramExists {
+    const SUMMARY: &str = "A request may name only a moderation program that exists.";
+
+    /// An import may come before its programs. Until they exist, none of its tasks gets past Saved.
+    fn before_write(
+        &self,
+        tx: &Transaction,
+        old: Option<&Record<Assessments>>,
+        new: &mut Draft<Assessments>,
+    ) -> Result<()> {
+        let program = Assessments::ModerationProgramID;
+        if tx.mode == Mode::Request && new.changes(old, program) && !new.is_null(program) {
+            tx.parent(new, Assessments::ModerationProgram)?;
         }
         Ok(())
     }
 }
 
-/// Follows a task's status.
-pub(super) struct Move;
+struct FollowTaskStatus;
 
-impl Rules for Move {
-    fn before_write(&self, tx: &Transaction, old: Option<&Record>, new: &mut Draft) -> Result<()> {
-        match old.map(|old| [old.number("Status"), new.number("Status")]) {
-            Some([SCORED, SCORED]) => Ok(()),
-            Some([SCORED, _]) => reserve_for_admin(tx, new, "reopen it"),
-            Some([_, SCORED]) => reserve_for_admin(tx, new, "set Status 3. Set Status 2 to have it reviewed"),
+impl Rule<ScoringTasks> for FollowTaskStatus {
+    const SUMMARY: &str =
+        "Under moderation, Saved starts a round, a later change withdraws it, and only an admin sets or leaves Scored.";
+
+    fn before_write(
+        &self,
+        tx: &Transaction,
+        old: Option<&Record<ScoringTasks>>,
+        new: &mut Draft<ScoringTasks>,
+    ) -> Result<()> {
+        let Some(old) = old else { return Ok(()) };
+        match (old.get(ScoringTasks::Status), new.needed(ScoringTasks::Status)?) {
+            (TaskStatus::Scored, TaskStatus::Scored) => Ok(()),
+            (TaskStatus::Scored, _) => require_admin_if_moderated(tx, old, "reopen it"),
+            (_, TaskStatus::Scored) => {
+                require_admin_if_moderated(tx, old, "set Status 3. Set Status 2 to have it reviewed")
+            }
             _ => Ok(()),
         }
     }
 
-    fn after_write(&self, tx: &Transaction, old: Option<&Record>, new: &Draft) -> Result<()> {
+    fn after_write(
+        &self,
+        tx: &Transaction,
+        old: Option<&Record<ScoringTasks>>,
+        new: &Written<ScoringTasks>,
+    ) -> Result<()> {
         if old.is_none() {
             return Ok(());
         }
-        if new.changes(old, "Status")
+        let status = new.get(ScoringTasks::Status);
+        if new.changes(old, ScoringTasks::Status)
             && let Some(latest) = contributions_of(tx, new)?.last()
-            && status_after(latest) != new.integer("Status")
+            && task_status_after(latest) != Some(status)
         {
             review::withdraw(tx, latest)?;
         }
-        if new.number("Status") == SAVED {
+        if status == TaskStatus::Saved {
             tx.defer(Stage::Commit, new, submission::keep_in_review);
         }
         Ok(())
     }
 
-    /// The contents hold the task's scores and comments.
-    fn before_delete(&self, tx: &Transaction, old: &Record) -> Result<()> {
-        contributions_of(tx, old)?.iter().try_for_each(|contribution| tx.delete(&tx.parent(contribution, "Content")?))
-    }
-}
-
-/// Follows a task's total and its dimensions' scores.
-pub(super) struct Edit;
-
-impl Rules for Edit {
-    fn after_write(&self, tx: &Transaction, old: Option<&Record>, new: &Draft) -> Result<()> {
-        // A read makes blank marks, and must not submit them. An import may bring real ones.
-        if old.is_none() && tx.mode == Mode::Request {
-            return Ok(());
-        }
-        let key = ["QuestionID", "ResultID"].map(|column| new.get(column).clone());
-        match tx.find(tx.context.model.set("ScoringTasks"), &key)? {
-            Some(task) if task.number("Status") == SCORED => reserve_for_admin(tx, &task, "edit its final scores")?,
-            Some(task) if task.number("Status") == SAVED => tx.defer(Stage::Commit, &task, submission::keep_in_review),
-            _ => {}
+    /// The contents of its contributions hold its scores and comments, so they go with it.
+    fn before_delete(&self, tx: &Transaction, old: &Record<ScoringTasks>) -> Result<()> {
+        for contribution in contributions_of(tx, old)? {
+            tx.delete(&tx.parent(&contribution, Contributions::Content)?)?;
         }
         Ok(())
     }
 }
 
-/// Where a contribution's outcome puts its task.
-fn status_after(contribution: &Record) -> Option<i64> {
-    match Status::of(contribution) {
-        Status::Approved => Some(SCORED),
-        Status::RequestChanges => Some(LOCKED),
-        Status::Rejected => Some(UNSCORED),
+struct FollowScores;
+
+const FOLLOW_SCORES: &str =
+    "Under moderation, editing a Saved task's scores restarts its round, and only an admin edits a Scored task's.";
+
+impl Rule<ScoringResults> for FollowScores {
+    const SUMMARY: &str = FOLLOW_SCORES;
+
+    fn after_write(
+        &self,
+        tx: &Transaction,
+        old: Option<&Record<ScoringResults>>,
+        new: &Written<ScoringResults>,
+    ) -> Result<()> {
+        follow_scores(tx, old.is_none(), (new.get(ScoringResults::QuestionID), new.get(ScoringResults::ResultID)))
+    }
+}
+
+impl Rule<DimensionScores> for FollowScores {
+    const SUMMARY: &str = FOLLOW_SCORES;
+
+    fn after_write(
+        &self,
+        tx: &Transaction,
+        old: Option<&Record<DimensionScores>>,
+        new: &Written<DimensionScores>,
+    ) -> Result<()> {
+        follow_scores(tx, old.is_none(), (new.get(DimensionScores::QuestionID), new.get(DimensionScores::ResultID)))
+    }
+}
+
+fn follow_scores(tx: &Transaction, is_new: bool, task_key: (i64, i64)) -> Result<()> {
+    // Opening a task creates blank scores, which must not be submitted. An import may bring real ones.
+    if is_new && tx.mode == Mode::Request {
+        return Ok(());
+    }
+    let Some(task) = tx.find(ScoringTasks, task_key)? else { return Ok(()) };
+    match task.get(ScoringTasks::Status) {
+        TaskStatus::Scored => require_admin_if_moderated(tx, &task, "edit its final scores")?,
+        TaskStatus::Saved => tx.defer(Stage::Commit, &task, submission::keep_in_review),
+        TaskStatus::Unscored | TaskStatus::Locked => {}
+    }
+    Ok(())
+}
+
+struct ApplyOutcome;
+
+impl Rule<Contributions> for ApplyOutcome {
+    const SUMMARY: &str =
+        "A moderated task becomes Scored if approved, Locked if changes are asked for, and Unscored if rejected.";
+
+    fn after_write(
+        &self,
+        tx: &Transaction,
+        old: Option<&Record<Contributions>>,
+        new: &Written<Contributions>,
+    ) -> Result<()> {
+        if let Some(status) = task_status_after(new).filter(|_| new.changes(old, Contributions::Status))
+            && let Some(task) = tx.first_related(new, Contributions::ScoringTask)?
+        {
+            submission::require_reviewed_scores(tx, &task, new)?;
+            as_admin(tx, |tx| tx.update(&task, task.edit().with(ScoringTasks::Status, status)))?;
+        }
+        Ok(())
+    }
+}
+
+/// The status that a contribution's outcome gives its task, once there is an outcome.
+fn task_status_after(contribution: &Record<Contributions>) -> Option<TaskStatus> {
+    match contribution.get(Contributions::Status) {
+        Status::Approved => Some(TaskStatus::Scored),
+        Status::RequestChanges => Some(TaskStatus::Locked),
+        Status::Rejected => Some(TaskStatus::Unscored),
         _ => None,
     }
 }
 
-pub(super) struct Outcome;
-
-impl Rules for Outcome {
-    fn after_write(&self, tx: &Transaction, old: Option<&Record>, new: &Draft) -> Result<()> {
-        if let Some(status) = status_after(new).filter(|_| new.changes(old, "Status"))
-            && let Some(task) = tx.first_related(new, "ScoringTask")?
-        {
-            submission::require_reviewed_scores(tx, &task, new)?;
-            as_admin(tx, |tx| tx.update(&task, task.edit().with("Status", status)))?;
-        }
-        Ok(())
+/// `action` finishes the sentence "only an admin may".
+fn require_admin_if_moderated(tx: &Transaction, task: &Record<ScoringTasks>, action: &str) -> Result<()> {
+    if is_admin(tx) || program_of(tx, task)?.is_none() {
+        return Ok(());
     }
+    Err(Code::Forbidden.because(format!("{task} is moderated, so only an admin may {action}.")))
 }

@@ -1,4 +1,4 @@
-//! Keeps a Saved task's open round about the scores that the task has now.
+//! Submits a Saved task's scores for review, and again whenever they change.
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
@@ -7,63 +7,77 @@ use sha2::{Digest, Sha256};
 
 use super::editors;
 use super::tasks::{contributions_of, program_of};
-use crate::areas::review::{self, CONTRIBUTIONS, Fields, Status};
-use crate::areas::scoring::SAVED;
+use crate::areas::review::{self, Contributions, Fields, Status};
+use crate::areas::scoring::{DimensionScores, ScoringResults, ScoringTasks, TaskStatus};
 use crate::base::{Code, Result};
 use crate::engine::write::{Mode, Record, Transaction};
 
 const SCORES: &str = "scores";
 
-pub(super) fn keep_in_review(tx: &Transaction, task: &Record) -> Result<()> {
-    let (program, mut earlier) = (program_of(tx, task)?, contributions_of(tx, task)?);
-    if task.number("Status") != SAVED || (program.is_none() && earlier.is_empty()) {
+pub(super) fn keep_in_review(tx: &Transaction, task: &Record<ScoringTasks>) -> Result<()> {
+    let program = program_of(tx, task)?;
+    let mut earlier = contributions_of(tx, task)?;
+    if task.get(ScoringTasks::Status) != TaskStatus::Saved || (program.is_none() && earlier.is_empty()) {
         return Ok(());
     }
     let scores = scores_of(tx, task)?;
-    let open = earlier.last().filter(|latest| Status::of(latest) == Status::Submitted).cloned();
+    let open = earlier.last().filter(|latest| latest.get(Contributions::Status) == Status::Submitted).cloned();
     if let Some(open) = &open {
-        if is_about(tx, open, &scores)? {
+        if has_submitted(tx, open, &scores)? {
             return Ok(());
         }
         earlier.pop();
         earlier.push(review::withdraw(tx, open)?);
     }
     let (Some(program), Some(user), Mode::Request) = (program, tx.context.caller.id, tx.mode) else { return Ok(()) };
-    let (mut interested, mark) = editors::of_task(tx, task, &earlier)?;
-    interested.insert(user);
-    // An edit leaves the contribution with whoever saved the task.
-    let goes_on = |latest: &Record| {
-        Status::of(latest) != Status::Rejected
-            && latest.number("ProgramID") == program
-            && (open.is_some() || latest.number("UserID") == user)
+    let mut editors = editors::of_task(tx, task, &earlier)?;
+    editors.users.insert(user);
+    // An edit during a round keeps the contribution, whose contributor stays the user who saved the task.
+    let can_continue = |latest: &Record<Contributions>| {
+        latest.get(Contributions::Status) != Status::Rejected
+            && latest.get(Contributions::ProgramID) == program
+            && (open.is_some() || latest.get(Contributions::UserID) == user)
     };
-    let contribution = match earlier.pop().filter(goes_on) {
-        Some(latest) if is_about(tx, &latest, &scores)? => latest,
+    let contribution = match earlier.pop().filter(can_continue) {
+        Some(latest) if has_submitted(tx, &latest, &scores)? => latest,
         Some(latest) => review::regenerate(tx, &latest, content(task, scores)).map(|()| latest)?,
         None => {
-            let draft = tx.draft(CONTRIBUTIONS).with("ProgramID", program).with("UserID", user);
-            review::generate(tx, draft.with_those_of(task, &["QuestionID", "ResultID"]), content(task, scores))?
+            let draft = tx
+                .draft(Contributions)
+                .with(Contributions::ProgramID, program)
+                .with(Contributions::UserID, user)
+                .with(Contributions::QuestionID, task.get(ScoringTasks::QuestionID))
+                .with(Contributions::ResultID, task.get(ScoringTasks::ResultID));
+            review::generate(tx, draft, content(task, scores))?
         }
     };
-    let submitted = review::start_round(tx, &contribution, &interested)?;
-    tx.update(&submitted, submitted.edit().with(editors::MARK, mark)).map(drop)
+    let submitted = review::start_round(tx, &contribution, &editors.users)?;
+    tx.update(&submitted, submitted.edit().with(Contributions::TrailMark, editors.last_event)).map(drop)
 }
 
-/// Every known way to change scores ends their round. This catches any other.
-pub(super) fn require_reviewed_scores(tx: &Transaction, task: &Record, contribution: &Record) -> Result<()> {
-    if Status::of(contribution) != Status::Approved || is_about(tx, contribution, &scores_of(tx, task)?)? {
+/// A safety net: every known way to change scores withdraws their round already.
+pub(super) fn require_reviewed_scores(
+    tx: &Transaction,
+    task: &Record<ScoringTasks>,
+    contribution: &Record<Contributions>,
+) -> Result<()> {
+    if contribution.get(Contributions::Status) != Status::Approved
+        || has_submitted(tx, contribution, &scores_of(tx, task)?)?
+    {
         return Ok(());
     }
     Err(Code::Conflict.because(format!("The scores of {task} are not those that were submitted. Save it again.")))
 }
 
-fn is_about(tx: &Transaction, contribution: &Record, scores: &Json) -> Result<bool> {
-    Ok(review::pinned_metadata(tx, contribution)?.get(SCORES) == Some(scores))
+fn has_submitted(tx: &Transaction, contribution: &Record<Contributions>, scores: &Json) -> Result<bool> {
+    Ok(review::submitted_metadata(tx, contribution)?.get(SCORES) == Some(scores))
 }
 
-/// It does not name the participant, whom a rubric may hide.
-fn content(task: &Record, scores: Json) -> Fields {
-    let name = format!("Scores for question {} of result {}", task.number("QuestionID"), task.number("ResultID"));
+/// The content does not name the participant, since a rubric may hide who that is.
+fn content(task: &Record<ScoringTasks>, scores: Json) -> Fields {
+    let question = task.get(ScoringTasks::QuestionID);
+    let result = task.get(ScoringTasks::ResultID);
+    let name = format!("Scores for question {question} of result {result}");
     let fields = [
         ("name", name.into()),
         ("mimeType", "application/json".into()),
@@ -73,19 +87,23 @@ fn content(task: &Record, scores: Json) -> Fields {
     fields.into_iter().map(|(name, value)| (name.to_owned(), value)).collect()
 }
 
-/// The same for a task that was never opened as for one that has no marks yet.
-fn scores_of(tx: &Transaction, task: &Record) -> Result<Json> {
-    let mark = tx.first_related(task, "ScoringResult")?;
-    let mut parts = mark.as_ref().map(|mark| tx.related(mark, "DimensionScores")).transpose()?.unwrap_or_default();
-    parts.retain(|part| !part.get("Score").is_null() || !part.get("Comment").is_null());
-    parts.sort_by_key(|part| part.number("Order"));
-    let dimension = |part: &Record| json!({ "order": part.number("Order"), "score": part.integer("Score"), "comment": part.text("Comment") });
-    let text = |column| mark.as_ref().and_then(|mark| mark.text(column));
+/// A task that was never opened gives the same JSON as one whose scores are blank.
+fn scores_of(tx: &Transaction, task: &Record<ScoringTasks>) -> Result<Json> {
+    let total = tx.first_related(task, ScoringTasks::ScoringResult)?;
+    let total = total.as_ref();
+    let dimensions = total.map(|total| tx.related(total, ScoringResults::DimensionScores)).transpose()?;
+    let dimension = |row: &Record<DimensionScores>| {
+        let score = row.get(DimensionScores::Score);
+        let comment = row.get(DimensionScores::Comment);
+        let is_blank = score.is_none() && comment.is_none();
+        (!is_blank).then(|| json!({ "order": row.get(DimensionScores::Order), "score": score, "comment": comment }))
+    };
+    let annotated = total.and_then(|total| total.get(ScoringResults::Annotated));
     Ok(json!({
-        "score": mark.as_ref().and_then(|mark| mark.integer("Score")),
-        "comments": text("Comments"),
+        "score": total.and_then(|total| total.get(ScoringResults::Score)),
+        "comments": total.and_then(|total| total.get(ScoringResults::Comments)),
         // It is a copy of the whole answer, and may be larger than a content can be.
-        "annotatedSha256": text("Annotated").map(|html| STANDARD.encode(Sha256::digest(html))),
-        "dimensions": parts.iter().map(dimension).collect::<Vec<_>>(),
+        "annotatedSha256": annotated.map(|html| STANDARD.encode(Sha256::digest(html))),
+        "dimensions": dimensions.iter().flatten().filter_map(dimension).collect::<Vec<_>>(),
     }))
 }

@@ -1,18 +1,15 @@
 //! A task's moderation program, and its contributions to it.
 
-use crate::areas::review::CONTRIBUTIONS;
+use crate::areas::review::Contributions;
+use crate::areas::scoring::{Assessments, ScoringTasks};
 use crate::base::Result;
 use crate::engine::write::{Record, Transaction};
 
-pub(super) const PROGRAM: &str = "ModerationProgramID";
-
-pub(super) fn program_of(tx: &Transaction, task: &Record) -> Result<Option<i64>> {
-    Ok(tx.parent(task, "Assessment")?.integer(PROGRAM))
+pub(super) fn program_of(tx: &Transaction, task: &Record<ScoringTasks>) -> Result<Option<i64>> {
+    Ok(tx.parent(task, ScoringTasks::Assessment)?.get(Assessments::ModerationProgramID))
 }
 
 /// Oldest first.
-pub(super) fn contributions_of(tx: &Transaction, task: &Record) -> Result<Vec<Record>> {
-    let mut all = tx.related(task, CONTRIBUTIONS)?;
-    all.sort_by_key(<Record>::id);
-    Ok(all)
+pub(super) fn contributions_of(tx: &Transaction, task: &Record<ScoringTasks>) -> Result<Vec<Record<Contributions>>> {
+    tx.related(task, ScoringTasks::Contributions)
 }

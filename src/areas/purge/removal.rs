@@ -1,13 +1,17 @@
 //! Finding a participant's rows, counting them and deleting them.
 
+use crate::areas::audit::{self, AuditEvents};
+use crate::areas::notify::{self, Notifications};
 use crate::areas::people::is_admin;
-use crate::areas::review::{self, CONTRIBUTIONS};
-use crate::areas::{audit, notify};
+use crate::areas::review::{self, Contributions};
+use crate::areas::scoring::{Answers, Results, ScoringTasks};
 use crate::base::{Code, Error, Result, excerpt};
+use crate::engine::model::Table;
 use crate::engine::write::{Record, Transaction};
 use crate::store;
 
-const COUNTED: [&str; 6] = ["Results", "Answers", "ScoringTasks", "AuditEvents", CONTRIBUTIONS, "Notifications"];
+const COUNTED: [&str; 6] =
+    [Results::NAME, Answers::NAME, ScoringTasks::NAME, AuditEvents::NAME, Contributions::NAME, Notifications::NAME];
 
 pub enum Participant<'a> {
     Named(&'a str),
@@ -15,7 +19,7 @@ pub enum Participant<'a> {
 }
 
 pub struct Purged {
-    pub results: Vec<Record>,
+    pub results: Vec<Record<Results>>,
     counts: [usize; COUNTED.len()],
 }
 
@@ -27,30 +31,32 @@ impl Purged {
 }
 
 /// Unless this is a dry run, the caller commits and then scrubs the store. A purge that stopped between the
-/// two is finished by asking again, so finding nobody is an error only if no scrub is owed.
+/// two is finished by asking again, so finding nobody is an error only if no scrub is pending.
 pub fn run(tx: &Transaction, participant: &Participant, is_dry_run: bool) -> Result<Purged> {
     let (results, sought) = match *participant {
         Participant::Named(name) => {
-            (tx.rows("Results").equal("ParticipantName", name), format!("ParticipantName '{}'", excerpt(name)))
+            (tx.rows(Results).equal(Results::ParticipantName, name), format!("ParticipantName '{}'", excerpt(name)))
         }
-        Participant::User(id) => (tx.rows("Results").equal("UserID", id), format!("UserID {id}")),
+        Participant::User(id) => (tx.rows(Results).equal(Results::UserID, id), format!("UserID {id}")),
     };
-    let (results, mut counts) = (results.all()?, [0; COUNTED.len()]);
+    let results = results.all()?;
+    let mut counts = [0; COUNTED.len()];
     if results.is_empty() && !tx.db.is_scrub_pending()? {
         return Err(Code::NotFound.because(format!("No result has the {sought}.")));
     }
     for result in &results {
-        let (answers, tasks) = (tx.related(result, "Answers")?, tx.related(result, "ScoringTasks")?);
-        let contributions = gather(&tasks, |task| tx.related(task, CONTRIBUTIONS))?;
+        let answers = tx.related(result, Results::Answers)?;
+        let tasks = tx.related(result, Results::ScoringTasks)?;
+        let contributions = gather(&tasks, |task| tx.related(task, ScoringTasks::Contributions))?;
         let notices = gather(&contributions, |contribution| review::notices_about(tx, contribution))?;
-        let events = tx.rows("AuditEvents").equal("ResultID", result.id()).all()?;
-        let found = [1, answers.len(), tasks.len(), events.len(), contributions.len(), notices.len()];
-        counts.iter_mut().zip(found).for_each(|(count, more)| *count += more);
+        let events = tx.rows(AuditEvents).equal(AuditEvents::ResultID, result.id()).all()?;
+        let own_counts = [1, answers.len(), tasks.len(), events.len(), contributions.len(), notices.len()];
+        counts.iter_mut().zip(own_counts).for_each(|(count, more)| *count += more);
         if !is_dry_run {
-            notices.iter().try_for_each(|notice| notify::remove(tx, &notice.typed()))?;
+            notices.iter().try_for_each(|notice| notify::remove(tx, notice))?;
             // A result owns its answers, tasks and marks, and a task takes its moderation with it.
             tx.delete(result)?;
-            // The record comes first, so that it takes no id that an event has had.
+            // The purge is recorded before the events are deleted, so that it cannot reuse one of their ids.
             audit::record_purge(tx, result)?;
             events.iter().try_for_each(|event| tx.delete(event))?;
         }
@@ -61,7 +67,7 @@ pub fn run(tx: &Transaction, participant: &Participant, is_dry_run: bool) -> Res
     Ok(Purged { results, counts })
 }
 
-fn gather(rows: &[Record], find: impl Fn(&Record) -> Result<Vec<Record>>) -> Result<Vec<Record>> {
+fn gather<S, T>(rows: &[Record<S>], find: impl Fn(&Record<S>) -> Result<Vec<Record<T>>>) -> Result<Vec<Record<T>>> {
     Ok(rows.iter().map(find).collect::<Result<Vec<_>>>()?.concat())
 }
 

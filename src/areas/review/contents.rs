@@ -1,149 +1,172 @@
-//! Content, its revisions, and the key that guards an edit.
+//! Contents, their revisions, and the version key that guards an edit.
 
 use serde_json::{Map, Value as Json};
 
 use super::error::{forbidden, invalid, stale_key};
-use super::rows::{insert_identified, save, stamps};
-use super::status::Status;
-use super::visibility;
+use super::saving::save;
+use super::tables::{ContentRevisions, Contents, Contributions, Status};
+use super::visibility::concerns_caller;
 use crate::areas::people::role::{MEMBERS, OVERSEERS};
 use crate::base::{Code, Result, excerpt};
-use crate::engine::model::{Column, EntitySet, Navigation};
+use crate::engine::model::{Col, Declaration, Table, Text};
 use crate::engine::write::{Draft, Record, Transaction};
-
-const SET: &str = "Contents";
-const REVISIONS: &str = "ContentRevisions";
-const OF_CONTENT: &[(&str, &str)] = &[("ID", "ContentID")];
-
-/// The fields that have a column. Any others are kept together in `Metadata`, as JSON.
-const FIELDS: [(&str, &str); 9] = [
-    ("name", "Name"),
-    ("mimeType", "MimeType"),
-    ("primaryCategory", "PrimaryCategory"),
-    ("contentType", "ContentType"),
-    ("creator", "Creator"),
-    ("artifactUrl", "ArtifactUrl"),
-    ("previewUrl", "PreviewUrl"),
-    ("downloadUrl", "DownloadUrl"),
-    ("body", "Body"),
-];
-pub const REQUIRED: [&str; 3] = ["name", "mimeType", "primaryCategory"];
-const METADATA: &str = "Metadata";
-
-const LARGEST_REVISION: usize = 1 << 20;
-
-fn revised_columns() -> impl Iterator<Item = Column> {
-    let column = |(field, name)| Column { nullable: !REQUIRED.contains(&field), ..Column::text(name) };
-    FIELDS.into_iter().map(column).chain([Column::text(METADATA)])
-}
-
-pub fn sets() -> Vec<EntitySet> {
-    let visible = |path: &str| format!("{path}Contributions/any(c:{})", visibility::visible("c/"));
-    let contents = EntitySet::new(SET, "Content", "What is contributed, as its latest revision has it.")
-        .numbered()
-        .columns(["Identifier", "Status"].map(|name| Column::text(name).required()))
-        .columns([Column::int64("CreatedBy").required(), Column::int32("Revision").required().or(1)])
-        .columns([Column::int64("VersionKey").required(), Column::flag("IsGenerated", false)])
-        .columns(revised_columns().chain(stamps()))
-        .navigations([
-            Navigation::parent("CreatedByUser", "Users", &[("CreatedBy", "ID")]),
-            Navigation::many("Revisions", REVISIONS, OF_CONTENT).owning(),
-            Navigation::many("Contributions", "Contributions", OF_CONTENT).owning(),
-        ])
-        .read_by(OVERSEERS)
-        .read_where(MEMBERS, &visible(""));
-    let revisions = EntitySet::new(REVISIONS, "ContentRevision", "Each state that a content has had.")
-        .key([Column::int64("ContentID"), Column::int32("Revision")])
-        .columns(revised_columns().chain([Column::timestamp("CreatedOn")]))
-        .navigations([Navigation::parent("Content", SET, &[("ContentID", "ID")]).back("Revisions")])
-        .read_by(OVERSEERS)
-        .read_where(MEMBERS, &visible("Content/"));
-    vec![contents, revisions]
-}
 
 /// The fields of a content, by their names in a request.
 pub type Fields = Map<String, Json>;
 
-pub fn named(tx: &Transaction, identifier: &str) -> Result<Record> {
-    let found = tx.find_by(SET, &[("Identifier", &identifier.into())])?;
-    found.ok_or_else(|| Code::NotFound.because(format!("There is no content '{}'.", excerpt(identifier))))
+/// A field that has a column of its own. All the others are stored together in `Metadata`.
+struct Field<K> {
+    name: &'static str,
+    in_content: Col<Contents, K>,
+    in_revision: Col<ContentRevisions, K>,
 }
 
-/// Generated content is the server's account of something else, and so nobody's to edit, reuse or submit.
-pub fn create(tx: &Transaction, creator: i64, fields: Fields, is_generated: bool) -> Result<Record> {
-    let content = tx.draft(SET).with("CreatedBy", creator).with("IsGenerated", is_generated);
-    let content = content.with("Status", Status::Draft).with("VersionKey", tx.context.now);
-    keep_revision(tx, insert_identified(tx, merged(content, fields)?, "do_")?)
+const REQUIRED: [Field<Text>; 3] = [
+    Field { name: "name", in_content: Contents::Name, in_revision: ContentRevisions::Name },
+    Field { name: "mimeType", in_content: Contents::MimeType, in_revision: ContentRevisions::MimeType },
+    Field {
+        name: "primaryCategory",
+        in_content: Contents::PrimaryCategory,
+        in_revision: ContentRevisions::PrimaryCategory,
+    },
+];
+const OPTIONAL: [Field<Option<Text>>; 6] = [
+    Field { name: "contentType", in_content: Contents::ContentType, in_revision: ContentRevisions::ContentType },
+    Field { name: "creator", in_content: Contents::Creator, in_revision: ContentRevisions::Creator },
+    Field { name: "artifactUrl", in_content: Contents::ArtifactUrl, in_revision: ContentRevisions::ArtifactUrl },
+    Field { name: "previewUrl", in_content: Contents::PreviewUrl, in_revision: ContentRevisions::PreviewUrl },
+    Field { name: "downloadUrl", in_content: Contents::DownloadUrl, in_revision: ContentRevisions::DownloadUrl },
+    Field { name: "body", in_content: Contents::Body, in_revision: ContentRevisions::Body },
+];
+
+/// In bytes, over all its fields.
+const LARGEST_REVISION: usize = 1 << 20;
+
+pub(super) fn set() -> Declaration<Contents> {
+    Contents::declaration().read_by(OVERSEERS).read_where(MEMBERS, Contents::Contributions.any(concerns_caller()))
 }
 
-pub fn edit(tx: &Transaction, content: &Record, fields: Fields) -> Result<Record> {
-    let changed = merged(with_new_key(tx, content), fields)?.with("Revision", content.number("Revision") + 1);
-    keep_revision(tx, save(tx, content, changed)?)
+pub(super) fn revisions() -> Declaration<ContentRevisions> {
+    let is_visible = ContentRevisions::Content.has(Contents::Contributions.any(concerns_caller()));
+    ContentRevisions::declaration().read_by(OVERSEERS).read_where(MEMBERS, is_visible)
 }
 
-pub fn renew_key(tx: &Transaction, content: &Record) -> Result<Record> {
-    save(tx, content, with_new_key(tx, content))
+pub fn required_fields() -> [&'static str; 3] {
+    REQUIRED.map(|field| field.name)
 }
 
-fn with_new_key(tx: &Transaction, content: &Record) -> Draft {
-    content.edit().with("VersionKey", tx.context.now.max(content.number("VersionKey") + 1))
+pub fn named(tx: &Transaction, identifier: &str) -> Result<Record<Contents>> {
+    let content = tx.rows(Contents).equal(Contents::Identifier, identifier).one()?;
+    content.ok_or_else(|| Code::NotFound.because(format!("There is no content '{}'.", excerpt(identifier))))
 }
 
-fn merged(mut content: Draft, fields: Fields) -> Result<Draft> {
-    let mut metadata = metadata(&content);
+pub(super) fn create(tx: &Transaction, creator: i64, fields: Fields, is_generated: bool) -> Result<Record<Contents>> {
+    let draft = with_fields(tx.draft(Contents), fields)?;
+    let id = tx.next_id(Contents)?;
+    let draft = draft
+        .with(Contents::ID, id)
+        .with(Contents::Identifier, format!("do_{id}"))
+        .with(Contents::CreatedBy, creator)
+        .with(Contents::IsGenerated, is_generated)
+        .with(Contents::Status, Status::Draft)
+        .with(Contents::VersionKey, tx.context.now);
+    let content = tx.insert(draft)?;
+    store_revision(tx, &content)?;
+    Ok(content)
+}
+
+pub(super) fn edit(tx: &Transaction, content: &Record<Contents>, fields: Fields) -> Result<()> {
+    let changed = with_fields(with_new_key(tx, content), fields)?;
+    let saved = save(tx, content, changed.with(Contents::Revision, content.get(Contents::Revision) + 1))?;
+    store_revision(tx, &saved)
+}
+
+pub(super) fn require_authored(content: &Record<Contents>) -> Result<()> {
+    if content.get(Contents::IsGenerated) {
+        return Err(forbidden("The server keeps this content, which holds a task's scores. Change the task instead."));
+    }
+    Ok(())
+}
+
+/// Passes if no key was sent.
+pub(super) fn check_key(content: &Record<Contents>, key: Option<&str>) -> Result<()> {
+    match key {
+        Some(key) if key != content.get(Contents::VersionKey).to_string() => Err(stale_key()),
+        _ => Ok(()),
+    }
+}
+
+pub(super) fn renew_key(tx: &Transaction, content: &Record<Contents>) -> Result<()> {
+    save(tx, content, with_new_key(tx, content)).map(drop)
+}
+
+fn with_new_key(tx: &Transaction, content: &Record<Contents>) -> Draft<Contents> {
+    content.edit().with(Contents::VersionKey, tx.context.now.max(content.get(Contents::VersionKey) + 1))
+}
+
+/// Fields that are not among `fields` keep their values.
+fn with_fields(mut content: Draft<Contents>, fields: Fields) -> Result<Draft<Contents>> {
+    let mut metadata = parse_metadata(content.get(Contents::Metadata));
     for (name, value) in fields {
-        match (FIELDS.iter().find(|(field, _)| *field == name), value) {
-            (Some((_, column)), Json::String(text)) if !text.trim().is_empty() => content.put(column, text),
-            (Some(_), _) => return Err(invalid(format!("content.{name} must be text, and not blank."))),
-            (None, value) => drop(metadata.insert(name, value)),
+        let text = || {
+            let text = value.as_str().filter(|text| !text.trim().is_empty());
+            text.ok_or_else(|| invalid(format!("content.{name} must be text, and not blank.")))
+        };
+        if let Some(field) = REQUIRED.iter().find(|field| field.name == name) {
+            content.put(field.in_content, text()?);
+        } else if let Some(field) = OPTIONAL.iter().find(|field| field.name == name) {
+            content.put(field.in_content, text()?);
+        } else {
+            metadata.insert(name, value);
         }
     }
-    content.put(METADATA, (!metadata.is_empty()).then(|| Json::from(metadata).to_string()));
-    if revised_columns().map(|column| content.string(column.name).len()).sum::<usize>() > LARGEST_REVISION {
+    content.put(Contents::Metadata, (!metadata.is_empty()).then(|| Json::from(metadata).to_string()));
+    if size(&content) > LARGEST_REVISION {
         return Err(invalid(format!("A content may hold {LARGEST_REVISION} bytes. Link to more by artifactUrl.")));
     }
     Ok(content)
 }
 
-fn metadata(revision: &Record) -> Fields {
-    serde_json::from_str(revision.string(METADATA)).unwrap_or_default()
+fn size(content: &Draft<Contents>) -> usize {
+    let required = REQUIRED.map(|field| content.get(field.in_content));
+    let optional = OPTIONAL.map(|field| content.get(field.in_content));
+    required.into_iter().chain(optional).chain([content.get(Contents::Metadata)]).flatten().map(str::len).sum()
 }
 
-/// The free metadata of the revision that a contribution's latest round is about.
-pub fn pinned_metadata(tx: &Transaction, contribution: &Record) -> Result<Fields> {
-    Ok(tx.first_related(contribution, "SubmittedContent")?.as_ref().map(metadata).unwrap_or_default())
+fn parse_metadata(stored: Option<&str>) -> Fields {
+    stored.and_then(|json| serde_json::from_str(json).ok()).unwrap_or_default()
 }
 
-fn keep_revision(tx: &Transaction, content: Record) -> Result<Record> {
-    let columns: Vec<_> = revised_columns().map(|column| column.name).chain(["Revision"]).collect();
-    tx.insert(tx.draft(REVISIONS).with("ContentID", content.id()).with_those_of(&content, &columns))?;
-    Ok(content)
+fn store_revision(tx: &Transaction, content: &Record<Contents>) -> Result<()> {
+    let mut revision = tx
+        .draft(ContentRevisions)
+        .with(ContentRevisions::ContentID, content.id())
+        .with(ContentRevisions::Revision, content.get(Contents::Revision))
+        .with(ContentRevisions::Metadata, content.get(Contents::Metadata));
+    REQUIRED.iter().for_each(|field| revision.put(field.in_revision, content.get(field.in_content)));
+    OPTIONAL.iter().for_each(|field| revision.put(field.in_revision, content.get(field.in_content)));
+    tx.insert(revision).map(drop)
 }
 
-/// Works out a content's status afresh, after a change to one of its contributions.
-pub fn refresh_status(tx: &Transaction, content: &Record) -> Result<()> {
-    let weight = |of: &Record| if of.get("PublishedRevision").is_null() { Status::of(of) } else { Status::Live };
-    let status = tx.related(content, "Contributions")?.iter().map(weight).max().unwrap_or(Status::Draft);
-    tx.update(content, content.edit().with("Status", status)).map(drop)
+pub fn fields(revision: &Record<ContentRevisions>) -> Fields {
+    let required = REQUIRED.iter().map(|field| (field.name, revision.get(field.in_revision)));
+    let optional = OPTIONAL.iter().filter_map(|field| Some((field.name, revision.get(field.in_revision)?)));
+    let in_columns = required.chain(optional).map(|(name, text)| (name.to_owned(), text.into()));
+    in_columns.chain(parse_metadata(revision.get(ContentRevisions::Metadata))).collect()
 }
 
-/// All the fields of a revision, or of a content as its latest revision has them.
-pub fn fields(revision: &Record) -> Fields {
-    let known = FIELDS.iter().filter_map(|(field, column)| Some(((*field).to_owned(), revision.text(column)?.into())));
-    known.chain(metadata(revision)).collect()
+/// The metadata of the revision that a contribution's latest round is about.
+pub fn submitted_metadata(tx: &Transaction, contribution: &Record<Contributions>) -> Result<Fields> {
+    let revision = tx.first_related(contribution, Contributions::SubmittedContent)?;
+    Ok(parse_metadata(revision.as_ref().and_then(|revision| revision.get(ContentRevisions::Metadata))))
 }
 
-/// Passes if no key was sent.
-pub(super) fn check_key(content: &Record, key: Option<&str>) -> Result<()> {
-    match key {
-        Some(key) if key != content.number("VersionKey").to_string() => Err(stale_key()),
-        _ => Ok(()),
-    }
-}
-
-pub(super) fn require_authored(content: &Record) -> Result<()> {
-    if content.flag("IsGenerated") {
-        return Err(forbidden("The server keeps this content, which holds a task's scores. Change the task instead."));
-    }
-    Ok(())
+/// Recomputes a content's status from its contributions'. One that has ever been published counts as Live.
+pub(super) fn refresh_status(tx: &Transaction, content: &Record<Contents>) -> Result<()> {
+    let status_of = |contribution: &Record<Contributions>| match contribution.get(Contributions::PublishedRevision) {
+        Some(_) => Status::Live,
+        None => contribution.get(Contributions::Status),
+    };
+    let status = tx.related(content, Contents::Contributions)?.iter().map(status_of).max().unwrap_or(Status::Draft);
+    tx.update(content, content.edit().with(Contents::Status, status)).map(drop)
 }

@@ -7,23 +7,29 @@ pub mod error;
 mod notices;
 pub mod programs;
 pub mod rounds;
-mod rows;
+mod saving;
+pub mod search;
 mod selection;
-pub mod status;
+mod tables;
 pub mod verdicts;
 pub mod visibility;
 
-pub use contents::{Fields, pinned_metadata};
-pub use contributions::{SET as CONTRIBUTIONS, generate, regenerate};
+pub use contents::{Fields, submitted_metadata};
+pub use contributions::{generate, regenerate};
 pub use notices::notices_about;
 pub use rounds::{start_round, withdraw};
 pub use selection::Selector;
-pub use status::Status;
-pub use visibility::REVIEWS_NOW;
+pub use tables::{ContentRevisions, Contents, Contributions, LevelMode, ProgramStatus, Programs, Reviews, Status};
 
-use crate::engine::model::{Declarations, Exposure};
+use crate::engine::model::Declarations;
 
 pub fn declare(sets: &mut Declarations) {
-    let own = [programs::sets(), contents::sets(), vec![contributions::set()], rounds::sets()];
-    sets.add_by_name(own.into_iter().flatten().map(|set| set.exposed(Exposure::Served)));
+    sets.add(programs::set());
+    sets.add(programs::levels());
+    sets.add(programs::level_reviewers());
+    sets.add(contents::set());
+    sets.add(contents::revisions());
+    sets.add(contributions::set());
+    sets.add(rounds::round_reviewers());
+    sets.add(rounds::reviews());
 }

@@ -1,139 +1,199 @@
-//! A round: its own copy of the levels, and the reviews that it opens one level at a time.
+//! A round of review. It copies the program's levels when it starts, and opens them one at a time.
 
 use std::collections::BTreeSet;
 
 use uuid::Uuid;
 
 use super::error::bad_levels;
-use super::notices::tell;
-use super::programs::{self, ANY};
-use super::rows::{save, stamps};
-use super::status::Status;
-use super::{contents, contributions, visibility};
+use super::saving::save;
+use super::tables::{
+    Contents, Contributions, LevelMode, LevelReviewers, Programs, ReviewLevels, Reviews, RoundReviewers, Status,
+};
+use super::visibility::concerns_caller;
+use super::{contents, notices, programs};
 use crate::areas::people::name_of;
 use crate::areas::people::role::{MEMBERS, OVERSEERS};
 use crate::base::Result;
-use crate::engine::model::{Column, EntitySet, Navigation};
+use crate::engine::model::{Declaration, Table};
 use crate::engine::write::{Draft, Lookup, Record, Transaction};
 
-const REVIEWS: &str = "Reviews";
-const SEATS: &str = "RoundReviewers";
-const SAME_LEVEL: &[(&str, &str)] = &[("ContributionID", "ContributionID"), ("Round", "Round"), ("Index", "Index")];
-
-pub fn sets() -> Vec<EntitySet> {
-    let contribution = || Navigation::parent("Contribution", contributions::SET, &[("ContributionID", "ID")]);
-    let seats = EntitySet::new(SEATS, "RoundReviewer", "Who reviews at each level of a round, as fixed at its start.")
-        .key([Column::int64("ContributionID"), Column::int32("Round"), Column::int32("Index"), Column::int64("UserID")])
-        .columns(["LevelName", "Mode"].map(|name| Column::text(name).required()))
-        .navigations([
-            contribution().back("Reviewers"),
-            Navigation::parent("User", "Users", &[("UserID", "ID")]),
-            Navigation::many("LevelReviews", REVIEWS, SAME_LEVEL).back("LevelReviewers"),
-        ]);
-    let description = "One reviewer's position in one round. ReviewerID is null while any of the level may claim it.";
-    let reviews = EntitySet::new(REVIEWS, "Review", description)
-        .numbered()
-        .columns([Column::text("Identifier").required(), Column::int64("ContributionID").required()])
-        .columns(["Round", "Index", "Revision"].map(|name| Column::int32(name).required()))
-        .columns([Column::text("Status").required(), Column::int64("ReviewerID")])
-        .columns(["ReviewerName", "PublishComments", "RejectComments", "RequestChanges"].map(Column::text))
-        .columns(stamps())
-        .navigations([
-            contribution().back(REVIEWS),
-            Navigation::one("Reviewer", "Users", &[("ReviewerID", "ID")]).referring(),
-            Navigation::many("LevelReviewers", SEATS, SAME_LEVEL),
-        ]);
-    let visible = visibility::visible("Contribution/");
-    [seats, reviews].map(|set| set.read_by(OVERSEERS).read_where(MEMBERS, &visible)).into()
+/// One level of one round, and the revision that is under review there.
+pub(super) struct RoundLevel {
+    pub round: i64,
+    pub index: i64,
+    pub revision: i64,
 }
 
-fn in_latest_round<'a>(tx: &'a Transaction, set: &str, contribution: &Record) -> Lookup<'a> {
-    tx.rows(set).equal("ContributionID", contribution.id()).equal("Round", contribution.number("Round"))
+/// A user who reviews at a level.
+pub(super) struct Reviewer {
+    pub user: i64,
+    pub level: i64,
+}
+
+pub(super) fn round_reviewers() -> Declaration<RoundReviewers> {
+    let is_visible = RoundReviewers::Contribution.has(concerns_caller());
+    RoundReviewers::declaration().read_by(OVERSEERS).read_where(MEMBERS, is_visible)
+}
+
+pub(super) fn reviews() -> Declaration<Reviews> {
+    Reviews::declaration().read_by(OVERSEERS).read_where(MEMBERS, Reviews::Contribution.has(concerns_caller()))
+}
+
+fn reviews_in<'a>(tx: &'a Transaction, contribution: &Record<Contributions>, round: i64) -> Lookup<'a, Reviews> {
+    tx.rows(Reviews).equal(Reviews::ContributionID, contribution.id()).equal(Reviews::Round, round)
+}
+
+fn reviewers_in<'a>(
+    tx: &'a Transaction,
+    contribution: &Record<Contributions>,
+    round: i64,
+) -> Lookup<'a, RoundReviewers> {
+    tx.rows(RoundReviewers).equal(RoundReviewers::ContributionID, contribution.id()).equal(RoundReviewers::Round, round)
 }
 
 /// In the order in which they were opened.
-pub fn latest_reviews(tx: &Transaction, contribution: &Record) -> Result<Vec<Record>> {
-    in_latest_round(tx, REVIEWS, contribution).all()
+pub fn latest_reviews(tx: &Transaction, contribution: &Record<Contributions>) -> Result<Vec<Record<Reviews>>> {
+    reviews_in(tx, contribution, contribution.get(Contributions::Round)).all()
 }
 
-/// Who may review, by level: in the latest round, or before the first as the program has it.
-pub fn seats(tx: &Transaction, contribution: &Record) -> Result<Vec<Record>> {
-    match contribution.number("Round") {
-        0 => tx.rows("LevelReviewers").equal("ProgramID", contribution.number("ProgramID")).all(),
-        _ => in_latest_round(tx, SEATS, contribution).all(),
+/// Of every round, by round and then by level.
+pub fn all_reviews(tx: &Transaction, contribution: &Record<Contributions>) -> Result<Vec<Record<Reviews>>> {
+    let reviews = tx.rows(Reviews).equal(Reviews::ContributionID, contribution.id());
+    reviews.order_by(Reviews::Round).order_by(Reviews::Index).all()
+}
+
+/// Those of the latest round. Before the first round, those of the program.
+pub(super) fn reviewers(tx: &Transaction, contribution: &Record<Contributions>) -> Result<Vec<Reviewer>> {
+    let round = contribution.get(Contributions::Round);
+    if round == 0 {
+        let program = contribution.get(Contributions::ProgramID);
+        let rows = tx.rows(LevelReviewers).equal(LevelReviewers::ProgramID, program).all()?.into_iter();
+        return Ok(rows
+            .map(|row| Reviewer { user: row.get(LevelReviewers::UserID), level: row.get(LevelReviewers::Index) })
+            .collect());
     }
+    let rows = reviewers_in(tx, contribution, round).all()?.into_iter();
+    Ok(rows
+        .map(|row| Reviewer { user: row.get(RoundReviewers::UserID), level: row.get(RoundReviewers::Index) })
+        .collect())
 }
 
-/// Pins the content's revision, and opens level 1. Its contributor and creator are left out, and so are `interested`.
-pub fn start_round(tx: &Transaction, contribution: &Record, interested: &BTreeSet<i64>) -> Result<Record> {
-    let (program, content) = (tx.parent(contribution, "Program")?, tx.parent(contribution, "Content")?);
+/// Submits the content's latest revision, and opens level 1. Nobody reviews their own work, so the contributor,
+/// the creator and the `other_authors` are left out of the round.
+pub fn start_round(
+    tx: &Transaction,
+    contribution: &Record<Contributions>,
+    other_authors: &BTreeSet<i64>,
+) -> Result<Record<Contributions>> {
+    let program = tx.parent(contribution, Contributions::Program)?;
+    let content = tx.parent(contribution, Contributions::Content)?;
     programs::require_live(&program)?;
-    let authors = [contribution.number("UserID"), content.number("CreatedBy")];
-    let round = contribution.number("Round") + 1;
-    for level in tx.rows("ReviewLevels").equal("ProgramID", program.id()).all()? {
-        let mut reviewers: Vec<_> = tx.related(&level, "Reviewers")?.iter().map(|row| row.number("UserID")).collect();
-        reviewers.retain(|user| !authors.contains(user) && !interested.contains(user));
-        if reviewers.is_empty() {
-            let (name, program) = (level.string("Name"), program.id());
-            return Err(bad_levels(format!(
-                "The level '{name}' of program {program} has no reviewer but those whose work this is."
-            )));
-        }
-        for reviewer in reviewers {
-            let seat = tx.draft(SEATS).with("ContributionID", contribution.id()).with("Round", round);
-            let seat = seat.with_those_of(&level, &["Index", "Mode"]).with("LevelName", level.string("Name"));
-            tx.insert(seat.with("UserID", reviewer))?;
-        }
+    let mut authors = other_authors.clone();
+    authors.extend([contribution.get(Contributions::UserID), content.get(Contents::CreatedBy)]);
+    let round = contribution.get(Contributions::Round) + 1;
+    let revision = content.get(Contents::Revision);
+    for level in tx.related(&program, Programs::Levels)? {
+        copy_level(tx, contribution, round, &level, &authors)?;
     }
     contents::renew_key(tx, &content)?;
-    let started = contribution.edit().with("Round", round).with("Index", 1).with_those_of(&content, &["Revision"]);
-    open_level(tx, &started, 1)?;
-    refresh_status(tx, contribution, started)
+    open_level(tx, contribution, &RoundLevel { round, index: 1, revision })?;
+    let started = contribution
+        .edit()
+        .with(Contributions::Round, round)
+        .with(Contributions::Index, 1)
+        .with(Contributions::Revision, revision);
+    save_with_status(tx, contribution, started)
 }
 
-/// Returns false if the round has no such level.
-pub fn open_level(tx: &Transaction, contribution: &Record, index: i64) -> Result<bool> {
-    let seats = in_latest_round(tx, SEATS, contribution).equal("Index", index).all()?;
-    let Some(level) = seats.first() else { return Ok(false) };
-    let holders = match level.string("Mode") {
-        ANY => vec![None],
-        _ => seats.iter().map(|seat| seat.integer("UserID")).collect(),
+fn copy_level(
+    tx: &Transaction,
+    contribution: &Record<Contributions>,
+    round: i64,
+    level: &Record<ReviewLevels>,
+    authors: &BTreeSet<i64>,
+) -> Result<()> {
+    let name = level.get(ReviewLevels::Name);
+    let mut reviewers = tx.related(level, ReviewLevels::Reviewers)?;
+    reviewers.retain(|reviewer| !authors.contains(&reviewer.get(LevelReviewers::UserID)));
+    if reviewers.is_empty() {
+        let program = level.get(ReviewLevels::ProgramID);
+        return Err(bad_levels(format!(
+            "The level '{name}' of program {program} has no reviewer but those whose work this is."
+        )));
+    }
+    for reviewer in reviewers {
+        let copy = tx
+            .draft(RoundReviewers)
+            .with(RoundReviewers::ContributionID, contribution.id())
+            .with(RoundReviewers::Round, round)
+            .with(RoundReviewers::Index, level.get(ReviewLevels::Index))
+            .with(RoundReviewers::UserID, reviewer.get(LevelReviewers::UserID))
+            .with(RoundReviewers::LevelName, name)
+            .with(RoundReviewers::Mode, level.get(ReviewLevels::Mode));
+        tx.insert(copy)?;
+    }
+    Ok(())
+}
+
+/// Creates the level's reviews and notifies its reviewers. Returns false if the round has no such level.
+pub(super) fn open_level(tx: &Transaction, contribution: &Record<Contributions>, level: &RoundLevel) -> Result<bool> {
+    let reviewers = reviewers_in(tx, contribution, level.round).equal(RoundReviewers::Index, level.index).all()?;
+    let Some(first) = reviewers.first() else { return Ok(false) };
+    let users = || reviewers.iter().map(|reviewer| reviewer.get(RoundReviewers::UserID));
+    let assignees = match first.get(RoundReviewers::Mode) {
+        LevelMode::Any => vec![None],
+        LevelMode::All => users().map(Some).collect(),
     };
-    for holder in holders {
+    for assignee in assignees {
         let review = tx
-            .draft(REVIEWS)
-            .with("Identifier", format!("RO:{}", Uuid::new_v4()))
-            .with_those_of(level, &["ContributionID", "Round", "Index"])
-            .with_those_of(contribution, &["Revision"])
-            .with("Status", Status::Submitted)
-            .with("ReviewerID", holder)
-            .with("ReviewerName", holder.map(|user| name_of(tx, user)).transpose()?);
+            .draft(Reviews)
+            .with(Reviews::Identifier, format!("RO:{}", Uuid::new_v4()))
+            .with(Reviews::ContributionID, contribution.id())
+            .with(Reviews::Round, level.round)
+            .with(Reviews::Index, level.index)
+            .with(Reviews::Revision, level.revision)
+            .with(Reviews::Status, Status::Submitted)
+            .with(Reviews::ReviewerID, assignee)
+            .with(Reviews::ReviewerName, assignee.map(|user| name_of(tx, user)).transpose()?);
         tx.insert(review)?;
     }
-    let news = format!("waits for your verdict at the level '{}'.", level.string("LevelName"));
-    for seat in &seats {
-        tell(tx, seat.number("UserID"), contribution, "A contribution waits for your review", &news)?;
+    let news = format!("waits for your verdict at the level '{}'.", first.get(RoundReviewers::LevelName));
+    for user in users() {
+        notices::send(tx, user, contribution, "A contribution waits for your review", &news)?;
     }
     Ok(true)
 }
 
 /// Ends the latest round, so that none of its reviewers can decide any more.
-pub fn withdraw(tx: &Transaction, contribution: &Record) -> Result<Record> {
+pub fn withdraw(tx: &Transaction, contribution: &Record<Contributions>) -> Result<Record<Contributions>> {
     let mut undecided = latest_reviews(tx, contribution)?;
-    undecided.retain(|review| Status::of(review) == Status::Submitted);
+    undecided.retain(|review| review.get(Reviews::Status) == Status::Submitted);
     if undecided.is_empty() {
         return Ok(contribution.clone());
     }
     for review in &undecided {
-        save(tx, review, review.edit().with("Status", Status::Withdrawn))?;
+        save(tx, review, review.edit().with(Reviews::Status, Status::Withdrawn))?;
     }
-    refresh_status(tx, contribution, contribution.edit())
+    save_with_status(tx, contribution, contribution.edit())
 }
 
-/// Saves a change, and with it the statuses that follow from the contribution's reviews.
-pub fn refresh_status(tx: &Transaction, old: &Record, changed: Draft) -> Result<Record> {
-    let is_live = Status::of(&changed) == Status::Live && !changed.changes(Some(old), "Round");
-    let reviews = latest_reviews(tx, &changed)?;
-    let saved = save(tx, old, changed.with("Status", if is_live { Status::Live } else { Status::of_round(&reviews) }))?;
-    contents::refresh_status(tx, &tx.parent(&saved, "Content")?).map(|()| saved)
+/// The status that a round with these reviews gives its contribution. A withdrawn round leaves it a Draft.
+pub(super) fn status_of(reviews: &[Record<Reviews>]) -> Status {
+    let deciding = reviews.iter().map(|review| review.get(Reviews::Status)).max();
+    deciding.filter(|status| *status != Status::Withdrawn).unwrap_or(Status::Draft)
+}
+
+/// Saves a change, and recomputes the statuses of the contribution and its content. Live lasts until the next round.
+pub(super) fn save_with_status(
+    tx: &Transaction,
+    old: &Record<Contributions>,
+    changed: Draft<Contributions>,
+) -> Result<Record<Contributions>> {
+    let status = match changed.needed(Contributions::Status)? {
+        Status::Live if !changed.changes(Some(old), Contributions::Round) => Status::Live,
+        _ => status_of(&reviews_in(tx, old, changed.needed(Contributions::Round)?).all()?),
+    };
+    let saved = save(tx, old, changed.with(Contributions::Status, status))?;
+    contents::refresh_status(tx, &tx.parent(&saved, Contributions::Content)?)?;
+    Ok(saved)
 }

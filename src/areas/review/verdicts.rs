@@ -1,9 +1,10 @@
 //! Verdicts, and publishing what has passed every level.
 
 use super::error::{Parsed, forbidden, wrong_state};
-use super::rows::save;
-use super::status::Status;
-use super::{contents, notices, rounds};
+use super::rounds::{self, RoundLevel};
+use super::saving::save;
+use super::tables::{Contents, Contributions, Reviews, Status};
+use super::{contents, notices};
 use crate::areas::people::is_admin;
 use crate::base::Result;
 use crate::engine::write::{Record, Transaction};
@@ -24,110 +25,134 @@ pub enum Decision<'a> {
     RequestChanges(&'a str),
 }
 
-/// Returns the caller's review.
-pub fn decide(tx: &Transaction, contribution: &Record, user: i64, verdict: &Verdict) -> Result<Record> {
-    let (status, column, comment) = match verdict.decision {
-        Decision::Approve(comment) => (Status::Approved, "PublishComments", comment),
-        Decision::Reject(reason) => (Status::Rejected, "RejectComments", Some(reason)),
-        Decision::RequestChanges(changes) => (Status::RequestChanges, "RequestChanges", Some(changes)),
+/// Records the user's verdict, and returns their review. Giving the same verdict again changes nothing.
+pub fn decide(
+    tx: &Transaction,
+    contribution: &Record<Contributions>,
+    user: i64,
+    verdict: &Verdict,
+) -> Result<Record<Reviews>> {
+    let (status, comment_column, comment) = match verdict.decision {
+        Decision::Approve(comment) => (Status::Approved, Reviews::PublishComments, comment),
+        Decision::Reject(reason) => (Status::Rejected, Reviews::RejectComments, Some(reason)),
+        Decision::RequestChanges(changes) => (Status::RequestChanges, Reviews::RequestChanges, Some(changes)),
     };
     let review = own_review(tx, contribution, user)?;
-    match Status::of(&review) {
+    match review.get(Reviews::Status) {
         Status::Submitted => {}
         given if given == status => return Ok(review),
         Status::Withdrawn => return Err(wrong_state("The round has been withdrawn.")),
-        given => return Err(wrong_state(format!("Your verdict in this round is {}, and is final.", given.name()))),
+        given => return Err(wrong_state(format!("Your verdict in this round is {given}, and is final."))),
     }
-    let name = verdict.reviewer_name.unwrap_or(&tx.context.caller.name);
-    let decided = review.edit().with("Status", status).with("ReviewerID", user).with("ReviewerName", name);
-    let decided = decided.with(column, comment);
-    ["ReviewerName", column].iter().try_for_each(|text| decided.check_text(text, LONGEST_COMMENT))?;
+    let decided = review
+        .edit()
+        .with(Reviews::Status, status)
+        .with(Reviews::ReviewerID, user)
+        .with(Reviews::ReviewerName, verdict.reviewer_name.unwrap_or(&tx.context.caller.name))
+        .with(comment_column, comment);
+    decided.check_text(Reviews::ReviewerName, LONGEST_COMMENT)?;
+    decided.check_text(comment_column, LONGEST_COMMENT)?;
     let decided = save(tx, &review, decided)?;
-
-    let (mut advanced, next) = (contribution.edit(), contribution.number("Index") + 1);
-    let level_passed = Status::of_round(&rounds::latest_reviews(tx, contribution)?) == Status::Approved;
-    if level_passed && rounds::open_level(tx, contribution, next)? {
-        advanced.put("Index", next);
+    let contribution = advance(tx, contribution, decided.get(Reviews::Revision))?;
+    if contribution.get(Contributions::Status) == Status::Approved {
+        notify_publishers(tx, &contribution, user)?;
     }
-    let updated = rounds::refresh_status(tx, contribution, advanced)?;
-    if Status::of(&updated) == Status::Approved {
-        call_publishers(tx, &updated, user)?;
-    }
-    let (reviewer, comment) = (&tx.context.caller.name, comment.unwrap_or_default());
-    let (subject, news) = match (status, Status::of(&updated)) {
-        (Status::Rejected, _) => {
-            ("Your contribution was rejected", format!("was rejected by {reviewer}:\n\n{comment}"))
-        }
-        (Status::RequestChanges, Status::RequestChanges) => {
-            ("Your contribution needs changes", format!("needs the changes that {reviewer} asks for:\n\n{comment}"))
-        }
-        (_, Status::Approved) => ("Your contribution was approved", "has passed every level.".to_owned()),
-        _ => return Ok(decided),
-    };
-    notices::tell(tx, contribution.number("UserID"), contribution, subject, &news).map(|()| decided)
+    notify_contributor(tx, &contribution, verdict.decision)?;
+    Ok(decided)
 }
 
-/// The last approver has the news in their reply. Generated content is never published.
-fn call_publishers(tx: &Transaction, approved: &Record, approver: i64) -> Result<()> {
-    if tx.parent(approved, "Content")?.flag("IsGenerated") {
+/// Opens the next level if every review so far is an approval, and recomputes the contribution's status.
+fn advance(tx: &Transaction, contribution: &Record<Contributions>, revision: i64) -> Result<Record<Contributions>> {
+    let round = contribution.get(Contributions::Round);
+    let next = RoundLevel { round, index: contribution.get(Contributions::Index) + 1, revision };
+    let has_passed = rounds::status_of(&rounds::latest_reviews(tx, contribution)?) == Status::Approved;
+    let mut changed = contribution.edit();
+    if has_passed && rounds::open_level(tx, contribution, &next)? {
+        changed.put(Contributions::Index, next.index);
+    }
+    rounds::save_with_status(tx, contribution, changed)
+}
+
+fn notify_contributor(tx: &Transaction, contribution: &Record<Contributions>, decision: Decision) -> Result<()> {
+    let reviewer = &tx.context.caller.name;
+    let (subject, news) = match (decision, contribution.get(Contributions::Status)) {
+        (Decision::Reject(reason), _) => {
+            ("Your contribution was rejected", format!("was rejected by {reviewer}:\n\n{reason}"))
+        }
+        (Decision::RequestChanges(changes), Status::RequestChanges) => {
+            ("Your contribution needs changes", format!("needs the changes that {reviewer} asks for:\n\n{changes}"))
+        }
+        (_, Status::Approved) => ("Your contribution was approved", "has passed every level.".to_owned()),
+        _ => return Ok(()),
+    };
+    notices::send(tx, contribution.get(Contributions::UserID), contribution, subject, &news)
+}
+
+/// The last approver is left out, since their reply tells them. Generated content is never published.
+fn notify_publishers(tx: &Transaction, approved: &Record<Contributions>, approver: i64) -> Result<()> {
+    if tx.parent(approved, Contributions::Content)?.get(Contents::IsGenerated) {
         return Ok(());
     }
-    for user in last_level(tx, approved)?.into_iter().filter(|user| *user != approver) {
-        notices::tell(tx, user, approved, "A contribution is ready to publish", "has passed every level.")?;
+    for user in last_level_reviewers(tx, approved)?.into_iter().filter(|user| *user != approver) {
+        notices::send(tx, user, approved, "A contribution is ready to publish", "has passed every level.")?;
     }
     Ok(())
 }
 
-fn last_level(tx: &Transaction, contribution: &Record) -> Result<Vec<i64>> {
-    let seats = rounds::seats(tx, contribution)?;
-    let last = seats.iter().filter_map(|seat| seat.integer("Index")).max();
-    Ok(seats.iter().filter(|seat| seat.integer("Index") == last).map(|seat| seat.number("UserID")).collect())
+fn last_level_reviewers(tx: &Transaction, contribution: &Record<Contributions>) -> Result<Vec<i64>> {
+    let reviewers = rounds::reviewers(tx, contribution)?;
+    let last = reviewers.iter().map(|reviewer| reviewer.level).max();
+    Ok(reviewers.iter().filter(|reviewer| Some(reviewer.level) == last).map(|reviewer| reviewer.user).collect())
 }
 
-/// The one at the highest open level where the user has a seat.
-fn own_review(tx: &Transaction, contribution: &Record, user: i64) -> Result<Record> {
-    let seats = rounds::seats(tx, contribution)?;
-    let levels: Vec<_> =
-        seats.iter().filter(|seat| seat.number("UserID") == user).map(|seat| seat.number("Index")).collect();
+/// The user's review at the highest open level that they review.
+fn own_review(tx: &Transaction, contribution: &Record<Contributions>, user: i64) -> Result<Record<Reviews>> {
+    let reviewers = rounds::reviewers(tx, contribution)?;
+    let levels: Vec<_> = reviewers.iter().filter(|reviewer| reviewer.user == user).map(|own| own.level).collect();
     if levels.is_empty() {
         return Err(forbidden(format!("{} is not a reviewer of this contribution.", tx.context.caller.name)));
     }
-    let Some(level) = levels.into_iter().filter(|level| *level <= contribution.number("Index")).max() else {
-        return Err(wrong_state(match contribution.number("Round") {
+    let Some(level) = levels.into_iter().filter(|level| *level <= contribution.get(Contributions::Index)).max() else {
+        return Err(wrong_state(match contribution.get(Contributions::Round) {
             0 => "The contribution has not been submitted.",
             _ => "Your level is not open yet.",
         }));
     };
-    let is_own = |review: &Record| {
-        review.number("Index") == level && review.integer("ReviewerID").is_none_or(|holder| holder == user)
+    let is_own = |review: &Record<Reviews>| {
+        review.get(Reviews::Index) == level && review.get(Reviews::ReviewerID).is_none_or(|assignee| assignee == user)
     };
     let own = rounds::latest_reviews(tx, contribution)?.into_iter().find(is_own);
     own.ok_or_else(|| wrong_state(format!("Another reviewer has decided level {level}.")))
 }
 
-fn require_publisher(tx: &Transaction, contribution: &Record, user: i64) -> Result<()> {
-    if is_admin(tx) || last_level(tx, contribution)?.contains(&user) {
-        return Ok(());
-    }
-    Err(forbidden("Only a reviewer of the last level, or an admin, publishes."))
-}
-
 /// Publishing what is Live already changes nothing, and needs no current version key.
-pub fn publish(tx: &Transaction, contribution: &Record, user: i64, key: Parsed<Option<String>>) -> Result<()> {
-    require_publisher(tx, contribution, user)?;
-    let content = tx.parent(contribution, "Content")?;
+pub fn publish(
+    tx: &Transaction,
+    contribution: &Record<Contributions>,
+    user: i64,
+    key: Parsed<Option<String>>,
+) -> Result<()> {
+    if !is_admin(tx) && !last_level_reviewers(tx, contribution)?.contains(&user) {
+        return Err(forbidden("Only a reviewer of the last level, or an admin, publishes."));
+    }
+    let content = tx.parent(contribution, Contributions::Content)?;
     contents::require_authored(&content)?;
-    if Status::of(contribution) == Status::Live {
+    let status = contribution.get(Contributions::Status);
+    if status == Status::Live {
         return Ok(());
     }
     contents::check_key(&content, key?.as_deref())?;
-    if Status::of(contribution) != Status::Approved {
-        let status = contribution.string("Status");
+    if status != Status::Approved {
         return Err(wrong_state(format!("The contribution is {status}, and only what is Approved can be published.")));
     }
     contents::renew_key(tx, &content)?;
-    let live = contribution.edit().with("Status", Status::Live).with("LastPublishedBy", user);
-    let live = live.with("PublishedRevision", contribution.integer("Revision")).with("LastPublishedOn", tx.context.now);
-    rounds::refresh_status(tx, contribution, live)?;
-    notices::tell(tx, contribution.number("UserID"), contribution, "Your contribution was published", "is now Live.")
+    let live = contribution
+        .edit()
+        .with(Contributions::Status, Status::Live)
+        .with(Contributions::PublishedRevision, contribution.get(Contributions::Revision))
+        .with(Contributions::LastPublishedBy, user)
+        .with(Contributions::LastPublishedOn, tx.context.now);
+    rounds::save_with_status(tx, contribution, live)?;
+    let contributor = contribution.get(Contributions::UserID);
+    notices::send(tx, contributor, contribution, "Your contribution was published", "is now Live.")
 }

@@ -1,29 +1,32 @@
-//! Who may see a contribution.
+//! Who may see a contribution, and which revision of its content.
 
-use std::sync::LazyLock;
+use super::tables::{ContentRevisions, Contents, Contributions, LevelReviewers, Programs, RoundReviewers};
+use crate::base::{Code, Result};
+use crate::engine::model::Condition;
+use crate::engine::write::{Record, Transaction};
 
-use crate::areas::people::role::OVERSEERS;
-use crate::base::Result;
-use crate::engine::write::{Lookup, Record, Transaction};
-
-/// A filter that is true where the caller may see the contribution. `path` is empty or ends in a slash.
-pub fn visible(path: &str) -> String {
-    let reviews = |of: &str| format!("{path}{of}Reviewers/any(r:r/UserID eq @me)");
-    format!("({path}UserID eq @me or {} or {} or {path}Content/CreatedBy eq @me)", reviews("Program/"), reviews(""))
+/// The caller is its contributor, a reviewer of its program or of one of its rounds, or its content's creator.
+pub(super) fn concerns_caller() -> Condition<Contributions> {
+    Contributions::UserID
+        .is_caller()
+        .or(Contributions::Program.has(Programs::Reviewers.any(LevelReviewers::UserID.is_caller())))
+        .or(Contributions::Reviewers.any(RoundReviewers::UserID.is_caller()))
+        .or(Contributions::Content.has(Contents::CreatedBy.is_caller()))
 }
 
-/// A filter on a contribution `c`, which is true if the caller is a reviewer in its latest round.
-pub const REVIEWS_NOW: &str = "c/Reviewers/any(r:r/UserID eq @me and r/Round eq c/Round)";
-
-pub fn visible_contributions<'a>(tx: &'a Transaction) -> Lookup<'a> {
-    static VISIBLE: LazyLock<String> = LazyLock::new(|| visible(""));
-    let rows = tx.rows("Contributions");
-    if OVERSEERS.contains(&tx.context.caller.role) { rows } else { rows.such_that(&VISIBLE) }
+pub fn caller_reviews_latest_round() -> Condition<Contributions> {
+    Contributions::Reviewers.any_with(RoundReviewers::Round, Contributions::Round, RoundReviewers::UserID.is_caller())
 }
 
 /// A content's creator sees its latest revision. Others see the one that was submitted, if there is one.
-pub fn visible_revision(tx: &Transaction, contribution: &Record, content: &Record) -> Result<Record> {
-    let is_creator = content.integer("CreatedBy") == tx.context.caller.id;
-    let submitted = tx.first_related(contribution, "SubmittedContent")?.filter(|_| !is_creator);
-    Ok(submitted.unwrap_or_else(|| content.clone()))
+pub fn visible_revision(
+    tx: &Transaction,
+    contribution: &Record<Contributions>,
+    content: &Record<Contents>,
+) -> Result<Record<ContentRevisions>> {
+    let is_creator = tx.context.caller.id == Some(content.get(Contents::CreatedBy));
+    let submitted = contribution.get(Contributions::Revision).filter(|_| !is_creator);
+    let number = submitted.unwrap_or(content.get(Contents::Revision));
+    let revision = tx.find(ContentRevisions, (content.id(), number))?;
+    revision.ok_or_else(|| Code::InternalError.because(format!("{content} lacks its revision {number}")))
 }

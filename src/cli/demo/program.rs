@@ -4,6 +4,7 @@ use serde_json::{Value as Json, json};
 
 use super::script::Script;
 use super::{ADMIN, COMPLIANCE, PARTICIPANT, SCORER};
+use crate::areas::review::{LevelMode, Status};
 use crate::base::calendar::DAY;
 use crate::cli::Result;
 
@@ -17,11 +18,11 @@ const LEVELS: [(&str, &[&str]); 2] =
 enum Step {
     Submit,
     /// Who gives it, its status and its comments.
-    Verdict(&'static str, &'static str, &'static str),
+    Verdict(&'static str, Status, &'static str),
     Publish,
 }
 
-const CHECKED: Step = Step::Verdict(COMPLIANCE, "Approved", "The science is sound.");
+const CHECKED: Step = Step::Verdict(COMPLIANCE, Status::Approved, "The science is sound.");
 
 /// The contributor, a name, the question, and what has happened to it. They are a day apart.
 const QUESTIONS: [(&str, &str, &str, &[Step]); 6] = [
@@ -29,19 +30,22 @@ const QUESTIONS: [(&str, &str, &str, &[Step]); 6] = [
         AUTHOR,
         "Floating ice",
         "Most solids sink in their own liquid. Explain why ice does not.",
-        &[Step::Submit, CHECKED, Step::Verdict(ADMIN, "Approved", "Ready to use."), Step::Publish],
+        &[Step::Submit, CHECKED, Step::Verdict(ADMIN, Status::Approved, "Ready to use."), Step::Publish],
     ),
     (
         AUTHOR,
         "The longest river",
         "Name the longest river in Europe.",
-        &[Step::Submit, Step::Verdict(COMPLIANCE, "Rejected", "This is recall of geography, not science.")],
+        &[Step::Submit, Step::Verdict(COMPLIANCE, Status::Rejected, "This is recall of geography, not science.")],
     ),
     (
         PARTICIPANT,
         "Boiling on a mountain",
         "Why does an egg take longer to cook on a mountain?",
-        &[Step::Submit, Step::Verdict(COMPLIANCE, "RequestChanges", "Say that the egg is boiled in an open pan.")],
+        &[
+            Step::Submit,
+            Step::Verdict(COMPLIANCE, Status::RequestChanges, "Say that the egg is boiled in an open pan."),
+        ],
     ),
     (AUTHOR, "Two tides a day", "Explain why most coasts have two high tides a day.", &[Step::Submit, CHECKED]),
     (
@@ -73,7 +77,8 @@ pub(super) fn stage(script: &mut Script) -> Result {
 pub(super) fn open(script: &Script, name: &str, levels: &[(&str, &[&str])]) -> Result<Json> {
     let level = |(name, reviewers): &(&str, &[&str])| {
         let reviewers = reviewers.iter().map(|user| Ok(script.id_of(user)?.to_string()));
-        Ok(json!({ "name": name, "mode": "any", "reviewers": reviewers.collect::<Result<Vec<_>>>()? }))
+        let reviewers = reviewers.collect::<Result<Vec<_>>>()?;
+        Ok(json!({ "name": name, "mode": LevelMode::Any.stored(), "reviewers": reviewers }))
     };
     let config = json!({ "reviewLevels": levels.iter().map(level).collect::<Result<Vec<_>>>()? });
     Ok(call(script, ADMIN, "create", json!({ "name": name, "config": config }))?["program_id"].take())
@@ -84,7 +89,7 @@ fn take(script: &Script, author: &str, contribution: &Json, step: Step) -> Resul
     let (user, operation, mut request) = match step {
         Step::Submit => (author, "review", json!({})),
         Step::Verdict(reviewer, status, comments) => {
-            let review = json!({ "reviewerId": id(reviewer)?, "status": status, "publishComments": comments });
+            let review = json!({ "reviewerId": id(reviewer)?, "status": status.stored(), "publishComments": comments });
             (reviewer, "update", json!({ "review": review }))
         }
         Step::Publish => (ADMIN, "publish", json!({ "content": { "lastPublishedBy": id(ADMIN)? } })),

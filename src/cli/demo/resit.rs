@@ -2,7 +2,7 @@
 
 use super::script::Script;
 use super::{ADMIN, PARTICIPANT, SCORER, program};
-use crate::areas::scoring::SAVED;
+use crate::areas::scoring::{Answers, Assessments, DimensionScores, Results, ScoringResults, ScoringTasks, TaskStatus};
 use crate::base;
 use crate::cli::Result;
 use crate::engine::write::{Content, Record, Transaction, Upload};
@@ -39,30 +39,46 @@ pub(super) fn stage(script: &Script) -> Result {
     let program: i64 = program.as_str().unwrap_or_default().parse()?;
     let finished = FINISHED.parse::<jiff::Timestamp>()?.as_millisecond();
     script.act(ADMIN, |tx| {
-        let assessment = tx.draft("Assessments").with("ID", ASSESSMENT).with("Name", "Database Fundamentals: Resit");
-        tx.insert(assessment.with("Language", "en").with("ModerationProgramID", program))?;
+        let assessment = tx
+            .draft(Assessments)
+            .with(Assessments::ID, ASSESSMENT)
+            .with(Assessments::Name, "Database Fundamentals: Resit")
+            .with(Assessments::Language, "en")
+            .with(Assessments::ModerationProgramID, program);
+        tx.insert(assessment)?;
         SCRIPTS.into_iter().try_for_each(|script| hand_in(tx, script, finished))
     })?;
     let mark = script.act(ADMIN, |tx| {
-        let mark = tx.draft("ScoringResults").with("QuestionID", QUESTION).with("RubricID", RUBRIC);
-        tx.insert(mark.with("ResultID", SCRIPTS[0].0))
+        let mark = tx
+            .draft(ScoringResults)
+            .with(ScoringResults::QuestionID, QUESTION)
+            .with(ScoringResults::RubricID, RUBRIC)
+            .with(ScoringResults::ResultID, SCRIPTS[0].0);
+        tx.insert(mark)
     })?;
     script.act(ADMIN, |tx| save(tx, &mark))
 }
 
 fn hand_in(tx: &Transaction, (id, candidate, text): (i64, &str, &'static str), finished: i64) -> base::Result<()> {
-    let result = tx.draft("Results").with("ID", id).with("AssessmentID", ASSESSMENT).with("ParticipantName", candidate);
-    tx.insert(result.with("GroupName", "Computing Year 1").with("WhenFinished", finished))?;
+    let result = tx
+        .draft(Results)
+        .with(Results::ID, id)
+        .with(Results::AssessmentID, ASSESSMENT)
+        .with(Results::ParticipantName, candidate)
+        .with(Results::GroupName, "Computing Year 1")
+        .with(Results::WhenFinished, finished);
+    tx.insert(result)?;
     let text = Upload { content_type: Some("text/plain".into()), content: Content::Memory(text.as_bytes().into()) };
-    tx.insert(tx.draft("Answers").with("QuestionID", QUESTION).with("ResultID", id).with_media(text)).map(drop)
+    let answer = tx.draft(Answers).with(Answers::QuestionID, QUESTION).with(Answers::ResultID, id);
+    tx.insert(answer.with_media(text)).map(drop)
 }
 
-fn save(tx: &Transaction, mark: &Record) -> base::Result<()> {
-    for (dimension, score) in tx.related(mark, "DimensionScores")?.iter().zip(SCORES) {
-        tx.update(dimension, dimension.edit().with("Score", score))?;
+fn save(tx: &Transaction, mark: &Record<ScoringResults>) -> base::Result<()> {
+    for (dimension, score) in tx.related(mark, ScoringResults::DimensionScores)?.iter().zip(SCORES) {
+        tx.update(dimension, dimension.edit().with(DimensionScores::Score, score))?;
     }
-    let total = mark.edit().with("Score", SCORES.iter().sum::<i64>());
-    tx.update(mark, total.with("Comments", "Isolation is named, and not explained."))?;
-    let task = tx.parent(mark, "ScoringTask")?;
-    tx.update(&task, task.edit().with("Status", SAVED)).map(drop)
+    let total = mark.edit().with(ScoringResults::Score, SCORES.iter().sum::<i64>());
+    tx.update(mark, total.with(ScoringResults::Comments, "Isolation is named, and not explained."))?;
+    let task = tx.parent(mark, ScoringResults::ScoringTask)?;
+    tx.update(&task, task.edit().with(ScoringTasks::Status, TaskStatus::Saved)).map(drop)
 }

@@ -3,14 +3,16 @@
 use std::collections::{BTreeMap, HashMap};
 
 use super::catalogue::{self, Rubric};
-use super::error::refusal;
+use super::error::invalid;
 use super::person::Person;
 use super::report::Report;
-use super::text::{folded, holds, tidy};
+use super::text::{folded, media_equals, normalise};
+use crate::areas::scoring::{Answers, Assessments, Questions, Results};
 use crate::base::{Result, excerpt};
 use crate::engine::write::{Record, Transaction, Upload};
 
-pub struct Paper {
+#[derive(Default)]
+pub struct Assessment {
     id: i64,
     /// By folded description. Stored data can have several under one name, as it can of attempts.
     questions: HashMap<String, Vec<Question>>,
@@ -22,11 +24,10 @@ pub struct Paper {
 }
 
 pub struct Question {
-    pub record: Record,
+    pub record: Record<Questions>,
     pub number: i64,
     pub is_new: bool,
-    /// Whether the sheet has it.
-    pub is_met: bool,
+    pub is_in_sheet: bool,
     prompt: String,
 }
 
@@ -42,27 +43,27 @@ pub struct Attempt {
     is_changed: bool,
 }
 
-impl Paper {
+impl Assessment {
     /// A question belongs to the assessments in which it has been answered, so that each can have a "Q1" of its own.
-    pub fn read(tx: &Transaction, assessment: &Record) -> Result<Self> {
-        let (questions, attempts, spellings) = Default::default();
-        let mut paper = Self { id: assessment.id(), questions, last_number: 0, attempts, spellings };
+    pub fn read(tx: &Transaction, record: &Record<Assessments>) -> Result<Self> {
+        let mut assessment = Self { id: record.id(), ..Self::default() };
         let mut numbers = BTreeMap::new();
-        for result in tx.related(assessment, "Results")? {
-            for answer in tx.related(&result, "Answers")? {
-                numbers.entry(answer.number("QuestionID")).or_insert(answer.number("QuestionNumber"));
+        for result in tx.related(record, Assessments::Results)? {
+            for answer in tx.related(&result, Results::Answers)? {
+                numbers.entry(answer.get(Answers::QuestionID)).or_insert(answer.get(Answers::QuestionNumber));
             }
-            let name = tidy(result.string("ParticipantName"));
-            paper.spellings.insert(folded(&name), name.clone());
-            paper.attempts.entry(name).or_default().push(Attempt::of(&result));
+            let name = normalise(result.get(Results::ParticipantName).unwrap_or_default());
+            assessment.spellings.insert(folded(&name), name.clone());
+            assessment.attempts.entry(name).or_default().push(Attempt::of(&result));
         }
         for (id, number) in numbers {
-            let record = tx.numbered("Questions", id)?;
-            let alike = paper.questions.entry(folded(record.string("Description"))).or_default();
-            alike.push(Question { record, number, is_new: false, is_met: false, prompt: String::new() });
-            paper.last_number = paper.last_number.max(number);
+            let record = tx.get(Questions, id)?;
+            let key = folded(record.get(Questions::Description).unwrap_or_default());
+            let alike = assessment.questions.entry(key).or_default();
+            alike.push(Question { record, number, is_new: false, is_in_sheet: false, prompt: String::new() });
+            assessment.last_number = assessment.last_number.max(number);
         }
-        Ok(paper)
+        Ok(assessment)
     }
 
     pub fn has_question(&self, key: &str) -> bool {
@@ -70,18 +71,24 @@ impl Paper {
     }
 
     pub fn add_question(&mut self, tx: &Transaction, label: &str, prompt: &str, rubric: i64) -> Result<()> {
-        let mut draft = tx.draft("Questions").with("Description", label).with("RubricID", rubric);
+        let mut draft = tx.draft(Questions).with(Questions::Description, label).with(Questions::RubricID, rubric);
         if !prompt.is_empty() {
             draft = draft.with_media(Upload::text(prompt.to_owned()));
         }
         self.last_number += 1;
-        let (record, number, prompt) = (tx.insert(draft)?, self.last_number, prompt.to_owned());
-        self.questions.insert(folded(label), vec![Question { record, number, is_new: true, is_met: true, prompt }]);
+        let question = Question {
+            record: tx.insert(draft)?,
+            number: self.last_number,
+            is_new: true,
+            is_in_sheet: true,
+            prompt: prompt.to_owned(),
+        };
+        self.questions.insert(folded(label), vec![question]);
         Ok(())
     }
 
-    /// The question and the attempt that an answer joins. Both have been added.
-    pub fn meet(
+    /// Finds the two that an answer belongs to, which must have been added, and checks the question's prompt.
+    pub fn question_and_attempt(
         &mut self,
         tx: &Transaction,
         key: &str,
@@ -93,12 +100,12 @@ impl Paper {
             (question, self.attempts.get_mut(&person.name).map(Vec::as_mut_slice))
         else {
             let problem = "The assessment has several questions with this Description. Change all but one of them.";
-            return Err(refusal(problem));
+            return Err(invalid(problem));
         };
-        question.is_met = true;
+        question.is_in_sheet = true;
         if question.prompt.is_empty() && !prompt.is_empty() {
-            if !question.record.get("BlobID").is_null() && !holds(tx, &question.record, prompt)? {
-                return Err(refusal(format!(
+            if question.record.media_blob().is_some() && !media_equals(tx, &question.record, prompt)? {
+                return Err(invalid(format!(
                     "{} has this name and another prompt. Give another --assessment or, if they are one question, \
                      leave the prompts out with --ignore.",
                     question.record
@@ -106,7 +113,7 @@ impl Paper {
             }
             prompt.clone_into(&mut question.prompt);
         } else if !prompt.is_empty() && question.prompt != prompt {
-            return Err(refusal(format!(
+            return Err(invalid(format!(
                 "The prompt is '{}' here, and '{}' in an earlier row. If they are one question, leave the prompts \
                  out with --ignore.",
                 excerpt(prompt),
@@ -121,10 +128,10 @@ impl Paper {
         if let Some(attempts) = self.attempts.get(&person.name) {
             let problem = "The assessment has several results for this participant. Take the sheet into another, \
                            with --assessment.";
-            return if attempts.len() > 1 { Err(refusal(problem)) } else { Ok(()) };
+            return if attempts.len() > 1 { Err(invalid(problem)) } else { Ok(()) };
         }
         if let Some(other) = self.spellings.get(&folded(&person.name)) {
-            return Err(refusal(format!(
+            return Err(invalid(format!(
                 "This differs only in case from the participant '{}'. Spell them alike if they are one person, and \
                  otherwise add a column to --participant.",
                 excerpt(other)
@@ -132,7 +139,7 @@ impl Paper {
         }
         let is_stored = |name: &&String| self.attempts.get(*name).is_some_and(|attempts| !attempts[0].is_new);
         match person.details.iter().filter(|_| is_column_guessed).find(is_stored) {
-            Some(other) => Err(refusal(format!(
+            Some(other) => Err(invalid(format!(
                 "The assessment has a result for '{}', who may be this participant. Say which column tells people \
                  apart with --participant.",
                 excerpt(other)
@@ -153,15 +160,15 @@ impl Paper {
         }
         person.group.iter().try_for_each(|group| catalogue::ensure_group(tx, group, report))?;
         let draft = tx
-            .draft("Results")
-            .with("AssessmentID", self.id)
-            .with("ParticipantName", person.name.as_str())
-            .with("ParticipantDetails", Some(person.details.join(", ")).filter(|details| !details.is_empty()))
-            .with("FirstName", person.first_name.clone())
-            .with("LastName", person.last_name.clone())
-            .with("GroupName", person.group.clone())
-            .with("WhenStarted", person.started)
-            .with("WhenFinished", person.finished);
+            .draft(Results)
+            .with(Results::AssessmentID, self.id)
+            .with(Results::ParticipantName, person.name.as_str())
+            .with(Results::ParticipantDetails, Some(person.details.join(", ")).filter(|details| !details.is_empty()))
+            .with(Results::FirstName, person.first_name.clone())
+            .with(Results::LastName, person.last_name.clone())
+            .with(Results::GroupName, person.group.clone())
+            .with(Results::WhenStarted, person.started)
+            .with(Results::WhenFinished, person.finished);
         let attempt = Attempt { is_new: true, ..Attempt::of(&tx.insert(draft)?) };
         self.spellings.insert(folded(&person.name), person.name.clone());
         self.attempts.insert(person.name.clone(), vec![attempt]);
@@ -172,13 +179,17 @@ impl Paper {
     /// Stores what later rows said of each result, once, since its tasks hold copies. Returns remarks.
     pub fn close(&self, tx: &Transaction, rubric: &Rubric) -> Result<Vec<String>> {
         for attempt in self.attempts.values().flatten().filter(|attempt| attempt.is_changed) {
-            let result = tx.numbered("Results", attempt.id)?;
-            let changed = result.edit().with("GroupName", attempt.group.clone());
-            tx.update(&result, changed.with("WhenStarted", attempt.started).with("WhenFinished", attempt.finished))?;
+            let result = tx.get(Results, attempt.id)?;
+            let changed = result
+                .edit()
+                .with(Results::GroupName, attempt.group.clone())
+                .with(Results::WhenStarted, attempt.started)
+                .with(Results::WhenFinished, attempt.finished);
+            tx.update(&result, changed)?;
         }
-        let met = || self.questions.values().flatten().filter(|question| question.is_met);
-        let kept = met().filter(|question| !question.is_new && !rubric.agrees_with(&question.record)).count();
-        let asked = met().count();
+        let in_sheet = || self.questions.values().flatten().filter(|question| question.is_in_sheet);
+        let kept = in_sheet().filter(|question| !question.is_new && !rubric.agrees_with(&question.record)).count();
+        let asked = in_sheet().count();
         let short = self.attempts.values().flatten().filter(|attempt| attempt.is_new && attempt.lines.len() < asked);
         let remarks = [
             ("Questions that exist already, and keep a rubric other than the one asked for", kept),
@@ -189,14 +200,19 @@ impl Paper {
 }
 
 impl Attempt {
-    fn of(result: &Record) -> Self {
-        let (started, finished) = (result.integer("WhenStarted"), result.integer("WhenFinished"));
-        Self { id: result.id(), group: result.text("GroupName"), started, finished, ..Self::default() }
+    fn of(result: &Record<Results>) -> Self {
+        Self {
+            id: result.id(),
+            group: result.to_text(Results::GroupName),
+            started: result.get(Results::WhenStarted),
+            finished: result.get(Results::WhenFinished),
+            ..Self::default()
+        }
     }
 
     fn join_group(&mut self, tx: &Transaction, person: &Person, report: &mut Report) -> Result<()> {
         match (&self.group, &person.group) {
-            (Some(own), Some(other)) if own != other => Err(refusal(format!(
+            (Some(own), Some(other)) if own != other => Err(invalid(format!(
                 "'{}' is in the group '{}' already, and a result has one group.",
                 excerpt(&person.name),
                 excerpt(own)
