@@ -32,7 +32,8 @@ fn admit(call: &Call) -> Result<u64> {
 }
 
 fn take(call: &Call) -> Result<Reply> {
-    let (options, body) = (options(call)?, Body { content: call.upload()?, remarks: Mutex::default() });
+    let options = options(call)?;
+    let body = Body { content: call.upload()?, remarks: Mutex::default() };
     let work = || load(call.tx, &body, "The sheet", false, &options);
     let mut reply = json!(if options.dry_run { call.tx.db.dry_run(work) } else { work() }?);
     reply["remarks"] = body.remarks.into_inner().into();
@@ -40,7 +41,8 @@ fn take(call: &Call) -> Result<Reply> {
 }
 
 fn options(call: &Call) -> Result<Options> {
-    let (command, mut words) = (Query::command(), Vec::new());
+    let command = Query::command();
+    let mut words = Vec::new();
     for (name, value) in url::form_urlencoded::parse(call.query_text.as_bytes()) {
         let Some(flag) = command.get_arguments().find(|flag| flag.get_long() == Some(&name)) else {
             let hint = suggestion(&name, command.get_arguments().filter_map(clap::Arg::get_long));

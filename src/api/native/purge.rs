@@ -17,7 +17,8 @@ fn handle(call: &Call) -> Result<Reply> {
     // A dry run that is misspelt or misplaced must not become a real one.
     let unknown = call.body.0.keys().filter(|name| !FIELDS.contains(&name.as_str()));
     if let Some(name) = unknown.chain(call.query.0.keys()).next() {
-        let (name, fields) = (excerpt(name), FIELDS.join(", "));
+        let name = excerpt(name);
+        let fields = FIELDS.join(", ");
         return Err(Code::InvalidValue.because(format!("'{name}' has no meaning here. The body takes {fields}.")));
     }
     let participant = match (call.body.optional("participantName")?, call.body.optional("userId")?) {

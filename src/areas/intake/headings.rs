@@ -48,7 +48,8 @@ pub fn is_among(headings: Headings, plain: &str) -> bool {
 
 /// Whether a heading says something about an answer or its author, and so is not a question.
 pub fn is_known(heading: &str) -> bool {
-    let (plain, lower) = (plain_name(heading), heading.trim().to_lowercase());
+    let plain = plain_name(heading);
+    let lower = heading.trim().to_lowercase();
     ALL.iter().any(|headings| is_among(headings, &plain))
         // Microsoft Forms, Google Forms and Moodle, in that order, put these beside each question.
         || ["points - ", "feedback - "].iter().any(|start| lower.starts_with(start))

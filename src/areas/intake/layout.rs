@@ -134,7 +134,8 @@ impl Layout {
     fn set_questions(&mut self, places: Vec<usize>) -> Result<()> {
         let mut seen = HashMap::new();
         for place in places {
-            let (heading, number) = (&self.headings[place], place + 1);
+            let heading = &self.headings[place];
+            let number = place + 1;
             if heading.is_empty() {
                 return Err(invalid(format!("Column {number} needs a heading, which will name its question.")));
             }
@@ -223,7 +224,8 @@ impl Layout {
 
     /// A heading, a column's number, or a range of numbers.
     fn places(&self, flag: &str, mention: &str) -> Result<Vec<usize>> {
-        let (headed, shown) = (self.headed(mention), excerpt(mention));
+        let headed = self.headed(mention);
+        let shown = excerpt(mention);
         let number = |text: &str| text.trim().parse().ok().filter(|number| (1..=self.headings.len()).contains(number));
         let (first, last) = mention.split_once('-').unwrap_or((mention, mention));
         match (&headed[..], number(first), number(last)) {
