@@ -3,12 +3,12 @@
 use std::sync::LazyLock;
 
 use crate::areas::files::entities;
-use crate::areas::people::grants::{self, CREATE, READ, UPDATE};
-use crate::areas::people::members;
+use crate::areas::people::grants::{self, READ};
 use crate::areas::people::role::{MEMBERS, OVERSEERS, WRITERS};
+use crate::areas::people::{Access, members};
 use crate::base::{Code, Result};
 use crate::engine::model::{Column, EntitySet, Exposure, Navigation, Operation};
-use crate::engine::write::{Draft, Lookup, Record, Rules, Transaction};
+use crate::engine::write::{Draft, Lookup, Record, RowOf, Rules, Transaction};
 
 pub const SET: &str = "Challenges";
 
@@ -34,7 +34,12 @@ struct ChallengeRules;
 
 impl Rules for ChallengeRules {
     fn before_write(&self, tx: &Transaction, old: Option<&Record>, new: &mut Draft) -> Result<()> {
-        let project = entities::project(tx, new.needed("ProjectID")?, if old.is_none() { CREATE } else { UPDATE })?;
+        let project = entities::project(
+            tx,
+            new.needed("ProjectID")?,
+            if old.is_none() { Access::Create } else { Access::Update },
+        )?
+        .untyped();
         tx.numbered("Teams", new.needed("ParticipantTeamID")?)?;
         if old.is_none() && tx.first_related(&project, "Challenge")?.is_some() {
             return Err(Code::InvalidValue.because(format!("syn{} has a challenge already.", project.id())));

@@ -4,9 +4,9 @@ use std::sync::LazyLock;
 
 use super::statuses;
 use crate::areas::files::entities;
-use crate::areas::people::grants::{self, CREATE, OF_QUEUES, READ};
-use crate::areas::people::is_admin;
+use crate::areas::people::grants::{self, OF_QUEUES, READ};
 use crate::areas::people::role::{MEMBERS, OVERSEERS};
+use crate::areas::people::{Access, is_admin};
 use crate::base::{Code, Result};
 use crate::engine::model::{Column, EntitySet, Exposure, Navigation};
 use crate::engine::write::{Draft, Lookup, Record, Rules, Transaction};
@@ -98,7 +98,7 @@ struct QueueRules;
 impl Rules for QueueRules {
     fn before_write(&self, tx: &Transaction, old: Option<&Record>, new: &mut Draft) -> Result<()> {
         if old.is_none() {
-            entities::project(tx, new.number("ContentSource"), CREATE)?;
+            entities::project(tx, new.number("ContentSource"), Access::Create)?;
             new.put("OwnerID", tx.context.caller.id);
             new.put("AccessListID", grants::create_list(tx, &OF_QUEUES)?);
         }

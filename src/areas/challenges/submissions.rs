@@ -5,7 +5,7 @@ use super::statuses::{self, RECEIVED};
 use super::visibility::visible;
 use super::{acceptance, contributors, queues, rounds};
 use crate::areas::downloads::access;
-use crate::areas::files::{bundle, entities, versions};
+use crate::areas::files::{Entities, bundle, versions};
 use crate::areas::people::grants::{self, READ_PRIVATE_SUBMISSION, SUBMIT};
 use crate::areas::people::role::{MEMBERS, OVERSEERS, WRITERS};
 use crate::areas::requirements::approvals;
@@ -140,7 +140,7 @@ impl Rules for SubmissionRules {
 /// The checks that come before the acceptance rule, in their order, and all that the server sets.
 fn receive(tx: &Transaction, new: &mut Draft) -> Result<()> {
     let queue = tx.numbered(queues::SET, new.needed("EvaluationID")?)?;
-    let entity = if new.flag("IsForm") { None } else { Some(tx.numbered(entities::SET, new.needed("EntityID")?)?) };
+    let entity = if new.flag("IsForm") { None } else { Some(tx.get(Entities, new.needed("EntityID")?)?) };
     grants::require(tx, &queue, SUBMIT)?;
     entity.into_iter().try_for_each(|entity| freeze(tx, new, entity))?;
     new.integer("TeamID").iter().try_for_each(|team| tx.numbered("Teams", *team).map(drop))?;
@@ -158,7 +158,7 @@ fn receive(tx: &Transaction, new: &mut Draft) -> Result<()> {
     Ok(())
 }
 
-fn freeze(tx: &Transaction, new: &mut Draft, current: Record) -> Result<()> {
+fn freeze(tx: &Transaction, new: &mut Draft, current: Record<Entities>) -> Result<()> {
     access::permit(tx, &current)?;
     // Any earlier, and a stranger could count its versions.
     let entity = versions::at(tx, current.clone(), new.integer("VersionNumber").filter(|number| *number != 0))?;
@@ -166,10 +166,10 @@ fn freeze(tx: &Transaction, new: &mut Draft, current: Record) -> Result<()> {
         return Err(Code::InvalidValue.because(format!("The etag is not the current one of syn{}.", current.id())));
     }
     if new.get("Name").is_null() {
-        new.put("Name", entity.get("Name").clone());
+        new.put("Name", entity.get(Entities::Name));
     }
     new.put("VersionNumber", versions::number(&entity));
-    new.put("FileHandleID", entity.integer("FileHandleID"));
+    new.put("FileHandleID", entity.get(Entities::FileHandleID));
     // A link's address stays out, since more people see the bundle than may have the file.
     new.put("EntityBundleJSON", bundle::contents(tx, &entity, false)?.to_string());
     Ok(())

@@ -1,39 +1,27 @@
 //! The files that a user has picked to download together. They stay listed until the user removes them.
 
-use crate::areas::files::entities::{self, FILE};
-use crate::areas::files::versions;
-use crate::areas::people::grants::{self, READ};
+use super::tables::DownloadListItems;
+use crate::areas::files::{Entities, entities, versions};
+use crate::areas::people::{Access, access_lists};
 use crate::areas::shapes::EntityId;
 use crate::base::{Code, Result};
-use crate::engine::model::{Column, EntitySet, Exposure, Navigation};
 use crate::engine::write::{Lookup, Record, Transaction};
-use crate::store::Value;
 
-const SET: &str = "DownloadListItems";
-const KEY: [&str; 3] = ["UserID", "EntityID", "VersionNumber"];
 /// In place of a version's number: whichever is current when the package is made.
 const CURRENT: i64 = 0;
 const LONGEST_LIST: i64 = 10_000;
 
-pub fn set() -> EntitySet {
-    EntitySet::new(SET, "DownloadListItem", "The files on each user's download list.")
-        .key(KEY.map(Column::int64))
-        .navigations([Navigation::many("Files", entities::SET, &[("EntityID", "ID")])])
-        .exposed(Exposure::Internal)
-}
-
 /// The caller's. A file may have been deleted since it was listed.
-pub fn items<'a>(tx: &'a Transaction) -> Lookup<'a> {
-    tx.rows(SET).equal("UserID", tx.context.caller.id)
+pub fn items<'a>(tx: &'a Transaction) -> Lookup<'a, DownloadListItems> {
+    tx.rows(DownloadListItems).equal(DownloadListItems::UserID, tx.context.caller.id)
 }
 
-pub fn version(item: &Record) -> Option<i64> {
-    item.integer("VersionNumber").filter(|number| *number != CURRENT)
+pub fn version(item: &Record<DownloadListItems>) -> Option<i64> {
+    Some(item.get(DownloadListItems::VersionNumber)).filter(|number| *number != CURRENT)
 }
 
-fn find(tx: &Transaction, Selection { file, version }: Selection) -> Result<Option<Record>> {
-    let key: [Value; 3] = [tx.context.caller.id.into(), file.0.into(), version.unwrap_or(CURRENT).into()];
-    tx.find(tx.context.model.set(SET), &key)
+fn find(tx: &Transaction, Selection { file, version }: Selection) -> Result<Option<Record<DownloadListItems>>> {
+    tx.find(DownloadListItems, (tx.context.caller.user()?, file.0, version.unwrap_or(CURRENT)))
 }
 
 /// A file, and one of its versions if not the current one.
@@ -47,19 +35,22 @@ pub struct Selection {
 pub fn add(tx: &Transaction, batch: &[Selection]) -> Result<usize> {
     let mut added = 0;
     for selection in batch {
-        let file = tx.numbered(entities::SET, selection.file.0)?;
-        grants::require(tx, &file, READ)?;
-        if !entities::is(&file, FILE) {
+        let file = tx.get(Entities, selection.file.0)?;
+        access_lists::require(tx, &file, Access::Read)?;
+        if !entities::is_file(&file) {
             return Err(Code::InvalidValue.because(format!("{} is not a file.", selection.file)));
         }
         versions::at(tx, file, selection.version)?;
         if find(tx, *selection)?.is_none() {
-            let item = tx.draft(SET).with("UserID", tx.context.caller.id).with("EntityID", selection.file.0);
-            tx.insert(item.with("VersionNumber", selection.version.unwrap_or(CURRENT)))?;
+            let item = tx
+                .draft(DownloadListItems)
+                .with(DownloadListItems::UserID, tx.context.caller.user()?)
+                .with(DownloadListItems::EntityID, selection.file.0);
+            tx.insert(item.with(DownloadListItems::VersionNumber, selection.version.unwrap_or(CURRENT)))?;
             added += 1;
         }
     }
-    items(tx).such_that("not Files/any()").all()?.iter().try_for_each(|deleted| tx.delete(deleted))?;
+    items(tx).filter(DownloadListItems::Files.is_empty()).delete_all()?;
     if items(tx).count()? > LONGEST_LIST {
         return Err(Code::InvalidValue.because(format!("A download list may have at most {LONGEST_LIST} files.")));
     }
@@ -79,5 +70,5 @@ pub fn remove(tx: &Transaction, batch: &[Selection]) -> Result<usize> {
 }
 
 pub fn clear(tx: &Transaction) -> Result<()> {
-    items(tx).all()?.iter().try_for_each(|item| tx.delete(item))
+    items(tx).delete_all()
 }

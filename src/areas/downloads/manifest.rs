@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde_json::{Map, Value as Json, json};
 
-use crate::areas::files::versions;
+use crate::areas::files::{Entities, FileHandles, versions};
 use crate::areas::schemas::json_schema;
 use crate::areas::shapes::{EntityId, time_text};
 use crate::engine::write::Record;
@@ -33,21 +33,22 @@ impl Manifest {
         Self { root: root.to_owned(), rows: Vec::new(), keys: BTreeSet::new(), length: 0 }
     }
 
-    pub fn add(&mut self, file: &Record, handle: &Record, annotations: &Map<String, Json>) {
-        let (id, version) = (EntityId(file.id()), versions::number(file));
+    pub fn add(&mut self, file: &Record<Entities>, handle: &Record<FileHandles>, annotations: &Map<String, Json>) {
+        let id = EntityId(file.id());
+        let version = versions::number(file);
         let fields = [
             id.to_string(),
-            file.string("Name").to_owned(),
+            file.get(Entities::Name).to_owned(),
             version.to_string(),
-            handle.string("ContentType").to_owned(),
-            handle.number("ContentSize").to_string(),
-            file.number("CreatedBy").to_string(),
-            time_text(file.number("CreatedOn")),
-            file.number("ModifiedBy").to_string(),
-            time_text(file.number("ModifiedOn")),
-            EntityId(file.number("ParentID")).to_string(),
+            handle.get(FileHandles::ContentType).to_owned(),
+            handle.get(FileHandles::ContentSize).unwrap_or_default().to_string(),
+            file.get(Entities::CreatedBy).to_string(),
+            time_text(file.get(Entities::CreatedOn)),
+            file.get(Entities::ModifiedBy).to_string(),
+            time_text(file.get(Entities::ModifiedOn)),
+            EntityId(file.get(Entities::ParentID).unwrap_or_default()).to_string(),
             format!("{}/repo/v1/entity/{id}/version/{version}", self.root),
-            handle.string("ContentMD5").to_owned(),
+            handle.get(FileHandles::ContentMD5).unwrap_or_default().to_owned(),
         ];
         let values = json_schema::subject(None, json!({}), annotations);
         let row = Row {

@@ -6,12 +6,14 @@ pub mod handle_access;
 pub mod lists;
 pub mod manifest;
 pub mod packages;
+mod tables;
 mod tree_hooks;
-
-use crate::engine::model::Declarations;
 
 pub use tree_hooks::Restrictions;
 
+use crate::engine::model::{Declarations, Table};
+
 pub fn declare(sets: &mut Declarations) {
-    sets.add_by_name([lists::set(), packages::set()]);
+    sets.add(tables::DownloadListItems::declaration().internal());
+    sets.add(tables::PackagedFiles::declaration().internal());
 }

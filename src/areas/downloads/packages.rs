@@ -5,25 +5,17 @@ use std::path::Path;
 
 use super::archive::Archive;
 use super::manifest::{self, Manifest};
+use super::tables::{DownloadListItems, PackagedFiles};
 use super::{access, lists};
-use crate::areas::files::{entities, handles, versions};
+use crate::areas::files::{Entities, FileHandles, handles, versions};
 use crate::areas::people::is_admin;
 use crate::areas::requirements::derivation;
 use crate::areas::shapes::EntityId;
 use crate::base::{Code, Result};
-use crate::engine::model::{Column, EntitySet, Exposure};
 use crate::engine::write::{Content, Record, Transaction};
 use crate::store::blobs;
 
-const SET: &str = "PackagedFiles";
-const KEY: [&str; 2] = ["FileHandleID", "EntityID"];
 const LONGEST_NAME: usize = 250;
-
-pub fn set() -> EntitySet {
-    EntitySet::new(SET, "PackagedFile", "Which files each download package holds.")
-        .key(KEY.map(Column::int64))
-        .exposed(Exposure::Internal)
-}
 
 pub struct Package {
     zip: Content,
@@ -39,10 +31,6 @@ pub fn zip_name(given: &str) -> Result<String> {
     Ok(if given.to_ascii_lowercase().ends_with(".zip") { given.to_owned() } else { format!("{given}.zip") })
 }
 
-fn entity(tx: &Transaction, item: &Record) -> Result<Option<Record>> {
-    tx.find(tx.context.model.set(entities::SET), &[item.get("EntityID").clone()])
-}
-
 pub fn build(tx: &Transaction, spool: &Path, mut manifest: Option<Manifest>) -> Result<Package> {
     let mut archive = Archive::new(spool, tx.context.limits.media)?;
     if manifest.is_some() {
@@ -50,18 +38,20 @@ pub fn build(tx: &Transaction, spool: &Path, mut manifest: Option<Manifest>) -> 
     }
     let mut packed = BTreeSet::new();
     for item in lists::items(tx).all()? {
-        let Some(current) = entity(tx, &item)? else { continue };
+        let Some(current) = tx.find(Entities, item.get(DownloadListItems::EntityID))? else { continue };
         if access::refusal(tx, &current)?.is_some() {
             continue;
         }
         let file = versions::at(tx, current.clone(), lists::version(&item))?;
-        let (handle, version) = (tx.parent(&file, "FileHandle")?, versions::number(&file));
-        if handles::is_link(&handle) || !packed.insert((file.id(), version)) {
+        let handle = tx.parent(&file, Entities::FileHandle)?;
+        let Some((blob, length)) = handles::blob(&handle) else { continue };
+        let version = versions::number(&file);
+        if !packed.insert((file.id(), version)) {
             continue;
         }
-        let name = archive.free_name(file.string("Name"), &format!("{}.{version}", EntityId(file.id())));
-        let bytes = blobs::reader(tx.db, vec![handle.number("BlobID")]);
-        archive.add(&name, file.number("ModifiedOn"), bytes, handle.number("ContentSize").unsigned_abs())?;
+        let name = archive.free_name(file.get(Entities::Name), &format!("{}.{version}", EntityId(file.id())));
+        let bytes = blobs::reader(tx.db, vec![blob]);
+        archive.add(&name, file.get(Entities::ModifiedOn), bytes, length)?;
         if let Some(manifest) = &mut manifest {
             manifest.add(&file, &handle, &derivation::all_annotations(tx, &current, &file)?);
             archive.check_room(manifest.length())?;
@@ -74,18 +64,18 @@ pub fn build(tx: &Transaction, spool: &Path, mut manifest: Option<Manifest>) -> 
 }
 
 /// If the handle is a package, fails unless the caller may still download every file in it.
-pub fn permit(tx: &Transaction, handle: &Record) -> Result<()> {
+pub fn permit(tx: &Transaction, handle: &Record<FileHandles>) -> Result<()> {
     if is_admin(tx) {
         return Ok(());
     }
-    for held in tx.rows(SET).equal("FileHandleID", handle.id()).all()? {
-        let cause = match entity(tx, &held)? {
+    for held in tx.rows(PackagedFiles).equal(PackagedFiles::FileHandleID, handle.id()).all()? {
+        let cause = match tx.find(Entities, held.get(PackagedFiles::EntityID))? {
             Some(file) => access::refusal(tx, &file)?.map(|refusal| refusal.message),
             // Nothing is left to say who may have it.
             None => Some("It has been deleted.".to_owned()),
         };
         if let Some(cause) = cause {
-            let file = EntityId(held.number("EntityID"));
+            let file = EntityId(held.get(PackagedFiles::EntityID));
             return Err(Code::Forbidden.because(format!("This package holds {file}. {cause} Make a new package.")));
         }
     }
@@ -96,7 +86,9 @@ pub fn permit(tx: &Transaction, handle: &Record) -> Result<()> {
 pub fn store(tx: &Transaction, name: &str, Package { zip, files }: &Package) -> Result<i64> {
     let handle = handles::create(tx, name, "application/zip", zip.reader(tx.db)?, zip.length(tx.db)?)?.id();
     for file in files {
-        tx.insert(tx.draft(SET).with("FileHandleID", handle).with("EntityID", *file))?;
+        tx.insert(
+            tx.draft(PackagedFiles).with(PackagedFiles::FileHandleID, handle).with(PackagedFiles::EntityID, *file),
+        )?;
     }
     Ok(handle)
 }

@@ -2,7 +2,8 @@
 
 use serde_json::{Map, Value as Json, json};
 
-use crate::areas::people::teams::signed;
+use super::tables::{AnnotationType, Entities};
+use crate::areas::people::by_caller;
 use crate::areas::shapes::{self, EntityId};
 use crate::base::json::Object;
 use crate::base::{Code, Result, excerpt};
@@ -19,17 +20,21 @@ pub const REQUIREMENT_IDS: &str = "_accessRequirementIds";
 /// Its usual misspelling is refused too, since it would protect nothing.
 const RESERVED: [&str; 2] = [REQUIREMENT_IDS, "_accessRequirmentIds"];
 
-pub fn show(entity: &Record) -> Json {
-    show_as(EntityId(entity.id()).to_string(), entity)
+pub fn show(entity: &Record<Entities>) -> Json {
+    show_as(EntityId(entity.id()).to_string(), entity, entity.get(Entities::AnnotationsJSON))
 }
 
-pub fn stored(record: &Record) -> Map<String, Json> {
-    serde_json::from_str(record.string("AnnotationsJSON")).unwrap_or_default()
+pub fn stored(entity: &Record<Entities>) -> Map<String, Json> {
+    parse(entity.get(Entities::AnnotationsJSON))
 }
 
-/// `record` has them in its `AnnotationsJSON`.
-pub fn show_as(id: String, record: &Record) -> Json {
-    json!({ "id": id, "etag": shapes::etag(record), "annotations": stored(record) })
+fn parse(stored: Option<&str>) -> Map<String, Json> {
+    stored.and_then(|text| serde_json::from_str(text).ok()).unwrap_or_default()
+}
+
+/// The annotations of any row. `stored` is what [`storable`] gave for it.
+pub fn show_as<S>(id: String, record: &Record<S>, stored: Option<&str>) -> Json {
+    json!({ "id": id, "etag": shapes::etag(record), "annotations": parse(stored) })
 }
 
 /// Checks a body's `annotations`, and gives them as they are stored, with every value as text.
@@ -67,13 +72,15 @@ pub fn check_key(key: &str) -> Result<()> {
 }
 
 fn annotation(given: Object) -> Result<Json> {
-    let (kind, values): (&str, &[Json]) = (given.required("type")?, given.required("value")?);
-    let fits: fn(&str) -> bool = match kind {
-        "STRING" => |text| text.chars().nth(LONGEST_VALUE).is_none(),
-        "LONG" | "TIMESTAMP_MS" => |text| text.parse::<i64>().is_ok(),
-        "DOUBLE" => |text| text.parse::<f64>().is_ok(),
-        "BOOLEAN" => |text| ["true", "false"].iter().any(|truth| truth.eq_ignore_ascii_case(text)),
-        _ => return Err(Code::InvalidValue.because("type must be STRING, LONG, DOUBLE, BOOLEAN or TIMESTAMP_MS.")),
+    let kind = given.required("type")?;
+    let values: &[Json] = given.required("value")?;
+    let unknown = || Code::InvalidValue.because("type must be STRING, LONG, DOUBLE, BOOLEAN or TIMESTAMP_MS.");
+    let kind = AnnotationType::from_stored(kind).ok_or_else(unknown)?;
+    let fits = |text: &str| match kind {
+        AnnotationType::String => text.chars().nth(LONGEST_VALUE).is_none(),
+        AnnotationType::Long | AnnotationType::Timestamp => text.parse::<i64>().is_ok(),
+        AnnotationType::Double => text.parse::<f64>().is_ok(),
+        AnnotationType::Boolean => ["true", "false"].iter().any(|name| name.eq_ignore_ascii_case(text)),
     };
     if values.len() > MOST_VALUES {
         return Err(Code::InvalidValue.because(format!("there may be at most {MOST_VALUES} values.")));
@@ -88,10 +95,10 @@ fn annotation(given: Object) -> Result<Json> {
             || format!("{} is not a {kind} of at most {LONGEST_VALUE} characters.", excerpt(&value.to_string()));
         text.filter(|text| fits(text)).ok_or_else(|| Code::InvalidValue.because(refuse()))
     };
-    Ok(json!({ "type": kind, "value": values.iter().map(text_of).collect::<Result<Vec<_>>>()? }))
+    Ok(json!({ "type": kind.stored(), "value": values.iter().map(text_of).collect::<Result<Vec<_>>>()? }))
 }
 
 /// `annotations` is what [`storable`] gave.
-pub fn replace(tx: &Transaction, entity: &Record, annotations: Option<String>) -> Result<Record> {
-    tx.update(entity, signed(tx, entity.edit().with("AnnotationsJSON", annotations)))
+pub fn replace(tx: &Transaction, entity: &Record<Entities>, annotations: Option<String>) -> Result<Record<Entities>> {
+    tx.update(entity, by_caller(tx, entity.edit().with(Entities::AnnotationsJSON, annotations))?)
 }

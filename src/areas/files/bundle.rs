@@ -2,13 +2,19 @@
 
 use serde_json::{Value as Json, json};
 
+use super::tables::Entities;
 use super::{annotations, entities, handles};
 use crate::base::Result;
 use crate::engine::write::{Record, Transaction};
 
 /// An entity with its annotations and its file's handle.
-pub fn contents(tx: &Transaction, entity: &Record, with_address: bool) -> Result<Json> {
-    let handles: Vec<_> =
-        tx.related(entity, "FileHandle")?.iter().map(|handle| handles::show(handle, with_address)).collect();
-    Ok(json!({ "entity": entities::show(entity), "annotations": annotations::show(entity), "fileHandles": handles }))
+pub fn contents(tx: &Transaction, entity: &Record<Entities>, with_address: bool) -> Result<Json> {
+    let handles: Vec<_> = tx
+        .related(entity, Entities::FileHandle)?
+        .iter()
+        .map(|handle| handles::document(handle, with_address))
+        .collect();
+    Ok(
+        json!({ "entity": entities::document(entity), "annotations": annotations::show(entity), "fileHandles": handles }),
+    )
 }

@@ -6,104 +6,119 @@ use md5::{Digest, Md5};
 use serde_json::Value as Json;
 use url::Url;
 
+use super::tables::FileHandles;
 use crate::areas::people::is_admin;
 use crate::areas::people::role::OVERSEERS;
-use crate::areas::shapes::Field::{ETag, Id, Plain};
-use crate::areas::shapes::{Shape, concrete_type};
+use crate::areas::shapes::{Mapping, concrete_type, field};
 use crate::base::{Code, Result, excerpt};
-use crate::engine::model::{Column, EntitySet, Exposure, Navigation};
-use crate::engine::write::{Draft, Record, Rules, Transaction};
+use crate::engine::model::{Col, Declaration, Fits, Kind, Table, Text};
+use crate::engine::write::{Draft, Record, Rule, Transaction};
 use crate::store::{self, blobs};
 
-const SET: &str = "FileHandles";
-pub const ANY_BYTES: &str = "application/octet-stream";
 /// Synapse clients expect one, and we have only the tenant's own database.
 pub const STORAGE_LOCATION: i64 = 1;
 /// A browser that is redirected to one of these runs nothing of ours.
 const LINK_SCHEMES: [&str; 8] = ["http", "https", "ftp", "ftps", "sftp", "s3", "gs", "file"];
 const LONGEST_LINK: usize = 4_096;
 
-pub const HANDLE: Shape = Shape(&[
-    Id("id", "ID"),
-    ETag,
-    Plain("fileName", "FileName"),
-    Plain("contentType", "ContentType"),
-    Plain("contentMd5", "ContentMD5"),
-    Plain("contentSize", "ContentSize"),
-    Id("createdBy", "CreatedBy"),
-    Plain("createdOn", "CreatedOn"),
+pub const HANDLE: Mapping<FileHandles> = Mapping(&[
+    field::id("id", FileHandles::ID),
+    field::etag(),
+    field::plain("fileName", FileHandles::FileName),
+    field::plain("contentType", FileHandles::ContentType),
+    field::plain("contentMd5", FileHandles::ContentMD5),
+    field::plain("contentSize", FileHandles::ContentSize),
+    field::id("createdBy", FileHandles::CreatedBy),
+    field::plain("createdOn", FileHandles::CreatedOn),
 ]);
 
-pub fn set() -> EntitySet {
-    EntitySet::new(SET, "FileHandle", "What is known of each uploaded or linked file, without its bytes.")
-        .numbered()
-        .columns([Column::text("FileName").required(), Column::text("ContentType").required().or(ANY_BYTES)])
-        .columns([Column::text("ContentMD5"), Column::int64("ContentSize")])
-        .columns([Column::int64("CreatedBy").required().computed(), Column::timestamp("CreatedOn")])
-        .columns([Column::int64("BlobID").hidden(), Column::text("ExternalURL").hidden()])
-        .navigations([Navigation::many("Entities", "Entities", &[("ID", "FileHandleID")])])
-        .ruled_by(&FileRules)
-        .exposed(Exposure::Served)
-        .read_by(OVERSEERS)
+pub(super) fn set() -> Declaration<FileHandles> {
+    FileHandles::declaration().ruled_by(FileMetadata).read_by(OVERSEERS)
 }
 
-/// For whatever has a `FileName`, a `ContentType` and a `ContentMD5`.
-pub struct FileRules;
+struct FileMetadata;
 
-impl Rules for FileRules {
-    fn before_write(&self, _tx: &Transaction, _old: Option<&Record>, new: &mut Draft) -> Result<()> {
-        ["FileName", "ContentType"].iter().try_for_each(|column| new.check_text(column, 256))?;
-        let (content_type, digest) = (new.string("ContentType"), new.string("ContentMD5"));
-        if !content_type.contains('/') || !content_type.bytes().all(|byte| (b' '..=b'~').contains(&byte)) {
-            return Err(Code::InvalidValue.because("contentType must be a media type such as text/csv."));
-        }
-        if !new.get("ContentMD5").is_null() {
-            if digest.len() != 32 || !digest.bytes().all(|byte| byte.is_ascii_hexdigit()) {
-                return Err(Code::InvalidValue.because("An MD5 digest is 32 hexadecimal digits."));
-            }
-            new.put("ContentMD5", digest.to_ascii_lowercase());
-        }
-        Ok(())
+impl Rule<FileHandles> for FileMetadata {
+    const SUMMARY: &str = "A file has a name and a media type, and any digest is an MD5 in lower case.";
+
+    fn before_write(
+        &self,
+        _: &Transaction,
+        _: Option<&Record<FileHandles>>,
+        new: &mut Draft<FileHandles>,
+    ) -> Result<()> {
+        check_metadata(new, FileHandles::FileName, FileHandles::ContentType, FileHandles::ContentMD5)
     }
 }
 
-pub fn is_link(handle: &Record) -> bool {
-    handle.get("BlobID").is_null()
-}
-
-/// A link's address as a header can hold it. It is stored as it was given.
-pub fn location(link: &Record) -> String {
-    Url::parse(link.string("ExternalURL")).map(String::from).unwrap_or_default()
-}
-
-/// A link's address is as good as its bytes, so it is shown only `with_address`.
-pub fn show(handle: &Record, with_address: bool) -> Json {
-    let mut json = HANDLE.show(handle);
-    json["concreteType"] =
-        concrete_type(if is_link(handle) { "file.ExternalFileHandle" } else { "file.S3FileHandle" }).into();
-    match is_link(handle) {
-        true if with_address => json["externalURL"] = handle.string("ExternalURL").into(),
-        true => {}
-        false => json["storageLocationId"] = STORAGE_LOCATION.into(),
+/// Checks what describes a file, in a handle or in an upload, and puts its digest in lower case.
+pub(super) fn check_metadata<S: Table, K: Kind<Base = Text>>(
+    new: &mut Draft<S>,
+    name: Col<S, Text>,
+    content_type: Col<S, Text>,
+    digest: Col<S, K>,
+) -> Result<()>
+where
+    String: Fits<K>,
+{
+    new.check_text(name, 256)?;
+    new.check_text(content_type, 256)?;
+    let content_type = new.needed(content_type)?;
+    if !content_type.contains('/') || !content_type.bytes().all(|byte| (b' '..=b'~').contains(&byte)) {
+        return Err(Code::InvalidValue.because("contentType must be a media type such as text/csv."));
     }
-    json
+    if let Some(given) = new.get(digest) {
+        if given.len() != 32 || !given.bytes().all(|byte| byte.is_ascii_hexdigit()) {
+            return Err(Code::InvalidValue.because("An MD5 digest is 32 hexadecimal digits."));
+        }
+        new.put(digest, given.to_ascii_lowercase());
+    }
+    Ok(())
+}
+
+/// The blob that holds a file's bytes, and its length. A link has none.
+pub fn blob(handle: &Record<FileHandles>) -> Option<(i64, u64)> {
+    let length = handle.get(FileHandles::ContentSize).unwrap_or_default().unsigned_abs();
+    Some((handle.get(FileHandles::BlobID)?, length))
+}
+
+pub fn is_link(handle: &Record<FileHandles>) -> bool {
+    handle.get(FileHandles::BlobID).is_none()
+}
+
+/// A link's address in a form that a header can hold. It is stored as it was given.
+pub fn location(link: &Record<FileHandles>) -> String {
+    Url::parse(link.get(FileHandles::ExternalURL).unwrap_or_default()).map(String::from).unwrap_or_default()
 }
 
 /// Only its creator may attach a handle or fetch it by its id.
-pub fn own(tx: &Transaction, id: i64) -> Result<Record> {
-    let handle = tx.numbered(SET, id)?;
-    if is_admin(tx) || handle.integer("CreatedBy") == tx.context.caller.id {
+pub fn own(tx: &Transaction, id: i64) -> Result<Record<FileHandles>> {
+    let handle = tx.get(FileHandles, id)?;
+    if is_admin(tx) || Some(handle.get(FileHandles::CreatedBy)) == tx.context.caller.id {
         return Ok(handle);
     }
     Err(Code::Forbidden.because(format!("Only its creator may use file handle {id}.")))
 }
 
 /// Stores `length` bytes as a new handle of the caller's.
-pub fn create(tx: &Transaction, name: &str, content_type: &str, bytes: impl Read, length: u64) -> Result<Record> {
+pub fn create(
+    tx: &Transaction,
+    name: &str,
+    content_type: &str,
+    bytes: impl Read,
+    length: u64,
+) -> Result<Record<FileHandles>> {
     let (blob, digest) = store_bytes(tx, bytes, length)?;
-    let handle = tx.draft(SET).with("FileName", name).with("ContentType", content_type).with("BlobID", blob);
+    let handle = tx
+        .draft(FileHandles)
+        .with(FileHandles::FileName, name)
+        .with(FileHandles::ContentType, content_type)
+        .with(FileHandles::BlobID, blob);
     tx.insert(
-        handle.with("ContentMD5", digest).with("ContentSize", length as i64).with("CreatedBy", tx.context.caller.id),
+        handle
+            .with(FileHandles::ContentMD5, digest)
+            .with(FileHandles::ContentSize, length as i64)
+            .with(FileHandles::CreatedBy, tx.context.caller.user()?),
     )
 }
 
@@ -143,11 +158,27 @@ impl<'a> Link<'a> {
     }
 
     /// A new handle of the caller's. Its name defaults to the last segment of the address.
-    pub fn draft(&self, tx: &Transaction, name: Option<&str>) -> Draft {
+    pub fn draft(&self, tx: &Transaction, name: Option<&str>) -> Result<Draft<FileHandles>> {
         let last_segment = || self.url.path_segments()?.rfind(|segment| !segment.is_empty());
-        tx.draft(SET)
-            .with("ExternalURL", self.given)
-            .with("FileName", name.or_else(last_segment).unwrap_or("link"))
-            .with("CreatedBy", tx.context.caller.id)
+        Ok(tx
+            .draft(FileHandles)
+            .with(FileHandles::ExternalURL, self.given)
+            .with(FileHandles::FileName, name.or_else(last_segment).unwrap_or("link"))
+            .with(FileHandles::CreatedBy, tx.context.caller.user()?))
     }
+}
+
+/// Whoever knows a link's address can fetch the file, so it is included only `with_address`.
+pub fn document(handle: &Record<FileHandles>, with_address: bool) -> Json {
+    let mut json = HANDLE.show_unmasked(handle);
+    if is_link(handle) {
+        json["concreteType"] = concrete_type("file.ExternalFileHandle").into();
+        if with_address {
+            json["externalURL"] = handle.get(FileHandles::ExternalURL).into();
+        }
+    } else {
+        json["concreteType"] = concrete_type("file.S3FileHandle").into();
+        json["storageLocationId"] = STORAGE_LOCATION.into();
+    }
+    json
 }

@@ -5,15 +5,21 @@ pub mod bundle;
 pub mod entities;
 pub mod handles;
 pub mod jobs;
+mod tables;
 mod tree;
 pub mod uploads;
 pub mod versions;
 
-use crate::engine::model::Declarations;
-
+pub use tables::{ANY_BYTES, AnnotationType, Entities, EntityType, EntityVersions, FileHandles, JobKind, Uploads};
 pub use tree::TreeHooks;
 
+use crate::engine::model::{Declarations, Table};
+
 pub fn declare<H: TreeHooks>(sets: &mut Declarations) {
-    sets.add_by_name([handles::set(), uploads::set(), uploads::parts()]);
-    sets.add_by_name([tree::with_rules::<H>(entities::set()), versions::set(), jobs::set()]);
+    sets.add(handles::set());
+    sets.add(uploads::set());
+    sets.add(uploads::parts());
+    sets.add(tree::with_rules::<H>(entities::set()));
+    sets.add(versions::set());
+    sets.add(tables::Jobs::declaration().internal());
 }

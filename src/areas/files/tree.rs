@@ -2,99 +2,98 @@
 
 use std::marker::PhantomData;
 
-use super::entities::{FILE, PROJECT, SET, child, is, lineage};
+use super::entities::{self, lineage};
+use super::tables::{Entities, EntityType, FileHandles};
 use super::{handles, versions};
-use crate::areas::people::grants::{self, CHANGE_PERMISSIONS, CREATE, DOWNLOAD};
+use crate::areas::people::{Access, access_lists};
 use crate::base::{Code, Result, excerpt};
-use crate::engine::model::EntitySet;
-use crate::engine::write::{Draft, Record, Rules, Transaction};
+use crate::engine::model::Declaration;
+use crate::engine::write::{Draft, Record, Rule, Transaction, Written};
 
 const DEEPEST: usize = 50;
 
-const INHERITED: [&str; 2] = ["ProjectID", "AccessListID"];
-
 /// What the tree's rules ask of the areas that restrict access to files.
 pub trait TreeHooks: Send + Sync + 'static {
-    /// Rules that run after the tree's own, to keep what is derived from an entity up to date.
-    const FOLLOWER: &'static dyn Rules;
+    /// A rule that runs after the tree's own, to keep what is derived from an entity up to date.
+    fn follower() -> impl Rule<Entities>;
 
     /// Whether the caller may move the entity with no entry in an access list.
-    fn is_in_care(tx: &Transaction, entity: &Record) -> Result<bool>;
+    fn is_in_care(tx: &Transaction, entity: &Record<Entities>) -> Result<bool>;
 
     /// Fails if the move would lift a restriction. `above` is the lineage of the new parent.
-    fn guard_move(tx: &Transaction, entity: &Record, above: &[Record]) -> Result<()>;
+    fn guard_move(tx: &Transaction, entity: &Record<Entities>, above: &[Record<Entities>]) -> Result<()>;
 
     /// Fails unless the caller may have the handle's bytes.
-    fn permit_handle(tx: &Transaction, handle: &Record) -> Result<()>;
+    fn permit_handle(tx: &Transaction, handle: &Record<FileHandles>) -> Result<()>;
 }
 
-pub fn with_rules<H: TreeHooks>(entities: EntitySet) -> EntitySet {
-    entities.ruled_by(&TreeRules::<H>(PhantomData)).ruled_by(H::FOLLOWER)
+pub fn with_rules<H: TreeHooks>(entities: Declaration<Entities>) -> Declaration<Entities> {
+    entities.ruled_by(TreeRules::<H>(PhantomData)).ruled_by(H::follower())
 }
 
 struct TreeRules<H>(PhantomData<H>);
 
-impl<H: TreeHooks> Rules for TreeRules<H> {
-    fn before_write(&self, tx: &Transaction, old: Option<&Record>, new: &mut Draft) -> Result<()> {
-        [("Name", 256), ("VersionLabel", 256), ("Description", 10_000)]
-            .iter()
-            .try_for_each(|(column, most)| new.check_text(column, *most))?;
-        if new.changes(old, "ParentID") {
+impl<H: TreeHooks> Rule<Entities> for TreeRules<H> {
+    const SUMMARY: &str = "An entity has a permitted place and a free name in it, takes its project's access list, \
+                           and gets a new version with each new file.";
+
+    fn before_write(&self, tx: &Transaction, old: Option<&Record<Entities>>, new: &mut Draft<Entities>) -> Result<()> {
+        new.check_text(Entities::Name, 256)?;
+        new.check_text(Entities::VersionLabel, 256)?;
+        new.check_text(Entities::Description, 10_000)?;
+        if new.changes(old, Entities::ParentID) {
             place::<H>(tx, old, new)?;
         }
-        if is(new, FILE) == new.get("FileHandleID").is_null() {
+        if (new.needed(Entities::EntityType)? == EntityType::File) == new.is_null(Entities::FileHandleID) {
             return Err(Code::InvalidValue.because("A file must have a dataFileHandleId, and nothing else may."));
         }
-        if let Some(handle) = new.integer("FileHandleID").filter(|_| new.changes(old, "FileHandleID")) {
-            // The creator of a new file is exempt from its requirements, so a copy would free the bytes.
+        if let Some(handle) = new.get(Entities::FileHandleID).filter(|_| new.changes(old, Entities::FileHandleID)) {
+            // The creator of a file is exempt from its requirements, so a copy would get round them.
             H::permit_handle(tx, &handles::own(tx, handle)?)?;
             versions::begin(tx, old, new)?;
-        } else if let Some(old) = old.filter(|_| new.get("VersionLabel").is_null()) {
-            new.put("VersionLabel", old.get("VersionLabel").clone());
+        } else if let Some(old) = old.filter(|_| new.is_null(Entities::VersionLabel)) {
+            new.put(Entities::VersionLabel, old.get(Entities::VersionLabel));
         }
-        if (new.changes(old, "ParentID") || new.changes(old, "Name"))
-            && child(tx, new.integer("ParentID"), new.string("Name"))?.is_some()
-        {
-            let place = new.integer("ParentID").map_or("Another project".into(), |id| format!("Something in syn{id}"));
-            return Err(
-                Code::Conflict.because(format!("{place} has the name '{}' already.", excerpt(new.string("Name"))))
-            );
+        if new.changes(old, Entities::ParentID) || new.changes(old, Entities::Name) {
+            require_free_name(tx, new.get(Entities::ParentID), new.needed(Entities::Name)?)?;
         }
         Ok(())
     }
 
-    fn after_write(&self, tx: &Transaction, old: Option<&Record>, new: &Draft) -> Result<()> {
-        if old.is_some() && new.changes(old, "ProjectID") {
-            for child in tx.related(new, "Children")? {
-                tx.update(&child, child.edit().with_those_of(new, &INHERITED))?;
+    fn after_write(&self, tx: &Transaction, old: Option<&Record<Entities>>, new: &Written<Entities>) -> Result<()> {
+        if old.is_some() && new.changes(old, Entities::ProjectID) {
+            for child in tx.related(new, Entities::Children)? {
+                let mut moved = child.edit();
+                inherit(&mut moved, new);
+                tx.update(&child, moved)?;
             }
         }
         Ok(())
     }
 
-    fn before_delete(&self, tx: &Transaction, old: &Record) -> Result<()> {
-        if is(old, PROJECT) { grants::delete_list(tx, old) } else { Ok(()) }
+    fn before_delete(&self, tx: &Transaction, old: &Record<Entities>) -> Result<()> {
+        if entities::is_project(old) { access_lists::delete(tx, old) } else { Ok(()) }
     }
 }
 
-/// Settles what follows from the parent of an entity that is new or has moved.
-fn place<H: TreeHooks>(tx: &Transaction, old: Option<&Record>, new: &mut Draft) -> Result<()> {
+/// Checks the parent of an entity that is new or has moved, and sets what it inherits.
+fn place<H: TreeHooks>(tx: &Transaction, old: Option<&Record<Entities>>, new: &mut Draft<Entities>) -> Result<()> {
     let refuse = |problem: &str| Err(Code::InvalidValue.because(problem));
-    let parent = match (new.integer("ParentID"), is(new, PROJECT)) {
+    let parent = match (new.get(Entities::ParentID), new.needed(Entities::EntityType)? == EntityType::Project) {
         (None, true) => {
-            new.put("ProjectID", new.id());
-            new.put("AccessListID", grants::create_list(tx, &[DOWNLOAD])?);
+            new.put(Entities::ProjectID, new.needed(Entities::ID)?);
+            new.put(Entities::AccessListID, access_lists::create(tx, &[Access::Download])?);
             return Ok(());
         }
-        (Some(parent), false) => tx.numbered(SET, parent)?,
+        (Some(parent), false) => tx.get(Entities, parent)?,
         (Some(_), true) => return refuse("A project has no parentId."),
         (None, false) => return refuse("A folder or a file needs a parentId."),
     };
     if !old.map_or(Ok(false), |old| H::is_in_care(tx, old))? {
-        grants::require(tx, &parent, CREATE)?;
+        access_lists::require(tx, &parent, Access::Create)?;
     }
     old.iter().try_for_each(|old| refuse_carrying_off(tx, old, &parent))?;
-    if is(&parent, FILE) {
+    if entities::is_file(&parent) {
         return refuse("A file cannot hold other entities.");
     }
     let above = lineage(tx, parent.clone())?;
@@ -105,20 +104,38 @@ fn place<H: TreeHooks>(tx: &Transaction, old: Option<&Record>, new: &mut Draft) 
         return refuse(&format!("A project may be at most {DEEPEST} levels deep."));
     }
     old.iter().try_for_each(|old| H::guard_move(tx, old, &above))?;
-    INHERITED.iter().for_each(|column| new.put(column, parent.get(column).clone()));
+    inherit(new, &parent);
     Ok(())
 }
 
-/// What moves takes the access list of its new project, which must not open it to whoever moved it.
-fn refuse_carrying_off(tx: &Transaction, entity: &Record, parent: &Record) -> Result<()> {
-    let opens = |record| Ok(grants::holds(tx, record, DOWNLOAD)? || grants::holds(tx, record, CHANGE_PERMISSIONS)?);
-    let (before, after): (Result<bool>, _) = (opens(entity), opens(parent));
-    if after? && !before? { grants::require(tx, entity, DOWNLOAD) } else { Ok(()) }
+/// An entity takes the access list of its new project, which must not let whoever moved it download it.
+fn refuse_carrying_off(tx: &Transaction, entity: &Record<Entities>, parent: &Record<Entities>) -> Result<()> {
+    let can_download = |entity: &Record<Entities>| -> Result<bool> {
+        Ok(access_lists::holds(tx, entity, Access::Download)?
+            || access_lists::holds(tx, entity, Access::ChangePermissions)?)
+    };
+    if can_download(parent)? && !can_download(entity)? {
+        access_lists::require(tx, entity, Access::Download)?;
+    }
+    Ok(())
 }
 
-fn height(tx: &Transaction, entity: &Record) -> Result<usize> {
-    let children = tx.rows(SET).equal("ParentID", entity.id());
-    let folders = children.clone().such_that("EntityType eq 'folder'").all()?;
+fn height(tx: &Transaction, entity: &Record<Entities>) -> Result<usize> {
+    let children = tx.rows(Entities).equal(Entities::ParentID, entity.id());
+    let folders = children.clone().filter(Entities::EntityType.eq(EntityType::Folder)).all()?;
     let least = usize::from(children.exists()?);
     Ok(1 + folders.iter().try_fold(least, |most, folder| height(tx, folder).map(|own| own.max(most)))?)
+}
+
+fn require_free_name(tx: &Transaction, parent: Option<i64>, name: &str) -> Result<()> {
+    if entities::child(tx, parent, name)?.is_none() {
+        return Ok(());
+    }
+    let holder = parent.map_or("Another project".into(), |id| format!("Something in syn{id}"));
+    Err(Code::Conflict.because(format!("{holder} has the name '{}' already.", excerpt(name))))
+}
+
+fn inherit(child: &mut Draft<Entities>, parent: &Record<Entities>) {
+    child.put(Entities::ProjectID, parent.get(Entities::ProjectID));
+    child.put(Entities::AccessListID, parent.get(Entities::AccessListID));
 }

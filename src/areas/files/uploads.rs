@@ -2,75 +2,70 @@
 
 use sha2::{Digest, Sha256};
 
-use super::handles::{self, ANY_BYTES, FileRules};
+use super::handles;
+use super::tables::{FileHandles, UploadParts, Uploads};
 use crate::areas::people::is_admin;
 use crate::base::calendar::DAY;
 use crate::base::secret::random_secret;
 use crate::base::{Code, Result};
-use crate::engine::model::{Caller, Column, EntitySet, Exposure, Navigation};
-use crate::engine::write::{Content, Draft, Record, Rules, Transaction};
+use crate::engine::model::{Caller, Declaration, Table};
+use crate::engine::write::{Content, Draft, Record, Rule, Transaction};
 use crate::store::blobs;
 
-pub const UPLOADS: &str = "Uploads";
-const PARTS: &str = "UploadParts";
 pub const MOST_PARTS: u64 = 10_000;
 
-pub fn set() -> EntitySet {
-    EntitySet::new(UPLOADS, "Upload", "Uploads that began in the last day.")
-        .numbered()
-        .columns(["FileName", "ContentMD5", "Secret"].map(|name| Column::text(name).required()))
-        .columns(["Size", "PartSize", "CreatedBy"].map(|name| Column::int64(name).required()))
-        .columns([Column::text("ContentType").required().or(ANY_BYTES), Column::timestamp("CreatedOn")])
-        .columns([Column::int64("FileHandleID")])
-        .navigations([Navigation::many("Parts", PARTS, &[("ID", "UploadID")]).owning()])
-        .ruled_by(&FileRules)
-        .exposed(Exposure::Internal)
+pub(super) fn set() -> Declaration<Uploads> {
+    Uploads::declaration().ruled_by(UploadMetadata).internal()
 }
 
-pub fn parts() -> EntitySet {
-    EntitySet::new(PARTS, "UploadPart", "The parts that have arrived.")
-        .key([Column::int64("UploadID"), Column::int64("Number")])
-        .columns([
-            Column::int64("BlobID").required(),
-            Column::text("ContentMD5").required(),
-            Column::flag("IsAdded", false),
-        ])
-        .ruled_by(&PartRules)
-        .exposed(Exposure::Internal)
+pub(super) fn parts() -> Declaration<UploadParts> {
+    UploadParts::declaration().ruled_by(PartBytes).internal()
 }
 
-struct PartRules;
+struct UploadMetadata;
 
-impl Rules for PartRules {
-    fn before_delete(&self, tx: &Transaction, old: &Record) -> Result<()> {
-        Ok(blobs::delete(tx.db, old.number("BlobID"))?)
+impl Rule<Uploads> for UploadMetadata {
+    const SUMMARY: &str = "An upload describes its file as a file handle must.";
+
+    fn before_write(&self, _tx: &Transaction, _old: Option<&Record<Uploads>>, new: &mut Draft<Uploads>) -> Result<()> {
+        handles::check_metadata(new, Uploads::FileName, Uploads::ContentType, Uploads::ContentMD5)
     }
 }
 
-fn has_lapsed(tx: &Transaction, upload: &Record) -> bool {
-    upload.number("CreatedOn") + DAY < tx.context.now
+struct PartBytes;
+
+impl Rule<UploadParts> for PartBytes {
+    const SUMMARY: &str = "A part's bytes are deleted with it.";
+
+    fn before_delete(&self, tx: &Transaction, old: &Record<UploadParts>) -> Result<()> {
+        Ok(blobs::delete(tx.db, old.get(UploadParts::BlobID))?)
+    }
+}
+
+fn has_lapsed(tx: &Transaction, upload: &Record<Uploads>) -> bool {
+    upload.get(Uploads::CreatedOn) + DAY < tx.context.now
 }
 
 /// Even an empty file has one.
-fn part_count(upload: &Record) -> u64 {
-    upload.number("Size").unsigned_abs().div_ceil(upload.number("PartSize").unsigned_abs()).max(1)
+fn part_count(upload: &Record<Uploads>) -> u64 {
+    upload.get(Uploads::Size).unsigned_abs().div_ceil(upload.get(Uploads::PartSize).unsigned_abs()).max(1)
 }
 
-pub fn part_size(upload: &Record, number: u64) -> Result<u64> {
-    let (size, each, count) =
-        (upload.number("Size").unsigned_abs(), upload.number("PartSize").unsigned_abs(), part_count(upload));
+pub fn part_size(upload: &Record<Uploads>, number: u64) -> Result<u64> {
+    let count = part_count(upload);
     if !(1..=count).contains(&number) {
         return Err(Code::InvalidValue.because(format!("The upload has parts 1 to {count}, and no part {number}.")));
     }
-    Ok(each.min(size - (number - 1) * each))
+    let each = upload.get(Uploads::PartSize).unsigned_abs();
+    Ok(each.min(upload.get(Uploads::Size).unsigned_abs() - (number - 1) * each))
 }
 
-fn part(tx: &Transaction, upload: &Record, number: u64) -> Result<Option<Record>> {
-    tx.rows(PARTS).equal("UploadID", upload.id()).equal("Number", number as i64).first()
+fn part(tx: &Transaction, upload: &Record<Uploads>, number: u64) -> Result<Option<Record<UploadParts>>> {
+    tx.find(UploadParts, (upload.id(), number as i64))
 }
 
 /// A new upload of the caller's, if its sizes are allowed.
-pub fn draft(tx: &Transaction, size: u64, part_size: u64) -> Result<Draft> {
+pub fn draft(tx: &Transaction, size: u64, part_size: u64) -> Result<Draft<Uploads>> {
     let most = tx.context.limits.media;
     if size > most {
         return Err(Code::TooLarge.because(format!("A file may have at most {most} bytes.")));
@@ -80,22 +75,31 @@ pub fn draft(tx: &Transaction, size: u64, part_size: u64) -> Result<Draft> {
             Code::InvalidValue.because(format!("partSizeBytes must be above 0, and give at most {MOST_PARTS} parts."))
         );
     }
-    Ok(tx.draft(UPLOADS).with("CreatedBy", tx.context.caller.id).with("Secret", random_secret::<24>()?))
+    Ok(tx
+        .draft(Uploads)
+        .with(Uploads::CreatedBy, tx.context.caller.user()?)
+        .with(Uploads::Secret, random_secret::<24>()?))
 }
 
 /// Stores a new upload, and deletes a few that have lapsed.
-pub fn start(tx: &Transaction, draft: Draft) -> Result<Record> {
-    let oldest = tx.rows(UPLOADS).ordered_by("CreatedOn").page(0, 4)?;
+pub fn start(tx: &Transaction, draft: Draft<Uploads>) -> Result<Record<Uploads>> {
+    let oldest = tx.rows(Uploads).order_by(Uploads::CreatedOn).page(0, 4)?;
     oldest.iter().filter(|upload| has_lapsed(tx, upload)).try_for_each(|upload| tx.delete(upload))?;
     tx.insert(draft)
 }
 
 /// Keeps one of a new upload and an unfinished one of the same file: the earlier, unless it has lapsed or
 /// the client `restarts`.
-pub fn resume(tx: &Transaction, upload: Record, restarts: bool) -> Result<Record> {
-    let same = ["CreatedBy", "ContentMD5", "FileName", "ContentType", "Size", "PartSize"];
-    let same = same.iter().fold(tx.rows(UPLOADS), |rows, column| rows.equal(column, upload.get(column).clone()));
-    match same.such_that("FileHandleID eq null").first()?.filter(|earlier| earlier.key() != upload.key()) {
+pub fn resume(tx: &Transaction, upload: Record<Uploads>, restarts: bool) -> Result<Record<Uploads>> {
+    let same = tx
+        .rows(Uploads)
+        .equal(Uploads::CreatedBy, upload.get(Uploads::CreatedBy))
+        .equal(Uploads::ContentMD5, upload.get(Uploads::ContentMD5))
+        .equal(Uploads::FileName, upload.get(Uploads::FileName))
+        .equal(Uploads::ContentType, upload.get(Uploads::ContentType))
+        .equal(Uploads::Size, upload.get(Uploads::Size))
+        .equal(Uploads::PartSize, upload.get(Uploads::PartSize));
+    match same.filter(Uploads::FileHandleID.is_null()).first()?.filter(|earlier| earlier.key() != upload.key()) {
         Some(earlier) if restarts || has_lapsed(tx, &earlier) => tx.delete(&earlier).map(|()| upload),
         Some(earlier) => tx.delete(&upload).map(|()| earlier),
         None => Ok(upload),
@@ -103,36 +107,36 @@ pub fn resume(tx: &Transaction, upload: Record, restarts: bool) -> Result<Record
 }
 
 /// Only its creator or an admin may continue an upload.
-pub fn own(tx: &Transaction, id: i64) -> Result<Record> {
-    let upload = tx.numbered(UPLOADS, id)?;
-    if upload.integer("CreatedBy") != tx.context.caller.id && !is_admin(tx) {
+pub fn own(tx: &Transaction, id: i64) -> Result<Record<Uploads>> {
+    let upload = tx.get(Uploads, id)?;
+    if Some(upload.get(Uploads::CreatedBy)) != tx.context.caller.id && !is_admin(tx) {
         return Err(Code::Forbidden.because(format!("Upload {id} is someone else's.")));
     }
     Ok(upload)
 }
 
 /// Whether each part has been added, in order.
-pub fn added_parts(tx: &Transaction, upload: &Record) -> Result<Vec<bool>> {
-    let mut added = vec![!upload.get("FileHandleID").is_null(); part_count(upload) as usize];
-    for part in tx.related(upload, "Parts")?.iter().filter(|part| part.flag("IsAdded")) {
-        added[part.number("Number") as usize - 1] = true;
+pub fn added_parts(tx: &Transaction, upload: &Record<Uploads>) -> Result<Vec<bool>> {
+    let mut added = vec![upload.get(Uploads::FileHandleID).is_some(); part_count(upload) as usize];
+    for part in tx.related(upload, Uploads::Parts)?.iter().filter(|part| part.get(UploadParts::IsAdded)) {
+        added[part.get(UploadParts::Number) as usize - 1] = true;
     }
     Ok(added)
 }
 
 /// A part that its sender is allowed to send.
 pub struct ExpectedPart {
-    upload: Record,
+    upload: Record<Uploads>,
     number: u64,
     pub size: u64,
 }
 
 impl ExpectedPart {
     /// The upload's secret stands in for credentials.
-    pub fn admit(tx: &Transaction, upload: Record, number: u64, secret: &str) -> Result<Self> {
+    pub fn admit(tx: &Transaction, upload: Record<Uploads>, number: u64, secret: &str) -> Result<Self> {
         // Digests are compared, so that the time taken reveals nothing of the secret.
-        let is_known = Sha256::digest(secret) == Sha256::digest(upload.string("Secret"));
-        if !is_known || has_lapsed(tx, &upload) || !upload.get("FileHandleID").is_null() {
+        let is_known = Sha256::digest(secret) == Sha256::digest(upload.get(Uploads::Secret));
+        if !is_known || has_lapsed(tx, &upload) || upload.get(Uploads::FileHandleID).is_some() {
             return Err(Code::Forbidden.because("This address is not valid, or no longer is. Start the upload again."));
         }
         Ok(Self { size: part_size(&upload, number)?, upload, number })
@@ -147,44 +151,46 @@ impl ExpectedPart {
         }
         part(tx, &upload, number)?.iter().try_for_each(|earlier| tx.delete(earlier))?;
         let (blob, digest) = handles::store_bytes(tx, content.reader(tx.db)?, length)?;
-        let part = tx.draft(PARTS).with("UploadID", upload.id()).with("Number", number as i64);
-        tx.insert(part.with("BlobID", blob).with("ContentMD5", digest)).map(drop)
+        let part =
+            tx.draft(UploadParts).with(UploadParts::UploadID, upload.id()).with(UploadParts::Number, number as i64);
+        tx.insert(part.with(UploadParts::BlobID, blob).with(UploadParts::ContentMD5, digest)).map(drop)
     }
 }
 
 /// Accepts a part that has arrived with the digest that the client expects.
-pub fn add_part(tx: &Transaction, upload: &Record, number: u64, digest: &str) -> Result<()> {
+pub fn add_part(tx: &Transaction, upload: &Record<Uploads>, number: u64, digest: &str) -> Result<()> {
     let missing = || Code::InvalidValue.because(format!("Part {number} has not arrived."));
     let part = part(tx, upload, number)?.ok_or_else(missing)?;
-    if !digest.eq_ignore_ascii_case(part.string("ContentMD5")) {
+    if !digest.eq_ignore_ascii_case(part.get(UploadParts::ContentMD5)) {
         return Err(
             Code::InvalidValue.because(format!("Part {number} arrived with another MD5 digest. Send it again."))
         );
     }
-    tx.update(&part, part.edit().with("IsAdded", true)).map(drop)
+    tx.update(&part, part.edit().with(UploadParts::IsAdded, true)).map(drop)
 }
 
 /// Joins the parts into a file handle, unless that has been done.
-pub fn complete(tx: &Transaction, upload: Record) -> Result<Record> {
-    if !upload.get("FileHandleID").is_null() {
+pub fn complete(tx: &Transaction, upload: Record<Uploads>) -> Result<Record<Uploads>> {
+    if upload.get(Uploads::FileHandleID).is_some() {
         return Ok(upload);
     }
-    let parts = tx.rows(PARTS).equal("UploadID", upload.id()).equal("IsAdded", true).all()?;
+    let parts =
+        tx.rows(UploadParts).equal(UploadParts::UploadID, upload.id()).equal(UploadParts::IsAdded, true).all()?;
     let added = parts.len() as u64;
     let wanted = part_count(&upload);
     if added != wanted {
         return Err(Code::InvalidValue.because(format!("Only {added} of the {wanted} parts have been added.")));
     }
-    let bytes = blobs::reader(tx.db, parts.iter().map(|part| part.number("BlobID")).collect());
-    let size = upload.number("Size").unsigned_abs();
+    let bytes = blobs::reader(tx.db, parts.iter().map(|part| part.get(UploadParts::BlobID)).collect());
+    let size = upload.get(Uploads::Size).unsigned_abs();
     // The handle is the uploader's even if an admin completes it.
-    let uploader = Caller { id: upload.integer("CreatedBy"), ..tx.context.caller.clone() };
+    let uploader = Caller { id: Some(upload.get(Uploads::CreatedBy)), ..tx.context.caller.clone() };
     let handle = tx.acting_as(&uploader, |tx| {
-        handles::create(tx, upload.string("FileName"), upload.string("ContentType"), bytes, size)
+        handles::create(tx, upload.get(Uploads::FileName), upload.get(Uploads::ContentType), bytes, size)
     })?;
-    if handle.get("ContentMD5") != upload.get("ContentMD5") {
+    if handle.get(FileHandles::ContentMD5) != Some(upload.get(Uploads::ContentMD5)) {
         return Err(Code::InvalidValue.because("The parts together do not have the digest in contentMD5Hex."));
     }
     parts.iter().try_for_each(|part| tx.delete(part))?;
-    tx.update(&upload, upload.edit().with("FileHandleID", handle.id()))
+    tx.update(&upload, upload.edit().with(Uploads::FileHandleID, handle.id()))
 }

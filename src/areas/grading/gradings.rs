@@ -108,7 +108,7 @@ pub fn for_regrade(tx: &Transaction, submission: &Record) -> Result<Record> {
 }
 
 pub fn require_upload(tx: &Transaction, submission: &Record) -> Result<()> {
-    if submissions::file(tx, submission)?.is_none_or(|file| handles::is_link(&file)) {
+    if submissions::file(tx, submission)?.is_none_or(|file| handles::is_link(&file.typed())) {
         return Err(Code::InvalidValue.because("This queue has a grader, so it takes only files that were uploaded."));
     }
     Ok(())

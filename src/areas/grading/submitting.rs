@@ -8,7 +8,7 @@ use super::service::GradingService;
 use super::tokens::Seat;
 use super::{exercises, graders, gradings, request};
 use crate::areas::challenges::submissions;
-use crate::areas::files::handles;
+use crate::areas::files::{ANY_BYTES, handles};
 use crate::areas::people::grants::{self, UPDATE_SUBMISSION};
 use crate::base::json::Object;
 use crate::base::{Code, Result, excerpt};
@@ -68,7 +68,7 @@ fn store_fields(tx: &Transaction, grading: &Record, form: &Form) -> Result<()> {
             Entry::File { name, content } => {
                 let name = request::safe_name(name);
                 let bytes = content.reader(tx.db)?;
-                let handle = handles::create(tx, &name, handles::ANY_BYTES, bytes, content.length(tx.db)?)?;
+                let handle = handles::create(tx, &name, ANY_BYTES, bytes, content.length(tx.db)?)?;
                 field.with("FileHandleID", handle.id())
             }
         })?;

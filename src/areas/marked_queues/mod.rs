@@ -55,7 +55,7 @@ impl Rules for HandIn {
         if old.is_some() || queue.get("QuestionID").is_null() {
             return Ok(());
         }
-        let Some(file) = submissions::file(tx, new)?.filter(|file| !handles::is_link(file)) else {
+        let Some(file) = submissions::file(tx, new)?.filter(|file| !handles::is_link(&file.typed())) else {
             return Err(
                 Code::InvalidValue.because("People mark this queue, so it takes only files that were uploaded.")
             );

@@ -1,36 +1,32 @@
 //! Approvals, and whether a caller has one for each requirement on an entity.
 
-use super::access_requirements::{self, LOCK, is_self_signed};
+use super::access_requirements::{LOCK, is_self_signed};
 use super::applicable::Applicable;
+use super::tables::{AccessApprovals, AccessRequirements};
 use crate::areas::people::is_admin;
 use crate::areas::people::role::{ADMIN, COMPLIANCE, PARTICIPANT, REPORTER, SCORER};
 use crate::areas::schemas::compliance::require_compliance;
 use crate::base::{Code, Result};
-use crate::engine::model::{Column, EntitySet, Exposure, Navigation};
+use crate::engine::model::{Declaration, Table};
 use crate::engine::write::{Record, Transaction};
 
-const SET: &str = "AccessApprovals";
-
-pub fn set() -> EntitySet {
-    EntitySet::new(SET, "AccessApproval", "A user's having met an access requirement.")
-        .numbered()
-        .columns(["RequirementID", "AccessorID", "CreatedBy"].map(|name| Column::int64(name).required()))
-        .columns([Column::timestamp("CreatedOn")])
-        .navigations([
-            Navigation::parent("Requirement", access_requirements::SET, &[("RequirementID", "ID")]).back("Approvals"),
-            Navigation::parent("Accessor", "Users", &[("AccessorID", "ID")]),
-        ])
-        .exposed(Exposure::Served)
+pub(super) fn set() -> Declaration<AccessApprovals> {
+    AccessApprovals::declaration()
         .read_by(&[ADMIN, REPORTER, COMPLIANCE])
-        .read_where(&[PARTICIPANT, SCORER], "AccessorID eq @me")
+        .read_where(&[PARTICIPANT, SCORER], AccessApprovals::AccessorID.is_caller())
 }
 
-fn find(tx: &Transaction, requirement: &Record, user: Option<i64>) -> Result<Option<Record>> {
-    tx.find_by(SET, &[("RequirementID", requirement.get("ID")), ("AccessorID", &user.into())])
+fn find(
+    tx: &Transaction,
+    requirement: &Record<AccessRequirements>,
+    user: Option<i64>,
+) -> Result<Option<Record<AccessApprovals>>> {
+    let approvals = tx.rows(AccessApprovals).equal(AccessApprovals::RequirementID, requirement.id());
+    approvals.equal(AccessApprovals::AccessorID, user).one()
 }
 
 /// The requirements that the caller has no approval for. The entity's creator and an admin are exempt.
-pub fn unmet<'a>(tx: &Transaction, applicable: &'a Applicable) -> Result<Vec<&'a Record>> {
+pub fn unmet<'a>(tx: &Transaction, applicable: &'a Applicable) -> Result<Vec<&'a Record<AccessRequirements>>> {
     let caller = tx.context.caller.id;
     let mut unmet = Vec::new();
     if !is_admin(tx) && applicable.creator != caller {
@@ -43,8 +39,10 @@ pub fn unmet<'a>(tx: &Transaction, applicable: &'a Applicable) -> Result<Vec<&'a
 
 /// Fails unless the caller meets every requirement on an entity, which may have been deleted since.
 pub fn require_met(tx: &Transaction, entity: i64) -> Result<()> {
-    let describe =
-        |requirement: &Record| format!("{} ({})", requirement.id(), requirement.string("Name")).replace(" ()", "");
+    let describe = |requirement: &Record<AccessRequirements>| {
+        let name = requirement.get(AccessRequirements::Name).unwrap_or_default();
+        format!("{} ({name})", requirement.id()).replace(" ()", "")
+    };
     let names: Vec<_> = unmet(tx, &Applicable::to(tx, entity)?)?.into_iter().map(describe).collect();
     if names.is_empty() {
         return Ok(());
@@ -55,7 +53,11 @@ pub fn require_met(tx: &Transaction, entity: i64) -> Result<()> {
 }
 
 /// Returns the approval, which may have been there already.
-pub fn approve(tx: &Transaction, requirement: &Record, accessor: i64) -> Result<Record> {
+pub fn approve(
+    tx: &Transaction,
+    requirement: &Record<AccessRequirements>,
+    accessor: i64,
+) -> Result<Record<AccessApprovals>> {
     if requirement.id() == LOCK {
         return Err(Code::InvalidValue.because("The lock cannot be approved. It lifts when its cause is gone."));
     }
@@ -65,8 +67,11 @@ pub fn approve(tx: &Transaction, requirement: &Record, accessor: i64) -> Result<
     if let Some(earlier) = find(tx, requirement, Some(accessor))? {
         return Ok(earlier);
     }
-    let approval = tx.draft(SET).with("RequirementID", requirement.id()).with("AccessorID", accessor);
-    tx.insert(approval.with("CreatedBy", tx.context.caller.id))
+    let approval = tx
+        .draft(AccessApprovals)
+        .with(AccessApprovals::RequirementID, requirement.id())
+        .with(AccessApprovals::AccessorID, accessor);
+    tx.insert(approval.with(AccessApprovals::CreatedBy, tx.context.caller.user()?))
 }
 
 pub fn permit_withdrawal(tx: &Transaction) -> Result<()> {
@@ -74,6 +79,6 @@ pub fn permit_withdrawal(tx: &Transaction) -> Result<()> {
 }
 
 /// The caller has passed [`permit_withdrawal`].
-pub fn withdraw(tx: &Transaction, requirement: &Record, accessor: i64) -> Result<()> {
+pub fn withdraw(tx: &Transaction, requirement: &Record<AccessRequirements>, accessor: i64) -> Result<()> {
     find(tx, requirement, Some(accessor))?.iter().try_for_each(|approval| tx.delete(approval))
 }

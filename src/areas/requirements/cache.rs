@@ -3,152 +3,145 @@
 //! A change to one entity is stored at once. What lies beneath it is queued, and done in short slices that
 //! let other writes in between.
 
-use std::sync::LazyLock;
 use std::time::{Duration, Instant};
 
-use sea_query::{Expr, ExprTrait, Query};
-use serde_json::{Map, Value as Json, json};
+use serde_json::{Map, Value as Json};
 use sha2::{Digest, Sha256};
 
-use super::access_requirements::{self, LOCK};
+use super::access_requirements::LOCK;
 use super::applicable;
 use super::derivation::{self, Derivation};
-use crate::areas::files::annotations;
-use crate::areas::files::entities::{self, FILE, PROJECT};
-use crate::areas::people::grants::{self, READ};
+use super::tables::{Annotations, AppliedRequirements, EntityAccessRequirements, StaleContainers};
+use crate::areas::files::{AnnotationType, Entities, EntityType, annotations, entities};
 use crate::areas::people::role::{MEMBERS, OVERSEERS};
-use crate::base::{Error, Result};
-use crate::engine::model::{Column, EntitySet, Exposure, Navigation};
-use crate::engine::write::{Draft, Record, Rules, Transaction};
-use crate::store::{Statement, Template, Value};
+use crate::areas::people::{Access, access_lists};
+use crate::base::{Code, Error, Result};
+use crate::engine::model::{Declaration, Table};
+use crate::engine::write::{Record, Rule, Transaction, Written};
 
-const QUEUE: &str = "StaleContainers";
-const ANNOTATIONS: &str = "Annotations";
-const APPLIED: &str = "AppliedRequirements";
 const SLICE: Duration = Duration::from_millis(50);
 const CHILDREN_AT_ONCE: u64 = 100;
 
-pub fn sets() -> [EntitySet; 3] {
-    let of_entity = |set: EntitySet, back| {
-        set.navigations([Navigation::parent("Entity", entities::SET, &[("EntityID", "ID")]).back(back)])
-            .exposed(Exposure::Served)
-            .read_by(OVERSEERS)
-            .read_where(MEMBERS, &grants::held("Entity/", READ))
-    };
-    let values = EntitySet::new(ANNOTATIONS, "Annotation", "One value of an entity's actual or derived annotation.")
-        .key([Column::int64("EntityID"), Column::text("Key"), Column::int32("Position")])
-        .columns([Column::text("Type").required(), Column::text("Value").required(), Column::flag("IsDerived", false)]);
-    let applied = EntitySet::new(
-        "EntityAccessRequirements",
-        "EntityAccessRequirement",
-        "A requirement that applies to an entity. ID is the requirement's.",
-    )
-    .key([Column::int64("EntityID"), Column::int64("ID")])
-    .columns([Column::text("Name"), Column::text("ConcreteType").required()])
-    .navigations([Navigation::parent("Requirement", access_requirements::SET, &[("ID", "ID")])]);
-    let queue =
-        EntitySet::new(QUEUE, "StaleContainer", "Containers whose children after a name are still to be refreshed.")
-            .key([Column::int64("EntityID")])
-            .columns([Column::text("After").required().or(""), Column::flag("IsForced", false)])
-            .exposed(Exposure::Internal);
-    [of_entity(values, ANNOTATIONS), of_entity(applied, "AccessRequirements"), queue]
+pub(super) fn annotations() -> Declaration<Annotations> {
+    let of_readable_entity = Annotations::Entity.has(access_lists::held(Access::Read));
+    Annotations::declaration().read_by(OVERSEERS).read_where(MEMBERS, of_readable_entity)
 }
 
-/// Keeps an entity's rows up with its own changes.
+pub(super) fn entity_requirements() -> Declaration<EntityAccessRequirements> {
+    let of_readable_entity = EntityAccessRequirements::Entity.has(access_lists::held(Access::Read));
+    EntityAccessRequirements::declaration().read_by(OVERSEERS).read_where(MEMBERS, of_readable_entity)
+}
+
 pub struct CacheRules;
 
-impl Rules for CacheRules {
-    fn after_write(&self, tx: &Transaction, old: Option<&Record>, new: &Draft) -> Result<()> {
+impl Rule<Entities> for CacheRules {
+    const SUMMARY: &str = "The annotation cache follows each change, and a deleted entity's requirements are kept.";
+
+    fn after_write(&self, tx: &Transaction, old: Option<&Record<Entities>>, new: &Written<Entities>) -> Result<()> {
         let has_changed = store(tx, new, &derivation::of(tx, new)?, false)?;
         // A refresh goes by name, so one that is under way could pass over a folder that is renamed.
-        let may_be_missed = || Ok::<_, Error>(new.changes(old, "Name") && has_work(tx)?);
-        if old.is_some() && (has_changed || new.changes(old, "ParentID") || may_be_missed()?) {
+        let may_be_missed = || Ok::<_, Error>(new.changes(old, Entities::Name) && has_work(tx)?);
+        if old.is_some() && (has_changed || new.changes(old, Entities::ParentID) || may_be_missed()?) {
             enqueue(tx, new, false)?;
         }
         Ok(())
     }
 
-    fn before_delete(&self, tx: &Transaction, old: &Record) -> Result<()> {
+    fn before_delete(&self, tx: &Transaction, old: &Record<Entities>) -> Result<()> {
         applicable::keep_for_copies(tx, old)?;
-        [ANNOTATIONS, APPLIED, QUEUE].iter().try_for_each(|table| clear(tx, table, old))
+        clear(tx, old)?;
+        tx.rows(StaleContainers).equal(StaleContainers::EntityID, old.id()).delete_all()
     }
 }
 
-fn clear(tx: &Transaction, table: &'static str, entity: &Record) -> Result<()> {
-    tx.db
-        .execute(&Statement::new(Query::delete().from_table(table).and_where(Expr::col("EntityID").eq(entity.id()))))?;
-    Ok(())
+fn clear(tx: &Transaction, entity: &Record<Entities>) -> Result<()> {
+    tx.rows(Annotations).equal(Annotations::EntityID, entity.id()).delete_all()?;
+    tx.rows(AppliedRequirements).equal(AppliedRequirements::EntityID, entity.id()).delete_all()
 }
 
-/// Returns whether anything differed. It goes round the entity's own rules, so that its etag stays.
-fn store(tx: &Transaction, entity: &Record, derivation: &Derivation, is_forced: bool) -> Result<bool> {
-    let (derived, is_valid) = (derivation.derived(), derivation.is_valid());
-    let all = json!([entity.string("AnnotationsJSON"), derived, is_valid, Vec::from_iter(&derivation.requirements)]);
-    let digest: String = Sha256::digest(all.to_string())[..16].iter().map(|byte| format!("{byte:02x}")).collect();
-    if !is_forced && digest == entity.string("CacheDigest") {
+/// Returns whether anything differed. The entity keeps its etag.
+fn store(tx: &Transaction, entity: &Record<Entities>, derivation: &Derivation, is_forced: bool) -> Result<bool> {
+    let digest = digest(entity, derivation)?;
+    if !is_forced && entity.get(Entities::CacheDigest) == Some(&digest) {
         return Ok(false);
     }
-    let flags = [
-        ("IsValid", Value::from(is_valid)),
-        ("IsLocked", derivation.requirements.contains(&LOCK).into()),
-        ("CacheDigest", digest.into()),
-    ];
-    let flags = flags.map(|(column, value)| (column, Expr::val(value)));
-    tx.db.execute(&Statement::new(
-        Query::update().table(entities::SET).values(flags).and_where(Expr::col("ID").eq(entity.id())),
-    ))?;
-    [ANNOTATIONS, APPLIED].iter().try_for_each(|table| clear(tx, table, entity))?;
-    add_values(tx, entity, &annotations::stored(entity), false)?;
-    add_values(tx, entity, &derived, true)?;
-    static APPLY: LazyLock<Template> = LazyLock::new(|| Template::insertion(APPLIED, &["EntityID", "RequirementID"]));
+    tx.refresh_cached(
+        entity
+            .edit()
+            .with(Entities::IsValid, derivation.is_valid())
+            .with(Entities::IsLocked, derivation.requirements.contains(&LOCK))
+            .with(Entities::CacheDigest, digest),
+    )?;
+    clear(tx, entity)?;
+    add_values(tx, entity.id(), &annotations::stored(entity), false)?;
+    add_values(tx, entity.id(), derivation.derived(), true)?;
     for requirement in &derivation.requirements {
-        tx.db.execute(&APPLY.with(&[entity.id().into(), (*requirement).into()]))?;
+        let applied = tx.draft(AppliedRequirements).with(AppliedRequirements::EntityID, entity.id());
+        tx.insert(applied.with(AppliedRequirements::RequirementID, *requirement))?;
     }
     Ok(true)
 }
 
-fn add_values(tx: &Transaction, entity: &Record, annotations: &Map<String, Json>, is_derived: bool) -> Result<()> {
-    static ADD: LazyLock<Template> = LazyLock::new(|| {
-        Template::insertion(ANNOTATIONS, &["EntityID", "Key", "Position", "Type", "Value", "IsDerived"])
-    });
+fn digest(entity: &Record<Entities>, derivation: &Derivation) -> Result<String> {
+    let stored = entity.get(Entities::AnnotationsJSON).unwrap_or_default();
+    let all = serde_json::to_vec(&(stored, derivation.derived(), derivation.is_valid(), &derivation.requirements));
+    let all = all.map_err(|error| Code::InternalError.because(error.to_string()))?;
+    Ok(Sha256::digest(all)[..16].iter().map(|byte| format!("{byte:02x}")).collect())
+}
+
+fn add_values(tx: &Transaction, entity: i64, annotations: &Map<String, Json>, is_derived: bool) -> Result<()> {
     for (key, annotation) in annotations {
+        let malformed = || Code::InternalError.because(format!("the annotation {key} of syn{entity} is malformed"));
+        let kind = annotation["type"].as_str().and_then(AnnotationType::from_stored).ok_or_else(malformed)?;
         for (position, value) in (0_i64..).zip(annotation["value"].as_array().into_iter().flatten()) {
-            let [key, kind, value] = [Some(key.as_str()), annotation["type"].as_str(), value.as_str()].map(Value::from);
-            tx.db.execute(&ADD.with(&[entity.id().into(), key, position.into(), kind, value, is_derived.into()]))?;
+            tx.insert(
+                tx.draft(Annotations)
+                    .with(Annotations::EntityID, entity)
+                    .with(Annotations::Key, key.as_str())
+                    .with(Annotations::Position, position)
+                    .with(Annotations::Type, kind)
+                    .with(Annotations::Value, value.as_str().ok_or_else(malformed)?)
+                    .with(Annotations::IsDerived, is_derived),
+            )?;
         }
     }
     Ok(())
 }
 
 /// Starts over, if its children were being done already.
-fn enqueue(tx: &Transaction, container: &Record, is_forced: bool) -> Result<()> {
-    if entities::is(container, FILE) {
+fn enqueue(tx: &Transaction, container: &Record<Entities>, is_forced: bool) -> Result<()> {
+    if entities::is_file(container) {
         return Ok(());
     }
-    let earlier = tx.find(tx.context.model.set(QUEUE), container.key())?;
+    let earlier = tx.find(StaleContainers, container.id())?;
     earlier.iter().try_for_each(|earlier| tx.delete(earlier))?;
-    let is_forced = is_forced || earlier.is_some_and(|earlier| earlier.flag("IsForced"));
+    let is_forced = is_forced || earlier.is_some_and(|earlier| earlier.get(StaleContainers::IsForced));
     tx.db.announce_work(tx.context.now);
-    tx.insert(tx.draft(QUEUE).with("EntityID", container.id()).with("IsForced", is_forced)).map(drop)
+    tx.insert(
+        tx.draft(StaleContainers)
+            .with(StaleContainers::EntityID, container.id())
+            .with(StaleContainers::IsForced, is_forced),
+    )
+    .map(drop)
 }
 
-fn refresh(tx: &Transaction, entity: &Record, is_forced: bool) -> Result<()> {
+fn refresh(tx: &Transaction, entity: &Record<Entities>, is_forced: bool) -> Result<()> {
     store(tx, entity, &derivation::of(tx, entity)?, is_forced)?;
     enqueue(tx, entity, is_forced)
 }
 
 /// Queues every entity to be stored afresh, whatever its rows say now. Returns how many there are.
 pub fn start_rebuilding(tx: &Transaction) -> Result<i64> {
-    tx.rows(entities::SET)
-        .equal("EntityType", PROJECT)
+    tx.rows(Entities)
+        .equal(Entities::EntityType, EntityType::Project)
         .all()?
         .iter()
         .try_for_each(|project| refresh(tx, project, true))?;
-    tx.rows(entities::SET).count()
+    tx.rows(Entities).count()
 }
 
 pub fn has_work(tx: &Transaction) -> Result<bool> {
-    tx.rows(QUEUE).exists()
+    tx.rows(StaleContainers).exists()
 }
 
 /// Queued work is due at once. The worker finishes what a crash, or a client that left, has left behind.
@@ -159,20 +152,27 @@ pub fn next_due(tx: &Transaction) -> Result<Option<i64>> {
 /// Does one slice of what is queued, and returns whether more is left.
 pub fn work(tx: &Transaction) -> Result<bool> {
     let started = Instant::now();
-    while let Some(job) = tx.rows(QUEUE).first()? {
-        let (container, is_forced) = (tx.numbered(entities::SET, job.number("EntityID"))?, job.flag("IsForced"));
-        let children = tx.rows(entities::SET).equal("ParentID", container.id()).such_that("Name gt @after");
-        let children = children.given("after", job.string("After")).ordered_by("Name").page(0, CHILDREN_AT_ONCE)?;
+    while let Some(job) = tx.rows(StaleContainers).first()? {
+        let container = tx.get(Entities, job.get(StaleContainers::EntityID))?;
+        let is_forced = job.get(StaleContainers::IsForced);
+        let children = tx
+            .rows(Entities)
+            .equal(Entities::ParentID, container.id())
+            .filter(Entities::Name.gt(job.get(StaleContainers::After)))
+            .order_by(Entities::Name)
+            .page(0, CHILDREN_AT_ONCE)?;
         let above = derivation::of(tx, &container)?;
         for child in &children {
             store(tx, child, &above.of_child(tx, child)?, is_forced)?;
             enqueue(tx, child, is_forced)?;
             if started.elapsed() > SLICE {
-                return tx.update(&job, job.edit().with("After", child.string("Name"))).map(|_| true);
+                return tx
+                    .update(&job, job.edit().with(StaleContainers::After, child.get(Entities::Name)))
+                    .map(|_| true);
             }
         }
         match children.last() {
-            Some(last) => drop(tx.update(&job, job.edit().with("After", last.string("Name")))?),
+            Some(last) => drop(tx.update(&job, job.edit().with(StaleContainers::After, last.get(Entities::Name)))?),
             None => tx.delete(&job)?,
         }
         if started.elapsed() > SLICE {
@@ -184,9 +184,9 @@ pub fn work(tx: &Transaction) -> Result<bool> {
 
 /// Refreshes these entities at once, and queues all that is beneath them.
 pub fn refresh_all(tx: &Transaction, stale: impl IntoIterator<Item = i64>) -> Result<()> {
-    stale.into_iter().try_for_each(|id| refresh(tx, &tx.numbered(entities::SET, id)?, false))
+    stale.into_iter().try_for_each(|id| refresh(tx, &tx.get(Entities, id)?, false))
 }
 
-pub fn is_queued(tx: &Transaction, entity: &Record) -> Result<bool> {
-    Ok(tx.find(tx.context.model.set(QUEUE), entity.key())?.is_some())
+pub fn is_queued(tx: &Transaction, entity: &Record<Entities>) -> Result<bool> {
+    Ok(tx.find(StaleContainers, entity.id())?.is_some())
 }

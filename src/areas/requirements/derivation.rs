@@ -3,12 +3,13 @@
 //! Downloads and the routes for one entity work this out each time, so they are never judged on stale values.
 
 use std::collections::BTreeSet;
+use std::sync::LazyLock;
 
 use serde_json::{Map, Value as Json};
 
 use super::access_requirements::{self, LOCK};
-use crate::areas::files::entities::{self, FILE};
-use crate::areas::files::{annotations, versions};
+use super::tables::RequirementSubjects;
+use crate::areas::files::{Entities, annotations, entities, versions};
 use crate::areas::schemas::bindings::BoundSchema;
 use crate::areas::schemas::json_schema::{self, Outcome};
 use crate::base::Result;
@@ -24,7 +25,7 @@ pub struct Derivation {
     pub requirements: BTreeSet<i64>,
 }
 
-pub fn of(tx: &Transaction, entity: &Record) -> Result<Derivation> {
+pub fn of(tx: &Transaction, entity: &Record<Entities>) -> Result<Derivation> {
     entities::lineage(tx, entity.clone())?
         .iter()
         .rev()
@@ -32,29 +33,28 @@ pub fn of(tx: &Transaction, entity: &Record) -> Result<Derivation> {
 }
 
 impl Derivation {
-    pub fn of_child(&self, tx: &Transaction, entity: &Record) -> Result<Self> {
+    pub fn of_child(&self, tx: &Transaction, entity: &Record<Entities>) -> Result<Self> {
         let bound = BoundSchema::to(tx, entity)?.or_else(|| self.bound.clone());
         let validate = |bound: &BoundSchema| {
             let subject =
-                json_schema::subject(Some(&bound.schema), entities::show(entity), &annotations::stored(entity));
+                json_schema::subject(Some(&bound.schema), entities::document(entity), &annotations::stored(entity));
             bound.schema.validate(&subject, bound.derives())
         };
         let mut derivation =
             Self { outcome: bound.as_ref().map(validate), bound, requirements: self.requirements.clone() };
-        derivation
-            .requirements
-            .extend(tx.related(entity, "ListedRequirements")?.iter().map(|listed| listed.number("RequirementID")));
+        derivation.requirements.extend(
+            tx.related(entity, Entities::ListedRequirements)?
+                .iter()
+                .map(|listed| listed.get(RequirementSubjects::RequirementID)),
+        );
 
-        let named = derivation
-            .outcome
-            .as_ref()
-            .and_then(|outcome| outcome.derived.get(annotations::REQUIREMENT_IDS)?["value"].as_array());
+        let named = derivation.derived().get(annotations::REQUIREMENT_IDS).and_then(|ids| ids["value"].as_array());
         let known =
             named.into_iter().flatten().map(|id| access_requirements::derivable(tx, id.as_str().unwrap_or_default()));
         let known = known.collect::<Result<Vec<_>>>()?;
         let lacks_verdict =
             derivation.bound.as_ref().is_some_and(BoundSchema::guards) && derivation.is_valid() == Some(false);
-        if entities::is(entity, FILE) && (lacks_verdict || known.contains(&None)) {
+        if entities::is_file(entity) && (lacks_verdict || known.contains(&None)) {
             derivation.requirements.insert(LOCK);
         } else {
             derivation.requirements.extend(known.into_iter().flatten());
@@ -63,8 +63,9 @@ impl Derivation {
     }
 
     /// In the form in which annotations are stored.
-    pub fn derived(&self) -> Map<String, Json> {
-        self.outcome.as_ref().map(|outcome| outcome.derived.clone()).unwrap_or_default()
+    pub fn derived(&self) -> &Map<String, Json> {
+        static NOTHING: LazyLock<Map<String, Json>> = LazyLock::new(Map::new);
+        self.outcome.as_ref().map_or(&NOTHING, |outcome| &outcome.derived)
     }
 
     /// `None` where no schema is bound.
@@ -74,10 +75,14 @@ impl Derivation {
 }
 
 /// The stored annotations of one version of an entity. The current version has derived ones too.
-pub fn all_annotations(tx: &Transaction, current: &Record, version: &Record) -> Result<Map<String, Json>> {
+pub fn all_annotations(
+    tx: &Transaction,
+    current: &Record<Entities>,
+    version: &Record<Entities>,
+) -> Result<Map<String, Json>> {
     let mut all = annotations::stored(version);
     if versions::number(version) == versions::number(current) {
-        all.extend(of(tx, version)?.derived());
+        all.extend(of(tx, version)?.derived().clone());
     }
     Ok(all)
 }

@@ -1,28 +1,36 @@
 //! The guards that keep an entity from shedding its restrictions.
 
-use crate::areas::files::entities;
-use crate::areas::people::grants::{self, READ, UPDATE};
-use crate::areas::people::teams::signed;
-use crate::areas::schemas::bindings::{BoundSchema, SET};
+use crate::areas::files::{Entities, entities};
+use crate::areas::people::{Access, access_lists, by_caller};
+use crate::areas::schemas::SchemaBindings;
+use crate::areas::schemas::bindings::BoundSchema;
 use crate::areas::schemas::compliance::{is_compliance, require_compliance};
 use crate::base::Result;
 use crate::engine::write::{Draft, Record, Transaction};
 
 /// Whether the entity lies under a binding that guards, or a requirement that is listed.
-fn is_restricted(tx: &Transaction, entity: &Record) -> Result<bool> {
+fn is_restricted(tx: &Transaction, entity: &Record<Entities>) -> Result<bool> {
     let lineage = entities::lineage(tx, entity.clone())?;
     Ok(BoundSchema::nearest(tx, &lineage)?.is_some_and(|bound| bound.guards()) || has_listed(tx, lineage.iter())?)
 }
 
-fn has_listed<'a>(tx: &Transaction, mut entities: impl Iterator<Item = &'a Record>) -> Result<bool> {
-    Ok(entities.find_map(|entity| tx.first_related(entity, "ListedRequirements").transpose()).transpose()?.is_some())
+fn has_listed<'a>(tx: &Transaction, mut entities: impl Iterator<Item = &'a Record<Entities>>) -> Result<bool> {
+    Ok(entities
+        .find_map(|entity| tx.first_related(entity, Entities::ListedRequirements).transpose())
+        .transpose()?
+        .is_some())
 }
 
 /// Whether the entity, or anything beneath it, has a binding of its own.
-fn holds_binding(tx: &Transaction, entity: &Record) -> Result<bool> {
-    let nearby = tx.rows(SET).such_that("Entity/ProjectID eq @project").given("project", entity.number("ProjectID"));
+fn holds_binding(tx: &Transaction, entity: &Record<Entities>) -> Result<bool> {
+    let nearby = tx
+        .rows(SchemaBindings)
+        .filter(SchemaBindings::Entity.has(Entities::ProjectID.eq(entity.get(Entities::ProjectID))));
     for binding in nearby.all()? {
-        if entities::lineage(tx, tx.parent(&binding, "Entity")?)?.iter().any(|holder| holder.key() == entity.key()) {
+        if entities::lineage(tx, tx.parent(&binding, SchemaBindings::Entity)?)?
+            .iter()
+            .any(|holder| holder.key() == entity.key())
+        {
             return Ok(true);
         }
     }
@@ -30,9 +38,9 @@ fn holds_binding(tx: &Transaction, entity: &Record) -> Result<bool> {
 }
 
 /// `above` is the lineage of the parent that `entity` is moving to.
-pub fn guard_move(tx: &Transaction, entity: &Record, above: &[Record]) -> Result<()> {
+pub fn guard_move(tx: &Transaction, entity: &Record<Entities>, above: &[Record<Entities>]) -> Result<()> {
     let before = entities::lineage(tx, entity.clone())?;
-    let is_left = |ancestor: &&Record| above.iter().all(|kept| kept.key() != ancestor.key());
+    let is_left = |ancestor: &&Record<Entities>| above.iter().all(|kept| kept.key() != ancestor.key());
     if has_listed(tx, before[1..].iter().filter(is_left))? {
         require_compliance(tx, "move an entity out of a container that has an access requirement")?;
     }
@@ -52,34 +60,42 @@ pub fn guard_move(tx: &Transaction, entity: &Record, above: &[Record]) -> Result
 }
 
 /// The access and compliance team may read and move what is restricted, with no entry in its access list.
-pub fn is_in_care(tx: &Transaction, entity: &Record) -> Result<bool> {
+pub fn is_in_care(tx: &Transaction, entity: &Record<Entities>) -> Result<bool> {
     Ok(is_compliance(tx) && is_restricted(tx, entity)?)
-}
-
-pub fn permit_reading(tx: &Transaction, entity: &Record) -> Result<()> {
-    grants::require(tx, entity, READ).or_else(|refusal| if is_in_care(tx, entity)? { Ok(()) } else { Err(refusal) })
 }
 
 /// A caller's permission to change an entity, or only to move it.
 pub struct EntityUpdate<'a> {
-    entity: &'a Record,
+    entity: &'a Record<Entities>,
     only_moves: bool,
 }
 
 impl<'a> EntityUpdate<'a> {
-    pub fn permit(tx: &Transaction, entity: &'a Record) -> Result<Self> {
-        let only_moves = !grants::holds(tx, entity, UPDATE)? && is_in_care(tx, entity)?;
+    pub fn permit(tx: &Transaction, entity: &'a Record<Entities>) -> Result<Self> {
+        let only_moves = !access_lists::holds(tx, entity, Access::Update)? && is_in_care(tx, entity)?;
         if !only_moves {
-            grants::require(tx, entity, UPDATE)?;
+            access_lists::require(tx, entity, Access::Update)?;
         }
         Ok(Self { entity, only_moves })
     }
 
-    pub fn apply(self, tx: &Transaction, draft: Draft) -> Result<Record> {
-        let changes = |column: &&str| draft.changes(Some(self.entity), column);
-        if self.only_moves && ["Name", "Description", "VersionLabel", "FileHandleID"].iter().any(changes) {
-            grants::require(tx, self.entity, UPDATE)?;
+    pub fn apply(self, tx: &Transaction, draft: Draft<Entities>) -> Result<Record<Entities>> {
+        let old = Some(self.entity);
+        let changes_more = draft.changes(old, Entities::Name)
+            || draft.changes(old, Entities::Description)
+            || draft.changes(old, Entities::VersionLabel)
+            || draft.changes(old, Entities::FileHandleID);
+        if self.only_moves && changes_more {
+            access_lists::require(tx, self.entity, Access::Update)?;
         }
-        tx.update(self.entity, signed(tx, draft))
+        tx.update(self.entity, by_caller(tx, draft)?)
+    }
+}
+
+/// Fails unless the caller has this access by the entity's access list, or may read it as [`is_in_care`] says.
+pub fn permit(tx: &Transaction, entity: &Record<Entities>, access: Access) -> Result<()> {
+    match access_lists::require(tx, entity, access) {
+        Err(_) if access == Access::Read && is_in_care(tx, entity)? => Ok(()),
+        outcome => outcome,
     }
 }

@@ -6,10 +6,13 @@ use std::ops::ControlFlow;
 use sea_query::{Expr, Func, Query};
 
 use super::guards;
+use super::tables::Annotations;
 use crate::areas::files::annotations::REQUIREMENT_IDS;
-use crate::areas::files::entities::{self, FILE};
+use crate::areas::files::{AnnotationType, Entities, EntityType, entities};
+use crate::areas::people::Access;
 use crate::areas::shapes::EntityId;
 use crate::base::{Code, Error, Result};
+use crate::engine::model::Table;
 use crate::engine::write::Transaction;
 use crate::store::Statement;
 
@@ -23,16 +26,21 @@ pub struct View {
     pub after: String,
 }
 
+pub struct ViewColumn {
+    pub name: String,
+    pub value_type: AnnotationType,
+    pub is_list: bool,
+}
+
 pub struct ColumnPage {
-    /// The name and the type of each column.
-    pub columns: Vec<(String, String)>,
+    pub columns: Vec<ViewColumn>,
     pub has_more: bool,
 }
 
 /// What the values of one key have in common.
 #[derive(Default)]
 struct Usage {
-    types: BTreeSet<String>,
+    types: BTreeSet<AnnotationType>,
     is_list: bool,
 }
 
@@ -43,7 +51,11 @@ impl View {
             self.gather(tx, parents, &mut keys)?;
         }
         let has_more = keys.len() > PAGE_SIZE;
-        let columns = keys.into_iter().take(PAGE_SIZE).map(|(key, usage)| (key, usage.column_type())).collect();
+        let columns = keys
+            .into_iter()
+            .take(PAGE_SIZE)
+            .map(|(name, usage)| ViewColumn { name, value_type: usage.value_type(), is_list: usage.is_list })
+            .collect();
         Ok(ColumnPage { columns, has_more })
     }
 
@@ -52,39 +64,44 @@ impl View {
         use sea_query::ExprTrait;
         let mut waiting = Vec::new();
         for id in &self.scope {
-            let container = tx.numbered(entities::SET, id.0)?;
-            guards::permit_reading(tx, &container)?;
-            if entities::is(&container, FILE) {
+            let container = tx.get(Entities, id.0)?;
+            guards::permit(tx, &container, Access::Read)?;
+            if entities::is_file(&container) {
                 return Err(Code::InvalidValue.because(format!("{id} is a file. A scope has projects and folders.")));
             }
             waiting.push(id.0);
         }
-        let mut found = BTreeSet::new();
+        let mut containers = BTreeSet::new();
         while !waiting.is_empty() {
             let mut parents = waiting.split_off(waiting.len().saturating_sub(PARENTS_PER_QUERY));
-            parents.retain(|parent| found.insert(*parent));
-            let mut folders = Query::select().column("ID").from(entities::SET).take();
-            folders.and_where(Expr::col("ParentID").is_in(parents)).and_where(Expr::col("EntityType").ne(FILE));
+            parents.retain(|parent| containers.insert(*parent));
+            let mut folders = Query::select().column(Entities::ID.name()).from(Entities::NAME).take();
+            folders
+                .and_where(Expr::col(Entities::ParentID.name()).is_in(parents))
+                .and_where(Expr::col(Entities::EntityType.name()).ne(EntityType::File.stored()));
             waiting.extend(tx.db.all(&Statement::new(&folders), |row| row.cell(0).integer())?.into_iter().flatten());
         }
-        Ok(found.into_iter().collect())
+        Ok(containers.into_iter().collect())
     }
 
     /// Adds the keys of what is directly in `parents`, and keeps only the first page and one key more.
     fn gather(&self, tx: &Transaction, parents: &[i64], keys: &mut BTreeMap<String, Usage>) -> Result<()> {
         use sea_query::ExprTrait;
-        let mut children = Query::select().column("ID").from(entities::SET).take();
-        children.and_where(Expr::col("ParentID").is_in(parents.iter().copied()));
-        let mut used = Query::select().columns(["Key", "Type"]).from("Annotations").take();
-        used.expr(Func::max(Expr::col("Position")).gt(Func::min(Expr::col("Position"))))
-            .and_where(Expr::col("EntityID").in_subquery(children))
-            .and_where(Expr::col("Key").gt(self.after.as_str()))
-            .and_where_option((!self.with_derived).then(|| Expr::col("IsDerived").eq(false)))
-            .group_by_columns(["Key", "Type"]);
+        let mut children = Query::select().column(Entities::ID.name()).from(Entities::NAME).take();
+        children.and_where(Expr::col(Entities::ParentID.name()).is_in(parents.iter().copied()));
+        let mut used =
+            Query::select().columns([Annotations::Key.name(), Annotations::Type.name()]).from(Annotations::NAME).take();
+        used.expr(
+            Func::max(Expr::col(Annotations::Position.name())).gt(Func::min(Expr::col(Annotations::Position.name()))),
+        )
+        .and_where(Expr::col(Annotations::EntityID.name()).in_subquery(children))
+        .and_where(Expr::col(Annotations::Key.name()).gt(self.after.as_str()))
+        .and_where_option((!self.with_derived).then(|| Expr::col(Annotations::IsDerived.name()).eq(false)))
+        .group_by_columns([Annotations::Key.name(), Annotations::Type.name()]);
         tx.db.each::<Error>(&Statement::new(&used), |row| {
             let [key, kind] = [0, 1].map(|place| row.cell(place).text().unwrap_or_default());
             let usage = keys.entry(key.to_owned()).or_default();
-            usage.types.insert(kind.to_owned());
+            usage.types.extend(AnnotationType::from_stored(kind));
             // Requirement ids are a list even where each file has only one.
             usage.is_list |= row.cell(2).integer() == Some(1) || key == REQUIREMENT_IDS;
             if keys.len() > PAGE_SIZE + 1 {
@@ -96,16 +113,13 @@ impl View {
 }
 
 impl Usage {
-    /// The narrowest type that holds every value. There is no list of doubles.
-    fn column_type(&self) -> String {
-        let types: Vec<_> = self.types.iter().map(String::as_str).collect();
-        let single = match types[..] {
-            ["LONG"] => "INTEGER",
-            ["DOUBLE"] | ["DOUBLE", "LONG"] if !self.is_list => "DOUBLE",
-            ["BOOLEAN"] => "BOOLEAN",
-            ["TIMESTAMP_MS"] => "DATE",
-            _ => "STRING",
-        };
-        if self.is_list { format!("{single}_LIST") } else { single.to_owned() }
+    /// The narrowest type that holds every value. A view has no lists of doubles.
+    fn value_type(&self) -> AnnotationType {
+        use AnnotationType::{Double, Long};
+        match Vec::from_iter(self.types.iter().copied())[..] {
+            [Double] | [Long, Double] if !self.is_list => Double,
+            [only] if only != Double => only,
+            _ => AnnotationType::String,
+        }
     }
 }

@@ -7,6 +7,7 @@ use parking_lot::Mutex;
 
 use super::json_schema::{self, Compiled};
 use super::registry::{self, SchemaId};
+use super::tables::SchemaVersions;
 use crate::base::{Code, Result, excerpt};
 use crate::engine::write::{Record, Transaction};
 
@@ -19,12 +20,12 @@ static COMPILED: LazyLock<Mutex<HashMap<String, Arc<Compiled>>>> = LazyLock::new
 pub struct Closure<'a> {
     root: &'a str,
     /// By the `$id` that each was named by.
-    versions: BTreeMap<String, Record>,
+    versions: BTreeMap<String, Record<SchemaVersions>>,
 }
 
 impl<'a> Closure<'a> {
     /// `pending` is a version that is about to be registered.
-    pub fn of(tx: &Transaction, root: &'a str, pending: Option<&Record>) -> Result<Self> {
+    pub fn of(tx: &Transaction, root: &'a str, pending: Option<&Record<SchemaVersions>>) -> Result<Self> {
         let (mut versions, mut wanted) = (BTreeMap::new(), vec![root.to_owned()]);
         while let Some(id) = wanted.pop() {
             if versions.contains_key(&id) {
@@ -34,10 +35,12 @@ impl<'a> Closure<'a> {
                 return Err(Code::InvalidValue
                     .because(format!("A schema may reach at most {MOST_DOCUMENTS} registered schemas.")));
             }
-            let is_named = |pending: &&Record| {
+            let is_named = |pending: &&Record<SchemaVersions>| {
                 SchemaId::parse(&id).is_some_and(|id| {
-                    id.name == pending.string("Name")
-                        && id.version.is_none_or(|version| version == pending.string("SemanticVersion"))
+                    id.name == pending.get(SchemaVersions::Name)
+                        && id
+                            .version
+                            .is_none_or(|version| Some(version) == pending.get(SchemaVersions::SemanticVersion))
                 })
             };
             let found = pending
@@ -48,7 +51,7 @@ impl<'a> Closure<'a> {
                 format!("The $ref '{}' names no registered schema. Nothing is fetched from the network.", excerpt(&id))
             };
             let version = found.ok_or_else(|| Code::InvalidValue.because(unknown()))?;
-            wanted.extend(version.string("References").lines().map(str::to_owned));
+            wanted.extend(version.get(SchemaVersions::References).lines().map(str::to_owned));
             versions.insert(id, version);
         }
         Ok(Self { root, versions })
@@ -60,13 +63,13 @@ impl<'a> Closure<'a> {
     }
 
     pub fn compile(&self) -> Result<Arc<Compiled>> {
-        let parts = self.versions.iter().flat_map(|(id, version)| [id.as_str(), version.string("SHA256")]);
+        let parts = self.versions.iter().flat_map(|(id, version)| [id.as_str(), version.get(SchemaVersions::SHA256)]);
         let key = [self.root].into_iter().chain(parts).collect::<Vec<_>>().join(" ");
         if let Some(compiled) = COMPILED.lock().get(&key) {
             return Ok(Arc::clone(compiled));
         }
-        let document = |(id, version): (&String, &Record)| {
-            (id.clone(), serde_json::from_str(version.string("Json")).unwrap_or_default())
+        let document = |(id, version): (&String, &Record<SchemaVersions>)| {
+            (id.clone(), serde_json::from_str(version.get(SchemaVersions::Json)).unwrap_or_default())
         };
         let compiled = Arc::new(json_schema::compile(self.root, &self.versions.iter().map(document).collect())?);
         let mut kept = COMPILED.lock();

@@ -6,9 +6,15 @@ pub mod compliance;
 pub mod json_schema;
 pub mod registration;
 pub mod registry;
+mod tables;
+
+pub use tables::{SchemaBindings, SchemaOrganizations, SchemaVersions};
 
 use crate::engine::model::Declarations;
 
 pub fn declare(sets: &mut Declarations) {
-    sets.add_by_name([registry::organizations(), registry::versions(), bindings::set()]);
+    sets.add(registry::organizations());
+    sets.add(registry::versions());
+    sets.add(bindings::set());
+    tables::link_entities(sets);
 }

@@ -5,40 +5,58 @@ use sha2::{Digest, Sha256};
 
 use super::closure::Closure;
 use super::compliance::require_compliance;
-use super::registry::{self, SchemaId, VERSIONS};
+use super::registry::{self, SchemaId};
+use super::tables::{SchemaBindings, SchemaOrganizations, SchemaVersions};
 use super::{bindings, json_schema};
 use crate::areas::people::is_admin;
 use crate::base::{Code, Result};
 use crate::engine::write::{Draft, Record, Transaction};
 
-fn draft(tx: &Transaction, organization: &Record, id: &SchemaId, document: &Json) -> Result<Draft> {
+fn draft(
+    tx: &Transaction,
+    organization: &Record<SchemaOrganizations>,
+    id: &SchemaId,
+    document: &Json,
+) -> Result<Draft<SchemaVersions>> {
     let text = document.to_string();
     let digest: String = Sha256::digest(&text).iter().map(|byte| format!("{byte:02x}")).collect();
     let version = tx
-        .draft(VERSIONS)
-        .with("OrganizationID", organization.id())
-        .with("Name", id.name)
-        .with("SemanticVersion", id.version);
-    let version = version.with("CreatedBy", tx.context.caller.id).with("CreatedOn", tx.context.now);
+        .draft(SchemaVersions)
+        .with(SchemaVersions::OrganizationID, organization.id())
+        .with(SchemaVersions::Name, id.name)
+        .with(SchemaVersions::SemanticVersion, id.version);
+    let version = version
+        .with(SchemaVersions::CreatedBy, tx.context.caller.user()?)
+        .with(SchemaVersions::CreatedOn, tx.context.now);
     Ok(version
-        .with("SHA256", digest)
-        .with("Json", text)
-        .with("References", json_schema::references(document)?.join("\n")))
+        .with(SchemaVersions::SHA256, digest)
+        .with(SchemaVersions::Json, text)
+        .with(SchemaVersions::References, json_schema::references(document)?.join("\n")))
 }
+
+/// No stored version has this id.
+pub const UNSAVED: i64 = 0;
 
 /// A version that has passed every check, and is not stored yet.
 pub struct Registration {
-    pub version: Draft,
+    pub draft: Draft<SchemaVersions>,
+    /// The row that the draft would become, with [`UNSAVED`] for its id.
+    pub preview: Record<SchemaVersions>,
     /// The entities whose bindings will pick it up.
     pub affected: Vec<i64>,
 }
 
 impl Registration {
-    pub fn check(tx: &Transaction, organization: &Record, id: &SchemaId, mut document: Json) -> Result<Self> {
+    pub fn check(
+        tx: &Transaction,
+        organization: &Record<SchemaOrganizations>,
+        id: &SchemaId,
+        mut document: Json,
+    ) -> Result<Self> {
         let followers = bindings::following(tx, id.name)?;
         if followers.iter().any(|(_, guards)| *guards) {
             require_compliance(tx, "register a version that a binding with access requirements would pick up")?;
-        } else if organization.integer("CreatedBy") != tx.context.caller.id && !is_admin(tx) {
+        } else if Some(organization.get(SchemaOrganizations::CreatedBy)) != tx.context.caller.id && !is_admin(tx) {
             let name = id.organization;
             return Err(Code::Forbidden.because(format!("Only its owner may register schemas of '{name}'.")));
         }
@@ -47,11 +65,14 @@ impl Registration {
             return Err(Code::InvalidValue.because(problem));
         }
         document["$id"] = id.whole.into();
-        let version = draft(tx, organization, id, &document)?;
+        let preview = draft(tx, organization, id, &document)?.with(SchemaVersions::ID, UNSAVED).into_record()?;
         // It must compile by itself, and within every bound schema that will pick it up.
-        for root in [id.whole].into_iter().chain(followers.iter().map(|(binding, _)| binding.string("SchemaID"))) {
-            Closure::of(tx, root, Some(&version))?.compile()?;
+        for root in
+            [id.whole].into_iter().chain(followers.iter().map(|(binding, _)| binding.get(SchemaBindings::SchemaID)))
+        {
+            Closure::of(tx, root, Some(&preview))?.compile()?;
         }
-        Ok(Self { version, affected: followers.iter().map(|(binding, _)| binding.number("EntityID")).collect() })
+        let affected = followers.iter().map(|(binding, _)| binding.get(SchemaBindings::EntityID)).collect();
+        Ok(Self { draft: draft(tx, organization, id, &document)?, preview, affected })
     }
 }

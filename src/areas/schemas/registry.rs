@@ -1,42 +1,19 @@
 //! Organizations, and the versions of the JSON schemas that they register.
 
+use super::tables::{SchemaOrganizations, SchemaVersions};
 use crate::areas::people::role;
 use crate::base::{Code, Result, excerpt};
-use crate::engine::model::{Column, EntitySet, Exposure, Navigation};
+use crate::engine::model::{Declaration, Table};
 use crate::engine::write::{Record, Transaction};
 
-const ORGANIZATIONS: &str = "SchemaOrganizations";
-pub const VERSIONS: &str = "SchemaVersions";
 const LONGEST_NAME: usize = 250;
 
-pub fn organizations() -> EntitySet {
-    EntitySet::new(ORGANIZATIONS, "SchemaOrganization", "The first part of a schema's $id. Its creator owns it.")
-        .numbered()
-        .columns([
-            Column::text("Name").required().unique(),
-            Column::int64("CreatedBy").required(),
-            Column::timestamp("CreatedOn"),
-        ])
-        .navigations([Navigation::many("Schemas", VERSIONS, &[("ID", "OrganizationID")])])
-        .exposed(Exposure::Served)
-        .read_by(&role::ALL)
+pub(super) fn organizations() -> Declaration<SchemaOrganizations> {
+    SchemaOrganizations::declaration().read_by(&role::ALL)
 }
 
-pub fn versions() -> EntitySet {
-    EntitySet::new(VERSIONS, "SchemaVersion", "Each registration of a JSON schema. None ever changes.")
-        .numbered()
-        .columns([
-            Column::int64("OrganizationID").required(),
-            Column::text("Name").required(),
-            Column::text("SemanticVersion"),
-        ])
-        .columns([Column::int64("CreatedBy").required(), Column::timestamp("CreatedOn")])
-        .columns([Column::text("SHA256").required(), Column::text("Json").required()])
-        // The ids that it names in $ref, one to a line.
-        .columns([Column::text("References").required().hidden()])
-        .navigations([Navigation::parent("Organization", ORGANIZATIONS, &[("OrganizationID", "ID")]).back("Schemas")])
-        .exposed(Exposure::Served)
-        .read_by(&role::ALL)
+pub(super) fn versions() -> Declaration<SchemaVersions> {
+    SchemaVersions::declaration().read_by(&role::ALL)
 }
 
 /// The parts of an `$id`.
@@ -80,34 +57,39 @@ impl<'a> SchemaId<'a> {
     }
 }
 
-/// Without a version, it is the one that was registered last.
-pub fn find(tx: &Transaction, id: &str) -> Result<Option<Record>> {
+/// An id without a version names the one that was registered last.
+pub fn find(tx: &Transaction, id: &str) -> Result<Option<Record<SchemaVersions>>> {
     let Some(SchemaId { name, version, .. }) = SchemaId::parse(id) else { return Ok(None) };
+    let versions = tx.rows(SchemaVersions).equal(SchemaVersions::Name, name);
     match version {
-        Some(version) => tx.find_by(VERSIONS, &[("Name", &name.into()), ("SemanticVersion", &version.into())]),
-        None => tx.rows(VERSIONS).equal("Name", name).ordered_by("ID desc").first(),
+        Some(version) => versions.equal(SchemaVersions::SemanticVersion, version).one(),
+        None => versions.order_by_descending(SchemaVersions::ID).first(),
     }
 }
 
-pub fn registered(tx: &Transaction, id: &str) -> Result<Record> {
+pub fn registered(tx: &Transaction, id: &str) -> Result<Record<SchemaVersions>> {
     find(tx, id)?.ok_or_else(|| Code::NotFound.because(format!("No schema is registered as '{}'.", excerpt(id))))
 }
 
-pub fn organization(tx: &Transaction, name: &str) -> Result<Record> {
+pub fn organization(tx: &Transaction, name: &str) -> Result<Record<SchemaOrganizations>> {
     let unknown = || Code::NotFound.because(format!("There is no organization '{}'.", excerpt(name)));
-    tx.find_by(ORGANIZATIONS, &[("Name", &name.into())])?.ok_or_else(unknown)
+    tx.rows(SchemaOrganizations).equal(SchemaOrganizations::Name, name).one()?.ok_or_else(unknown)
 }
 
-pub fn first_version(tx: &Transaction, name: &str) -> Result<Option<Record>> {
-    tx.rows(VERSIONS).equal("Name", name).first()
+pub fn first_version(tx: &Transaction, name: &str) -> Result<Option<Record<SchemaVersions>>> {
+    tx.rows(SchemaVersions).equal(SchemaVersions::Name, name).first()
 }
 
-pub fn create_organization(tx: &Transaction, name: &str) -> Result<Record> {
+pub fn create_organization(tx: &Transaction, name: &str) -> Result<Record<SchemaOrganizations>> {
     if !is_name(name) {
         let rule = format!(
             "organizationName is up to {LONGEST_NAME} letters, digits and '_', in words that start with a letter and have '.' between."
         );
         return Err(Code::InvalidValue.because(rule));
     }
-    tx.insert(tx.draft(ORGANIZATIONS).with("Name", name).with("CreatedBy", tx.context.caller.id))
+    tx.insert(
+        tx.draft(SchemaOrganizations)
+            .with(SchemaOrganizations::Name, name)
+            .with(SchemaOrganizations::CreatedBy, tx.context.caller.user()?),
+    )
 }

@@ -3,11 +3,12 @@
 use crate::api::rest::{Call, Reply, Route};
 use crate::api::synapse::files::entities;
 use crate::areas::challenges::challenge::{self, SET};
+use crate::areas::people::Access;
 use crate::areas::people::grants::{DELETE, READ, UPDATE};
 use crate::areas::shapes::Field::{ETag, Entity, Id};
 use crate::areas::shapes::Shape;
 use crate::base::Result;
-use crate::engine::write::Record;
+use crate::engine::write::{Record, RowOf};
 
 const CHALLENGE: Shape =
     Shape(&[Id("id", "ID"), ETag, Entity("projectId", "ProjectID"), Id("participantTeamId", "ParticipantTeamID")]);
@@ -37,7 +38,7 @@ pub(super) fn routes() -> Vec<Route> {
 }
 
 fn of_project(call: &Call) -> Result<Reply> {
-    let project = entities::permitted(call, READ)?;
+    let project = entities::permitted(call, Access::Read)?.untyped();
     Reply::ok(CHALLENGE.show(&challenge::of_project(call.tx, &project)?))
 }
 

@@ -10,7 +10,7 @@ use crate::areas::shapes::Field::{ETag, Entity, Id, Plain};
 use crate::areas::shapes::Shape;
 use crate::base::Result;
 use crate::base::json::Object;
-use crate::engine::write::{Draft, Record, Transaction};
+use crate::engine::write::{Draft, Record, RowOf, Transaction};
 
 const QUEUE: Shape = Shape(&[
     Id("id", "ID"),
@@ -83,7 +83,7 @@ fn update(call: &Call) -> Result<Reply> {
 }
 
 fn of_project(call: &Call) -> Result<Reply> {
-    call.page(&queues::of_project(call.tx, &entities::in_path(call)?), |queue| Ok(show(queue)))
+    call.page(&queues::of_project(call.tx, &entities::in_path(call)?.untyped()), |queue| Ok(show(queue)))
 }
 
 fn access_list(tx: &Transaction, queue: &Record) -> Result<Reply> {

@@ -45,7 +45,11 @@ pub(super) fn routes() -> Vec<Route> {
 pub(super) fn show_status(submission: &Record, with_annotations: bool) -> Json {
     let mut json = STATUS.show(submission);
     if with_annotations && !submission.get("AnnotationsJSON").is_null() {
-        json["submissionAnnotations"] = annotations::show_as(submission.id().to_string(), submission);
+        json["submissionAnnotations"] = annotations::show_as(
+            submission.id().to_string(),
+            submission,
+            submission.text("AnnotationsJSON").as_deref(),
+        );
     }
     json
 }

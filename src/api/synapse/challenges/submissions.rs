@@ -81,7 +81,7 @@ fn submit(call: &Call) -> Result<Reply> {
 }
 
 fn download(call: &Call) -> Result<Reply> {
-    handles::send(call.tx, &submissions::file_to_download(call.tx, &call.record(SET, "id")?)?)
+    handles::send(call.tx, &submissions::file_to_download(call.tx, &call.record(SET, "id")?)?.typed())
 }
 
 fn bundles(call: &Call, listing: Listing) -> Result<Reply> {

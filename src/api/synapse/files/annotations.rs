@@ -6,8 +6,8 @@ use super::entities::{in_path, permitted};
 use super::refresh::after_refresh_of;
 use crate::api::rest::{Call, Reply, Route};
 use crate::areas::files::annotations::{self, show, storable, stored};
-use crate::areas::files::entities;
-use crate::areas::people::grants::{READ, UPDATE};
+use crate::areas::files::{Entities, entities};
+use crate::areas::people::Access;
 use crate::areas::requirements::derivation;
 use crate::areas::schemas::bindings::BoundSchema;
 use crate::areas::schemas::json_schema;
@@ -22,15 +22,15 @@ pub(super) fn routes() -> Vec<Route> {
         Route::put("/repo/v1/entity/{id}/annotations2", replace),
         Route::get("/repo/v1/entity/{id}/json", subject).open(),
         Route::get("/repo/v1/entity/{id}/derivedKeys", |call| {
-            let derived = derivation::of(call.tx, &permitted(call, READ)?)?.derived();
-            Reply::ok(json!({ "keys": Vec::from_iter(derived.keys()) }))
+            let derivation = derivation::of(call.tx, &permitted(call, Access::Read)?)?;
+            Reply::ok(json!({ "keys": Vec::from_iter(derivation.derived().keys()) }))
         })
         .open(),
     ]
 }
 
 /// The stored annotations, and the derived ones if the query asks for them.
-fn as_asked(call: &Call, entity: &Record) -> Result<Map<String, Json>> {
+fn as_asked(call: &Call, entity: &Record<Entities>) -> Result<Map<String, Json>> {
     let wanted = call.query.optional("includeDerivedAnnotations")?.or(call.query.optional("includeDerived")?);
     match wanted {
         Some(true) => derivation::all_annotations(call.tx, &in_path(call)?, entity),
@@ -39,21 +39,21 @@ fn as_asked(call: &Call, entity: &Record) -> Result<Map<String, Json>> {
 }
 
 fn read(call: &Call) -> Result<Reply> {
-    let entity = permitted(call, READ)?;
+    let entity = permitted(call, Access::Read)?;
     let mut json = show(&entity);
     json["annotations"] = as_asked(call, &entity)?.into();
     Reply::ok(json)
 }
 
 fn subject(call: &Call) -> Result<Reply> {
-    let entity = permitted(call, READ)?;
+    let entity = permitted(call, Access::Read)?;
     let bound = BoundSchema::in_force(call.tx, &entity)?;
     let schema = bound.as_ref().map(|bound| &*bound.schema);
-    Reply::ok(json_schema::subject(schema, entities::show(&entity), &as_asked(call, &entity)?))
+    Reply::ok(json_schema::subject(schema, entities::document(&entity), &as_asked(call, &entity)?))
 }
 
 fn replace(call: &Call) -> Result<Reply> {
-    let entity = permitted(call, UPDATE)?;
+    let entity = permitted(call, Access::Update)?;
     if call.body.optional::<EntityId>("id")?.is_some_and(|other| other.0 != entity.id()) {
         return Err(Code::InvalidValue.because(format!("The body is not the annotations of syn{}.", entity.id())));
     }

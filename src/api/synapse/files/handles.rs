@@ -1,9 +1,12 @@
 //! Routes that make and read file handles.
 
+use serde_json::Value as Json;
+
 use crate::api::rest::{Call, Reply, Route};
 use crate::areas::downloads::access::refuse_reporter;
 use crate::areas::downloads::handle_access;
-use crate::areas::files::handles::{ANY_BYTES, HANDLE, Link, create, is_link, location, own, show};
+use crate::areas::files::handles::{self, HANDLE, Link, create, is_link, location, own};
+use crate::areas::files::{ANY_BYTES, FileHandles};
 use crate::base::Result;
 use crate::engine::write::{Record, Transaction};
 
@@ -14,7 +17,7 @@ pub(super) fn routes() -> Vec<Route> {
         Route::post("/file/v1/externalFileHandle", link),
         Route::get("/file/v1/fileHandle/{id}", |call| {
             let handle = own(call.tx, call.path.required("id")?)?;
-            Reply::ok(show(&handle, is_link(&handle) && handle_access::permit(call.tx, &handle).is_ok()))
+            Reply::ok(show(call.tx, &handle, is_link(&handle) && handle_access::permit(call.tx, &handle).is_ok())?)
         }),
         Route::get("/file/v1/fileHandle/{id}/content", |call| {
             let handle = own(call.tx, call.path.required("id")?)?;
@@ -31,27 +34,25 @@ fn upload(call: &Call) -> Result<Reply> {
     let name = call.query.required("fileName")?;
     let bytes = content.reader(call.tx.db)?;
     let handle = create(call.tx, name, content_type.unwrap_or(ANY_BYTES), bytes, content.length(call.tx.db)?)?;
-    Reply::created(show(&handle, true))
+    Reply::created(show(call.tx, &handle, true)?)
 }
 
 fn link(call: &Call) -> Result<Reply> {
     let link = Link::parse(call.body.required("externalURL")?)?;
     // The column would take a negative size.
     call.body.optional::<u64>("contentSize")?;
-    let draft = link.draft(call.tx, call.body.optional("fileName")?);
-    Reply::created(show(&call.tx.insert(HANDLE.fill(draft, call.body)?)?, true))
+    let draft = link.draft(call.tx, call.body.optional("fileName")?)?;
+    Reply::created(show(call.tx, &call.tx.insert(HANDLE.fill(draft, call.body)?)?, true)?)
 }
 
-/// A link is never fetched by us.
-pub fn send(tx: &Transaction, handle: &Record) -> Result<Reply> {
+/// The reply with a file's bytes. For a link it is a redirect: the server never fetches one.
+pub fn send(tx: &Transaction, handle: &Record<FileHandles>) -> Result<Reply> {
     refuse_reporter(tx)?;
-    Ok(match is_link(handle) {
-        true => Reply::Redirect(location(handle)),
-        false => Reply::File {
-            blob: handle.number("BlobID"),
-            length: handle.number("ContentSize").unsigned_abs(),
-            content_type: handle.string("ContentType").to_owned(),
-            name: handle.string("FileName").to_owned(),
-        },
-    })
+    let Some((blob, length)) = handles::blob(handle) else { return Ok(Reply::Redirect(location(handle))) };
+    let content_type = handle.get(FileHandles::ContentType).to_owned();
+    Ok(Reply::File { blob, length, content_type, name: handle.get(FileHandles::FileName).to_owned() })
+}
+
+fn show(tx: &Transaction, handle: &Record<FileHandles>, with_address: bool) -> Result<Json> {
+    Ok(handles::document(&tx.masked(handle)?, with_address))
 }

@@ -1,6 +1,7 @@
 //! Replies that wait for the annotation cache.
 
 use crate::api::rest::Reply;
+use crate::areas::files::Entities;
 use crate::areas::requirements::cache;
 use crate::base::Result;
 use crate::engine::write::{Record, Transaction};
@@ -11,6 +12,6 @@ pub fn after_refresh(reply: Reply) -> Reply {
 }
 
 /// The reply to a change of one entity waits only if the change affects what is beneath it.
-pub fn after_refresh_of(tx: &Transaction, entity: &Record, reply: Reply) -> Result<Reply> {
+pub fn after_refresh_of(tx: &Transaction, entity: &Record<Entities>, reply: Reply) -> Result<Reply> {
     Ok(if cache::is_queued(tx, entity)? { after_refresh(reply) } else { reply })
 }

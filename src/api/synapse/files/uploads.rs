@@ -4,20 +4,20 @@ use serde_json::json;
 
 use super::entities::in_path;
 use crate::api::rest::{Call, Reply, Route};
+use crate::areas::files::Uploads;
 use crate::areas::files::handles::STORAGE_LOCATION;
-use crate::areas::files::uploads::{self, ExpectedPart, MOST_PARTS, UPLOADS, part_size};
-use crate::areas::people::grants::{self, READ};
-use crate::areas::shapes::Field::Plain;
-use crate::areas::shapes::{Shape, concrete_type};
+use crate::areas::files::uploads::{self, ExpectedPart, MOST_PARTS, part_size};
+use crate::areas::people::{Access, access_lists};
+use crate::areas::shapes::{Mapping, concrete_type, field};
 use crate::base::{Code, Result};
 use crate::engine::write::{Record, Transaction};
 
-const REQUEST: Shape = Shape(&[
-    Plain("fileName", "FileName"),
-    Plain("contentType", "ContentType"),
-    Plain("contentMD5Hex", "ContentMD5"),
-    Plain("fileSizeBytes", "Size"),
-    Plain("partSizeBytes", "PartSize"),
+const REQUEST: Mapping<Uploads> = Mapping(&[
+    field::plain("fileName", Uploads::FileName),
+    field::plain("contentType", Uploads::ContentType),
+    field::plain("contentMD5Hex", Uploads::ContentMD5),
+    field::plain("fileSizeBytes", Uploads::Size),
+    field::plain("partSizeBytes", Uploads::PartSize),
 ]);
 
 pub(super) fn routes() -> Vec<Route> {
@@ -34,7 +34,7 @@ pub(super) fn routes() -> Vec<Route> {
 }
 
 fn destination(call: &Call) -> Result<Reply> {
-    grants::require(call.tx, &in_path(call)?, READ)?;
+    access_lists::require(call.tx, &in_path(call)?, Access::Read)?;
     let kind = concrete_type("file.S3UploadDestination");
     Reply::ok(json!({ "concreteType": kind, "storageLocationId": STORAGE_LOCATION, "uploadType": "S3" }))
 }
@@ -46,8 +46,8 @@ fn start(call: &Call) -> Result<Reply> {
     Reply::created(status(call.tx, &upload)?)
 }
 
-fn status(tx: &Transaction, upload: &Record) -> Result<serde_json::Value> {
-    let handle = upload.integer("FileHandleID");
+fn status(tx: &Transaction, upload: &Record<Uploads>) -> Result<serde_json::Value> {
+    let handle = upload.get(Uploads::FileHandleID);
     let parts: String = uploads::added_parts(tx, upload)?.iter().map(|added| if *added { '1' } else { '0' }).collect();
     let state = if handle.is_some() { "COMPLETED" } else { "UPLOADING" };
     let mut status = json!({ "uploadId": upload.id().to_string(), "state": state, "partsState": parts });
@@ -57,7 +57,7 @@ fn status(tx: &Transaction, upload: &Record) -> Result<serde_json::Value> {
     Ok(status)
 }
 
-fn own(call: &Call) -> Result<Record> {
+fn own(call: &Call) -> Result<Record<Uploads>> {
     uploads::own(call.tx, call.path.required("id")?)
 }
 
@@ -68,15 +68,15 @@ fn addresses(call: &Call) -> Result<Reply> {
         return Err(Code::InvalidValue.because(format!("partNumbers may name at most {MOST_PARTS} parts.")));
     }
     let address = |number: u64| {
-        let (root, id, secret) = (call.root, upload.id(), upload.string("Secret"));
-        let url = format!("{root}/file/v1/file/multipart/{id}/part/{number}?secret={secret}");
+        let secret = upload.get(Uploads::Secret);
+        let url = format!("{}/file/v1/file/multipart/{}/part/{number}?secret={secret}", call.root, upload.id());
         part_size(&upload, number).map(|_| json!({ "partNumber": number, "uploadPresignedUrl": url }))
     };
     Reply::ok(json!({ "partPresignedUrls": numbers.into_iter().map(address).collect::<Result<Vec<_>>>()? }))
 }
 
 fn addressed_part(call: &Call) -> Result<ExpectedPart> {
-    let upload = call.record(UPLOADS, "id")?;
+    let upload = call.in_path(Uploads, "id")?;
     let number = call.path.required("number")?;
     ExpectedPart::admit(call.tx, upload, number, call.query.optional("secret")?.unwrap_or_default())
 }

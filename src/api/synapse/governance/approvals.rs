@@ -2,20 +2,20 @@
 
 use crate::api::rest::{Call, Reply, Route};
 use crate::api::synapse::files::entities::restriction_information;
-use crate::areas::files::entities;
-use crate::areas::requirements::{access_requirements, approvals, guards};
-use crate::areas::shapes::Field::{Id, Plain};
-use crate::areas::shapes::{EntityId, Shape};
+use crate::areas::files::Entities;
+use crate::areas::people::{Access, Users};
+use crate::areas::requirements::{AccessApprovals, AccessRequirements, approvals, guards};
+use crate::areas::shapes::{EntityId, Mapping, field};
 use crate::base::json::Object;
 use crate::base::{Code, Result};
 use crate::engine::write::{Record, Transaction};
 
-const APPROVAL: Shape = Shape(&[
-    Id("id", "ID"),
-    Plain("requirementId", "RequirementID"),
-    Id("accessorId", "AccessorID"),
-    Plain("createdOn", "CreatedOn"),
-    Id("createdBy", "CreatedBy"),
+const APPROVAL: Mapping<AccessApprovals> = Mapping(&[
+    field::id("id", AccessApprovals::ID),
+    field::plain("requirementId", AccessApprovals::RequirementID),
+    field::id("accessorId", AccessApprovals::AccessorID),
+    field::plain("createdOn", AccessApprovals::CreatedOn),
+    field::id("createdBy", AccessApprovals::CreatedBy),
 ]);
 
 pub(super) fn routes() -> Vec<Route> {
@@ -31,22 +31,22 @@ pub(super) fn routes() -> Vec<Route> {
             if call.body.optional::<&str>("restrictableObjectType")?.is_some_and(|kind| kind != "ENTITY") {
                 return Err(Code::InvalidValue.because("restrictableObjectType must be ENTITY."));
             }
-            let entity = call.tx.numbered(entities::SET, call.body.required::<EntityId>("objectId")?.0)?;
-            guards::permit_reading(call.tx, &entity)?;
+            let entity = call.tx.get(Entities, call.body.required::<EntityId>("objectId")?.0)?;
+            guards::permit(call.tx, &entity, Access::Read)?;
             Reply::ok(restriction_information(call.tx, &entity)?)
         })
         .open(),
     ]
 }
 
-fn parties(tx: &Transaction, given: Object) -> Result<(Record, i64)> {
-    let requirement = tx.numbered(access_requirements::SET, given.required("requirementId")?)?;
-    Ok((requirement, tx.numbered("Users", given.required("accessorId")?)?.id()))
+fn parties(tx: &Transaction, given: Object) -> Result<(Record<AccessRequirements>, i64)> {
+    let requirement = tx.get(AccessRequirements, given.required("requirementId")?)?;
+    Ok((requirement, tx.get(Users, given.required("accessorId")?)?.id()))
 }
 
 fn approve(call: &Call) -> Result<Reply> {
     let (requirement, accessor) = parties(call.tx, call.body)?;
-    let mut json = APPROVAL.show(&approvals::approve(call.tx, &requirement, accessor)?);
+    let mut json = APPROVAL.show(call.tx, &approvals::approve(call.tx, &requirement, accessor)?)?;
     json["state"] = "APPROVED".into();
     Reply::created(json)
 }

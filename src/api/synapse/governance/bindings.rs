@@ -6,10 +6,11 @@ use super::schemas::version_info;
 use crate::api::rest::{Call, Reply, Route};
 use crate::api::synapse::files::entities::in_path;
 use crate::api::synapse::files::refresh::after_refresh;
-use crate::areas::people::grants::{DELETE, READ, UPDATE};
+use crate::areas::files::Entities;
+use crate::areas::people::Access;
 use crate::areas::requirements::{derivation, schema_changes};
 use crate::areas::schemas::bindings::{self, in_force};
-use crate::areas::schemas::registry;
+use crate::areas::schemas::{SchemaBindings, registry};
 use crate::areas::shapes::{self, EntityId, time_text};
 use crate::base::{Code, Result};
 use crate::engine::write::{Record, Transaction};
@@ -20,32 +21,32 @@ pub(super) fn routes() -> Vec<Route> {
     const PATH: &str = "/repo/v1/entity/{id}/schema/binding";
     vec![
         Route::put(PATH, bind),
-        Route::get(PATH, |call| Reply::ok(show(call.tx, &in_force(call.tx, &permitted(call, READ)?)?)?)).open(),
+        Route::get(PATH, |call| Reply::ok(show(call.tx, &in_force(call.tx, &permitted(call, Access::Read)?)?)?)).open(),
         Route::delete(PATH, unbind),
         Route::get("/repo/v1/entity/{id}/schema/validation", validation).open(),
     ]
 }
 
-fn permitted(call: &Call, access: &str) -> Result<Record> {
+fn permitted(call: &Call, access: Access) -> Result<Record<Entities>> {
     let entity = in_path(call)?;
     bindings::permit(call.tx, &entity, access)?;
     Ok(entity)
 }
 
-fn show(tx: &Transaction, binding: &Record) -> Result<Json> {
+fn show(tx: &Transaction, binding: &Record<SchemaBindings>) -> Result<Json> {
     let mut json = json!({
-        "jsonSchemaVersionInfo": version_info(tx, &registry::registered(tx, binding.string("SchemaID"))?)?,
-        "objectId": binding.number("EntityID"),
+        "jsonSchemaVersionInfo": version_info(tx, &registry::registered(tx, binding.get(SchemaBindings::SchemaID))?)?,
+        "objectId": binding.get(SchemaBindings::EntityID),
         "objectType": "entity",
-        "createdOn": time_text(binding.number("CreatedOn")),
-        "createdBy": binding.number("CreatedBy").to_string(),
+        "createdOn": time_text(binding.get(SchemaBindings::CreatedOn)),
+        "createdBy": binding.get(SchemaBindings::CreatedBy).to_string(),
     });
-    SWITCHES.iter().for_each(|name| json[name] = binding.flag("EnableDerivedAnnotations").into());
+    SWITCHES.iter().for_each(|name| json[name] = binding.get(SchemaBindings::EnableDerivedAnnotations).into());
     Ok(json)
 }
 
 fn bind(call: &Call) -> Result<Reply> {
-    let entity = permitted(call, UPDATE)?;
+    let entity = permitted(call, Access::Update)?;
     let schema_id = call.body.required("schema$id")?;
     if call.body.optional::<EntityId>("entityId")?.is_some_and(|other| other.0 != entity.id()) {
         return Err(Code::InvalidValue.because(format!("entityId is not syn{}, which the address names.", entity.id())));
@@ -61,13 +62,14 @@ fn bind(call: &Call) -> Result<Reply> {
 }
 
 fn unbind(call: &Call) -> Result<Reply> {
-    schema_changes::unbind(call.tx, &permitted(call, DELETE)?)?;
+    schema_changes::unbind(call.tx, &permitted(call, Access::Delete)?)?;
     Reply::DONE.map(after_refresh)
 }
 
 fn validation(call: &Call) -> Result<Reply> {
-    let (tx, entity) = (call.tx, permitted(call, READ)?);
-    let version = registry::registered(tx, in_force(tx, &entity)?.string("SchemaID"))?;
+    let tx = call.tx;
+    let entity = permitted(call, Access::Read)?;
+    let version = registry::registered(tx, in_force(tx, &entity)?.get(SchemaBindings::SchemaID))?;
     let fault = derivation::of(tx, &entity)?.outcome.and_then(|outcome| outcome.fault);
     let mut json = json!({
         "objectId": EntityId(entity.id()).to_string(),

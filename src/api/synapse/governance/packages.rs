@@ -7,15 +7,16 @@ use crate::api::synapse::files::jobs;
 use crate::areas::downloads::access;
 use crate::areas::downloads::manifest::Manifest;
 use crate::areas::downloads::packages::{self, Package, build, zip_name};
+use crate::areas::files::JobKind;
 use crate::base::Result;
 use crate::engine::write::Transaction;
-
-const JOB: &str = "downloadPackage";
 
 pub(super) fn routes() -> Vec<Route> {
     vec![
         Route::ask("/repo/v1/download/list/package/async/start", start),
-        Route::get("/repo/v1/download/list/package/async/get/{token}", |call| jobs::result(call, JOB)),
+        Route::get("/repo/v1/download/list/package/async/get/{token}", |call| {
+            jobs::result(call, JobKind::DownloadPackage)
+        }),
     ]
 }
 
@@ -28,5 +29,5 @@ fn start(call: &Call) -> Result<Reply> {
 
 fn keep(tx: &Transaction, name: &str, package: &Package) -> Result<Reply> {
     let handle = packages::store(tx, name, package)?;
-    jobs::finish(tx, JOB, &json!({ "resultFileHandleId": handle.to_string() }))
+    jobs::finish(tx, JobKind::DownloadPackage, &json!({ "resultFileHandleId": handle.to_string() }))
 }

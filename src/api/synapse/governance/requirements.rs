@@ -7,33 +7,31 @@ use serde_json::{Value as Json, json};
 use crate::api::rest::{Call, Reply, Route};
 use crate::api::synapse::files::entities::permitted;
 use crate::api::synapse::files::refresh::after_refresh;
-use crate::areas::files::entities;
-use crate::areas::people::grants::READ;
-use crate::areas::requirements::access_requirements::SET;
+use crate::areas::files::Entities;
+use crate::areas::people::Access;
 use crate::areas::requirements::applicable::Applicable;
-use crate::areas::requirements::editing;
-use crate::areas::shapes::Field::{ETag, Id, Plain};
-use crate::areas::shapes::{EntityId, Shape};
+use crate::areas::requirements::{AccessRequirements, RequirementSubjects, editing};
+use crate::areas::shapes::{EntityId, Mapping, field};
 use crate::base::json::Object;
 use crate::base::{Code, Result};
 use crate::engine::write::{Draft, Record, Transaction};
 
 const MOST_SUBJECTS: usize = 1_000;
 
-const REQUIREMENT: Shape = Shape(&[
-    Plain("id", "ID"),
-    ETag,
-    Plain("versionNumber", "VersionNumber"),
-    Plain("name", "Name"),
-    Plain("description", "Description"),
-    Plain("termsOfUse", "TermsOfUse"),
-    Plain("accessType", "AccessType"),
-    Plain("concreteType", "ConcreteType"),
-    Plain("subjectsDefinedByAnnotations", "SubjectsDefinedByAnnotations"),
-    Plain("createdOn", "CreatedOn"),
-    Id("createdBy", "CreatedBy"),
-    Plain("modifiedOn", "ModifiedOn"),
-    Id("modifiedBy", "ModifiedBy"),
+const REQUIREMENT: Mapping<AccessRequirements> = Mapping(&[
+    field::plain("id", AccessRequirements::ID),
+    field::etag(),
+    field::plain("versionNumber", AccessRequirements::VersionNumber),
+    field::plain("name", AccessRequirements::Name),
+    field::plain("description", AccessRequirements::Description),
+    field::plain("termsOfUse", AccessRequirements::TermsOfUse),
+    field::plain("accessType", AccessRequirements::AccessType),
+    field::plain("concreteType", AccessRequirements::ConcreteType),
+    field::plain("subjectsDefinedByAnnotations", AccessRequirements::SubjectsDefinedByAnnotations),
+    field::plain("createdOn", AccessRequirements::CreatedOn),
+    field::id("createdBy", AccessRequirements::CreatedBy),
+    field::plain("modifiedOn", AccessRequirements::ModifiedOn),
+    field::id("modifiedBy", AccessRequirements::ModifiedBy),
 ]);
 
 pub(super) fn routes() -> Vec<Route> {
@@ -43,37 +41,36 @@ pub(super) fn routes() -> Vec<Route> {
             let draft = REQUIREMENT.fill(editing::draft(call.tx)?, call.body)?;
             Reply::created(save(call, None, draft)?).map(after_refresh)
         }),
-        Route::get(ONE, |call| Reply::ok(show(call.tx, &call.record(SET, "id")?)?)).open(),
+        Route::get(ONE, |call| Reply::ok(show(call.tx, &call.in_path(AccessRequirements, "id")?)?)).open(),
         Route::put(ONE, |call| {
             let old = changeable(call)?;
             Reply::ok(save(call, Some(&old), REQUIREMENT.revise(&old, call.body)?)?).map(after_refresh)
         }),
         Route::delete(ONE, |call| editing::delete(call.tx, &changeable(call)?).and(Reply::DONE).map(after_refresh)),
         Route::get("/repo/v1/entity/{id}/accessRequirement", |call| {
-            let requirements = Applicable::to(call.tx, permitted(call, READ)?.id())?.requirements;
+            let requirements = Applicable::to(call.tx, permitted(call, Access::Read)?.id())?.requirements;
             call.page_of(requirements.iter().map(|requirement| show(call.tx, requirement)).collect::<Result<_>>()?)
         })
         .open(),
     ]
 }
 
-fn show(tx: &Transaction, requirement: &Record) -> Result<Json> {
-    let mut json = REQUIREMENT.show(requirement);
-    if !requirement.flag("SubjectsDefinedByAnnotations") {
-        let subject =
-            |listed: &Record| json!({ "id": EntityId(listed.number("EntityID")).to_string(), "type": "ENTITY" });
-        json["subjectIds"] = tx.related(requirement, "Subjects")?.iter().map(subject).collect();
+fn show(tx: &Transaction, requirement: &Record<AccessRequirements>) -> Result<Json> {
+    let mut json = REQUIREMENT.show(tx, requirement)?;
+    if !requirement.get(AccessRequirements::SubjectsDefinedByAnnotations) {
+        let subject = |listed: &Record<RequirementSubjects>| json!({ "id": EntityId(listed.get(RequirementSubjects::EntityID)).to_string(), "type": "ENTITY" });
+        json["subjectIds"] = tx.related(requirement, AccessRequirements::Subjects)?.iter().map(subject).collect();
     }
     Ok(json)
 }
 
-fn changeable(call: &Call) -> Result<Record> {
+fn changeable(call: &Call) -> Result<Record<AccessRequirements>> {
     editing::changeable(call.tx, call.path.required("id")?)
 }
 
 fn subjects(tx: &Transaction, body: Object) -> Result<BTreeSet<i64>> {
     let subject = |subject: Object| match subject.optional("type")? {
-        None | Some("ENTITY") => Ok(tx.numbered(entities::SET, subject.required::<EntityId>("id")?.0)?.id()),
+        None | Some("ENTITY") => Ok(tx.get(Entities, subject.required::<EntityId>("id")?.0)?.id()),
         Some(_) => Err(Code::InvalidValue.because("The type of a subject must be ENTITY.")),
     };
     let listed: Vec<Object> = body.list("subjectIds")?;
@@ -85,10 +82,10 @@ fn subjects(tx: &Transaction, body: Object) -> Result<BTreeSet<i64>> {
     listed.into_iter().map(subject).collect()
 }
 
-fn save(call: &Call, old: Option<&Record>, draft: Draft) -> Result<Json> {
+fn save(call: &Call, old: Option<&Record<AccessRequirements>>, draft: Draft<AccessRequirements>) -> Result<Json> {
     let subjects = subjects(call.tx, call.body)?;
     // Unlike other fields with a default, this one is reset by a PUT that leaves it out.
     let by_annotations = call.body.optional("subjectsDefinedByAnnotations")?.unwrap_or(false);
-    let draft = draft.with("SubjectsDefinedByAnnotations", by_annotations);
+    let draft = draft.with(AccessRequirements::SubjectsDefinedByAnnotations, by_annotations);
     show(call.tx, &editing::save(call.tx, old, draft, &subjects)?)
 }

@@ -4,19 +4,19 @@ use serde_json::{Value as Json, json};
 
 use crate::api::rest::{Call, Reply, Route};
 use crate::api::synapse::files::jobs;
+use crate::areas::files::{AnnotationType, JobKind};
 use crate::areas::people::role;
-use crate::areas::requirements::view_columns::{ColumnPage, View};
+use crate::areas::requirements::view_columns::{ColumnPage, View, ViewColumn};
 use crate::areas::shapes::EntityId;
 use crate::base::json::Object;
 use crate::base::{Code, Result};
 
-const JOB: &str = "viewColumns";
 const MOST_CONTAINERS: usize = 1_000;
 
 pub(super) fn routes() -> Vec<Route> {
     vec![
         Route::ask("/repo/v1/column/view/scope/async/start", start),
-        Route::get("/repo/v1/column/view/scope/async/get/{token}", |call| jobs::result(call, JOB)),
+        Route::get("/repo/v1/column/view/scope/async/get/{token}", |call| jobs::result(call, JobKind::ViewColumns)),
     ]
 }
 
@@ -32,15 +32,26 @@ fn start(call: &Call) -> Result<Reply> {
     let view = View { scope, with_derived: with_derived.unwrap_or(false), after };
     Reply::prepared(
         move |tx, _| tx.db.within(tx.context.limits.query_time, || view.page(tx)),
-        |tx, page| jobs::finish(tx, JOB, &show(page)),
+        |tx, page| jobs::finish(tx, JobKind::ViewColumns, &show(page)),
     )
 }
 
 fn show(page: &ColumnPage) -> Json {
-    let columns = page.columns.iter().map(|(name, kind)| json!({ "name": name, "columnType": kind }));
-    let mut json = json!({ "results": columns.collect::<Vec<_>>() });
-    if let Some((last, _)) = page.columns.last().filter(|_| page.has_more) {
-        json["nextPageToken"] = last.as_str().into();
+    let mut json = json!({ "results": page.columns.iter().map(show_column).collect::<Vec<_>>() });
+    if let Some(last) = page.columns.last().filter(|_| page.has_more) {
+        json["nextPageToken"] = last.name.as_str().into();
     }
     json
+}
+
+fn show_column(column: &ViewColumn) -> Json {
+    let single = match column.value_type {
+        AnnotationType::String => "STRING",
+        AnnotationType::Long => "INTEGER",
+        AnnotationType::Double => "DOUBLE",
+        AnnotationType::Boolean => "BOOLEAN",
+        AnnotationType::Timestamp => "DATE",
+    };
+    let suffix = if column.is_list { "_LIST" } else { "" };
+    json!({ "name": column.name, "columnType": format!("{single}{suffix}") })
 }

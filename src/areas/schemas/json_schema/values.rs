@@ -7,6 +7,8 @@ use jiff::Timestamp;
 use jsonschema::Validator;
 use serde_json::{Number, Value as Json, json};
 
+use crate::areas::files::AnnotationType;
+
 /// A value from a schema that an annotation can hold.
 #[derive(Clone)]
 pub struct Derivable {
@@ -17,14 +19,14 @@ pub struct Derivable {
 impl Derivable {
     pub fn new(json: &Json) -> Option<Self> {
         let items = Some(items(json)).filter(|items| !items.is_empty())?;
-        let typed = |kind: &str, text: fn(&Json) -> Option<String>| {
-            Some(json!({ "type": kind, "value": items.iter().map(text).collect::<Option<Vec<_>>>()? }))
+        let typed = |kind: AnnotationType, text: fn(&Json) -> Option<String>| {
+            Some(json!({ "type": kind.stored(), "value": items.iter().map(text).collect::<Option<Vec<_>>>()? }))
         };
-        let annotation = typed("BOOLEAN", |item| Some(item.as_bool()?.to_string()))
-            .or_else(|| typed("LONG", |item| Some(item.as_i64()?.to_string())))
-            .or_else(|| typed("DOUBLE", |item| Some(Number::from_f64(item.as_f64()?)?.to_string())))
-            .or_else(|| typed("TIMESTAMP_MS", |item| Some(instant(item)?.as_millisecond().to_string())))
-            .or_else(|| typed("STRING", |item| item.as_str().map(str::to_owned)))?;
+        let annotation = typed(AnnotationType::Boolean, |item| Some(item.as_bool()?.to_string()))
+            .or_else(|| typed(AnnotationType::Long, |item| Some(item.as_i64()?.to_string())))
+            .or_else(|| typed(AnnotationType::Double, |item| Some(Number::from_f64(item.as_f64()?)?.to_string())))
+            .or_else(|| typed(AnnotationType::Timestamp, |item| Some(instant(item)?.as_millisecond().to_string())))
+            .or_else(|| typed(AnnotationType::String, |item| item.as_str().map(str::to_owned)))?;
         Some(Self { json: json.clone(), annotation })
     }
 }
@@ -68,12 +70,14 @@ fn instant(json: &Json) -> Option<Timestamp> {
 pub fn to_json(annotation: &Json, is_array: bool) -> Json {
     let convert = |stored: &Json| {
         let text = stored.as_str()?;
-        match annotation["type"].as_str()? {
-            "BOOLEAN" => Some(text.eq_ignore_ascii_case("true").into()),
-            "LONG" => text.parse::<i64>().ok().map(Json::from),
-            "DOUBLE" => Number::from_f64(text.parse().ok()?).map(Json::from),
-            "TIMESTAMP_MS" => Some(format!("{:.3}", Timestamp::from_millisecond(text.parse().ok()?).ok()?).into()),
-            _ => None,
+        match AnnotationType::from_stored(annotation["type"].as_str()?)? {
+            AnnotationType::Boolean => Some(text.eq_ignore_ascii_case("true").into()),
+            AnnotationType::Long => text.parse::<i64>().ok().map(Json::from),
+            AnnotationType::Double => Number::from_f64(text.parse().ok()?).map(Json::from),
+            AnnotationType::Timestamp => {
+                Some(format!("{:.3}", Timestamp::from_millisecond(text.parse().ok()?).ok()?).into())
+            }
+            AnnotationType::String => None,
         }
     };
     let scalar = |stored: &Json| convert(stored).unwrap_or_else(|| stored.clone());
