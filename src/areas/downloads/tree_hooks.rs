@@ -14,8 +14,8 @@ impl TreeHooks for Restrictions {
         CacheRules
     }
 
-    fn is_in_care(tx: &Transaction, entity: &Record<Entities>) -> Result<bool> {
-        guards::is_in_care(tx, entity)
+    fn is_overseen(tx: &Transaction, entity: &Record<Entities>) -> Result<bool> {
+        guards::is_overseen(tx, entity)
     }
 
     fn guard_move(tx: &Transaction, entity: &Record<Entities>, above: &[Record<Entities>]) -> Result<()> {

@@ -7,14 +7,11 @@ use super::{annotations, entities, handles};
 use crate::base::Result;
 use crate::engine::write::{Record, Transaction};
 
-/// An entity with its annotations and its file's handle.
 pub fn contents(tx: &Transaction, entity: &Record<Entities>, with_address: bool) -> Result<Json> {
-    let handles: Vec<_> = tx
-        .related(entity, Entities::FileHandle)?
-        .iter()
-        .map(|handle| handles::document(handle, with_address))
-        .collect();
-    Ok(
-        json!({ "entity": entities::document(entity), "annotations": annotations::show(entity), "fileHandles": handles }),
-    )
+    let handle = tx.first_related(entity, Entities::FileHandle)?;
+    Ok(json!({
+        "entity": entities::document(entity),
+        "annotations": annotations::show(entity),
+        "fileHandles": Vec::from_iter(handle.map(|handle| handles::document(&handle, with_address))),
+    }))
 }

@@ -15,9 +15,9 @@ use crate::engine::model::{Col, Declaration, Fits, Kind, Table, Text};
 use crate::engine::write::{Draft, Record, Rule, Transaction};
 use crate::store::{self, blobs};
 
-/// Synapse clients expect one, and we have only the tenant's own database.
+/// Synapse clients expect one, though the only storage is the tenant's database.
 pub const STORAGE_LOCATION: i64 = 1;
-/// A browser that is redirected to one of these runs nothing of ours.
+/// A redirect to one of these cannot run a script in this server's origin.
 const LINK_SCHEMES: [&str; 8] = ["http", "https", "ftp", "ftps", "sftp", "s3", "gs", "file"];
 const LONGEST_LINK: usize = 4_096;
 

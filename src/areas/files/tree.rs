@@ -18,7 +18,7 @@ pub trait TreeHooks: Send + Sync + 'static {
     fn follower() -> impl Rule<Entities>;
 
     /// Whether the caller may move the entity with no entry in an access list.
-    fn is_in_care(tx: &Transaction, entity: &Record<Entities>) -> Result<bool>;
+    fn is_overseen(tx: &Transaction, entity: &Record<Entities>) -> Result<bool>;
 
     /// Fails if the move would lift a restriction. `above` is the lineage of the new parent.
     fn guard_move(tx: &Transaction, entity: &Record<Entities>, above: &[Record<Entities>]) -> Result<()>;
@@ -89,7 +89,7 @@ fn place<H: TreeHooks>(tx: &Transaction, old: Option<&Record<Entities>>, new: &m
         (Some(_), true) => return refuse("A project has no parentId."),
         (None, false) => return refuse("A folder or a file needs a parentId."),
     };
-    if !old.map_or(Ok(false), |old| H::is_in_care(tx, old))? {
+    if !old.map_or(Ok(false), |old| H::is_overseen(tx, old))? {
         access_lists::require(tx, &parent, Access::Create)?;
     }
     old.iter().try_for_each(|old| refuse_carrying_off(tx, old, &parent))?;

@@ -108,7 +108,7 @@ fn add_values(tx: &Transaction, entity: i64, annotations: &Map<String, Json>, is
     Ok(())
 }
 
-/// Starts over, if its children were being done already.
+/// Queues a container's children. If they are queued already, their refresh starts again from the first.
 fn enqueue(tx: &Transaction, container: &Record<Entities>, is_forced: bool) -> Result<()> {
     if entities::is_file(container) {
         return Ok(());
@@ -140,7 +140,7 @@ pub fn start_rebuilding(tx: &Transaction) -> Result<i64> {
     tx.rows(Entities).count()
 }
 
-pub fn has_work(tx: &Transaction) -> Result<bool> {
+fn has_work(tx: &Transaction) -> Result<bool> {
     tx.rows(StaleContainers).exists()
 }
 
@@ -162,17 +162,18 @@ pub fn work(tx: &Transaction) -> Result<bool> {
             .order_by(Entities::Name)
             .page(0, CHILDREN_AT_ONCE)?;
         let above = derivation::of(tx, &container)?;
+        let mark_done = |child: &Record<Entities>| {
+            tx.update(&job, job.edit().with(StaleContainers::After, child.get(Entities::Name))).map(drop)
+        };
         for child in &children {
             store(tx, child, &above.of_child(tx, child)?, is_forced)?;
             enqueue(tx, child, is_forced)?;
             if started.elapsed() > SLICE {
-                return tx
-                    .update(&job, job.edit().with(StaleContainers::After, child.get(Entities::Name)))
-                    .map(|_| true);
+                return mark_done(child).map(|()| true);
             }
         }
         match children.last() {
-            Some(last) => drop(tx.update(&job, job.edit().with(StaleContainers::After, last.get(Entities::Name)))?),
+            Some(last) => mark_done(last)?,
             None => tx.delete(&job)?,
         }
         if started.elapsed() > SLICE {

@@ -1,6 +1,6 @@
 //! What follows for an entity from its binding, its annotations and the requirements above it.
 //!
-//! Downloads and the routes for one entity work this out each time, so they are never judged on stale values.
+//! Downloads and the routes for one entity work this out each time, so they never rest on a stale cache.
 
 use std::collections::BTreeSet;
 use std::sync::LazyLock;
@@ -42,19 +42,17 @@ impl Derivation {
         };
         let mut derivation =
             Self { outcome: bound.as_ref().map(validate), bound, requirements: self.requirements.clone() };
-        derivation.requirements.extend(
-            tx.related(entity, Entities::ListedRequirements)?
-                .iter()
-                .map(|listed| listed.get(RequirementSubjects::RequirementID)),
-        );
+        let subjects = tx.related(entity, Entities::ListedRequirements)?;
+        derivation.requirements.extend(subjects.iter().map(|subject| subject.get(RequirementSubjects::RequirementID)));
 
         let named = derivation.derived().get(annotations::REQUIREMENT_IDS).and_then(|ids| ids["value"].as_array());
         let known =
             named.into_iter().flatten().map(|id| access_requirements::derivable(tx, id.as_str().unwrap_or_default()));
         let known = known.collect::<Result<Vec<_>>>()?;
-        let lacks_verdict =
+        let fails_guard =
             derivation.bound.as_ref().is_some_and(BoundSchema::guards) && derivation.is_valid() == Some(false);
-        if entities::is_file(entity) && (lacks_verdict || known.contains(&None)) {
+        // A file is locked while it is not known which requirements it should have.
+        if entities::is_file(entity) && (fails_guard || known.contains(&None)) {
             derivation.requirements.insert(LOCK);
         } else {
             derivation.requirements.extend(known.into_iter().flatten());

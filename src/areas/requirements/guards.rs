@@ -1,4 +1,4 @@
-//! The guards that keep an entity from shedding its restrictions.
+//! Keeps a move from lifting an entity's restrictions, and lets the compliance team reach what is restricted.
 
 use crate::areas::files::{Entities, entities};
 use crate::areas::people::{Access, access_lists, by_caller};
@@ -14,23 +14,22 @@ fn is_restricted(tx: &Transaction, entity: &Record<Entities>) -> Result<bool> {
     Ok(BoundSchema::nearest(tx, &lineage)?.is_some_and(|bound| bound.guards()) || has_listed(tx, lineage.iter())?)
 }
 
-fn has_listed<'a>(tx: &Transaction, mut entities: impl Iterator<Item = &'a Record<Entities>>) -> Result<bool> {
-    Ok(entities
-        .find_map(|entity| tx.first_related(entity, Entities::ListedRequirements).transpose())
-        .transpose()?
-        .is_some())
+/// Whether any of these is among the subjects that a requirement lists.
+fn has_listed<'a>(tx: &Transaction, entities: impl Iterator<Item = &'a Record<Entities>>) -> Result<bool> {
+    for entity in entities {
+        if tx.first_related(entity, Entities::ListedRequirements)?.is_some() {
+            return Ok(true);
+        }
+    }
+    Ok(false)
 }
 
 /// Whether the entity, or anything beneath it, has a binding of its own.
 fn holds_binding(tx: &Transaction, entity: &Record<Entities>) -> Result<bool> {
-    let nearby = tx
-        .rows(SchemaBindings)
-        .filter(SchemaBindings::Entity.has(Entities::ProjectID.eq(entity.get(Entities::ProjectID))));
-    for binding in nearby.all()? {
-        if entities::lineage(tx, tx.parent(&binding, SchemaBindings::Entity)?)?
-            .iter()
-            .any(|holder| holder.key() == entity.key())
-        {
+    let in_project = SchemaBindings::Entity.has(Entities::ProjectID.eq(entity.get(Entities::ProjectID)));
+    for binding in tx.rows(SchemaBindings).filter(in_project).all()? {
+        let lineage = entities::lineage(tx, tx.parent(&binding, SchemaBindings::Entity)?)?;
+        if lineage.iter().any(|ancestor| ancestor.id() == entity.id()) {
             return Ok(true);
         }
     }
@@ -60,7 +59,7 @@ pub fn guard_move(tx: &Transaction, entity: &Record<Entities>, above: &[Record<E
 }
 
 /// The access and compliance team may read and move what is restricted, with no entry in its access list.
-pub fn is_in_care(tx: &Transaction, entity: &Record<Entities>) -> Result<bool> {
+pub fn is_overseen(tx: &Transaction, entity: &Record<Entities>) -> Result<bool> {
     Ok(is_compliance(tx) && is_restricted(tx, entity)?)
 }
 
@@ -72,7 +71,7 @@ pub struct EntityUpdate<'a> {
 
 impl<'a> EntityUpdate<'a> {
     pub fn permit(tx: &Transaction, entity: &'a Record<Entities>) -> Result<Self> {
-        let only_moves = !access_lists::holds(tx, entity, Access::Update)? && is_in_care(tx, entity)?;
+        let only_moves = !access_lists::holds(tx, entity, Access::Update)? && is_overseen(tx, entity)?;
         if !only_moves {
             access_lists::require(tx, entity, Access::Update)?;
         }
@@ -92,10 +91,10 @@ impl<'a> EntityUpdate<'a> {
     }
 }
 
-/// Fails unless the caller has this access by the entity's access list, or may read it as [`is_in_care`] says.
+/// Fails unless the caller has this access by the entity's access list, or may read it as [`is_overseen`] says.
 pub fn permit(tx: &Transaction, entity: &Record<Entities>, access: Access) -> Result<()> {
     match access_lists::require(tx, entity, access) {
-        Err(_) if access == Access::Read && is_in_care(tx, entity)? => Ok(()),
+        Err(_) if access == Access::Read && is_overseen(tx, entity)? => Ok(()),
         outcome => outcome,
     }
 }

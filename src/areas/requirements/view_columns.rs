@@ -89,15 +89,14 @@ impl View {
         use sea_query::ExprTrait;
         let mut children = Query::select().column(Entities::ID.name()).from(Entities::NAME).take();
         children.and_where(Expr::col(Entities::ParentID.name()).is_in(parents.iter().copied()));
-        let mut used =
-            Query::select().columns([Annotations::Key.name(), Annotations::Type.name()]).from(Annotations::NAME).take();
-        used.expr(
-            Func::max(Expr::col(Annotations::Position.name())).gt(Func::min(Expr::col(Annotations::Position.name()))),
-        )
-        .and_where(Expr::col(Annotations::EntityID.name()).in_subquery(children))
-        .and_where(Expr::col(Annotations::Key.name()).gt(self.after.as_str()))
-        .and_where_option((!self.with_derived).then(|| Expr::col(Annotations::IsDerived.name()).eq(false)))
-        .group_by_columns([Annotations::Key.name(), Annotations::Type.name()]);
+        let group = [Annotations::Key.name(), Annotations::Type.name()];
+        let position = || Expr::col(Annotations::Position.name());
+        let mut used = Query::select().columns(group).from(Annotations::NAME).take();
+        used.expr(Func::max(position()).gt(Func::min(position())))
+            .and_where(Expr::col(Annotations::EntityID.name()).in_subquery(children))
+            .and_where(Expr::col(Annotations::Key.name()).gt(self.after.as_str()))
+            .and_where_option((!self.with_derived).then(|| Expr::col(Annotations::IsDerived.name()).eq(false)))
+            .group_by_columns(group);
         tx.db.each::<Error>(&Statement::new(&used), |row| {
             let [key, kind] = [0, 1].map(|place| row.cell(place).text().unwrap_or_default());
             let usage = keys.entry(key.to_owned()).or_default();

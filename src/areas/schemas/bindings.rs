@@ -1,4 +1,4 @@
-//! Binding a schema to an entity and all beneath it, and the guard against shedding its restrictions.
+//! The binding of a schema to an entity and all beneath it.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -55,7 +55,8 @@ impl BoundSchema {
 
 /// The bindings that would pick up a new version of a schema, each with whether it guards.
 pub fn following(tx: &Transaction, name: &str) -> Result<Vec<(Record<SchemaBindings>, bool)>> {
-    let (mut guards_if_affected, mut followers) = (HashMap::new(), Vec::new());
+    let mut guards_if_affected = HashMap::new();
+    let mut followers = Vec::new();
     for binding in tx.rows(SchemaBindings).all()? {
         let id = binding.get(SchemaBindings::SchemaID).to_owned();
         if !guards_if_affected.contains_key(&id) {
@@ -71,7 +72,7 @@ pub fn following(tx: &Transaction, name: &str) -> Result<Vec<(Record<SchemaBindi
     Ok(followers)
 }
 
-/// The binding in force, which it is an error for there not to be.
+/// The binding in force. It is a 404 for there to be none.
 pub fn in_force(tx: &Transaction, entity: &Record<Entities>) -> Result<Record<SchemaBindings>> {
     let unbound = || Code::NotFound.because(format!("No schema is bound to syn{}.", entity.id()));
     Ok(BoundSchema::in_force(tx, entity)?.ok_or_else(unbound)?.binding)

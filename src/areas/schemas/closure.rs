@@ -26,7 +26,8 @@ pub struct Closure<'a> {
 impl<'a> Closure<'a> {
     /// `pending` is a version that is about to be registered.
     pub fn of(tx: &Transaction, root: &'a str, pending: Option<&Record<SchemaVersions>>) -> Result<Self> {
-        let (mut versions, mut wanted) = (BTreeMap::new(), vec![root.to_owned()]);
+        let mut versions = BTreeMap::new();
+        let mut wanted = vec![root.to_owned()];
         while let Some(id) = wanted.pop() {
             if versions.contains_key(&id) {
                 continue;
@@ -35,22 +36,14 @@ impl<'a> Closure<'a> {
                 return Err(Code::InvalidValue
                     .because(format!("A schema may reach at most {MOST_DOCUMENTS} registered schemas.")));
             }
-            let is_named = |pending: &&Record<SchemaVersions>| {
-                SchemaId::parse(&id).is_some_and(|id| {
-                    id.name == pending.get(SchemaVersions::Name)
-                        && id
-                            .version
-                            .is_none_or(|version| Some(version) == pending.get(SchemaVersions::SemanticVersion))
-                })
+            let version = match pending {
+                Some(pending) if would_name(&id, pending) => Some(pending.clone()),
+                _ => registry::find(tx, &id)?,
             };
-            let found = pending
-                .filter(is_named)
-                .cloned()
-                .map_or_else(|| registry::find(tx, &id), |pending| Ok(Some(pending)))?;
             let unknown = || {
                 format!("The $ref '{}' names no registered schema. Nothing is fetched from the network.", excerpt(&id))
             };
-            let version = found.ok_or_else(|| Code::InvalidValue.because(unknown()))?;
+            let version = version.ok_or_else(|| Code::InvalidValue.because(unknown()))?;
             wanted.extend(version.get(SchemaVersions::References).lines().map(str::to_owned));
             versions.insert(id, version);
         }
@@ -79,4 +72,11 @@ impl<'a> Closure<'a> {
         kept.insert(key, Arc::clone(&compiled));
         Ok(compiled)
     }
+}
+
+/// Whether the `$id` will lead to this version once it is registered.
+fn would_name(id: &str, pending: &Record<SchemaVersions>) -> bool {
+    let Some(SchemaId { name, version, .. }) = SchemaId::parse(id) else { return false };
+    name == pending.get(SchemaVersions::Name)
+        && (version.is_none() || version == pending.get(SchemaVersions::SemanticVersion))
 }

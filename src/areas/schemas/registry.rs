@@ -83,7 +83,8 @@ pub fn first_version(tx: &Transaction, name: &str) -> Result<Option<Record<Schem
 pub fn create_organization(tx: &Transaction, name: &str) -> Result<Record<SchemaOrganizations>> {
     if !is_name(name) {
         let rule = format!(
-            "organizationName is up to {LONGEST_NAME} letters, digits and '_', in words that start with a letter and have '.' between."
+            "organizationName is up to {LONGEST_NAME} letters, digits and '_', \
+             in words that start with a letter and have '.' between."
         );
         return Err(Code::InvalidValue.because(rule));
     }

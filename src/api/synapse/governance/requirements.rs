@@ -58,8 +58,9 @@ pub(super) fn routes() -> Vec<Route> {
 fn show(tx: &Transaction, requirement: &Record<AccessRequirements>) -> Result<Json> {
     let mut json = REQUIREMENT.show(tx, requirement)?;
     if !requirement.get(AccessRequirements::SubjectsDefinedByAnnotations) {
-        let subject = |listed: &Record<RequirementSubjects>| json!({ "id": EntityId(listed.get(RequirementSubjects::EntityID)).to_string(), "type": "ENTITY" });
-        json["subjectIds"] = tx.related(requirement, AccessRequirements::Subjects)?.iter().map(subject).collect();
+        let subjects = tx.related(requirement, AccessRequirements::Subjects)?;
+        let ids = subjects.iter().map(|subject| EntityId(subject.get(RequirementSubjects::EntityID)));
+        json["subjectIds"] = ids.map(|id| json!({ "id": id.to_string(), "type": "ENTITY" })).collect();
     }
     Ok(json)
 }
