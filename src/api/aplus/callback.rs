@@ -7,7 +7,6 @@ use super::exchange::Exchange;
 use super::form::{self, Incoming};
 use super::json;
 use super::routes::Route;
-use crate::areas::challenges::submissions;
 use crate::areas::grading::callback::{self, Proof, Target};
 use crate::areas::grading::links::PREFIX;
 use crate::areas::grading::tokens::Token;
@@ -42,7 +41,7 @@ pub(super) async fn describe(service: &GradingService, exchange: &Exchange) -> R
         let exercise = json::exercise(tx, &root, &callback::exercise_of(tx, token)?)?;
         let mut json = json!({ "url": own_url, "exercise": exercise });
         if let Token::Submission(id) = token {
-            let submission = tx.numbered(submissions::SET, id)?;
+            let submission = tx.numbered("Submissions", id)?;
             let url = format!("{root}{PREFIX}submissions/{id}/");
             let grade = gradings::grade_of(&submission);
             json["is_graded"] = grade.is_some().into();

@@ -5,7 +5,7 @@ use http::header::{CACHE_CONTROL, CONTENT_SECURITY_POLICY, CONTENT_TYPE, REFERRE
 use http::{Response, StatusCode};
 
 use super::json;
-use crate::areas::challenges::statuses::{IN_PROGRESS, INVALID, RECEIVED, REJECTED};
+use crate::areas::challenges::legacy::{IN_PROGRESS, INVALID, RECEIVED, REJECTED};
 use crate::areas::grading::exercises::Exercise;
 use crate::areas::grading::feedback::{Feedback, OwnLinks};
 use crate::areas::grading::graders;

@@ -3,7 +3,6 @@
 use serde_json::Value as Json;
 
 use crate::api::rest::{Call, Reply, Route};
-use crate::areas::challenges::queues;
 use crate::areas::grading::graders;
 use crate::areas::shapes::Field::{Id, Plain};
 use crate::areas::shapes::Shape;
@@ -31,7 +30,7 @@ pub(super) fn routes() -> Vec<Route> {
 }
 
 fn queue_for_admin(call: &Call) -> Result<Record> {
-    let queue = call.record(queues::SET, "id")?;
+    let queue = call.record("Evaluations", "id")?;
     graders::require_admin(call.tx).map(|()| queue)
 }
 

@@ -1,87 +1,91 @@
 //! A project's challenge. Its participants are the members of one team.
 
-use std::sync::LazyLock;
-
-use crate::areas::files::entities;
-use crate::areas::people::grants::{self, READ};
+use super::tables::{ChallengeTeams, Challenges, Evaluations};
+use crate::areas::files::{Entities, entities};
 use crate::areas::people::role::{MEMBERS, OVERSEERS, WRITERS};
-use crate::areas::people::{Access, members};
+use crate::areas::people::{Access, TeamMembers, Teams, Users, access_lists, members};
 use crate::base::{Code, Result};
-use crate::engine::model::{Column, EntitySet, Exposure, Navigation, Operation};
-use crate::engine::write::{Draft, Lookup, Record, RowOf, Rules, Transaction};
+use crate::engine::model::{Condition, Declaration, Operation, Table};
+use crate::engine::write::{Draft, Lookup, Record, Rule, Transaction};
 
-pub const SET: &str = "Challenges";
-
-pub(super) fn set() -> EntitySet {
-    EntitySet::new(SET, "Challenge", "A project's challenge, which governs the project's queues.")
-        .numbered()
-        .columns([Column::int64("ProjectID").required().fixed(), Column::int64("ParticipantTeamID").required()])
+pub(super) fn set() -> Declaration<Challenges> {
+    Challenges::declaration()
         .versioned()
-        .navigations([
-            Navigation::parent("Project", "Entities", &[("ProjectID", "ID")]).back("Challenge"),
-            Navigation::parent("ParticipantTeam", "Teams", &[("ParticipantTeamID", "ID")]),
-            Navigation::many("Teams", "ChallengeTeams", &[("ID", "ChallengeID")]).owning(),
-            Navigation::many("Evaluations", "Evaluations", &[("ProjectID", "ContentSource")]),
-        ])
-        .ruled_by(&ChallengeRules)
-        .exposed(Exposure::Served)
+        .ruled_by(OnePerProject)
         .read_by(OVERSEERS)
-        .read_where(MEMBERS, &grants::held("Project/", READ))
+        .read_where(MEMBERS, readable())
         .written_by(WRITERS, &[Operation::Create])
 }
 
-struct ChallengeRules;
+pub(super) fn readable() -> Condition<Challenges> {
+    Challenges::Project.has(access_lists::held(Access::Read))
+}
 
-impl Rules for ChallengeRules {
-    fn before_write(&self, tx: &Transaction, old: Option<&Record>, new: &mut Draft) -> Result<()> {
-        let project = entities::project(
-            tx,
-            new.needed("ProjectID")?,
-            if old.is_none() { Access::Create } else { Access::Update },
-        )?
-        .untyped();
-        tx.numbered("Teams", new.needed("ParticipantTeamID")?)?;
-        if old.is_none() && tx.first_related(&project, "Challenge")?.is_some() {
+struct OnePerProject;
+
+impl Rule<Challenges> for OnePerProject {
+    const SUMMARY: &str =
+        "A project has at most one challenge. Creating it needs CREATE on the project, and changing it UPDATE.";
+
+    fn before_write(
+        &self,
+        tx: &Transaction,
+        old: Option<&Record<Challenges>>,
+        new: &mut Draft<Challenges>,
+    ) -> Result<()> {
+        let access = if old.is_none() { Access::Create } else { Access::Update };
+        let project = entities::project(tx, new.needed(Challenges::ProjectID)?, access)?;
+        tx.get(Teams, new.needed(Challenges::ParticipantTeamID)?)?;
+        if old.is_none() && tx.first_related(&project, Entities::Challenge)?.is_some() {
             return Err(Code::InvalidValue.because(format!("syn{} has a challenge already.", project.id())));
         }
         Ok(())
     }
 }
 
-pub fn is_participant(tx: &Transaction, challenge: &Record, user: i64) -> Result<bool> {
-    members::is_member(tx, challenge.number("ParticipantTeamID"), user)
-}
-
 /// The challenge, if the caller holds `access` on its project.
-pub fn permitted(tx: &Transaction, id: i64, access: &str) -> Result<Record> {
-    let challenge = tx.numbered(SET, id)?;
-    grants::require(tx, &tx.parent(&challenge, "Project")?, access)?;
+pub fn permitted(tx: &Transaction, id: i64, access: Access) -> Result<Record<Challenges>> {
+    let challenge = tx.get(Challenges, id)?;
+    access_lists::require(tx, &tx.parent(&challenge, Challenges::Project)?, access)?;
     Ok(challenge)
 }
 
-pub fn of_project(tx: &Transaction, project: &Record) -> Result<Record> {
-    let challenge = tx.first_related(project, "Challenge")?;
+pub fn of_project(tx: &Transaction, project: &Record<Entities>) -> Result<Record<Challenges>> {
+    let challenge = tx.first_related(project, Entities::Challenge)?;
     challenge.ok_or_else(|| Code::NotFound.because(format!("syn{} has no challenge.", project.id())))
 }
 
-pub fn of_queue(tx: &Transaction, queue: &Record) -> Result<Record> {
-    tx.first_related(queue, "Challenge")?.ok_or_else(|| Code::NotFound.because("The queue's project has no challenge."))
+pub fn of_queue(tx: &Transaction, queue: &Record<Evaluations>) -> Result<Record<Challenges>> {
+    let challenge = tx.first_related(queue, Evaluations::Challenge)?;
+    challenge.ok_or_else(|| Code::NotFound.because("The queue's project has no challenge."))
 }
 
 /// The challenges that `user` takes part in, of those that the caller may read.
-pub fn joined_by<'a>(tx: &'a Transaction, user: i64) -> Lookup<'a> {
-    static READABLE: LazyLock<String> = LazyLock::new(|| grants::held("Project/", READ));
-    let joined = tx.rows(SET).such_that("ParticipantTeam/Members/any(m:m/UserID eq @user)").given("user", user);
-    if grants::holds_everywhere(tx, READ) { joined } else { joined.such_that(&READABLE) }
+pub fn joined_by<'a>(tx: &'a Transaction, user: i64) -> Lookup<'a, Challenges> {
+    let has_user = Teams::Members.any(TeamMembers::UserID.eq(user));
+    tx.rows(Challenges).visible().filter(Challenges::ParticipantTeam.has(has_user))
+}
+
+pub(super) fn is_participant(tx: &Transaction, challenge: &Record<Challenges>, user: i64) -> Result<bool> {
+    members::is_member(tx, challenge.get(Challenges::ParticipantTeamID), user)
 }
 
 /// The memberships of the participants' team. `affiliated` keeps only those who are in a registered team, or are not.
-pub fn participants<'a>(tx: &'a Transaction, challenge: &Record, affiliated: Option<bool>) -> Lookup<'a> {
-    let filter = match affiliated {
-        Some(true) => "User/Memberships/any(m:m/Team/Registrations/any(r:r/ChallengeID eq @challenge))",
-        Some(false) => "not User/Memberships/any(m:m/Team/Registrations/any(r:r/ChallengeID eq @challenge))",
-        None => "true",
-    };
-    let members = tx.rows("TeamMembers").equal("TeamID", challenge.number("ParticipantTeamID"));
-    members.such_that(filter).given("challenge", challenge.id())
+pub fn participants<'a>(
+    tx: &'a Transaction,
+    challenge: &Record<Challenges>,
+    affiliated: Option<bool>,
+) -> Lookup<'a, TeamMembers> {
+    let all = tx.rows(TeamMembers).equal(TeamMembers::TeamID, challenge.get(Challenges::ParticipantTeamID));
+    let is_affiliated = TeamMembers::User.has(Users::Memberships.any(of_registered_team(challenge)));
+    match affiliated {
+        Some(true) => all.filter(is_affiliated),
+        Some(false) => all.filter(!is_affiliated),
+        None => all,
+    }
+}
+
+/// True of the memberships of teams that are registered for the challenge.
+pub(super) fn of_registered_team(challenge: &Record<Challenges>) -> Condition<TeamMembers> {
+    TeamMembers::Team.has(Teams::Registrations.any(ChallengeTeams::ChallengeID.eq(challenge.id())))
 }

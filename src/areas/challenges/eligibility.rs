@@ -6,15 +6,16 @@ use sha2::{Digest, Sha256};
 
 use super::limits::Limit;
 use super::quota::{Entrant, RoundUsage};
-use super::{challenge, queues, registrations, rounds};
-use crate::areas::people::{is_admin, members};
+use super::tables::{Challenges, Evaluations};
+use super::{challenge, registrations, rounds};
+use crate::areas::people::{TeamMembers, Teams, is_admin, members};
 use crate::base::{Code, Result};
 use crate::engine::write::{Record, Transaction};
 
 /// Checks teams and people against a queue's open round, and against its challenge if it has one.
 pub(super) struct EligibilityCheck<'a> {
     tx: &'a Transaction<'a>,
-    challenge: Option<Record>,
+    challenge: Option<Record<Challenges>>,
     pub usage: RoundUsage<'a>,
 }
 
@@ -74,8 +75,8 @@ impl TeamReport {
 
 impl<'a> EligibilityCheck<'a> {
     /// `None` while no round is open.
-    pub fn of(tx: &'a Transaction, queue: &Record) -> Result<Option<Self>> {
-        let challenge = tx.first_related(queue, "Challenge")?;
+    pub fn of(tx: &'a Transaction, queue: &Record<Evaluations>) -> Result<Option<Self>> {
+        let challenge = tx.first_related(queue, Evaluations::Challenge)?;
         Ok(RoundUsage::of(tx, queue)?.map(|usage| Self { tx, challenge, usage }))
     }
 
@@ -107,27 +108,28 @@ impl<'a> EligibilityCheck<'a> {
 }
 
 fn member_ids(tx: &Transaction, team: i64) -> Result<Vec<i64>> {
-    Ok(tx.rows("TeamMembers").equal("TeamID", team).all()?.iter().map(|member| member.number("UserID")).collect())
+    let memberships = tx.rows(TeamMembers).equal(TeamMembers::TeamID, team).all()?;
+    Ok(memberships.iter().map(|member| member.get(TeamMembers::UserID)).collect())
 }
 
 /// Only a team's members, and admins, may ask about its eligibility and its quota.
 fn require_member(tx: &Transaction, team: i64) -> Result<()> {
-    let team = tx.numbered("Teams", team)?;
+    let team = tx.get(Teams, team)?;
     let caller = tx.context.caller;
     if is_admin(tx) || members::is_member(tx, team.id(), caller.id.unwrap_or_default())? {
         return Ok(());
     }
-    Err(Code::Forbidden.because(format!("{} is not a member of team '{}'.", caller.name, team.string("Name"))))
+    Err(Code::Forbidden.because(format!("{} is not a member of team '{}'.", caller.name, team.get(Teams::Name))))
 }
 
 /// The eligibility of one of the caller's teams, and of each of its members.
-pub fn team_report(tx: &Transaction, queue: &Record, team: i64) -> Result<TeamReport> {
+pub fn team_report(tx: &Transaction, queue: &Record<Evaluations>, team: i64) -> Result<TeamReport> {
     require_member(tx, team)?;
     EligibilityCheck::of(tx, queue)?.ok_or_else(|| rounds::none_open(Code::InvalidValue, queue))?.report(team)
 }
 
 /// The open round, for the caller to see how much of it they or one of their teams have used.
-pub fn usage_for<'a>(tx: &'a Transaction, queue: &Record, entrant: Entrant) -> Result<RoundUsage<'a>> {
+pub fn usage_for<'a>(tx: &'a Transaction, queue: &Record<Evaluations>, entrant: Entrant) -> Result<RoundUsage<'a>> {
     if let Entrant::Team(team) = entrant {
         require_member(tx, team)?;
     }
@@ -135,7 +137,7 @@ pub fn usage_for<'a>(tx: &'a Transaction, queue: &Record, entrant: Entrant) -> R
 }
 
 /// The members of one of the caller's teams who could be named on its submission now.
-pub fn eligible_members(tx: &Transaction, queue: &Record, team: i64) -> Result<Vec<i64>> {
+pub fn eligible_members(tx: &Transaction, queue: &Record<Evaluations>, team: i64) -> Result<Vec<i64>> {
     require_member(tx, team)?;
     let Some(check) = EligibilityCheck::of(tx, queue)? else { return Ok(Vec::new()) };
     let mut eligible = Vec::new();
@@ -148,9 +150,15 @@ pub fn eligible_members(tx: &Transaction, queue: &Record, team: i64) -> Result<V
 }
 
 /// Those of `teams` for which `user` could submit now to one of the challenge's queues.
-pub fn eligible_teams(tx: &Transaction, challenge: &Record, queue: i64, user: i64, teams: &[i64]) -> Result<Vec<i64>> {
-    let queue = tx.numbered(queues::SET, queue)?;
-    if queue.get("ContentSource") != challenge.get("ProjectID") {
+pub fn eligible_teams(
+    tx: &Transaction,
+    challenge: &Record<Challenges>,
+    queue: i64,
+    user: i64,
+    teams: &[i64],
+) -> Result<Vec<i64>> {
+    let queue = tx.get(Evaluations, queue)?;
+    if queue.get(Evaluations::ContentSource) != challenge.get(Challenges::ProjectID) {
         return Err(Code::InvalidValue.because(format!("Evaluation {} is not a queue of this challenge.", queue.id())));
     }
     let Some(check) = EligibilityCheck::of(tx, &queue)? else { return Ok(Vec::new()) };

@@ -3,14 +3,15 @@
 use std::fmt;
 use std::ops::Range;
 
+use super::tables::EvaluationRounds;
 use crate::base::calendar::{Civil, DAY};
+use crate::engine::model::{Col, Int32, enumeration};
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Period {
-    Total,
-    Daily,
-    Weekly,
-    Monthly,
+pub(super) const ALL_TIME: Range<i64> = i64::MIN..i64::MAX;
+
+enumeration! {
+    /// Clients know it as a limit's type.
+    pub enum Period: Text { Total = "TOTAL", Daily = "DAILY", Weekly = "WEEKLY", Monthly = "MONTHLY" }
 }
 
 /// The most submissions that one team, or one person, may make in a period.
@@ -21,17 +22,17 @@ pub struct Limit {
 }
 
 impl Period {
-    pub const ALL: [Self; 4] = [Self::Total, Self::Daily, Self::Weekly, Self::Monthly];
-
-    pub fn name(self) -> &'static str {
-        ["TOTAL", "DAILY", "WEEKLY", "MONTHLY"][self as usize]
+    /// Where a round stores its limit for this period.
+    pub fn column(self) -> Col<EvaluationRounds, Option<Int32>> {
+        match self {
+            Self::Total => EvaluationRounds::TotalLimit,
+            Self::Daily => EvaluationRounds::DailyLimit,
+            Self::Weekly => EvaluationRounds::WeeklyLimit,
+            Self::Monthly => EvaluationRounds::MonthlyLimit,
+        }
     }
 
-    pub fn column(self) -> &'static str {
-        ["TotalLimit", "DailyLimit", "WeeklyLimit", "MonthlyLimit"][self as usize]
-    }
-
-    /// The one of its kind that holds an instant, in UTC.
+    /// The day, week or month that contains an instant, in UTC.
     pub(super) fn around(self, now: i64) -> Range<i64> {
         let today = now.div_euclid(DAY);
         let first_of_month = |day: i64| day - (Civil::at(day * DAY).day - 1);
@@ -52,9 +53,12 @@ impl Period {
 impl fmt::Display for Limit {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         let Self { period, maximum } = *self;
-        let per = ["in this round", "a day", "a week", "a month"][period as usize];
-        write!(formatter, "{maximum} submission{} {per} ({})", if maximum == 1 { "" } else { "s" }, period.name())
+        let per = match period {
+            Period::Total => "in this round",
+            Period::Daily => "a day",
+            Period::Weekly => "a week",
+            Period::Monthly => "a month",
+        };
+        write!(formatter, "{maximum} submission{} {per} ({period})", if maximum == 1 { "" } else { "s" })
     }
 }
-
-pub const ALL_TIME: Range<i64> = i64::MIN..i64::MAX;

@@ -6,6 +6,7 @@ pub mod challenge;
 pub mod contributors;
 pub mod eligibility;
 mod leaderboard;
+pub mod legacy;
 pub mod limits;
 pub mod queues;
 pub mod quota;
@@ -13,30 +14,24 @@ pub mod registrations;
 pub mod rounds;
 pub mod statuses;
 pub mod submissions;
+mod tables;
 pub mod visibility;
 
 pub use eligibility::eligible_members;
 pub use rounds::total_limit;
+pub use tables::{
+    ChallengeTeams, Challenges, EvaluationRounds, Evaluations, SubmissionContributors, SubmissionStatus, Submissions,
+};
 
-use crate::engine::model::{Declarations, Navigation};
+use crate::engine::model::Declarations;
 
 pub fn declare(sets: &mut Declarations) {
-    sets.add_by_name([challenge::set(), registrations::set(), queues::set(), rounds::set()]);
-    sets.add_by_name([submissions::set(), contributors::set(), leaderboard::set()]);
-    sets.amend_by_name("Entities", |entities| {
-        entities.navigations([
-            Navigation::one("Challenge", "Challenges", &[("ID", "ProjectID")]).owning(),
-            Navigation::many("Evaluations", "Evaluations", &[("ID", "ContentSource")]),
-            Navigation::many("Submissions", "Submissions", &[("ID", "EntityID")]),
-        ])
-    });
-    sets.amend_by_name("Teams", |teams| {
-        teams.navigations([
-            Navigation::many("Registrations", "ChallengeTeams", &[("ID", "TeamID")]),
-            Navigation::many("Submissions", "Submissions", &[("ID", "TeamID")]),
-        ])
-    });
-    sets.amend_by_name("Users", |users| {
-        users.navigations([Navigation::many("Submissions", "Submissions", &[("ID", "UserID")])])
-    });
+    sets.add(challenge::set());
+    sets.add(registrations::set());
+    sets.add(queues::set());
+    sets.add(rounds::set());
+    sets.add(submissions::set());
+    sets.add(contributors::set());
+    sets.add(leaderboard::set());
+    tables::link_lower_sets(sets);
 }

@@ -1,131 +1,158 @@
 //! Queues, which take submissions. Clients know a queue as an Evaluation.
 
-use std::sync::LazyLock;
-
-use super::statuses;
-use crate::areas::files::entities;
-use crate::areas::people::grants::{self, OF_QUEUES, READ};
+use super::tables::{Evaluations, SubmissionStatus};
+use crate::areas::files::{Entities, entities};
 use crate::areas::people::role::{MEMBERS, OVERSEERS};
-use crate::areas::people::{Access, is_admin};
+use crate::areas::people::{Access, Grants, Guarded, access_lists, is_admin};
 use crate::base::{Code, Result};
-use crate::engine::model::{Column, EntitySet, Exposure, Navigation};
-use crate::engine::write::{Draft, Lookup, Record, Rules, Transaction};
+use crate::engine::model::{Col, Declaration, Int64, Nav, Table};
+use crate::engine::write::{Draft, Lookup, Record, Rule, Transaction};
 
-pub const SET: &str = "Evaluations";
-pub const QUOTA: [&str; 4] = ["SubmissionLimit", "FirstRoundStart", "RoundDurationMillis", "NumberOfRounds"];
-const FOR_MARKING: [&str; 2] = ["QuestionID", "AssessmentID"];
-/// All that a queue's access list may give to every signed-in user at once.
-pub const FOR_SIGNED_IN: [&str; 1] = [READ];
-const TEXTS: [&str; 3] = ["Description", "SubmissionInstructionsMessage", "SubmissionReceiptMessage"];
+const LONGEST_NAME: usize = 256;
+const LONGEST_TEXT: usize = 10_000;
 
-pub(super) fn set() -> EntitySet {
-    let set = EntitySet::new(SET, "Evaluation", "Queues that take submissions.")
-        .numbered()
-        .columns([Column::text("Name").required().unique(), Column::int64("ContentSource").required().fixed()])
-        .columns([Column::int64("OwnerID").required().computed(), Column::timestamp("CreatedOn")])
-        .columns(TEXTS.map(Column::text))
-        .columns([Column::int32("SubmissionLimit"), Column::time("FirstRoundStart")])
-        .columns([
-            Column::int64("RoundDurationMillis"),
-            Column::int32("NumberOfRounds"),
-            Column::text("OptOutDisallowed"),
-        ])
-        .columns([Column::flag("HigherIsBetter", true), Column::flag("LeaderboardVisible", true)])
-        .columns(FOR_MARKING.map(Column::int64))
+/// What a queue's creator is given, besides what the owner of anything is.
+const OF_ORGANISER: [Access; 4] =
+    [Access::Submit, Access::ReadPrivateSubmission, Access::UpdateSubmission, Access::DeleteSubmission];
+
+const FOR_MARKING: [Col<Evaluations, Option<Int64>>; 2] = [Evaluations::QuestionID, Evaluations::AssessmentID];
+
+pub(super) fn set() -> Declaration<Evaluations> {
+    Evaluations::declaration()
         .versioned()
-        .navigations([
-            Navigation::parent("Project", "Entities", &[("ContentSource", "ID")]).back(SET),
-            Navigation::one("Challenge", "Challenges", &[("ContentSource", "ProjectID")]).back(SET),
-            Navigation::parent("Owner", "Users", &[("OwnerID", "ID")]),
-            // Deleting goes backwards, so the submissions are gone before what depends on them is looked at.
-            Navigation::many("Leaderboard", "Leaderboard", &[("ID", "EvaluationID")]),
-            Navigation::many("Rounds", "EvaluationRounds", &[("ID", "EvaluationID")]).owning(),
-            Navigation::many("Submissions", "Submissions", &[("ID", "EvaluationID")]).owning(),
-        ]);
-    grants::guarded(set)
-        .ruled_by(&QueueRules)
-        .exposed(Exposure::Served)
+        .ruled_by(ValidSettings)
         .read_by(OVERSEERS)
-        .read_where(MEMBERS, &grants::held("", READ))
+        .read_where(MEMBERS, access_lists::held(Access::Read))
 }
 
-pub fn has_quota(queue: &Record) -> bool {
-    QUOTA.iter().any(|column| !queue.get(column).is_null())
+impl Guarded for Evaluations {
+    const ACCESS_LIST: Col<Self, Int64> = Self::AccessListID;
+    const GRANTS: Nav<Self, Grants> = Self::Grants;
+    const FOR_ALL_SIGNED_IN: &[Access] = &[Access::Read];
 }
 
 /// The queue, if the caller holds `access` on it.
-pub fn permitted(tx: &Transaction, id: i64, access: &str) -> Result<Record> {
-    let queue = tx.numbered(SET, id)?;
-    grants::require(tx, &queue, access)?;
+pub fn permitted(tx: &Transaction, id: i64, access: Access) -> Result<Record<Evaluations>> {
+    let queue = tx.get(Evaluations, id)?;
+    access_lists::require(tx, &queue, access)?;
     Ok(queue)
 }
 
 /// Those of a project's queues that the caller may read.
-pub fn of_project<'a>(tx: &'a Transaction, project: &Record) -> Lookup<'a> {
-    static READABLE: LazyLock<String> = LazyLock::new(|| grants::held("", READ));
-    let queues = tx.rows(SET).equal("ContentSource", project.id());
-    if grants::holds_everywhere(tx, READ) { queues } else { queues.such_that(&READABLE) }
+pub fn of_project<'a>(tx: &'a Transaction, project: &Record<Entities>) -> Lookup<'a, Evaluations> {
+    tx.rows(Evaluations).visible().equal(Evaluations::ContentSource, project.id())
+}
+
+pub fn has_quota(queue: &Record<Evaluations>) -> bool {
+    Quota::of(&queue.edit()).is_set()
+}
+
+/// A way to describe rounds without storing them: they are of equal length, and follow one another.
+#[derive(Default, PartialEq)]
+pub(super) struct Quota {
+    pub submission_limit: Option<i64>,
+    pub first_round_start: Option<i64>,
+    pub round_duration: Option<i64>,
+    pub number_of_rounds: Option<i64>,
+}
+
+impl Quota {
+    pub fn of(queue: &Draft<Evaluations>) -> Self {
+        Self {
+            submission_limit: queue.get(Evaluations::SubmissionLimit),
+            first_round_start: queue.get(Evaluations::FirstRoundStart),
+            round_duration: queue.get(Evaluations::RoundDurationMillis),
+            number_of_rounds: queue.get(Evaluations::NumberOfRounds),
+        }
+    }
+
+    fn is_set(&self) -> bool {
+        *self != Self::default()
+    }
+
+    fn problem(&self) -> Option<&'static str> {
+        if self.submission_limit.is_some_and(i64::is_negative) {
+            Some("submissionLimit cannot be negative.")
+        } else if self.number_of_rounds.is_some_and(i64::is_negative) {
+            Some("numberOfRounds cannot be negative.")
+        } else if self.round_duration.is_some_and(|duration| duration < 1) {
+            Some("roundDurationMillis must be at least 1.")
+        } else if self.first_round_start.is_some() != self.round_duration.is_some() {
+            Some("firstRoundStart and roundDurationMillis go together.")
+        } else {
+            None
+        }
+    }
 }
 
 /// The statuses, besides SCORED, in which the organiser lets no contributor opt out.
-pub fn opt_out_disallowed(queue: &Record) -> Vec<&str> {
-    queue.string("OptOutDisallowed").split_terminator(',').collect()
+pub fn opt_out_disallowed(queue: &Record<Evaluations>) -> Vec<SubmissionStatus> {
+    let names = queue.get(Evaluations::OptOutDisallowed).unwrap_or_default();
+    names.split(',').filter_map(SubmissionStatus::from_stored).collect()
 }
 
-pub fn disallow_opt_out(queue: &mut Draft, statuses: &[&str]) -> Result<()> {
-    let mut distinct = Vec::new();
-    for &status in statuses {
-        statuses::check(status)?;
-        if !distinct.contains(&status) {
-            distinct.push(status);
+pub fn disallow_opt_out(queue: &mut Draft<Evaluations>, statuses: &[SubmissionStatus]) {
+    let mut names = Vec::new();
+    for status in statuses {
+        if !names.contains(&status.stored()) {
+            names.push(status.stored());
         }
     }
-    queue.put("OptOutDisallowed", (!distinct.is_empty()).then(|| distinct.join(",")));
-    Ok(())
+    queue.put(Evaluations::OptOutDisallowed, (!names.is_empty()).then(|| names.join(",")));
 }
 
 /// Replaces a queue's settings. An organiser's client may drop fields that it does not know, so the question and the
 /// assessment stay unless it is an admin who leaves them out.
-pub fn replace(tx: &Transaction, old: &Record, mut new: Draft) -> Result<Record> {
-    if !is_admin(tx) && FOR_MARKING.iter().all(|column| new.get(column).is_null()) {
-        new = new.with_those_of(old, &FOR_MARKING);
+pub fn replace(
+    tx: &Transaction,
+    old: &Record<Evaluations>,
+    mut new: Draft<Evaluations>,
+) -> Result<Record<Evaluations>> {
+    if !is_admin(tx) && FOR_MARKING.into_iter().all(|column| new.is_null(column)) {
+        FOR_MARKING.into_iter().for_each(|column| new.put(column, old.get(column)));
     }
     tx.update(old, new)
 }
 
-struct QueueRules;
+struct ValidSettings;
 
-impl Rules for QueueRules {
-    fn before_write(&self, tx: &Transaction, old: Option<&Record>, new: &mut Draft) -> Result<()> {
+impl Rule<Evaluations> for ValidSettings {
+    const SUMMARY: &str = "Creating a queue needs CREATE on its project, and gives it an access list. \
+        It has a quota or rounds, never both. Only an admin sets its question and assessment.";
+
+    fn before_write(
+        &self,
+        tx: &Transaction,
+        old: Option<&Record<Evaluations>>,
+        new: &mut Draft<Evaluations>,
+    ) -> Result<()> {
         if old.is_none() {
-            entities::project(tx, new.number("ContentSource"), Access::Create)?;
-            new.put("OwnerID", tx.context.caller.id);
-            new.put("AccessListID", grants::create_list(tx, &OF_QUEUES)?);
+            entities::project(tx, new.needed(Evaluations::ContentSource)?, Access::Create)?;
+            new.put(Evaluations::OwnerID, tx.context.caller.user()?);
+            new.put(Evaluations::AccessListID, access_lists::create(tx, &OF_ORGANISER)?);
         }
-        let before = |column: &&str| old.and_then(|old| old.integer(column));
-        if !is_admin(tx) && FOR_MARKING.iter().any(|column| before(column) != new.integer(column)) {
+        let is_changed = |column| old.and_then(|old| old.get(column)) != new.get(column);
+        if !is_admin(tx) && FOR_MARKING.into_iter().any(is_changed) {
             return Err(Code::Forbidden.because("Only an admin may set questionId and assessmentId."));
         }
-        new.check_text("Name", 256)?;
-        TEXTS.iter().try_for_each(|column| new.check_text(column, 10_000))?;
-        let [limit, start, duration, rounds] = QUOTA.map(|column| new.integer(column));
-        let problem = match () {
-            _ if new.get("QuestionID").is_null() != new.get("AssessmentID").is_null() => {
-                "questionId and assessmentId go together."
-            }
-            _ if limit.is_some_and(i64::is_negative) => "submissionLimit cannot be negative.",
-            _ if rounds.is_some_and(i64::is_negative) => "numberOfRounds cannot be negative.",
-            _ if duration.is_some_and(|duration| duration < 1) => "roundDurationMillis must be at least 1.",
-            _ if start.is_some() != duration.is_some() => "firstRoundStart and roundDurationMillis go together.",
-            _ if has_quota(new) && tx.first_related(new, "Rounds")?.is_some() => {
-                "A queue with rounds cannot have a quota."
-            }
-            _ => return Ok(()),
-        };
-        Err(Code::InvalidValue.because(problem))
+        new.check_text(Evaluations::Name, LONGEST_NAME)?;
+        new.check_text(Evaluations::Description, LONGEST_TEXT)?;
+        new.check_text(Evaluations::SubmissionInstructionsMessage, LONGEST_TEXT)?;
+        new.check_text(Evaluations::SubmissionReceiptMessage, LONGEST_TEXT)?;
+        if new.is_null(Evaluations::QuestionID) != new.is_null(Evaluations::AssessmentID) {
+            return Err(Code::InvalidValue.because("questionId and assessmentId go together."));
+        }
+        let quota = Quota::of(new);
+        if let Some(problem) = quota.problem() {
+            return Err(Code::InvalidValue.because(problem));
+        }
+        if quota.is_set() && tx.first_related(new, Evaluations::Rounds)?.is_some() {
+            return Err(Code::InvalidValue.because("A queue with rounds cannot have a quota."));
+        }
+        Ok(())
     }
 
-    fn before_delete(&self, tx: &Transaction, old: &Record) -> Result<()> {
-        grants::delete_list(tx, old)
+    fn before_delete(&self, tx: &Transaction, old: &Record<Evaluations>) -> Result<()> {
+        access_lists::delete(tx, old)
     }
 }

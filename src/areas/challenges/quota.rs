@@ -1,4 +1,6 @@
-//! What a team or a person has used of a round's limits, and whom a person has submitted for in it.
+//! What a team or a person has used of a round's limits, and for whom a person has submitted in it.
+//!
+//! These statements are built by hand, so that each reads one range of an index however long the queue is.
 
 use std::ops::Range;
 
@@ -6,11 +8,13 @@ use sea_query::{Asterisk, Expr, ExprTrait, Func, Order, Query, SelectStatement};
 
 use super::limits::{Limit, Period};
 use super::rounds::{self, Round};
+use super::tables::{Evaluations, SubmissionContributors as Contributors, Submissions};
 use crate::base::Result;
+use crate::engine::model::{Col, Table};
 use crate::engine::write::{Record, Transaction};
 use crate::store::Statement;
 
-/// The same limits bind both.
+/// Whose submissions are counted. The same limits apply to both.
 #[derive(Clone, Copy)]
 pub enum Entrant {
     Team(i64),
@@ -22,44 +26,29 @@ pub struct RoundUsage<'a> {
     tx: &'a Transaction<'a>,
     queue: i64,
     pub round: Round,
-    /// The submission that is being judged, which is stored already and must not count against itself.
-    pub ignoring: Option<i64>,
+    /// The submission that is being accepted. It is stored already, and must not count against itself.
+    pub(super) ignoring: Option<i64>,
 }
 
 impl<'a> RoundUsage<'a> {
     /// `None` while no round is open.
-    pub(super) fn of(tx: &'a Transaction, queue: &Record) -> Result<Option<Self>> {
+    pub(super) fn of(tx: &'a Transaction, queue: &Record<Evaluations>) -> Result<Option<Self>> {
         Ok(rounds::open(tx, queue)?.map(|round| Self { tx, queue: queue.id(), round, ignoring: None }))
     }
 
     /// The time over which a limit counts now. It never reaches outside the round.
     pub fn window(&self, period: Period) -> Range<i64> {
-        let (round, own) = (&self.round.span, period.around(self.tx.context.now));
-        Ord::max(round.start, own.start)..Ord::min(round.end, own.end)
-    }
-
-    fn counting(&self, entrant: Entrant) -> SelectStatement {
-        let (table, id, own) = match entrant {
-            Entrant::Team(team) => ("Submissions", "ID", Expr::col("TeamID").eq(team)),
-            Entrant::Person(user) => (
-                "SubmissionContributors",
-                "SubmissionID",
-                Expr::col("PrincipalID").eq(user).and(Expr::col("OptOut").eq(0)),
-            ),
-        };
-        let counts = Expr::col("EvaluationID").eq(self.queue).and(Expr::col("Counts").eq(1));
-        Query::select()
-            .column(id)
-            .from(table)
-            .and_where(own.and(counts).and(Expr::col(id).ne(self.ignoring.unwrap_or(0))))
-            .take()
+        let whole = period.around(self.tx.context.now);
+        Ord::max(self.round.span.start, whole.start)..Ord::min(self.round.span.end, whole.end)
     }
 
     /// Stops counting at `enough`, so that the cost follows the limit and not the size of the queue.
     pub fn used(&self, entrant: Entrant, period: Period, enough: i64) -> Result<i64> {
-        let time = Expr::col(if matches!(entrant, Entrant::Team(_)) { "CreatedOn" } else { "SubmittedOn" });
-        let rows =
-            self.counting(entrant).and_where(within(time, &self.window(period))).limit(enough.unsigned_abs()).take();
+        let (mut rows, time) = match entrant {
+            Entrant::Team(team) => (self.submissions_of(team), col(Submissions::CreatedOn)),
+            Entrant::Person(user) => (self.contributions_of(user), col(Contributors::SubmittedOn)),
+        };
+        rows.and_where(within(time, &self.window(period))).limit(enough.unsigned_abs());
         let count = Query::select().expr(Func::count(Expr::col(Asterisk))).from_subquery(rows, "counted").take();
         Ok(self.tx.db.integer(&Statement::new(&count))?.unwrap_or(0))
     }
@@ -67,7 +56,7 @@ impl<'a> RoundUsage<'a> {
     /// A limit that leaves no room for another submission.
     pub(super) fn filled_limit(&self, entrant: Entrant) -> Result<Option<Limit>> {
         // A limit above the number of submissions ever made needs no counting.
-        let ever_made = self.tx.db.row_count_bound("Submissions")?;
+        let ever_made = self.tx.db.row_count_bound(Submissions::NAME)?;
         for &limit in &self.round.limits {
             if limit.maximum <= ever_made && self.used(entrant, limit.period, limit.maximum)? >= limit.maximum {
                 return Ok(Some(limit));
@@ -76,22 +65,45 @@ impl<'a> RoundUsage<'a> {
         Ok(None)
     }
 
-    /// Whether a person is on a submission of this round for another side. Those with no team are one side.
-    pub fn has_conflict(&self, person: i64, team: Option<i64>) -> Result<bool> {
-        let side = || Expr::col("TeamID");
-        let others =
-            team.map_or(vec![side().is_not_null()], |team| vec![side().is_null(), side().lt(team), side().gt(team)]);
-        for other in others {
-            // The sum keeps the time from choosing the index, which would go through all of the person's own side.
-            let in_round = within(Expr::col("SubmittedOn").add(0), &self.round.span);
-            let mut rows = self.counting(Entrant::Person(person));
-            rows.and_where(other.and(in_round)).order_by("TeamID", Order::Asc).limit(1);
+    /// Whether a person has submitted in this round for anyone but `team`. `None` stands for submitting alone.
+    pub(super) fn has_conflict(&self, person: i64, team: Option<i64>) -> Result<bool> {
+        let its_team = || col(Contributors::TeamID);
+        let other_teams = match team {
+            None => vec![its_team().is_not_null()],
+            Some(team) => vec![its_team().is_null(), its_team().lt(team), its_team().gt(team)],
+        };
+        for is_other in other_teams {
+            // Adding 0 rules out the index on the time, which would read every submission for the person's own team.
+            let in_round = within(col(Contributors::SubmittedOn).add(0), &self.round.span);
+            let mut rows = self.contributions_of(person);
+            rows.and_where(is_other.and(in_round)).order_by(Contributors::TeamID.name(), Order::Asc).limit(1);
             if self.tx.db.integer(&Statement::new(&rows))?.is_some() {
                 return Ok(true);
             }
         }
         Ok(false)
     }
+
+    fn submissions_of(&self, team: i64) -> SelectStatement {
+        let own = col(Submissions::TeamID).eq(team);
+        let counts = col(Submissions::EvaluationID).eq(self.queue).and(col(Submissions::Counts).eq(1));
+        self.select(Submissions::ID, own.and(counts))
+    }
+
+    fn contributions_of(&self, user: i64) -> SelectStatement {
+        let own = col(Contributors::PrincipalID).eq(user).and(col(Contributors::OptOut).eq(0));
+        let counts = col(Contributors::EvaluationID).eq(self.queue).and(col(Contributors::Counts).eq(1));
+        self.select(Contributors::SubmissionID, own.and(counts))
+    }
+
+    fn select<S: Table, K>(&self, submission_id: Col<S, K>, condition: Expr) -> SelectStatement {
+        let is_not_ignored = col(submission_id).ne(self.ignoring.unwrap_or(0));
+        Query::select().column(submission_id.name()).from(S::NAME).and_where(condition.and(is_not_ignored)).take()
+    }
+}
+
+fn col<S, K>(column: Col<S, K>) -> Expr {
+    Expr::col(column.name())
 }
 
 fn within(time: Expr, span: &Range<i64>) -> Expr {

@@ -1,9 +1,19 @@
 //! Who may see a submission and the rows that belong to it.
 
-use crate::areas::people::grants::{self, READ_PRIVATE_SUBMISSION};
+use super::tables::{SubmissionContributors, Submissions};
+use crate::areas::people::{Access, access_lists};
+use crate::engine::model::Condition;
 
-/// The row policy. `path` is empty or ends in a slash, and leads to a submission.
-pub fn visible(path: &str) -> String {
-    let judges = grants::held(&format!("{path}Evaluation/"), READ_PRIVATE_SUBMISSION);
-    format!("{path}Contributors/any(c:c/PrincipalID eq @me) or {judges}")
+/// The read policy for members.
+pub fn visible() -> Condition<Submissions> {
+    names_caller().or(caller_reads_private())
+}
+
+pub(super) fn names_caller() -> Condition<Submissions> {
+    Submissions::Contributors.any(SubmissionContributors::PrincipalID.is_caller())
+}
+
+/// True of all the submissions to a queue on which the caller holds READ_PRIVATE_SUBMISSION.
+pub fn caller_reads_private() -> Condition<Submissions> {
+    Submissions::Evaluation.has(access_lists::held(Access::ReadPrivateSubmission))
 }

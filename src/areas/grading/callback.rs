@@ -10,7 +10,6 @@ use super::links::PREFIX;
 use super::service::GradingService;
 use super::tokens::Token;
 use super::{graders, submitting};
-use crate::areas::challenges::{queues, submissions};
 use crate::areas::notify::{self, Message};
 use crate::areas::people::role;
 use crate::base::{Code, Result, clock};
@@ -76,8 +75,8 @@ fn token_for(tx: &Transaction, target: Target, sent: &[String]) -> Result<Token>
 
 pub fn exercise_of(tx: &Transaction, token: Token) -> Result<Exercise> {
     let queue = match token {
-        Token::Submission(id) => tx.parent(&tx.numbered(submissions::SET, id)?, "Evaluation")?,
-        Token::Exercise(seat) | Token::Form(seat) => tx.numbered(queues::SET, seat.exercise)?,
+        Token::Submission(id) => tx.parent(&tx.numbered("Submissions", id)?, "Evaluation")?,
+        Token::Exercise(seat) | Token::Form(seat) => tx.numbered("Evaluations", seat.exercise)?,
     };
     Exercise::of(tx, queue)
 }

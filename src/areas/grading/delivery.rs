@@ -12,7 +12,7 @@ use super::gradings::{self, Verdict};
 use super::links::without_post_urls;
 use super::reply::Page;
 use super::request::{self, Request};
-use crate::areas::challenges::statuses::SCORED;
+use crate::areas::challenges::legacy::SCORED;
 use crate::base::Result;
 use crate::engine::Backend;
 use crate::engine::write::{Record, Transaction};

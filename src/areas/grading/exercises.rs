@@ -7,7 +7,7 @@ use super::request::{self, Attempt};
 use super::service::GradingService;
 use super::tokens::{Seat, Token};
 use super::{graders, links};
-use crate::areas::challenges::{self, queues};
+use crate::areas::challenges;
 use crate::areas::people::grants::{self, SUBMIT};
 use crate::areas::people::{Users, users};
 use crate::base::{Code, Error, Result, excerpt};
@@ -30,7 +30,7 @@ impl Exercise {
 
     /// The open round's limit, or 0 if there is none.
     pub fn max_submissions(&self, tx: &Transaction) -> Result<i64> {
-        Ok(challenges::total_limit(tx, &self.queue)?.unwrap_or(0))
+        Ok(challenges::total_limit(tx, &self.queue.typed())?.unwrap_or(0))
     }
 }
 
@@ -63,9 +63,9 @@ pub(super) fn other_exercise() -> Error {
 
 /// The exercise and those who would be a submission's contributors, if the caller may submit.
 pub fn admit(tx: &Transaction, seat: Seat) -> Result<(Exercise, Vec<i64>)> {
-    let queue = tx.numbered(queues::SET, seat.exercise)?;
+    let queue = tx.numbered("Evaluations", seat.exercise)?;
     grants::require(tx, &queue, SUBMIT)?;
-    let teammates = seat.team.map(|team| challenges::eligible_members(tx, &queue, team)).transpose()?;
+    let teammates = seat.team.map(|team| challenges::eligible_members(tx, &queue.typed(), team)).transpose()?;
     let contributors = teammates.into_iter().flatten().chain([seat.user]).collect();
     Ok((Exercise::of(tx, queue)?, contributors))
 }

@@ -4,8 +4,8 @@ use serde_json::Value as Json;
 
 use super::tokens::Seat;
 use super::{exercises, gradings, links};
-use crate::areas::challenges::statuses::{IN_PROGRESS, RECEIVED};
-use crate::areas::challenges::submissions;
+use crate::areas::challenges::legacy::{IN_PROGRESS, RECEIVED};
+use crate::areas::challenges::{contributors, submissions};
 use crate::areas::people::grants::{self, READ_PRIVATE_SUBMISSION};
 use crate::base::Result;
 use crate::engine::write::Transaction;
@@ -38,14 +38,14 @@ pub struct OwnLinks {
 
 /// A token's seat opens only the learner's own submissions to its exercise. `root` is the base of the links.
 pub fn read(tx: &Transaction, id: i64, token_seat: Option<Seat>, root: &str) -> Result<Feedback> {
-    let submission = tx.numbered(submissions::SET, id)?;
+    let submission = tx.numbered("Submissions", id)?;
     let queue = tx.parent(&submission, "Evaluation")?;
     let user = tx.context.caller.id.unwrap_or_default();
-    let is_own = submissions::lists(tx, &submission, user)?;
+    let is_own = contributors::is_contributor(tx, &submission.typed(), user)?;
     if token_seat.is_some_and(|seat| seat.exercise != queue.id() || !is_own) {
         return Err(exercises::other_exercise());
     }
-    submissions::permit_reading(tx, &submission)?;
+    submissions::permit_reading(tx, &submission.typed())?;
 
     let grading = tx.numbered(gradings::SET, id)?;
     let grading_data = match gradings::last_callback(&grading) {

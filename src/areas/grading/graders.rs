@@ -2,7 +2,6 @@
 
 use url::Url;
 
-use crate::areas::challenges::queues;
 use crate::areas::files::handles;
 use crate::areas::people::is_admin;
 use crate::areas::people::role::OVERSEERS;
@@ -23,7 +22,7 @@ pub fn set() -> EntitySet {
         ])
         .columns([Column::text("FileField").required().or("file1"), Column::flag("RestrictCallbackAddress", true)])
         .columns([Column::text("Instructions"), Column::text("FileNames"), Column::int64("AttachmentFileHandleID")])
-        .navigations([Navigation::parent("Evaluation", queues::SET, &[("EvaluationID", "ID")]).back("Grader")])
+        .navigations([Navigation::parent("Evaluation", "Evaluations", &[("EvaluationID", "ID")]).back("Grader")])
         .ruled_by(&GraderRules)
         .exposed(Exposure::Served)
         .read_by(OVERSEERS)

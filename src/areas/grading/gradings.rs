@@ -5,8 +5,8 @@ use std::time::Duration;
 use serde_json::Value as Json;
 
 use super::graders;
-use crate::areas::challenges::statuses::{IN_PROGRESS, INVALID, RECEIVED, REJECTED, SCORED};
-use crate::areas::challenges::{submissions, visibility};
+use crate::areas::challenges::legacy::{IN_PROGRESS, INVALID, RECEIVED, REJECTED, SCORED};
+use crate::areas::challenges::{legacy, submissions};
 use crate::areas::files::handles;
 use crate::areas::people::as_admin;
 use crate::areas::people::role::{MEMBERS, OVERSEERS};
@@ -50,13 +50,13 @@ pub fn set() -> EntitySet {
         .columns(["IsResting", "IsRegrade", "AsksToWait"].map(|name| Column::flag(name, false).hidden()))
         .columns(["FeedbackHead", "CallbackJSON"].map(|name| Column::text(name).hidden()))
         .navigations([
-            Navigation::parent("Submission", submissions::SET, &[("SubmissionID", "ID")]).back("Grading"),
+            Navigation::parent("Submission", "Submissions", &[("SubmissionID", "ID")]).back("Grading"),
             Navigation::many("Fields", FIELDS, &[("SubmissionID", "SubmissionID")]).owning(),
         ])
         .ruled_by(&Unschedule)
         .exposed(Exposure::Served)
         .read_by(OVERSEERS)
-        .read_where(MEMBERS, &visibility::visible("Submission/"))
+        .read_where(MEMBERS, &legacy::visible("Submission/"))
 }
 
 pub fn parts() -> EntitySet {
@@ -66,7 +66,7 @@ pub fn parts() -> EntitySet {
         .navigations([Navigation::parent("Grading", SET, &[("SubmissionID", "SubmissionID")]).back("Fields")])
         .exposed(Exposure::Served)
         .read_by(OVERSEERS)
-        .read_where(MEMBERS, &visibility::visible("Grading/Submission/"))
+        .read_where(MEMBERS, &legacy::visible("Grading/Submission/"))
 }
 
 struct Unschedule;
@@ -108,7 +108,7 @@ pub fn for_regrade(tx: &Transaction, submission: &Record) -> Result<Record> {
 }
 
 pub fn require_upload(tx: &Transaction, submission: &Record) -> Result<()> {
-    if submissions::file(tx, submission)?.is_none_or(|file| handles::is_link(&file.typed())) {
+    if submissions::file(tx, &submission.typed())?.is_none_or(|file| handles::is_link(&file)) {
         return Err(Code::InvalidValue.because("This queue has a grader, so it takes only files that were uploaded."));
     }
     Ok(())

@@ -9,7 +9,7 @@ use super::{graders, links};
 use crate::areas::challenges::{self, submissions};
 use crate::base::Result;
 use crate::base::secret::random_secret;
-use crate::engine::write::{Record, Transaction};
+use crate::engine::write::{Record, RowOf, Transaction};
 use crate::jobs::http::{self, Payload, Piece};
 
 const LONGEST_FILE_NAME: usize = 80;
@@ -76,7 +76,7 @@ fn addressed(
     let mut url = service_url.clone();
     url.query_pairs_mut().extend_pairs([
         ("max_points", grader.number("MaxPoints").to_string()),
-        ("max_submissions", challenges::total_limit(tx, &queue)?.unwrap_or(0).to_string()),
+        ("max_submissions", challenges::total_limit(tx, &queue.typed())?.unwrap_or(0).to_string()),
         ("lang", attempt.language.to_owned()),
         ("submission_url", links::link(tx, &callback_root, &callback, token)?),
         ("post_url", links::post_url(tx, root, attempt.seat)?),
@@ -96,8 +96,9 @@ fn addressed(
 fn fields(tx: &Transaction, grader: &Record, submission: &Record) -> Result<Vec<Field>> {
     let has_attachment = graders::has_attachment(grader);
     let file_field = if has_attachment { "content_1" } else { grader.string("FileField") };
-    let mut fields =
-        Vec::from_iter(submissions::file(tx, submission)?.map(|file| Field::File(file_field.into(), file)));
+    let mut fields = Vec::from_iter(
+        submissions::file(tx, &submission.typed())?.map(|file| Field::File(file_field.into(), file.untyped())),
+    );
     for stored in tx.rows("FormFields").equal("SubmissionID", submission.id()).all()? {
         let name = stored.string("Name").to_owned();
         fields.push(match stored.integer("FileHandleID") {

@@ -13,7 +13,7 @@ use crate::areas::people::grants::{self, UPDATE_SUBMISSION};
 use crate::base::json::Object;
 use crate::base::{Code, Result, excerpt};
 use crate::engine::Session;
-use crate::engine::write::{Record, Transaction};
+use crate::engine::write::{Record, RowOf, Transaction};
 use crate::jobs::Delivery;
 
 /// The form's field for us, which the grader never sees.
@@ -46,7 +46,11 @@ pub async fn submit(
 /// Makes a submission that needs no entity, under the acceptance rule. Returns its grading.
 pub(super) fn create(tx: &Transaction, seat: Seat, language: &str) -> Result<Record> {
     let (exercise, contributors) = exercises::admit(tx, seat)?;
-    gradings::begin(tx, &submissions::submit_form(tx, &exercise.queue, seat.team, &contributors)?, language)
+    gradings::begin(
+        tx,
+        &submissions::submit_form(tx, &exercise.queue.typed(), seat.team, &contributors)?.untyped(),
+        language,
+    )
 }
 
 fn form_language(form: &Form) -> Result<Option<String>> {
@@ -79,7 +83,7 @@ fn store_fields(tx: &Transaction, grading: &Record, form: &Form) -> Result<()> {
 /// Sends the same request again. Returns `None` if the caller may regrade the submission and may not read it.
 pub async fn regrade(service: &GradingService, staff: &Session, id: i64) -> Result<Option<FirstTry>> {
     let restart = move |tx: &Transaction| {
-        let submission = tx.numbered(submissions::SET, id)?;
+        let submission = tx.numbered("Submissions", id)?;
         let queue = tx.parent(&submission, "Evaluation")?;
         grants::require(tx, &queue, UPDATE_SUBMISSION)?;
         graders::of(tx, &queue)?;
@@ -87,7 +91,7 @@ pub async fn regrade(service: &GradingService, staff: &Session, id: i64) -> Resu
         let afresh =
             grading.edit().with("Tries", 0).with("Resends", 0).with("IsResting", false).with("IsRegrade", true);
         let item = gradings::schedule(tx, &tx.update(&grading, afresh)?, SubmissionDelivery::HOLD)?;
-        Ok((item, submissions::permit_reading(tx, &submission).is_ok()))
+        Ok((item, submissions::permit_reading(tx, &submission.typed()).is_ok()))
     };
     let (item, may_read) = staff.write(restart).await?;
     let fresh_feedback = service.job.send_now(item).await;

@@ -4,12 +4,11 @@ use serde_json::{Value as Json, json};
 
 use super::script::{Script, id};
 use super::{ADMIN, PARTICIPANT};
-use crate::areas::challenges::statuses::{INVALID, SCORED};
+use crate::areas::challenges::{SubmissionStatus, Submissions};
 use crate::areas::people::users::SIGNED_IN;
 use crate::areas::shapes::time_text;
 use crate::base::calendar::DAY;
 use crate::cli::Result;
-use crate::store::Value;
 
 const EXTRAS: [&str; 6] = ["entrant-1", "entrant-2", "entrant-3", "entrant-4", "entrant-5", "entrant-6"];
 
@@ -134,12 +133,12 @@ fn submit(
 fn score(script: &Script, submission: &Json, forecast: &[i64]) -> Result {
     let error: i64 = forecast.iter().zip(MEASURED).map(|(guess, level)| (guess - level).abs()).sum();
     let (status, score) = match forecast.len() == MEASURED.len() {
-        true => (SCORED, Value::Real(error as f64 / MEASURED.len() as f64)),
-        false => (INVALID, Value::Null),
+        true => (SubmissionStatus::Scored, Some(error as f64 / MEASURED.len() as f64)),
+        false => (SubmissionStatus::Invalid, None),
     };
     let id = id(submission).parse()?;
     script.act(ADMIN, |tx| {
-        let old = tx.numbered("Submissions", id)?;
-        tx.update(&old, old.edit().with("Status", status).with("Score", score)).map(drop)
+        let old = tx.get(Submissions, id)?;
+        tx.update(&old, old.edit().with(Submissions::Status, status).with(Submissions::Score, score)).map(drop)
     })
 }

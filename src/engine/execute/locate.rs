@@ -68,6 +68,10 @@ pub fn masked_columns(db: &Db, context: &Context, record: &Record) -> Result<Vec
 
 /// The row as the caller may see it.
 pub fn masked(db: &Db, context: &Context, record: Record) -> Result<Record> {
+    // Testing a mask takes a query, and a null is the same either way.
+    if record.set.masks_for(context.caller).all(|(column, _)| record.values[column].is_null()) {
+        return Ok(record);
+    }
     Ok(with_nulls(masked_columns(db, context, &record)?, record))
 }
 

@@ -3,10 +3,11 @@
 use serde_json::{Value as Json, json};
 
 use super::queues::queue_in_path;
+use super::rounds::show_limit;
 use crate::api::rest::{Call, Reply, Route};
 use crate::areas::challenges::quota::Entrant;
-use crate::areas::challenges::{challenge, eligibility, registrations};
-use crate::areas::people::grants::SUBMIT;
+use crate::areas::challenges::{Challenges, eligibility, registrations};
+use crate::areas::people::{Access, TeamMembers};
 use crate::areas::shapes::time_text;
 use crate::base::Result;
 use crate::base::calendar::STORABLE;
@@ -20,7 +21,7 @@ pub(super) fn routes() -> Vec<Route> {
 }
 
 fn of_team(call: &Call) -> Result<Reply> {
-    let queue = queue_in_path(call, SUBMIT)?;
+    let queue = queue_in_path(call, Access::Submit)?;
     let team: i64 = call.path.required("teamId")?;
     let report = eligibility::team_report(call.tx, &queue, team)?;
     let mut json = json!(report);
@@ -31,7 +32,7 @@ fn of_team(call: &Call) -> Result<Reply> {
 }
 
 fn quota(call: &Call) -> Result<Reply> {
-    let queue = queue_in_path(call, SUBMIT)?;
+    let queue = queue_in_path(call, Access::Submit)?;
     let (entrant, id_field, id) = match call.query.optional("teamId")? {
         Some(team) => (Entrant::Team(team), "teamId", team),
         None => (Entrant::Person(call.user()?), "principalId", call.user()?),
@@ -40,12 +41,9 @@ fn quota(call: &Call) -> Result<Reply> {
     let mut limits = Vec::new();
     for limit in &usage.round.limits {
         let used = usage.used(entrant, limit.period, i64::MAX)?;
-        let mut json = json!({
-            "limitType": limit.period.name(),
-            "maximumSubmissions": limit.maximum,
-            "used": used,
-            "left": (limit.maximum - used).max(0),
-        });
+        let mut json = show_limit(limit);
+        json["used"] = used.into();
+        json["left"] = (limit.maximum - used).max(0).into();
         add_time(&mut json, "resetsOn", usage.window(limit.period).end);
         limits.push(json);
     }
@@ -63,11 +61,13 @@ fn add_time(json: &mut Json, name: &str, time: i64) {
 }
 
 fn submission_teams(call: &Call) -> Result<Reply> {
-    let challenge = call.record(challenge::SET, "id")?;
+    let challenge = call.in_path(Challenges, "id")?;
     let user = call.query.optional("principalId")?.unwrap_or(call.user()?);
     let memberships = registrations::registered_memberships(call.tx, &challenge, user)?;
-    let Some(queue) = call.query.optional("evaluationId")? else { return call.page_of_ids(&memberships, "TeamID") };
-    let teams: Vec<_> = memberships.all()?.iter().map(|membership| membership.number("TeamID")).collect();
+    let Some(queue) = call.query.optional("evaluationId")? else {
+        return call.page_of_column(&memberships, TeamMembers::TeamID);
+    };
+    let teams: Vec<_> = memberships.all()?.iter().map(|membership| membership.get(TeamMembers::TeamID)).collect();
     let eligible = eligibility::eligible_teams(call.tx, &challenge, queue, user, &teams)?;
     call.page_of(eligible.iter().map(|team| team.to_string().into()).collect())
 }

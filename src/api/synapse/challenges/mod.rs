@@ -3,7 +3,6 @@
 mod challenge;
 mod contributors;
 mod eligibility;
-mod listings;
 mod queues;
 mod registrations;
 mod rounds;

@@ -2,67 +2,68 @@
 
 use super::challenge::challenge_in_path;
 use crate::api::rest::{Call, Reply, Route};
-use crate::areas::challenges::registrations::{self, SET};
-use crate::areas::challenges::{challenge, queues};
-use crate::areas::people::grants::READ;
-use crate::areas::shapes::Field::{ETag, Id, Plain};
-use crate::areas::shapes::Shape;
+use crate::areas::challenges::{ChallengeTeams, Challenges, Evaluations, challenge, registrations};
+use crate::areas::people::{Access, TeamMembers};
+use crate::areas::shapes::{Mapping, field};
 use crate::base::Result;
 use crate::engine::write::Record;
 
-const REGISTRATION: Shape = Shape(&[
-    Id("id", "ID"),
-    ETag,
-    Id("challengeId", "ChallengeID"),
-    Id("teamId", "TeamID"),
-    Plain("message", "Message"),
+const REGISTRATION: Mapping<ChallengeTeams> = Mapping(&[
+    field::id("id", ChallengeTeams::ID),
+    field::etag(),
+    field::id("challengeId", ChallengeTeams::ChallengeID),
+    field::id("teamId", ChallengeTeams::TeamID),
+    field::plain("message", ChallengeTeams::Message),
 ]);
 
 pub(super) fn routes() -> Vec<Route> {
     vec![
-        Route::post("/repo/v1/challenge/{id}/challengeTeam", |call| {
-            register(call, &call.record(challenge::SET, "id")?)
-        }),
+        Route::post("/repo/v1/challenge/{id}/challengeTeam", |call| register(call, &call.in_path(Challenges, "id")?)),
         Route::post("/repo/v1/evaluation/{id}/challengeTeam", |call| {
-            register(call, &challenge::of_queue(call.tx, &call.record(queues::SET, "id")?)?)
+            register(call, &challenge::of_queue(call.tx, &call.in_path(Evaluations, "id")?)?)
         }),
-        Route::get("/repo/v1/challenge/{id}/challengeTeam", |call| {
-            let registrations = call.tx.rows(SET).equal("ChallengeID", challenge_in_path(call, READ)?.id());
-            call.page(&registrations, |registration| Ok(REGISTRATION.show(registration)))
-        })
-        .open(),
-        Route::get("/repo/v1/challenge/{id}/challengeTeam/{registration}", |call| {
-            Reply::ok(REGISTRATION.show(&in_path(call, &challenge_in_path(call, READ)?)?))
-        })
-        .open(),
+        Route::get("/repo/v1/challenge/{id}/challengeTeam", list).open(),
+        Route::get("/repo/v1/challenge/{id}/challengeTeam/{registration}", read).open(),
         Route::put("/repo/v1/challenge/{id}/challengeTeam/{registration}", update),
-        Route::delete("/repo/v1/challengeTeam/{registration}", |call| {
-            registrations::delete(call.tx, &call.record(SET, "registration")?).and(Reply::BLANK)
-        }),
+        Route::delete("/repo/v1/challengeTeam/{registration}", delete),
         Route::get("/repo/v1/challenge/{id}/registratableTeam", registrable),
     ]
 }
 
-fn register(call: &Call, challenge: &Record) -> Result<Reply> {
+fn register(call: &Call, challenge: &Record<Challenges>) -> Result<Reply> {
     call.check_same("challengeId", challenge.id())?;
-    let draft = REGISTRATION.fill(call.tx.draft(SET).with("ChallengeID", challenge.id()), call.body)?;
-    Reply::created(REGISTRATION.show(&call.tx.insert(draft)?))
+    let draft = call.tx.draft(ChallengeTeams).with(ChallengeTeams::ChallengeID, challenge.id());
+    let registration = call.tx.insert(REGISTRATION.fill(draft, call.body)?)?;
+    Reply::created(REGISTRATION.show(call.tx, &registration)?)
 }
 
-fn in_path(call: &Call, challenge: &Record) -> Result<Record> {
-    registrations::get(call.tx, challenge, call.path.required("registration")?)
+fn list(call: &Call) -> Result<Reply> {
+    let all = registrations::of_challenge(call.tx, &challenge_in_path(call, Access::Read)?);
+    call.page(&all, |registration| REGISTRATION.show(call.tx, registration))
+}
+
+fn read(call: &Call) -> Result<Reply> {
+    let challenge = challenge_in_path(call, Access::Read)?;
+    let registration = registrations::get(call.tx, &challenge, call.path.required("registration")?)?;
+    Reply::ok(REGISTRATION.show(call.tx, &registration)?)
 }
 
 fn update(call: &Call) -> Result<Reply> {
-    let challenge = call.record(challenge::SET, "id")?;
+    let challenge = call.in_path(Challenges, "id")?;
     call.check_same("challengeId", challenge.id())?;
-    let old = in_path(call, &challenge)?;
-    registrations::permit_writing(call.tx, &old)?;
-    Reply::ok(REGISTRATION.show(&call.tx.update(&old, REGISTRATION.revise(&old, call.body)?)?))
+    let old = registrations::get(call.tx, &challenge, call.path.required("registration")?)?;
+    // The rule checks this too, but a missing permission is reported before a fault in the body.
+    registrations::permit_writing(call.tx, &challenge, &call.tx.parent(&old, ChallengeTeams::Team)?)?;
+    let registration = call.tx.update(&old, REGISTRATION.revise(&old, call.body)?)?;
+    Reply::ok(REGISTRATION.show(call.tx, &registration)?)
+}
+
+fn delete(call: &Call) -> Result<Reply> {
+    registrations::delete(call.tx, &call.in_path(ChallengeTeams, "registration")?).and(Reply::BLANK)
 }
 
 fn registrable(call: &Call) -> Result<Reply> {
     let user = call.user()?;
-    let challenge = challenge_in_path(call, READ)?;
-    call.page_of_ids(&registrations::registrable_memberships(call.tx, &challenge, user), "TeamID")
+    let challenge = challenge_in_path(call, Access::Read)?;
+    call.page_of_column(&registrations::registrable_memberships(call.tx, &challenge, user), TeamMembers::TeamID)
 }

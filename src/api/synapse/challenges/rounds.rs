@@ -1,27 +1,26 @@
-//! The routes of a queue's rounds.
+//! A queue's rounds.
 
 use serde_json::{Value as Json, json};
 
 use super::queues::queue_in_path;
 use crate::api::rest::{Call, Reply, Route};
 use crate::areas::challenges::limits::{Limit, Period};
-use crate::areas::challenges::rounds::{self, SET};
-use crate::areas::people::grants::{READ, UPDATE};
-use crate::areas::shapes::Field::{ETag, Id, Plain};
-use crate::areas::shapes::Shape;
+use crate::areas::challenges::{EvaluationRounds, rounds};
+use crate::areas::people::Access;
+use crate::areas::shapes::{Mapping, field};
 use crate::base::json::Object;
 use crate::base::{Code, Result, excerpt};
 use crate::engine::model::Type;
-use crate::engine::write::{Draft, Record};
+use crate::engine::write::{Draft, Record, Transaction};
 
 const PAGE: u64 = 50;
 
-const ROUND: Shape = Shape(&[
-    Id("id", "ID"),
-    ETag,
-    Id("evaluationId", "EvaluationID"),
-    Plain("roundStart", "RoundStart"),
-    Plain("roundEnd", "RoundEnd"),
+const ROUND: Mapping<EvaluationRounds> = Mapping(&[
+    field::id("id", EvaluationRounds::ID),
+    field::etag(),
+    field::id("evaluationId", EvaluationRounds::EvaluationID),
+    field::plain("roundStart", EvaluationRounds::RoundStart),
+    field::plain("roundEnd", EvaluationRounds::RoundEnd),
 ]);
 
 pub(super) fn routes() -> Vec<Route> {
@@ -29,58 +28,70 @@ pub(super) fn routes() -> Vec<Route> {
     vec![
         Route::post("/repo/v1/evaluation/{id}/round", create),
         Route::ask("/repo/v1/evaluation/{id}/round/list", list).open(),
-        Route::get(ONE, |call| Reply::ok(show(&in_path(call, READ)?))).open(),
-        Route::put(ONE, |call| {
-            let old = in_path(call, UPDATE)?;
-            Reply::ok(show(&call.tx.update(&old, with_limits(ROUND.revise(&old, call.body)?, call.body)?)?))
-        }),
-        Route::delete(ONE, |call| call.tx.delete(&in_path(call, UPDATE)?).and(Reply::DONE)),
+        Route::get(ONE, |call| Reply::ok(show(call.tx, &in_path(call, Access::Read)?)?)).open(),
+        Route::put(ONE, update),
+        Route::delete(ONE, |call| call.tx.delete(&in_path(call, Access::Update)?).and(Reply::DONE)),
     ]
 }
 
-fn show(round: &Record) -> Json {
-    let mut json = ROUND.show(round);
-    let limits = rounds::limits(round);
-    if !limits.is_empty() {
-        let show = |limit: Limit| json!({ "limitType": limit.period.name(), "maximumSubmissions": limit.maximum });
-        json["limits"] = limits.into_iter().map(show).collect();
-    }
-    json
+fn in_path(call: &Call, access: Access) -> Result<Record<EvaluationRounds>> {
+    rounds::get(call.tx, &queue_in_path(call, access)?, call.path.required("round")?)
 }
 
-fn with_limits(mut draft: Draft, body: Object) -> Result<Draft> {
-    Period::ALL.iter().for_each(|period| draft.put(period.column(), None::<i64>));
+fn show(tx: &Transaction, round: &Record<EvaluationRounds>) -> Result<Json> {
+    let mut json = ROUND.show(tx, round)?;
+    let limits = rounds::limits(round);
+    if !limits.is_empty() {
+        json["limits"] = limits.iter().map(show_limit).collect();
+    }
+    Ok(json)
+}
+
+pub(super) fn show_limit(limit: &Limit) -> Json {
+    json!({ "limitType": limit.period.stored(), "maximumSubmissions": limit.maximum })
+}
+
+fn with_limits(mut draft: Draft<EvaluationRounds>, body: Object) -> Result<Draft<EvaluationRounds>> {
+    Period::ALL.iter().for_each(|period| draft.clear(period.column()));
     for limit in body.list::<Object>("limits")? {
-        let name: &str = limit.required("limitType")?;
-        let unknown = || format!("limitType must be TOTAL, DAILY, WEEKLY or MONTHLY, not '{}'.", excerpt(name));
-        let period = Period::ALL.into_iter().find(|period| period.name() == name);
-        let column = period.ok_or_else(|| Code::InvalidValue.because(unknown()))?.column();
-        if !draft.get(column).is_null() {
-            return Err(Code::InvalidValue.because(format!("The limitType {name} is given twice.")));
+        let name = limit.required("limitType")?;
+        let Some(period) = Period::from_stored(name) else {
+            let problem = format!("limitType must be TOTAL, DAILY, WEEKLY or MONTHLY, not '{}'.", excerpt(name));
+            return Err(Code::InvalidValue.because(problem));
+        };
+        if !draft.is_null(period.column()) {
+            return Err(Code::InvalidValue.because(format!("The limitType {period} is given twice.")));
         }
-        limit.required::<i64>("maximumSubmissions")?;
-        draft.put(column, limit.value("maximumSubmissions", Type::Int32)?);
+        let maximum: i64 = limit.required("maximumSubmissions")?;
+        // Reading it as an Int32 refuses one that is too large, under the field's own name.
+        limit.value("maximumSubmissions", Type::Int32)?;
+        draft.put(period.column(), maximum);
     }
     Ok(draft)
 }
 
-fn in_path(call: &Call, access: &str) -> Result<Record> {
-    rounds::get(call.tx, &queue_in_path(call, access)?, call.path.required("round")?)
+fn create(call: &Call) -> Result<Reply> {
+    let queue = queue_in_path(call, Access::Update)?;
+    call.check_same("evaluationId", queue.id())?;
+    let draft = call.tx.draft(EvaluationRounds).with(EvaluationRounds::EvaluationID, queue.id());
+    let draft = with_limits(ROUND.fill(draft, call.body)?, call.body)?;
+    Reply::created(show(call.tx, &call.tx.insert(draft)?)?)
 }
 
-fn create(call: &Call) -> Result<Reply> {
-    let queue = queue_in_path(call, UPDATE)?;
-    call.check_same("evaluationId", queue.id())?;
-    let draft = ROUND.fill(call.tx.draft(SET).with("EvaluationID", queue.id()), call.body)?;
-    Reply::created(show(&call.tx.insert(with_limits(draft, call.body)?)?))
+fn update(call: &Call) -> Result<Reply> {
+    let old = in_path(call, Access::Update)?;
+    let new = with_limits(ROUND.revise(&old, call.body)?, call.body)?;
+    Reply::ok(show(call.tx, &call.tx.update(&old, new)?)?)
 }
 
 fn list(call: &Call) -> Result<Reply> {
-    let rounds = call.tx.rows(SET).equal("EvaluationID", queue_in_path(call, READ)?.id()).ordered_by("RoundStart");
+    let rounds = rounds::of_queue(call.tx, &queue_in_path(call, Access::Read)?);
     let offset: u64 = call.body.optional("nextPageToken")?.unwrap_or(0);
-    let page = rounds.page(offset, PAGE + 1)?;
-    let mut reply = json!({ "page": page.iter().take(PAGE as usize).map(show).collect::<Vec<_>>() });
-    if page.len() as u64 > PAGE {
+    // One more than a page shows whether another follows.
+    let rounds = rounds.page(offset, PAGE + 1)?;
+    let page = rounds.iter().take(PAGE as usize).map(|round| show(call.tx, round)).collect::<Result<Vec<_>>>()?;
+    let mut reply = json!({ "page": page });
+    if rounds.len() as u64 > PAGE {
         reply["nextPageToken"] = (offset + PAGE).to_string().into();
     }
     Reply::ok(reply)

@@ -2,65 +2,57 @@
 
 use serde_json::Value as Json;
 
-use super::listings::Listing;
 use crate::api::rest::{Call, Reply, Route};
-use crate::areas::challenges::statuses;
-use crate::areas::challenges::submissions::{self, SET};
+use crate::areas::challenges::{Submissions, statuses, submissions};
 use crate::areas::files::annotations;
-use crate::areas::people::grants::READ;
-use crate::areas::shapes::Field::{ETag, Entity, Id, Plain};
-use crate::areas::shapes::Shape;
+use crate::areas::people::Access;
+use crate::areas::shapes::{Mapping, field};
 use crate::base::Result;
-use crate::engine::write::Record;
+use crate::engine::write::{Record, Transaction};
 
-const STATUS: Shape = Shape(&[
-    Id("id", "ID"),
-    ETag,
-    Plain("status", "Status"),
-    Plain("modifiedOn", "ModifiedDateTime"),
-    Entity("entityId", "EntityID"),
-    Plain("versionNumber", "VersionNumber"),
-    Plain("statusVersion", "StatusVersion"),
-    Plain("canCancel", "CanCancel"),
-    Plain("cancelRequested", "CancelRequested"),
+const STATUS: Mapping<Submissions> = Mapping(&[
+    field::id("id", Submissions::ID),
+    field::etag(),
+    field::plain("status", Submissions::Status),
+    field::plain("modifiedOn", Submissions::ModifiedDateTime),
+    field::entity_id("entityId", Submissions::EntityID),
+    field::plain("versionNumber", Submissions::VersionNumber),
+    field::plain("statusVersion", Submissions::StatusVersion),
+    field::plain("canCancel", Submissions::CanCancel),
+    field::plain("cancelRequested", Submissions::CancelRequested),
 ]);
 
 pub(super) fn routes() -> Vec<Route> {
     vec![
-        Route::get("/repo/v1/evaluation/submission/{id}/status", |call| {
-            let submission = submissions::permitted(call.tx, call.path.required("id")?, READ)?;
-            let queue = call.tx.parent(&submission, "Evaluation")?;
-            Reply::ok(show_status(&submission, statuses::may_see_annotations(call.tx, &queue)?))
-        })
-        .open(),
+        Route::get("/repo/v1/evaluation/submission/{id}/status", read).open(),
         Route::put("/repo/v1/evaluation/submission/{id}/status", update),
-        Route::get("/repo/v1/evaluation/{id}/submission/status/all", |call| {
-            let listing = Listing::all(call, READ)?;
-            call.page(&listing.submissions, |submission| Ok(show_status(submission, listing.with_annotations)))
-        })
-        .open(),
     ]
 }
 
-pub(super) fn show_status(submission: &Record, with_annotations: bool) -> Json {
-    let mut json = STATUS.show(submission);
-    if with_annotations && !submission.get("AnnotationsJSON").is_null() {
-        json["submissionAnnotations"] = annotations::show_as(
-            submission.id().to_string(),
-            submission,
-            submission.text("AnnotationsJSON").as_deref(),
-        );
+pub(super) fn show_status(tx: &Transaction, submission: &Record<Submissions>) -> Result<Json> {
+    let submission = tx.masked(submission)?;
+    let mut json = STATUS.show_unmasked(&submission);
+    let stored = submission.get(Submissions::AnnotationsJSON);
+    if stored.is_some() {
+        json["submissionAnnotations"] = annotations::show_as(submission.id().to_string(), &submission, stored);
     }
-    json
+    Ok(json)
+}
+
+fn read(call: &Call) -> Result<Reply> {
+    let submission = submissions::permitted(call.tx, call.path.required("id")?, Access::Read)?;
+    Reply::ok(show_status(call.tx, &submission)?)
 }
 
 fn update(call: &Call) -> Result<Reply> {
-    let old = call.record(SET, "id")?;
+    let old = call.in_path(Submissions, "id")?;
+    // The rule checks this too, but a missing permission is reported before a fault in the body.
     statuses::permit_update(call.tx, &old)?;
     let annotations = call.body.optional("submissionAnnotations")?.map(annotations::storable).transpose()?;
-    let mut draft = STATUS.revise(&old, call.body)?.with("AnnotationsJSON", annotations.flatten());
-    for (name, column) in [("canCancel", "CanCancel"), ("cancelRequested", "CancelRequested")] {
-        draft.put(column, call.body.optional(name)?.unwrap_or(false));
-    }
-    Reply::ok(show_status(&call.tx.update(&old, draft)?, true))
+    let new = STATUS
+        .revise(&old, call.body)?
+        .with(Submissions::AnnotationsJSON, annotations.flatten())
+        .with(Submissions::CanCancel, call.body.optional("canCancel")?.unwrap_or(false))
+        .with(Submissions::CancelRequested, call.body.optional("cancelRequested")?.unwrap_or(false));
+    Reply::ok(show_status(call.tx, &call.tx.update(&old, new)?)?)
 }

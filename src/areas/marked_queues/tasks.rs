@@ -1,0 +1,105 @@
+//! Keeps a submission and its scoring task in step.
+
+use crate::areas::challenges::{Evaluations, SubmissionStatus, Submissions};
+use crate::areas::files::FileHandles;
+use crate::areas::people::{Teams, as_admin, name_of};
+use crate::areas::scoring::{self, Answers, Results, ScoringTasks};
+use crate::base::{Code, Result};
+use crate::engine::write::{Content, Draft, Record, Rule, Transaction, Upload, Written};
+
+pub(super) fn submission_of(tx: &Transaction, result: i64) -> Result<Option<Record<Submissions>>> {
+    tx.rows(Submissions).equal(Submissions::ResultID, result).one()
+}
+
+pub(super) struct CreateTask;
+
+impl Rule<Submissions> for CreateTask {
+    const SUMMARY: &str = "In a queue that people mark, a submitted file becomes the one answer of a new result, \
+        which is deleted with the submission.";
+
+    /// If the acceptance rule goes on to refuse the submission, all of this is rolled back with it.
+    fn before_write(
+        &self,
+        tx: &Transaction,
+        old: Option<&Record<Submissions>>,
+        new: &mut Draft<Submissions>,
+    ) -> Result<()> {
+        if old.is_some() {
+            return Ok(());
+        }
+        let queue = tx.parent(new, Submissions::Evaluation)?;
+        let marked_as = queue.get(Evaluations::QuestionID).zip(queue.get(Evaluations::AssessmentID));
+        let Some((question, assessment)) = marked_as else { return Ok(()) };
+        let upload = submitted_upload(tx, new)?;
+        let submitter = new.needed(Submissions::UserID)?;
+        let entrant = match tx.first_related(new, Submissions::Team)? {
+            Some(team) => team.get(Teams::Name).to_owned(),
+            None => name_of(tx, submitter)?,
+        };
+        let result = tx.insert(
+            tx.draft(Results)
+                .with(Results::AssessmentID, assessment)
+                .with(Results::UserID, submitter)
+                .with(Results::ParticipantName, entrant)
+                .with(Results::WhenFinished, tx.context.now),
+        )?;
+        let answer = tx.draft(Answers).with(Answers::QuestionID, question).with(Answers::ResultID, result.id());
+        tx.insert(answer.nested_in(Results).with_media(upload))?;
+        new.put(Submissions::QuestionID, question);
+        new.put(Submissions::ResultID, result.id());
+        Ok(())
+    }
+
+    /// Without its submission, the answer would be open to every scorer.
+    fn before_delete(&self, tx: &Transaction, old: &Record<Submissions>) -> Result<()> {
+        let Some(result) = old.get(Submissions::ResultID) else { return Ok(()) };
+        as_admin(tx, |tx| tx.delete(&tx.get(Results, result)?))
+    }
+}
+
+/// The submitted file's bytes, shared and not copied. A link has none.
+fn submitted_upload(tx: &Transaction, submission: &Draft<Submissions>) -> Result<Upload> {
+    let file = submission.get(Submissions::FileHandleID).map(|id| tx.get(FileHandles, id)).transpose()?;
+    let upload = file.and_then(|file| {
+        let content = Content::Shared(file.get(FileHandles::BlobID)?);
+        Some(Upload { content_type: file.to_text(FileHandles::ContentType), content })
+    });
+    upload
+        .ok_or_else(|| Code::InvalidValue.because("People mark this queue, so it takes only files that were uploaded."))
+}
+
+pub(super) struct CopyScore;
+
+impl Rule<ScoringTasks> for CopyScore {
+    const SUMMARY: &str = "When a submission's task is scored, the submission becomes SCORED with that score.";
+
+    fn after_write(
+        &self,
+        tx: &Transaction,
+        old: Option<&Record<ScoringTasks>>,
+        new: &Written<ScoringTasks>,
+    ) -> Result<()> {
+        if let Some(score) = scoring::final_score(tx, old, new)?
+            && let Some(submission) = tx.first_related(new, ScoringTasks::Submission)?
+        {
+            let scored = submission
+                .edit()
+                .with(Submissions::Status, SubmissionStatus::Scored)
+                .with(Submissions::Score, score as f64);
+            as_admin(tx, |tx| tx.update(&submission, scored))?;
+        }
+        Ok(())
+    }
+}
+
+pub(super) struct UnlinkSubmission;
+
+impl Rule<Results> for UnlinkSubmission {
+    const SUMMARY: &str = "Deleting a result unlinks its submission, since an import could give the id to another.";
+
+    fn before_delete(&self, tx: &Transaction, old: &Record<Results>) -> Result<()> {
+        let Some(submission) = submission_of(tx, old.id())? else { return Ok(()) };
+        let unlinked = submission.edit().without(Submissions::QuestionID).without(Submissions::ResultID);
+        tx.update(&submission, unlinked).map(drop)
+    }
+}
