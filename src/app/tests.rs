@@ -40,14 +40,7 @@ const ONLY_IN_THE_MODEL: Differences = &[
 const ONLY_IN_THE_DATABASE: Differences = &[
     (
         "It is read and written without the engine.",
-        &[
-            "AppliedRequirements exists",
-            "BlobChunks exists",
-            "BlobShares exists",
-            "Blobs exists",
-            "Outbox exists",
-            "SigningKeys exists",
-        ],
+        &["BlobChunks exists", "BlobShares exists", "Blobs exists", "Outbox exists", "SigningKeys exists"],
     ),
     (
         "The model can mark only a single column as unique.",
