@@ -35,12 +35,13 @@ const ONLY_IN_THE_MODEL: Differences = &[
         "Format 1 has no foreign key. A rule checks what a request gives, and an import may name a missing program.",
         &["Assessments.ModerationProgramID refers to Programs.ID"],
     ),
+    ("The table has one row and no key, and every set needs one.", &["SigningKeys.Secret is the key"]),
 ];
 
 const ONLY_IN_THE_DATABASE: Differences = &[
     (
         "It is read and written without the engine.",
-        &["BlobChunks exists", "BlobShares exists", "Blobs exists", "Outbox exists", "SigningKeys exists"],
+        &["BlobChunks exists", "BlobShares exists", "Blobs exists", "Outbox exists"],
     ),
     (
         "The model can mark only a single column as unique.",
@@ -127,7 +128,7 @@ fn stored_facts(name: &str, table: &TableDescription) -> Vec<String> {
     for column in &table.columns {
         facts.extend(column_facts(name, &column.name, &column.ty, column.not_null));
     }
-    if !table.is_view {
+    if !table.primary_key.is_empty() {
         facts.push(key_fact(name, table.primary_key.iter().map(String::as_str)));
     }
     facts.extend(table.unique.iter().map(|columns| unique_fact(name, &columns.join("+"))));

@@ -7,10 +7,11 @@ use super::exchange::Exchange;
 use super::form::{self, Incoming};
 use super::json;
 use super::routes::Route;
+use crate::areas::challenges::Submissions;
 use crate::areas::grading::callback::{self, Proof, Target};
 use crate::areas::grading::links::PREFIX;
 use crate::areas::grading::tokens::Token;
-use crate::areas::grading::{GradingService, gradings};
+use crate::areas::grading::{GradingService, Gradings, gradings};
 use crate::areas::shapes::time_text;
 use crate::base::Result;
 use crate::engine::write::Transaction;
@@ -41,7 +42,7 @@ pub(super) async fn describe(service: &GradingService, exchange: &Exchange) -> R
         let exercise = json::exercise(tx, &root, &callback::exercise_of(tx, token)?)?;
         let mut json = json!({ "url": own_url, "exercise": exercise });
         if let Token::Submission(id) = token {
-            let submission = tx.numbered("Submissions", id)?;
+            let submission = tx.get(Submissions, id)?;
             let url = format!("{root}{PREFIX}submissions/{id}/");
             let grade = gradings::grade_of(&submission);
             json["is_graded"] = grade.is_some().into();
@@ -49,10 +50,10 @@ pub(super) async fn describe(service: &GradingService, exchange: &Exchange) -> R
                 "id": id,
                 "url": url,
                 "html_url": format!("{url}feedback/"),
-                "submission_time": time_text(submission.number("CreatedOn")),
+                "submission_time": time_text(submission.get(Submissions::CreatedOn)),
                 "grade": json::grade(grade.unwrap_or(0.0)),
             });
-            json["grading_data"] = gradings::last_callback(&tx.numbered(gradings::SET, id)?).into();
+            json["grading_data"] = gradings::last_callback(&tx.get(Gradings, id)?).into();
             // We keep no record of what a learner has read.
             json["feedback_response_seen"] = false.into();
         }

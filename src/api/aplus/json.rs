@@ -4,6 +4,8 @@ use http::{Response, StatusCode};
 use serde_json::{Value as Json, json};
 
 use crate::api::rest;
+use crate::areas::challenges::Evaluations;
+use crate::areas::grading::Graders;
 use crate::areas::grading::exercises::Exercise;
 use crate::areas::grading::feedback::Feedback;
 use crate::areas::grading::links::PREFIX;
@@ -22,16 +24,17 @@ pub(super) fn exercise(tx: &Transaction, root: &str, exercise: &Exercise) -> Res
         "id": queue.id(),
         "url": url,
         "html_url": format!("{url}page/"),
-        "display_name": queue.string("Name"),
-        "max_points": grader.number("MaxPoints"),
+        "display_name": queue.get(Evaluations::Name),
+        "max_points": grader.get(Graders::MaxPoints),
         "max_submissions": exercise.max_submissions(tx)?,
-        "hierarchical_name": queue.string("Name"),
+        "hierarchical_name": queue.get(Evaluations::Name),
         "difficulty": "",
     }))
 }
 
 pub(super) fn submission(feedback: Feedback) -> Json {
-    let mut json = json!({ "id": feedback.submission, "status": feedback.status, "wait": feedback.should_wait });
+    let mut json =
+        json!({ "id": feedback.submission, "status": feedback.status.stored(), "wait": feedback.should_wait });
     let optional = [
         ("grade", feedback.grade.map(grade)),
         ("feedback", feedback.content.map(Json::from)),

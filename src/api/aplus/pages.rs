@@ -5,11 +5,11 @@ use http::header::{CACHE_CONTROL, CONTENT_SECURITY_POLICY, CONTENT_TYPE, REFERRE
 use http::{Response, StatusCode};
 
 use super::json;
-use crate::areas::challenges::legacy::{IN_PROGRESS, INVALID, RECEIVED, REJECTED};
+use crate::areas::challenges::{Evaluations, SubmissionStatus};
 use crate::areas::grading::exercises::Exercise;
 use crate::areas::grading::feedback::{Feedback, OwnLinks};
-use crate::areas::grading::graders;
 use crate::areas::grading::reply::Page;
+use crate::areas::grading::{Graders, graders};
 use crate::odata::protocol::{Body, WithHeader};
 
 const POLL_SECONDS: u32 = 3;
@@ -58,9 +58,9 @@ pub(super) fn notice(status: StatusCode, reason: &str) -> Response<Body> {
 
 /// The queue's own name and description go before the grader's.
 pub(super) fn exercise(Exercise { queue, .. }: &Exercise, page: &Page, post_url: &str) -> Response<Body> {
-    let own = queue.text("Description");
-    let body = paragraph(own.as_deref().or(page.description())) + &page.content.fresh;
-    Document { title: queue.string("Name"), head: &page.content.head, body, post_url }.respond(StatusCode::OK)
+    let own = queue.get(Evaluations::Description);
+    let body = paragraph(own.or(page.description())) + &page.content.fresh;
+    Document { title: queue.get(Evaluations::Name), head: &page.content.head, body, post_url }.respond(StatusCode::OK)
 }
 
 /// The instructions are an admin's HTML.
@@ -70,20 +70,24 @@ pub(super) fn attachment_exercise(Exercise { queue, grader }: &Exercise, post_ur
     };
     let body = format!(
         "{}<div>{}</div>\n<form method=\"post\" enctype=\"multipart/form-data\" action=\"{}\">\n{}<button>Submit</button></form>",
-        paragraph(queue.text("Description").as_deref()),
-        grader.string("Instructions"),
+        paragraph(queue.get(Evaluations::Description)),
+        grader.get(Graders::Instructions).unwrap_or_default(),
         attribute(post_url),
         (1..).zip(graders::file_names(grader)).map(input).collect::<String>(),
     );
-    Document { title: queue.string("Name"), head: "", body, post_url }.respond(StatusCode::OK)
+    Document { title: queue.get(Evaluations::Name), head: "", body, post_url }.respond(StatusCode::OK)
 }
 
 pub(super) fn feedback(status: StatusCode, feedback: Feedback) -> Response<Body> {
-    let summary = match (feedback.grade.map(json::grade), feedback.max_points, feedback.status.as_str()) {
+    let summary = match (feedback.grade.map(json::grade), feedback.max_points, feedback.status) {
         (Some(grade), Some(max_points), _) => format!("Grade: {grade} of {max_points}."),
         (Some(grade), None, _) => format!("Grade: {grade}."),
-        (None, _, RECEIVED | IN_PROGRESS) => "Your submission is stored, and is waiting to be graded.".into(),
-        (None, _, status @ (REJECTED | INVALID)) => format!("This submission is {status}, and uses up no attempt."),
+        (None, _, SubmissionStatus::Received | SubmissionStatus::InProgress) => {
+            "Your submission is stored, and is waiting to be graded.".into()
+        }
+        (None, _, status @ (SubmissionStatus::Rejected | SubmissionStatus::Invalid)) => {
+            format!("This submission is {status}, and uses up no attempt.")
+        }
         (None, _, status) => format!("This submission is {status}."),
     };
     let OwnLinks { feedback_url, post_url } = &feedback.links.unwrap_or_default();

@@ -6,7 +6,6 @@ pub mod challenge;
 pub mod contributors;
 pub mod eligibility;
 mod leaderboard;
-pub mod legacy;
 pub mod limits;
 pub mod queues;
 pub mod quota;

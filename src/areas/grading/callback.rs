@@ -8,8 +8,10 @@ use super::form::Form;
 use super::gradings::{self, DEFAULT_LANGUAGE, Verdict};
 use super::links::PREFIX;
 use super::service::GradingService;
+use super::tables::{Graders, Gradings};
 use super::tokens::Token;
 use super::{graders, submitting};
+use crate::areas::challenges::{Evaluations, SubmissionContributors, Submissions};
 use crate::areas::notify::{self, Message};
 use crate::areas::people::role;
 use crate::base::{Code, Result, clock};
@@ -50,7 +52,7 @@ pub async fn admit(service: &GradingService, target: Target, proof: Proof<'_>) -
         Ok((token, exercise_of(tx, token)?.grader))
     };
     let (token, grader) = service.session.read(check).await?;
-    if grader.flag("RestrictCallbackAddress") {
+    if grader.get(Graders::RestrictCallbackAddress) {
         check_source(proof.source, &grader).await?;
     }
     Ok(token)
@@ -75,13 +77,13 @@ fn token_for(tx: &Transaction, target: Target, sent: &[String]) -> Result<Token>
 
 pub fn exercise_of(tx: &Transaction, token: Token) -> Result<Exercise> {
     let queue = match token {
-        Token::Submission(id) => tx.parent(&tx.numbered("Submissions", id)?, "Evaluation")?,
-        Token::Exercise(seat) | Token::Form(seat) => tx.numbered("Evaluations", seat.exercise)?,
+        Token::Submission(id) => tx.parent(&tx.get(Submissions, id)?, Submissions::Evaluation)?,
+        Token::Exercise(seat) | Token::Form(seat) => tx.get(Evaluations, seat.exercise)?,
     };
     Exercise::of(tx, queue)
 }
 
-async fn check_source(source: Option<IpAddr>, grader: &Record) -> Result<()> {
+async fn check_source(source: Option<IpAddr>, grader: &Record<Graders>) -> Result<()> {
     let unresolved = |_| Code::Unavailable.because("The grader's host name cannot be looked up now. Call again later.");
     let known = http::resolve(&graders::address(grader)?).await.map_err(unresolved)?;
     if source.is_some_and(|source| known.contains(&source)) {
@@ -105,30 +107,36 @@ pub async fn receive(service: &GradingService, token: Token, form: &Form) -> Res
 
 fn apply(tx: &Transaction, token: Token, fields: &Fields) -> Result<Vec<String>> {
     let Exercise { queue, grader } = exercise_of(tx, token)?;
-    let max_points = grader.number("MaxPoints");
+    let max_points = grader.get(Graders::MaxPoints);
     let verdict = match fields.verdict(max_points) {
         Err(Complaints { list, lacks_maximum: true }) => return Ok(list),
         verdict => verdict,
     };
     let grading = match token {
-        Token::Submission(id) => tx.numbered(gradings::SET, id)?,
+        Token::Submission(id) => tx.get(Gradings, id)?,
         Token::Exercise(seat) | Token::Form(seat) => {
             let caller = exercises::caller_at(tx, seat)?;
             role::refuse_reporter(&caller)?;
             tx.acting_as(&caller, |tx| submitting::create(tx, seat, DEFAULT_LANGUAGE))?
         }
     };
-    let submission = tx.parent(&grading, "Submission")?;
-    let changes = grading.edit().with("CallbackJSON", fields.to_json());
+    let submission = tx.parent(&grading, Gradings::Submission)?;
+    let changes = grading.edit().with(Gradings::CallbackJSON, fields.to_json());
     match verdict {
         Ok(verdict) => {
-            gradings::record(tx, &grading, changes.with("Feedback", fields.text("feedback")), verdict, max_points)?;
+            gradings::record(
+                tx,
+                &grading,
+                changes.with(Gradings::Feedback, fields.text("feedback")),
+                verdict,
+                max_points,
+            )?;
             tell_learners(tx, &queue, &submission, fields.text("notify"))?;
             Ok(Vec::new())
         }
         Err(complaints) => {
             if !gradings::has_score(&submission) {
-                gradings::record(tx, &grading, changes.with("Feedback", NOTICE), Verdict::Error, max_points)?;
+                gradings::record(tx, &grading, changes.with(Gradings::Feedback, NOTICE), Verdict::Error, max_points)?;
             }
             Ok(complaints.list)
         }
@@ -136,20 +144,28 @@ fn apply(tx: &Transaction, token: Token, fields: &Fields) -> Result<Vec<String>>
 }
 
 /// `wish` is the callback's `notify` field.
-fn tell_learners(tx: &Transaction, queue: &Record, submission: &Record, wish: &str) -> Result<()> {
+fn tell_learners(
+    tx: &Transaction,
+    queue: &Record<Evaluations>,
+    submission: &Record<Submissions>,
+    wish: &str,
+) -> Result<()> {
     if wish.is_empty() {
         return Ok(());
     }
     let id = submission.id();
     let topic = format!("feedback {id}");
     let link = tx.context.site.link("rest", &format!("{PREFIX}submissions/{id}/feedback/"));
-    for contributor in tx.related(submission, "Contributors")?.iter().filter(|row| !row.flag("OptOut")) {
-        let user = contributor.number("PrincipalID");
+    for contributor in
+        tx.related(submission, Submissions::Contributors)?.iter().filter(|row| !row.get(SubmissionContributors::OptOut))
+    {
+        let user = contributor.get(SubmissionContributors::PrincipalID);
         if wish == "remove" {
             notify::withdraw(tx, user, &topic)?;
             continue;
         }
-        let body = format!("There is new feedback on your submission {id} to '{}':\n{link}\n", queue.string("Name"));
+        let body =
+            format!("There is new feedback on your submission {id} to '{}':\n{link}\n", queue.get(Evaluations::Name));
         let message = Message { subject: "New feedback", body, link: Some(link.clone()), topic: Some(topic.clone()) };
         notify::send(tx, user, message)?;
     }

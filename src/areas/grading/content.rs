@@ -32,8 +32,8 @@ impl Content {
             || elements(&document).find(|element| element.value().classes().any(|class| class == "entry-content"));
         let Some(chosen) = with_id.or_else(with_class).or_else(|| named("body")) else { return Self::default() };
         let is_once = |element: &ElementRef| element.attr("data-aplus-once").is_some();
-        let (id, once): (_, Vec<_>) =
-            (chosen.id(), chosen.descendent_elements().skip(1).filter(is_once).map(|once| once.id()).collect());
+        let id = chosen.id();
+        let once: Vec<_> = chosen.descendent_elements().skip(1).filter(is_once).map(|once| once.id()).collect();
 
         if let Some(mut node) = document.tree.get_mut(id)
             && let Node::Element(element) = node.value()
@@ -89,7 +89,8 @@ fn absolute(value: &str, prefix: Option<&str>, service_url: &Url, asset_origin: 
         .join("./")
         .ok()?;
     let Some(prefix) = prefix else { return directory.join(value).ok() };
-    let (course, rest) = (service_url.path_segments()?.next()?, value.trim_start_matches("../"));
+    let course = service_url.path_segments()?.next()?;
+    let rest = value.trim_start_matches("../");
     let slash = if rest.len() < value.len() { "/" } else { "" };
     directory.join(&format!("{}{slash}{rest}", prefix.replace("{course}", course))).ok()
 }

@@ -5,11 +5,11 @@ use super::gradings::{self, DEFAULT_LANGUAGE};
 use super::reply::Page;
 use super::request::{self, Attempt};
 use super::service::GradingService;
+use super::tables::Graders;
 use super::tokens::{Seat, Token};
 use super::{graders, links};
-use crate::areas::challenges;
-use crate::areas::people::grants::{self, SUBMIT};
-use crate::areas::people::{Users, users};
+use crate::areas::challenges::{self, Evaluations};
+use crate::areas::people::{Access, Users, access_lists, users};
 use crate::base::{Code, Error, Result, excerpt};
 use crate::engine::Session;
 use crate::engine::model::Caller;
@@ -19,18 +19,18 @@ const LONGEST_LANGUAGE_CODE: usize = 16;
 
 /// A queue that has a grader.
 pub struct Exercise {
-    pub queue: Record,
-    pub grader: Record,
+    pub queue: Record<Evaluations>,
+    pub grader: Record<Graders>,
 }
 
 impl Exercise {
-    pub(super) fn of(tx: &Transaction, queue: Record) -> Result<Self> {
+    pub(super) fn of(tx: &Transaction, queue: Record<Evaluations>) -> Result<Self> {
         Ok(Self { grader: graders::of(tx, &queue)?, queue })
     }
 
     /// The open round's limit, or 0 if there is none.
     pub fn max_submissions(&self, tx: &Transaction) -> Result<i64> {
-        Ok(challenges::total_limit(tx, &self.queue.typed())?.unwrap_or(0))
+        Ok(challenges::total_limit(tx, &self.queue)?.unwrap_or(0))
     }
 }
 
@@ -63,9 +63,9 @@ pub(super) fn other_exercise() -> Error {
 
 /// The exercise and those who would be a submission's contributors, if the caller may submit.
 pub fn admit(tx: &Transaction, seat: Seat) -> Result<(Exercise, Vec<i64>)> {
-    let queue = tx.numbered("Evaluations", seat.exercise)?;
-    grants::require(tx, &queue, SUBMIT)?;
-    let teammates = seat.team.map(|team| challenges::eligible_members(tx, &queue.typed(), team)).transpose()?;
+    let queue = tx.get(Evaluations, seat.exercise)?;
+    access_lists::require(tx, &queue, Access::Submit)?;
+    let teammates = seat.team.map(|team| challenges::eligible_members(tx, &queue, team)).transpose()?;
     let contributors = teammates.into_iter().flatten().chain([seat.user]).collect();
     Ok((Exercise::of(tx, queue)?, contributors))
 }

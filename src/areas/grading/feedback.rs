@@ -2,18 +2,18 @@
 
 use serde_json::Value as Json;
 
+use super::tables::{Graders, Gradings};
 use super::tokens::Seat;
 use super::{exercises, gradings, links};
-use crate::areas::challenges::legacy::{IN_PROGRESS, RECEIVED};
-use crate::areas::challenges::{contributors, submissions};
-use crate::areas::people::grants::{self, READ_PRIVATE_SUBMISSION};
+use crate::areas::challenges::{Evaluations, SubmissionStatus, Submissions, contributors, submissions};
+use crate::areas::people::{Access, access_lists};
 use crate::base::Result;
 use crate::engine::write::Transaction;
 
 pub struct Feedback {
     pub submission: i64,
     pub exercise_name: String,
-    pub status: String,
+    pub status: SubmissionStatus,
     /// Whether a result is expected soon, so that a page should poll for it.
     pub should_wait: bool,
     pub grade: Option<f64>,
@@ -38,32 +38,36 @@ pub struct OwnLinks {
 
 /// A token's seat opens only the learner's own submissions to its exercise. `root` is the base of the links.
 pub fn read(tx: &Transaction, id: i64, token_seat: Option<Seat>, root: &str) -> Result<Feedback> {
-    let submission = tx.numbered("Submissions", id)?;
-    let queue = tx.parent(&submission, "Evaluation")?;
+    let submission = tx.get(Submissions, id)?;
+    let queue = tx.parent(&submission, Submissions::Evaluation)?;
     let user = tx.context.caller.id.unwrap_or_default();
-    let is_own = contributors::is_contributor(tx, &submission.typed(), user)?;
+    let is_own = contributors::is_contributor(tx, &submission, user)?;
     if token_seat.is_some_and(|seat| seat.exercise != queue.id() || !is_own) {
         return Err(exercises::other_exercise());
     }
-    submissions::permit_reading(tx, &submission.typed())?;
+    submissions::permit_reading(tx, &submission)?;
 
-    let grading = tx.numbered(gradings::SET, id)?;
+    let grading = tx.get(Gradings, id)?;
     let grading_data = match gradings::last_callback(&grading) {
-        Some(fields) if token_seat.is_none() && grants::holds(tx, &queue, READ_PRIVATE_SUBMISSION)? => Some(fields),
+        Some(fields) if token_seat.is_none() && access_lists::holds(tx, &queue, Access::ReadPrivateSubmission)? => {
+            Some(fields)
+        }
         _ => None,
     };
-    let own_seat = Seat { user, team: submission.integer("TeamID"), exercise: queue.id(), since: tx.context.now };
-    let status = submission.string("Status");
+    let own_seat =
+        Seat { user, team: submission.get(Submissions::TeamID), exercise: queue.id(), since: tx.context.now };
+    let status = submission.get(Submissions::Status);
     Ok(Feedback {
         submission: id,
-        exercise_name: queue.string("Name").to_owned(),
-        status: status.to_owned(),
-        should_wait: status == RECEIVED || (status == IN_PROGRESS && grading.flag("AsksToWait")),
+        exercise_name: queue.get(Evaluations::Name).to_owned(),
+        status,
+        should_wait: status == SubmissionStatus::Received
+            || (status == SubmissionStatus::InProgress && grading.get(Gradings::AsksToWait)),
         grade: gradings::grade_of(&submission),
-        max_points: tx.first_related(&queue, "Grader")?.map(|grader| grader.number("MaxPoints")),
-        content: grading.text("Feedback"),
-        head: grading.string("FeedbackHead").to_owned(),
-        failure: grading.text("Failure"),
+        max_points: tx.first_related(&queue, Evaluations::Grader)?.map(|grader| grader.get(Graders::MaxPoints)),
+        content: grading.to_text(Gradings::Feedback),
+        head: grading.to_text(Gradings::FeedbackHead).unwrap_or_default(),
+        failure: grading.to_text(Gradings::Failure),
         grading_data,
         links: is_own.then(|| own_links(tx, root, id, token_seat.unwrap_or(own_seat))).transpose()?,
     })

@@ -25,7 +25,7 @@ pub struct Keys {
 }
 
 #[derive(Clone, Copy)]
-pub enum Permission {
+pub(super) enum Permission {
     Read = 1,
     Write = 2,
 }
@@ -73,7 +73,7 @@ impl Keys {
     }
 
     /// `None` if we have no key.
-    pub fn sign(&self, url: &str, permission: Permission, course: i64, now: i64) -> Result<Option<String>> {
+    pub(super) fn sign(&self, url: &str, permission: Permission, course: i64, now: i64) -> Result<Option<String>> {
         let claims = json!({
             "iss": self.uid,
             "sub": self.uid,
@@ -87,7 +87,7 @@ impl Keys {
     }
 
     /// Returns the callback tokens that it carries.
-    pub fn verify(&self, jwt: &str, now: i64) -> Result<Vec<String>> {
+    pub(super) fn verify(&self, jwt: &str, now: i64) -> Result<Vec<String>> {
         if self.ignores_incoming {
             return Ok(Vec::new());
         }

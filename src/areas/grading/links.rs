@@ -10,11 +10,11 @@ use crate::engine::write::Transaction;
 
 pub const PREFIX: &str = "/api/v2/";
 
-pub fn link(tx: &Transaction, root: &str, path: &str, token: Token) -> Result<String> {
+pub(super) fn link(tx: &Transaction, root: &str, path: &str, token: Token) -> Result<String> {
     Ok(format!("{root}{PREFIX}{path}/?token={}", token.write(tx)?))
 }
 
-pub fn post_url(tx: &Transaction, root: &str, seat: Seat) -> Result<String> {
+pub(super) fn post_url(tx: &Transaction, root: &str, seat: Seat) -> Result<String> {
     link(tx, root, &format!("exercises/{}/submit", seat.exercise), Token::Form(seat))
 }
 
@@ -34,7 +34,7 @@ pub fn own_page_url(tx: &Transaction, exercise: i64) -> Result<String> {
 
 /// Stored feedback has more readers than its learner, and a `post_url` in it would let them submit as that learner.
 /// A form that is left with no action gets its reader's own.
-pub fn without_post_urls(html: &str) -> String {
+pub(super) fn without_post_urls(html: &str) -> String {
     static POST_URL: LazyLock<Regex> = LazyLock::new(|| {
         Regex::new(r#"https?://[^\s"'<>]*/submit/\?token=p[0-9.]+[0-9a-f]{32}"#).expect("the pattern is valid")
     });

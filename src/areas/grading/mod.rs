@@ -18,20 +18,20 @@ mod request;
 mod service;
 mod settings;
 pub mod submitting;
+mod tables;
 pub mod tokens;
 
-use crate::engine::model::{Declarations, Navigation};
+use crate::engine::model::Declarations;
 
 pub use client::GraderClient;
 pub use service::GradingService;
 pub use settings::Settings;
+pub use tables::{Graders, Gradings};
 
 pub fn declare(sets: &mut Declarations) {
-    sets.add_by_name([graders::set(), gradings::set(), gradings::parts()]);
-    sets.amend_by_name("Evaluations", |queues| {
-        queues.navigations([Navigation::one("Grader", graders::SET, &[("ID", "EvaluationID")]).owning()])
-    });
-    sets.amend_by_name("Submissions", |submissions| {
-        submissions.navigations([Navigation::one("Grading", gradings::SET, &[("ID", "SubmissionID")]).owning()])
-    });
+    sets.add(graders::set());
+    sets.add(gradings::set());
+    sets.add(gradings::form_fields());
+    sets.add(tokens::signing_keys());
+    tables::link_queues_and_submissions(sets);
 }

@@ -24,7 +24,7 @@ pub struct Page {
 
 impl Page {
     /// `None` if it takes too much time or room.
-    pub fn read(text: &str, service_url: &Url, asset_origin: Option<&Url>) -> Option<Self> {
+    pub(super) fn read(text: &str, service_url: &Url, asset_origin: Option<&Url>) -> Option<Self> {
         let document = parse(text)?;
         let mut meta = HashMap::new();
         for tag in elements(&document).filter(|element| element.value().name() == "meta") {
@@ -46,7 +46,7 @@ impl Page {
     }
 
     /// For the reply to a POST. `max_points` is the exercise's.
-    pub fn verdict(&self, max_points: i64) -> Verdict {
+    pub(super) fn verdict(&self, max_points: i64) -> Verdict {
         let number = |text: &str| text.trim().parse::<i64>().ok().filter(|number| *number >= 0);
         match (self.meta("points"), self.meta("status")) {
             (Some(points), _) => {
@@ -63,7 +63,9 @@ impl Page {
 
 fn parse(mut text: &str) -> Option<Html> {
     // The parser repeats unclosed formatting tags in each new paragraph, so a short page can make a vast tree.
-    let (started, mut room, mut counted) = (Instant::now(), 2 * text.len() + SPARE_ROOM, 0);
+    let mut room = 2 * text.len() + SPARE_ROOM;
+    let mut counted = 0;
+    let started = Instant::now();
     let mut parser =
         html5ever::parse_document(HtmlTreeSink::new(Html::new_document()), html5ever::ParseOpts::default());
     while !text.is_empty() {

@@ -4,12 +4,14 @@ use url::{Url, form_urlencoded};
 
 use super::jwt::Permission;
 use super::settings::Settings;
+use super::tables::{FormFields, Graders, Gradings};
 use super::tokens::{Seat, Token};
 use super::{graders, links};
-use crate::areas::challenges::{self, submissions};
-use crate::base::Result;
+use crate::areas::challenges::{self, Evaluations, Submissions, submissions};
+use crate::areas::files::{FileHandles, handles};
 use crate::base::secret::random_secret;
-use crate::engine::write::{Record, RowOf, Transaction};
+use crate::base::{Code, Result};
+use crate::engine::write::{Record, Transaction};
 use crate::jobs::http::{self, Payload, Piece};
 
 const LONGEST_FILE_NAME: usize = 80;
@@ -30,11 +32,17 @@ pub struct Attempt<'a> {
 
 enum Field {
     Text(String, String),
-    File(String, Record),
+    File(String, Record<FileHandles>),
 }
 
 /// Asks for the exercise. `post_url` is built from the root by which the learner came.
-pub fn view(tx: &Transaction, settings: &Settings, grader: &Record, attempt: &Attempt, root: &str) -> Result<Request> {
+pub fn view(
+    tx: &Transaction,
+    settings: &Settings,
+    grader: &Record<Graders>,
+    attempt: &Attempt,
+    root: &str,
+) -> Result<Request> {
     let callback = format!("exercises/{}/grader", attempt.seat.exercise);
     // The grader gets its whole day, even if the page was opened with a token that is hours old.
     let token = Token::Exercise(Seat { since: tx.context.now, ..attempt.seat });
@@ -42,19 +50,24 @@ pub fn view(tx: &Transaction, settings: &Settings, grader: &Record, attempt: &At
 }
 
 /// Asks for a submission to be graded.
-pub fn grade(tx: &Transaction, settings: &Settings, grader: &Record, grading: &Record) -> Result<Request> {
-    let submission = tx.parent(grading, "Submission")?;
+pub fn grade(
+    tx: &Transaction,
+    settings: &Settings,
+    grader: &Record<Graders>,
+    grading: &Record<Gradings>,
+) -> Result<Request> {
+    let submission = tx.parent(grading, Gradings::Submission)?;
     let seat = Seat {
-        user: submission.number("UserID"),
-        team: submission.integer("TeamID"),
-        exercise: submission.number("EvaluationID"),
+        user: submission.get(Submissions::UserID),
+        team: submission.get(Submissions::TeamID),
+        exercise: submission.get(Submissions::EvaluationID),
         since: tx.context.now,
     };
     let attempt = Attempt {
         seat,
-        uid: grading.string("Uid"),
-        ordinal: grading.number("OrdinalNumber"),
-        language: grading.string("Language"),
+        uid: grading.get(Gradings::Uid),
+        ordinal: grading.get(Gradings::OrdinalNumber),
+        language: grading.get(Gradings::Language),
     };
     let callback = (format!("submissions/{}/grader", submission.id()), Token::Submission(submission.id()));
     let body = payload(fields(tx, grader, &submission)?)?;
@@ -64,19 +77,19 @@ pub fn grade(tx: &Transaction, settings: &Settings, grader: &Record, grading: &R
 fn addressed(
     tx: &Transaction,
     settings: &Settings,
-    grader: &Record,
+    grader: &Record<Graders>,
     attempt: &Attempt,
     root: &str,
     (callback, token): (String, Token),
     body: Option<Payload>,
 ) -> Result<Request> {
-    let queue = tx.parent(grader, "Evaluation")?;
+    let queue = tx.parent(grader, Graders::Evaluation)?;
     let service_url = graders::address(grader)?;
     let callback_root = format!("{}/rest/{}", settings.callback_base, tx.context.site.tenant);
     let mut url = service_url.clone();
     url.query_pairs_mut().extend_pairs([
-        ("max_points", grader.number("MaxPoints").to_string()),
-        ("max_submissions", challenges::total_limit(tx, &queue.typed())?.unwrap_or(0).to_string()),
+        ("max_points", grader.get(Graders::MaxPoints).to_string()),
+        ("max_submissions", challenges::total_limit(tx, &queue)?.unwrap_or(0).to_string()),
         ("lang", attempt.language.to_owned()),
         ("submission_url", links::link(tx, &callback_root, &callback, token)?),
         ("post_url", links::post_url(tx, root, attempt.seat)?),
@@ -87,30 +100,29 @@ fn addressed(
         Some(_) => (Permission::Write, "aplus.assess.v1/assess-submission"),
         None => (Permission::Read, "aplus.assess.v1/retrieve-exercise"),
     };
-    let course = grader.integer("CourseID").unwrap_or(queue.number("ContentSource"));
-    let jwt = settings.keys.sign(grader.string("ServiceUrl"), permission, course, tx.context.now)?;
+    let course = grader.get(Graders::CourseID).unwrap_or(queue.get(Evaluations::ContentSource));
+    let jwt = settings.keys.sign(grader.get(Graders::ServiceUrl), permission, course, tx.context.now)?;
     let headers = vec![("X-Aplus-Event", event)];
     Ok(Request { service_url, http: http::Request { url, headers, bearer_token: jwt, body } })
 }
 
-fn fields(tx: &Transaction, grader: &Record, submission: &Record) -> Result<Vec<Field>> {
-    let has_attachment = graders::has_attachment(grader);
-    let file_field = if has_attachment { "content_1" } else { grader.string("FileField") };
-    let mut fields = Vec::from_iter(
-        submissions::file(tx, &submission.typed())?.map(|file| Field::File(file_field.into(), file.untyped())),
-    );
-    for stored in tx.rows("FormFields").equal("SubmissionID", submission.id()).all()? {
-        let name = stored.string("Name").to_owned();
-        fields.push(match stored.integer("FileHandleID") {
-            Some(handle) => Field::File(name, tx.numbered("FileHandles", handle)?),
-            None => Field::Text(name, stored.string("Value").to_owned()),
+fn fields(tx: &Transaction, grader: &Record<Graders>, submission: &Record<Submissions>) -> Result<Vec<Field>> {
+    let attachment = grader.get(Graders::AttachmentFileHandleID);
+    let file_field = if attachment.is_some() { "content_1" } else { grader.get(Graders::FileField) };
+    let mut fields =
+        Vec::from_iter(submissions::file(tx, submission)?.map(|file| Field::File(file_field.into(), file)));
+    for stored in tx.rows(FormFields).equal(FormFields::SubmissionID, submission.id()).all()? {
+        let name = stored.get(FormFields::Name).to_owned();
+        fields.push(match stored.get(FormFields::FileHandleID) {
+            Some(handle) => Field::File(name, tx.get(FileHandles, handle)?),
+            None => Field::Text(name, stored.get(FormFields::Value).unwrap_or_default().to_owned()),
         });
     }
-    if has_attachment {
+    if let Some(attachment) = attachment {
         let names = (1..)
             .zip(graders::file_names(grader))
             .map(|(place, name)| Field::Text(format!("file_{place}"), name.into()));
-        let attachment = tx.numbered("FileHandles", grader.number("AttachmentFileHandleID"))?;
+        let attachment = tx.get(FileHandles, attachment)?;
         let own: Vec<_> = [Field::File("content_0".into(), attachment)].into_iter().chain(names).collect();
         // A learner can override none of these.
         fields.retain(|field| own.iter().all(|own| own.name() != field.name()));
@@ -146,11 +158,15 @@ fn payload(fields: Vec<Field>) -> Result<Payload> {
         let head = format!("--{boundary}\r\nContent-Disposition: form-data; name=\"{name}\"");
         match field {
             Field::Text(_, value) => pieces.push(text(format!("{head}\r\n\r\n{value}\r\n"))),
-            Field::File(_, file) => pieces.extend([
-                text(format!("{head}; filename=\"{}\"\r\n\r\n", safe_name(file.string("FileName")))),
-                Piece::Blob { id: file.number("BlobID"), length: file.number("ContentSize").unsigned_abs() },
-                text("\r\n".into()),
-            ]),
+            Field::File(_, file) => {
+                let is_link = || Code::InternalError.because(format!("{file} is a link, which no grader can be sent"));
+                let (id, length) = handles::blob(&file).ok_or_else(is_link)?;
+                pieces.extend([
+                    text(format!("{head}; filename=\"{}\"\r\n\r\n", safe_name(file.get(FileHandles::FileName)))),
+                    Piece::Blob { id, length },
+                    text("\r\n".into()),
+                ]);
+            }
         }
     }
     pieces.push(text(format!("--{boundary}--\r\n")));

@@ -5,15 +5,16 @@ use serde_json::Value as Json;
 use super::delivery::SubmissionDelivery;
 use super::form::{Entry, Form};
 use super::service::GradingService;
+use super::tables::{FormFields, Gradings};
 use super::tokens::Seat;
 use super::{exercises, graders, gradings, request};
-use crate::areas::challenges::submissions;
+use crate::areas::challenges::{Submissions, submissions};
 use crate::areas::files::{ANY_BYTES, handles};
-use crate::areas::people::grants::{self, UPDATE_SUBMISSION};
+use crate::areas::people::{Access, access_lists};
 use crate::base::json::Object;
 use crate::base::{Code, Result, excerpt};
 use crate::engine::Session;
-use crate::engine::write::{Record, RowOf, Transaction};
+use crate::engine::write::{Record, Transaction};
 use crate::jobs::Delivery;
 
 /// The form's field for us, which the grader never sees.
@@ -44,13 +45,9 @@ pub async fn submit(
 }
 
 /// Makes a submission that needs no entity, under the acceptance rule. Returns its grading.
-pub(super) fn create(tx: &Transaction, seat: Seat, language: &str) -> Result<Record> {
+pub(super) fn create(tx: &Transaction, seat: Seat, language: &str) -> Result<Record<Gradings>> {
     let (exercise, contributors) = exercises::admit(tx, seat)?;
-    gradings::begin(
-        tx,
-        &submissions::submit_form(tx, &exercise.queue.typed(), seat.team, &contributors)?.untyped(),
-        language,
-    )
+    gradings::begin(tx, &submissions::submit_form(tx, &exercise.queue, seat.team, &contributors)?, language)
 }
 
 fn form_language(form: &Form) -> Result<Option<String>> {
@@ -61,19 +58,23 @@ fn form_language(form: &Form) -> Result<Option<String>> {
     }
 }
 
-fn store_fields(tx: &Transaction, grading: &Record, form: &Form) -> Result<()> {
-    for (position, (name, entry)) in form.0.iter().filter(|(name, _)| name != METADATA).enumerate() {
-        let field = gradings::field(tx, grading, position, name);
+fn store_fields(tx: &Transaction, grading: &Record<Gradings>, form: &Form) -> Result<()> {
+    for (position, (name, entry)) in (0_i64..).zip(form.0.iter().filter(|(name, _)| name != METADATA)) {
+        let field = tx
+            .draft(FormFields)
+            .with(FormFields::SubmissionID, grading.id())
+            .with(FormFields::Position, position)
+            .with(FormFields::Name, name.as_str());
         tx.insert(match entry {
             Entry::Text(text) => {
                 let not_text = |_| Code::InvalidBody.because(format!("The field '{}' is not UTF-8.", excerpt(name)));
-                field.with("Value", str::from_utf8(text).map_err(not_text)?)
+                field.with(FormFields::Value, str::from_utf8(text).map_err(not_text)?)
             }
             Entry::File { name, content } => {
                 let name = request::safe_name(name);
                 let bytes = content.reader(tx.db)?;
                 let handle = handles::create(tx, &name, ANY_BYTES, bytes, content.length(tx.db)?)?;
-                field.with("FileHandleID", handle.id())
+                field.with(FormFields::FileHandleID, handle.id())
             }
         })?;
     }
@@ -83,15 +84,19 @@ fn store_fields(tx: &Transaction, grading: &Record, form: &Form) -> Result<()> {
 /// Sends the same request again. Returns `None` if the caller may regrade the submission and may not read it.
 pub async fn regrade(service: &GradingService, staff: &Session, id: i64) -> Result<Option<FirstTry>> {
     let restart = move |tx: &Transaction| {
-        let submission = tx.numbered("Submissions", id)?;
-        let queue = tx.parent(&submission, "Evaluation")?;
-        grants::require(tx, &queue, UPDATE_SUBMISSION)?;
+        let submission = tx.get(Submissions, id)?;
+        let queue = tx.parent(&submission, Submissions::Evaluation)?;
+        access_lists::require(tx, &queue, Access::UpdateSubmission)?;
         graders::of(tx, &queue)?;
         let grading = gradings::for_regrade(tx, &submission)?;
-        let afresh =
-            grading.edit().with("Tries", 0).with("Resends", 0).with("IsResting", false).with("IsRegrade", true);
+        let afresh = grading
+            .edit()
+            .with(Gradings::Tries, 0)
+            .with(Gradings::Resends, 0)
+            .with(Gradings::IsResting, false)
+            .with(Gradings::IsRegrade, true);
         let item = gradings::schedule(tx, &tx.update(&grading, afresh)?, SubmissionDelivery::HOLD)?;
-        Ok((item, submissions::permit_reading(tx, &submission.typed()).is_ok()))
+        Ok((item, submissions::permit_reading(tx, &submission).is_ok()))
     };
     let (item, may_read) = staff.write(restart).await?;
     let fresh_feedback = service.job.send_now(item).await;

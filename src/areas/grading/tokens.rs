@@ -1,15 +1,19 @@
 //! The signed tokens in the addresses that we hand to graders and browsers.
 
 use aws_lc_rs::{constant_time, hmac};
-use sea_query::Query;
 
-use crate::base::Result;
+use super::tables::SigningKeys;
 use crate::base::calendar::DAY;
+use crate::base::{Code, Result};
+use crate::engine::model::{Declaration, Table};
 use crate::engine::write::Transaction;
-use crate::store::{self, Statement};
 
 const FORM_LIFETIME: i64 = 4 * 3_600_000;
 const FORWARD_SKEW: i64 = 5 * 60_000;
+
+pub(super) fn signing_keys() -> Declaration<SigningKeys> {
+    SigningKeys::declaration().internal()
+}
 
 /// A learner at an exercise, alone or for a team.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,7 +36,7 @@ pub enum Token {
 }
 
 impl Token {
-    pub fn write(self, tx: &Transaction) -> Result<String> {
+    pub(super) fn write(self, tx: &Transaction) -> Result<String> {
         let seated = |kind, Seat { user, team, exercise, since }| {
             format!("{kind}{user}.{}.{exercise}.{since}", team.unwrap_or(0))
         };
@@ -45,7 +49,7 @@ impl Token {
     }
 
     /// `None` unless we signed it and it is still valid.
-    pub fn read(tx: &Transaction, text: &str) -> Result<Option<Self>> {
+    pub(super) fn read(tx: &Transaction, text: &str) -> Result<Option<Self>> {
         let Some((claim, sent)) = text.rsplit_once('.') else { return Ok(None) };
         if constant_time::verify_slices_are_equal(sent.as_bytes(), signature(tx, claim)?.as_bytes()).is_err() {
             return Ok(None);
@@ -66,11 +70,9 @@ impl Token {
 }
 
 /// 128 bits of an HMAC-SHA256 under the tenant's own key, as 32 hexadecimal digits.
-fn signature(tx: &Transaction, claim: &str) -> store::Result<String> {
-    let query = Statement::new(Query::select().column("Secret").from("SigningKeys"));
-    let key = tx
-        .db
-        .first(&query, |row| row.cell(0).text().map(|secret| hmac::Key::new(hmac::HMAC_SHA256, secret.as_bytes())))?;
-    let key = key.flatten().ok_or_else(|| store::Error::Failed("the tenant has no signing key".into()))?;
+fn signature(tx: &Transaction, claim: &str) -> Result<String> {
+    let stored =
+        tx.rows(SigningKeys).one()?.ok_or_else(|| Code::InternalError.because("the tenant has no signing key"))?;
+    let key = hmac::Key::new(hmac::HMAC_SHA256, stored.get(SigningKeys::Secret).as_bytes());
     Ok(hmac::sign(&key, claim.as_bytes()).as_ref()[..16].iter().map(|byte| format!("{byte:02x}")).collect())
 }

@@ -6,7 +6,7 @@ use url::Url;
 use super::script::{Script, id};
 use super::{ADMIN, PARTICIPANT, quiz};
 use crate::app;
-use crate::areas::grading;
+use crate::areas::grading::{self, Graders};
 use crate::areas::people::users::{self, SIGNED_IN};
 use crate::cli::Result;
 use crate::cli::transaction::read;
@@ -46,9 +46,9 @@ pub(super) fn stage(script: &Script, grader: &str) -> Result {
 /// unless an admin has done away with either.
 pub(super) fn reopen(db: &Db, site: &Site, grader: &str) -> Result<Option<String>> {
     let repoint = |tx: &Transaction| {
-        let ours: Vec<_> = tx.rows("Graders").all()?.into_iter().filter(is_ours).collect();
-        ours.iter().try_for_each(|old| tx.update(old, old.edit().with("ServiceUrl", grader)).map(drop))?;
-        Ok(ours.iter().map(|row| row.number("EvaluationID")).min())
+        let ours: Vec<_> = tx.rows(Graders).all()?.into_iter().filter(is_ours).collect();
+        ours.iter().try_for_each(|old| tx.update(old, old.edit().with(Graders::ServiceUrl, grader)).map(drop))?;
+        Ok(ours.iter().map(|row| row.id()).min())
     };
     db.transaction(|| {
         let exercise = app::act(db, "demo", Mode::Import, repoint)?;
@@ -58,6 +58,7 @@ pub(super) fn reopen(db: &Db, site: &Site, grader: &str) -> Result<Option<String
     })
 }
 
-fn is_ours(grader: &Record) -> bool {
-    Url::parse(grader.string("ServiceUrl")).is_ok_and(|url| url.host_str() == Some("127.0.0.1") && url.path() == PATH)
+fn is_ours(grader: &Record<Graders>) -> bool {
+    Url::parse(grader.get(Graders::ServiceUrl))
+        .is_ok_and(|url| url.host_str() == Some("127.0.0.1") && url.path() == PATH)
 }
