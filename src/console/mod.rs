@@ -1,5 +1,8 @@
 //! The web console: static pages that are built into the binary, and use only the public API.
 
+#[cfg(test)]
+mod model_types;
+
 use std::collections::HashMap;
 use std::sync::LazyLock;
 

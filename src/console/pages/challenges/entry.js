@@ -9,11 +9,12 @@ import { exerciseFrame, exerciseToken } from "./frames.js";
 import { invitation, registration, teamsOf } from "./joining.js";
 import { showStanding, standingOf } from "./standing.js";
 
-/** @import { Row, User } from "../shared/api.js" */
+/** @import { User } from "../shared/api.js" */
+/** @import { Evaluation } from "#types/model" */
 
 /**
  * @param {User} user
- * @param {Row} queue
+ * @param {Evaluation} queue
  * @param {() => void} onSubmitted
  */
 export function entry(user, queue, onSubmitted) {
@@ -26,7 +27,7 @@ export function entry(user, queue, onSubmitted) {
       teamsOf(user, queue.Challenge),
       exerciseToken(queue.ID),
     ]);
-    /** @type {[string, string][]} */
+    /** @type {[number, string][]} */
     const teams = ready.map(({ ID, Name }) => [ID, Name]);
     // Registering a team says that it means to compete. Merely belonging to one does not.
     const side = select([["", "Yourself, alone"], ...teams], queue.Challenge ? ready[0]?.ID : "");
@@ -35,13 +36,13 @@ export function entry(user, queue, onSubmitted) {
       queue.SubmissionInstructionsMessage && h("p", { class: "prose" }, queue.SubmissionInstructionsMessage),
       ready.length > 0 && field("Submit as", side),
       way,
-      unregistered.length > 0 && registration(queue.Challenge, unregistered, reload),
+      queue.Challenge && unregistered.length > 0 && registration(queue.Challenge, unregistered, reload),
     ];
   });
   return card("Take part", content);
 }
 
-/** @param {Row} queue */
+/** @param {Evaluation} queue */
 async function whyShut(queue) {
   try {
     await rest(`/repo/v1/evaluation/${queue.ID}/quota`);
@@ -54,7 +55,7 @@ async function whyShut(queue) {
 
 /**
  * @param {User} user
- * @param {Row} queue
+ * @param {Evaluation} queue
  * @param {HTMLSelectElement} side
  * @param {() => void} onSubmitted
  */

@@ -8,12 +8,14 @@ import { submissionAddress } from "./labels.js";
 import { showStanding, standingOf } from "./standing.js";
 import { upload } from "./upload.js";
 
-/** @import { Row, User } from "../shared/api.js" */
+/** @import { User } from "../shared/api.js" */
+/** @import { Evaluation } from "#types/model" */
+/** @import { Identified } from "#types/rest" */
 /** @import { Member, Standing } from "./standing.js" */
 
 /**
  * @param {User} user
- * @param {Row} queue
+ * @param {Evaluation} queue
  * @param {HTMLSelectElement} side Its value is a team's id, or empty.
  */
 export function fileForm(user, queue, side) {
@@ -49,7 +51,8 @@ export function fileForm(user, queue, side) {
     const { id: entityId, versionNumber, etag } = await upload(user, chosen);
     const seen = new URLSearchParams({ etag, ...(team && { submissionEligibilityHash: String(team.hash) }) });
     const json = { evaluationId: queue.ID, entityId, versionNumber, teamId: team?.id, contributors };
-    const submission = await rest(`/repo/v1/evaluation/submission?${seen}`, { json }).catch(async (error) => {
+    const sent = /** @type {Promise<Identified>} */ (rest(`/repo/v1/evaluation/submission?${seen}`, { json }));
+    const submission = await sent.catch(async (error) => {
       // A refusal may mean that what is shown is out of date.
       await standing.reload();
       throw error;

@@ -3,17 +3,20 @@
 import { nullOn, rest, restRoot } from "../shared/api.js";
 import { h } from "../shared/dom.js";
 
+/** @import { Submission } from "#types/model" */
+/** @import { Exercise } from "#types/rest" */
+
 const ALLOWED = "allow-forms allow-scripts allow-popups allow-downloads";
 
 /**
  * What opens the user's own pages of one exercise, and nothing else. Null if the queue is no exercise of theirs.
  * @param {number} queueId
- * @param {string} [teamId]
+ * @param {string | number | null} [teamId]
  */
 export async function exerciseToken(queueId, teamId) {
-  const exercise = await rest(`/api/v2/exercises/${queueId}/${teamId ? `?teamId=${teamId}` : ""}`).catch(
-    nullOn(403, 404),
-  );
+  /** @type {Promise<Exercise>} */
+  const reply = rest(`/api/v2/exercises/${queueId}/${teamId ? `?teamId=${teamId}` : ""}`);
+  const exercise = await reply.catch(nullOn(403, 404));
   return exercise ? new URL(exercise.page_url).search : null;
 }
 
@@ -29,14 +32,14 @@ export async function exerciseFrame(queueId, teamId) {
 
 /**
  * A contributor gets the server's page, which runs the grader's scripts. Others get the stored HTML, which runs none.
- * @param {import("../shared/api.js").Row} submission With its Grading.
+ * @param {Submission} submission With its Grading.
  * @param {boolean} isOwn
  */
 export async function feedbackFrame({ ID, EvaluationID, TeamID, Grading }, isOwn) {
   const token = isOwn && (await exerciseToken(EvaluationID, TeamID));
   if (token)
     return frame("Feedback", { sandbox: ALLOWED, src: `${restRoot}/api/v2/submissions/${ID}/feedback/${token}` });
-  return Grading.Feedback ? frame("Feedback", { sandbox: "", srcdoc: Grading.Feedback }) : null;
+  return Grading?.Feedback ? frame("Feedback", { sandbox: "", srcdoc: Grading.Feedback }) : null;
 }
 
 /**

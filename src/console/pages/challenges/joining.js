@@ -1,20 +1,21 @@
 // Becoming a participant in a challenge, and registering a team for it.
 
-import { odata, rest, rows } from "../shared/api.js";
+import { readOne, rest, rows } from "../shared/api.js";
 import { h } from "../shared/dom.js";
 import { action, announce, form } from "../shared/states.js";
 import { field, notice, select } from "../shared/widgets.js";
 
-/** @import { Row, User } from "../shared/api.js" */
+/** @import { User } from "../shared/api.js" */
+/** @import { Challenge, Team } from "#types/model" */
 
 /**
  * Null for one who takes part already.
  * @param {User} user
- * @param {Row} challenge
+ * @param {Challenge} challenge
  * @param {() => Promise<void>} reload
  */
 export async function invitation(user, { ParticipantTeamID }, reload) {
-  const team = await odata(`Teams(${ParticipantTeamID})`, { $expand: `Members($filter=UserID eq ${user.id})` });
+  const team = await readOne(`Teams(${ParticipantTeamID})`, { $expand: `Members($filter=UserID eq ${user.id})` });
   if (team.Members.length > 0) return null;
   const join = async () => {
     await rest(`/repo/v1/team/${team.ID}/member/${user.id}`, { method: "PUT" });
@@ -32,7 +33,7 @@ export async function invitation(user, { ParticipantTeamID }, reload) {
 /**
  * The user's teams that can submit to a queue, and those that they could still register.
  * @param {User} user
- * @param {Row | null} challenge Without one, any team can submit.
+ * @param {Challenge | null} challenge Without one, any team can submit.
  */
 export async function teamsOf(user, challenge) {
   const own = await rows("Teams", {
@@ -45,8 +46,8 @@ export async function teamsOf(user, challenge) {
 }
 
 /**
- * @param {Row} challenge
- * @param {Row[]} teams
+ * @param {Challenge} challenge
+ * @param {Team[]} teams
  * @param {() => Promise<void>} reload
  */
 export function registration(challenge, teams, reload) {

@@ -3,18 +3,18 @@
 import { h } from "../shared/dom.js";
 import { badge } from "../shared/widgets.js";
 
-/** @import { Row } from "../shared/api.js" */
+/** @import { Evaluation, Submission } from "#types/model" */
 /** @import { Tone } from "../shared/widgets.js" */
 
-/** @type {Record<string, Tone>} */
+/** @type {Partial<Record<Submission["Status"], Tone>>} */
 const TONES = { SCORED: "good", ACCEPTED: "good", INVALID: "bad", REJECTED: "bad", CLOSED: "" };
 
-/** @param {string} status */
+/** @param {Submission["Status"]} status */
 export function statusBadge(status) {
   return badge(status[0] + status.slice(1).toLowerCase().replaceAll("_", " "), TONES[status] ?? "info");
 }
 
-/** @param {Row} queue */
+/** @param {Pick<Evaluation, "ID" | "Name">} queue */
 export function queueLink({ ID, Name }) {
   return h("a", { href: `#/challenges/queues/${ID}` }, Name);
 }
@@ -24,7 +24,7 @@ export function submissionAddress(id) {
   return `#/challenges/submissions/${id}`;
 }
 
-/** @param {Row} submission */
+/** @param {Pick<Submission, "ID" | "Name">} submission */
 export function submissionName({ ID, Name }) {
   return Name || `Submission ${ID}`;
 }

@@ -6,17 +6,18 @@ import { paged } from "../shared/paging.js";
 import { empty, region } from "../shared/states.js";
 import { badge, card, field, select, table, time } from "../shared/widgets.js";
 
-/** @import { Row, User } from "../shared/api.js" */
+/** @import { User } from "../shared/api.js" */
+/** @import { Evaluation, LeaderboardEntry, Team } from "#types/model" */
 
 /**
  * @param {User} user
- * @param {Row} queue
- * @param {Row[]} teams The user's own.
+ * @param {Evaluation} queue
+ * @param {Pick<Team, "ID">[]} teams The user's own.
  */
 export function leaderboard(user, queue, teams) {
-  const path = `Evaluations(${queue.ID})/Leaderboard`;
+  const path = /** @type {const} */ (`Evaluations(${queue.ID})/Leaderboard`);
   const nothing = queue.LeaderboardVisible ? "Nothing has been scored yet." : "The organiser keeps this one private.";
-  /** @param {Row} entry */
+  /** @param {LeaderboardEntry} entry */
   const isOwn = ({ TeamID, UserID }) => (TeamID ? teams.some(({ ID }) => ID === TeamID) : UserID === user.id);
   /** @param {string} start */
   const ranking = (start) =>

@@ -8,7 +8,11 @@ import { submissionList } from "./submissions.js";
 
 /** @param {import("../shared/api.js").User} user */
 export function overview(user) {
-  const query = { $select: "ID,Name,Description", $expand: "Project($select=Name)", $orderby: "Name" };
+  const query = /** @type {const} */ ({
+    $select: "ID,Name,Description",
+    $expand: "Project($select=Name)",
+    $orderby: "Name",
+  });
   const queues = paged("Evaluations", query, "No queue has been shared with you yet.", (page) =>
     table("Queues", page, [
       ["Queue", (queue) => [queueLink(queue), h("div", { class: "muted small" }, queue.Description)]],

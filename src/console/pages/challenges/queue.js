@@ -1,6 +1,6 @@
 // One queue: taking part, its leaderboard, and the user's submissions to it.
 
-import { nullOn, odata, rows } from "../shared/api.js";
+import { nullOn, readOne, rows } from "../shared/api.js";
 import { h } from "../shared/dom.js";
 import { screen } from "../shared/widgets.js";
 import { entry } from "./entry.js";
@@ -13,7 +13,7 @@ import { submissionList } from "./submissions.js";
  */
 export async function queueScreen(user, id) {
   const [queue, teams] = await Promise.all([
-    odata(`Evaluations(${id})`, { $expand: "Project($select=Name),Challenge" }).catch(nullOn(404)),
+    readOne(`Evaluations(${id})`, { $expand: "Project($select=Name),Challenge" }).catch(nullOn(404)),
     rows("Teams", { $filter: `Members/any(m:m/UserID eq ${user.id})`, $select: "ID,Name", $orderby: "Name" }),
   ]);
   if (!queue) return null;

@@ -1,6 +1,6 @@
 // One submission, which is where a receipt's link leads.
 
-import { nullOn, odata, rest, restRoot } from "../shared/api.js";
+import { nullOn, readOne, rest, restRoot } from "../shared/api.js";
 import { h } from "../shared/dom.js";
 import { download } from "../shared/media.js";
 import { action, announce, empty, form, region } from "../shared/states.js";
@@ -8,7 +8,9 @@ import { badge, card, facts, notice, screen, table, time } from "../shared/widge
 import { feedbackFrame } from "./frames.js";
 import { queueLink, statusBadge, submissionName } from "./labels.js";
 
-/** @import { Row, User } from "../shared/api.js" */
+/** @import { User } from "../shared/api.js" */
+/** @import { Submission, SubmissionContributor } from "#types/model" */
+/** @import { EntityBundle } from "#types/rest" */
 
 /**
  * @param {User} user
@@ -16,7 +18,7 @@ import { queueLink, statusBadge, submissionName } from "./labels.js";
  */
 export async function submissionScreen(user, id) {
   const read = () =>
-    odata(`Submissions(${id})`, { $expand: "Evaluation,Team,User,Grading,Contributors($expand=User)" });
+    readOne(`Submissions(${id})`, { $expand: "Evaluation,Team,User,Grading,Contributors($expand=User)" });
   const submission = await read().catch(nullOn(404));
   if (!submission) return null;
   const people = card(
@@ -36,11 +38,11 @@ export async function submissionScreen(user, id) {
 
 /**
  * @param {User} user
- * @param {Row} submission
+ * @param {Submission} submission
  */
 function feedback(user, submission) {
   const content = region(async () => [
-    submission.Grading.Failure && notice("warn", submission.Grading.Failure),
+    submission.Grading?.Failure && notice("warn", submission.Grading.Failure),
     (await feedbackFrame(submission, Boolean(placeOf(user, submission)))) ?? empty("The grader has given none."),
   ]);
   return card("Feedback", content);
@@ -48,19 +50,20 @@ function feedback(user, submission) {
 
 /**
  * @param {User} user
- * @param {Row} submission
- * @returns {Row | undefined}
+ * @param {Submission} submission
  */
 function placeOf(user, { Contributors }) {
-  return Contributors.find((/** @type {Row} */ { PrincipalID }) => PrincipalID === user.id);
+  return Contributors.find(({ PrincipalID }) => PrincipalID === user.id);
 }
 
 /**
  * @param {User} user
- * @param {Row} submission
+ * @param {Submission} submission
  */
 function summary(user, { ID, Status, Score, Team, User, CreatedOn, EntityBundleJSON }) {
-  const [file] = JSON.parse(EntityBundleJSON ?? "{}").fileHandles ?? [];
+  /** @type {Partial<EntityBundle>} */
+  const bundle = JSON.parse(EntityBundleJSON ?? "{}");
+  const [file] = bundle.fileHandles ?? [];
   const save = () => download(`${restRoot}/repo/v1/evaluation/submission/${ID}/file`, file.fileName);
   return card(
     "Details",
@@ -78,11 +81,11 @@ function summary(user, { ID, Status, Score, Team, User, CreatedOn, EntityBundleJ
 
 /**
  * @param {User} user
- * @param {Row} submission
+ * @param {Submission} submission
  * @param {() => Promise<void>} reload
  */
 function contributors(user, submission, reload) {
-  /** @param {Row} person */
+  /** @param {SubmissionContributor} person */
   const part = ({ PrincipalID, OptOut }) =>
     OptOut ? badge("Opted out", "warn") : PrincipalID === submission.UserID ? "Submitter" : "Contributor";
   const people = table("Contributors", submission.Contributors, [
@@ -95,7 +98,7 @@ function contributors(user, submission, reload) {
 
 /**
  * @param {User} user
- * @param {Row} submission
+ * @param {Submission} submission
  * @param {() => Promise<void>} reload
  */
 function optOut(user, submission, reload) {

@@ -2,7 +2,8 @@
 
 import { literal, nullOn, rest, rows } from "../shared/api.js";
 
-/** @import { Row, User } from "../shared/api.js" */
+/** @import { User } from "../shared/api.js" */
+/** @import { Identified, SynapseEntity } from "#types/rest" */
 
 const MODEL = "org.sagebionetworks.repo.model";
 
@@ -10,18 +11,23 @@ const MODEL = "org.sagebionetworks.repo.model";
  * A file whose name is there already becomes its next version.
  * @param {User} user
  * @param {File} file
- * @returns {Promise<Row>} The entity.
+ * @returns {Promise<SynapseEntity>}
  */
 export async function upload(user, file) {
   const parentId = await ownProject(user);
+  /** @type {Identified} */
   const { id: dataFileHandleId } = await rest(`/file/v1/fileHandle?fileName=${encodeURIComponent(file.name)}`, {
     body: file,
     headers: { "Content-Type": file.type || "application/octet-stream" },
   });
-  const earlier = await rest("/repo/v1/entity/child", { json: { parentId, entityName: file.name } }).catch(nullOn(404));
+  /** @type {Promise<Identified>} */
+  const lookup = rest("/repo/v1/entity/child", { json: { parentId, entityName: file.name } });
+  const earlier = await lookup.catch(nullOn(404));
   if (!earlier) return create("FileEntity", { name: file.name, parentId, dataFileHandleId });
   const path = `/repo/v1/entity/${earlier.id}`;
-  return rest(path, { method: "PUT", json: { ...(await rest(path)), versionLabel: undefined, dataFileHandleId } });
+  /** @type {SynapseEntity} */
+  const current = await rest(path);
+  return rest(path, { method: "PUT", json: { ...current, versionLabel: undefined, dataFileHandleId } });
 }
 
 /**
@@ -40,7 +46,8 @@ async function ownProject(user) {
 
 /**
  * @param {string} type
- * @param {Row} fields
+ * @param {{ name: string, parentId?: string, dataFileHandleId?: string }} fields
+ * @returns {Promise<SynapseEntity>}
  */
 function create(type, fields) {
   return rest("/repo/v1/entity", { json: { concreteType: `${MODEL}.${type}`, ...fields } });

@@ -7,7 +7,9 @@ import { download } from "../shared/media.js";
 import { action, announce, region } from "../shared/states.js";
 import { badge, card, notice } from "../shared/widgets.js";
 
-/** @import { Row, User } from "../shared/api.js" */
+/** @import { User } from "../shared/api.js" */
+/** @import { Entity } from "#types/model" */
+/** @import { EntityBundle, Requirement, Results } from "#types/rest" */
 /** @typedef {"met" | "unmet" | "waived"} Standing */
 
 const LOCK = 0;
@@ -15,7 +17,7 @@ const SELF_SIGNED = /\.(SelfSign|TermsOfUse)AccessRequirement$/;
 
 /**
  * @param {User} user
- * @param {Row} file
+ * @param {Entity} file
  * @param {string} path
  */
 export function access(user, file, path) {
@@ -24,10 +26,10 @@ export function access(user, file, path) {
     const [requirements, approvals, bundle] = await Promise.all([
       requirementsOf(path),
       rows("AccessApprovals", { $select: "RequirementID", $filter: `AccessorID eq ${user.id}` }),
-      rest(`${path}/bundle2`, { json: {} }),
+      /** @type {Promise<EntityBundle>} */ (rest(`${path}/bundle2`, { json: {} })),
     ]);
     const approved = new Set(approvals.map(({ RequirementID }) => RequirementID));
-    /** @param {Row} requirement */
+    /** @param {Requirement} requirement */
     async function accept(requirement) {
       await rest("/repo/v1/accessApproval", { json: { requirementId: requirement.id, accessorId: `${user.id}` } });
       announce(`You have accepted ${nameOf(requirement)}.`);
@@ -53,22 +55,23 @@ export function access(user, file, path) {
 
 /** @param {string} path */
 async function requirementsOf(path) {
-  /** @type {Row[]} */
+  /** @type {Requirement[]} */
   const all = [];
   for (;;) {
+    /** @type {Results<Requirement>} */
     const { results, totalNumberOfResults } = await rest(`${path}/accessRequirement?limit=100&offset=${all.length}`);
     all.push(...results);
     if (results.length === 0 || all.length >= totalNumberOfResults) return all;
   }
 }
 
-/** @param {Row} requirement */
+/** @param {Requirement} requirement */
 function nameOf({ id, name }) {
   return name || `Requirement ${id}`;
 }
 
 /**
- * @param {Row} requirement
+ * @param {Requirement} requirement
  * @param {Standing} standing
  * @param {(() => Promise<void>) | null} accept
  */
@@ -93,7 +96,7 @@ function item(requirement, standing, accept) {
 
 /**
  * @param {User} user
- * @param {Row} bundle
+ * @param {EntityBundle} bundle
  * @param {string} path
  */
 function bytes(user, { entity, fileHandles: [handle], restrictionInformation }, path) {

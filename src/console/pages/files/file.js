@@ -6,17 +6,19 @@ import { empty, region } from "../shared/states.js";
 import { badge, card, facts, notice, table, time } from "../shared/widgets.js";
 import { access } from "./access.js";
 
-/** @import { Row, User } from "../shared/api.js" */
+/** @import { User } from "../shared/api.js" */
+/** @import { Entity } from "#types/model" */
+/** @import { Annotation, Annotations, EntityBundle, Validation } from "#types/rest" */
 
 /**
  * @param {User} user
- * @param {Row} file
+ * @param {Entity} file
  */
 export async function fileDetails(user, file) {
   const path = `/repo/v1/entity/syn${file.ID}`;
   const [bundle, { annotations: all }] = await Promise.all([
-    rest(`${path}/bundle2`, { json: {} }),
-    rest(`${path}/annotations2?includeDerivedAnnotations=true`),
+    /** @type {Promise<EntityBundle>} */ (rest(`${path}/bundle2`, { json: {} })),
+    /** @type {Promise<Annotations>} */ (rest(`${path}/annotations2?includeDerivedAnnotations=true`)),
   ]);
   const actual = bundle.annotations.annotations;
   const derived = Object.entries(all).filter(([key]) => !Object.hasOwn(actual, key));
@@ -25,7 +27,10 @@ export async function fileDetails(user, file) {
     ["Id", bundle.entity.id],
     ["Version", file.VersionLabel ?? file.VersionNumber],
     ["Type", handle.contentType],
-    ["Size", handle.contentSize >= 0 && `${handle.contentSize?.toLocaleString()} bytes`],
+    [
+      "Size",
+      handle.contentSize !== undefined && handle.contentSize >= 0 && `${handle.contentSize.toLocaleString()} bytes`,
+    ],
     ["Changed", time(file.ModifiedOn)],
   ]);
   const checked = region(() => validity(path));
@@ -50,15 +55,16 @@ export async function fileDetails(user, file) {
 /**
  * @param {string} title
  * @param {string} meaning
- * @param {[string, Row][]} entries
+ * @param {[string, Annotation][]} entries
  * @param {string} nothing
  */
 function annotations(title, meaning, entries, nothing) {
   // A schema's terms are mostly false by default, which would bury the few that apply.
-  const isFalse = (/** @type {[string, Row]} */ [, { type, value }]) => type === "BOOLEAN" && `${value}` === "false";
+  const isFalse = (/** @type {[string, Annotation]} */ [, { type, value }]) =>
+    type === "BOOLEAN" && `${value}` === "false";
   const sorted = entries.toSorted(([one], [other]) => one.localeCompare(other));
   const [shown, folded] = [sorted.filter((entry) => !isFalse(entry)), sorted.filter(isFalse)];
-  /** @type {(caption: string, some: [string, Row][]) => HTMLElement} */
+  /** @type {(caption: string, some: [string, Annotation][]) => HTMLElement} */
   const listed = (caption, some) =>
     table(caption, some, [
       ["Key", ([key]) => h("code", {}, key)],
@@ -75,20 +81,21 @@ function annotations(title, meaning, entries, nothing) {
   );
 }
 
-/** @param {Row} annotation */
+/** @param {Annotation} annotation */
 function values({ type, value }) {
   // Past the year 275760 a Date has no text, and the number is shown.
   const shown = (/** @type {string} */ text) => (type === "TIMESTAMP_MS" && time(new Date(+text).toJSON())) || text;
-  return /** @type {string[]} */ (value).map((text) => h("div", { class: "prose", dir: "auto" }, shown(text)));
+  return value.map((text) => h("div", { class: "prose", dir: "auto" }, shown(text)));
 }
 
 /** @param {string} path */
 async function validity(path) {
-  const result = await rest(`${path}/schema/validation`).catch((error) => {
+  /** @type {Promise<Validation>} */
+  const reply = rest(`${path}/schema/validation`);
+  const result = await reply.catch((error) => {
     if (!(error instanceof Refusal && error.status === 404)) throw error;
   });
   if (!result) return empty("No schema governs this file.");
-  /** @type {string[]} */
   const messages = result.allValidationMessages ?? [];
   const faults = messages.map((message) => h("li", {}, message.replace(/^#(: |\/)/, "")));
   const verdict = result.isValid ? badge("Valid", "good") : badge("Invalid", "bad");

@@ -6,12 +6,12 @@ import { STATUSES, dimensionName } from "../shared/names.js";
 import { table } from "../shared/widgets.js";
 import { sum, taskPath } from "./tasks.js";
 
-/** @import { Row } from "../shared/api.js" */
+/** @import { Dimension } from "#types/model" */
 /** @import { Key, Marks, Stored } from "./tasks.js" */
 
 /**
  * @param {Key} key
- * @param {Row[]} dimensions
+ * @param {Dimension[]} dimensions
  * @param {Marks} mine
  * @param {Stored} theirs
  * @returns {Promise<string>} "mine", "theirs", or empty if the marker goes back to editing.

@@ -1,6 +1,6 @@
 // One task: its answer beside its rubric.
 
-import { Refusal, odata } from "../shared/api.js";
+import { Refusal, readOne } from "../shared/api.js";
 import { fill, focusFirst, h } from "../shared/dom.js";
 import { SAVED, SCORED, UNSCORED, questionName } from "../shared/names.js";
 import { paper } from "../shared/paper.js";
@@ -11,7 +11,8 @@ import { draftsOf } from "./drafts.js";
 import { rubricFields } from "./rubric.js";
 import { areSame, claim, readMarks, saveMarks, statusBadge, sum, taskLink, taskPath } from "./tasks.js";
 
-/** @import { Row, User } from "../shared/api.js" */
+/** @import { User } from "../shared/api.js" */
+/** @import { Rubric, ScoringTask } from "#types/model" */
 /** @import { Key, Stored } from "./tasks.js" */
 
 const EXPANSIONS = [
@@ -26,7 +27,7 @@ const EXPANSIONS = [
  * @param {Key} key
  */
 export async function desk(user, key) {
-  const task = await odata(taskPath(key), { $expand: EXPANSIONS.join() });
+  const task = await readOne(taskPath(key), { $expand: EXPANSIONS.join() });
   const [rubric] = task.Question.Rubric;
   const stored = rubric ? await readMarks(key) : null;
   const status = h("span", {}, statusBadge(task.Status));
@@ -52,19 +53,18 @@ export async function desk(user, key) {
 
 /**
  * The name is not even fetched if the rubric hides it.
- * @param {Row} task
- * @param {Row} [rubric]
+ * @param {ScoringTask} task
+ * @param {Rubric} [rubric]
  * @returns {Promise<string>}
  */
 async function participantOf(task, rubric) {
   if (rubric?.ShowParticipant === "0") return "Name hidden";
-  const result = await odata(`Results(${task.ResultID})`, { $select: "ParticipantName,FirstName,LastName" });
+  const result = await readOne(`Results(${task.ResultID})`, { $select: "ParticipantName,FirstName,LastName" });
   return result.ParticipantName || [result.FirstName, result.LastName].join(" ").trim() || "No name";
 }
 
-/** @param {Row} task */
+/** @param {ScoringTask} task */
 function objections({ Contributions: [latest] }) {
-  /** @type {Row[]} */
   const reviews = latest?.Reviews ?? [];
   return reviews
     .filter((review) => review.Round === latest.Round && (review.RequestChanges || review.RejectComments))
@@ -75,7 +75,7 @@ function objections({ Contributions: [latest] }) {
 
 /**
  * @param {User} user
- * @param {Row} task
+ * @param {ScoringTask} task
  * @param {Stored} stored
  * @param {HTMLElement} statusLabel
  */

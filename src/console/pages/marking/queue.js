@@ -18,11 +18,12 @@ export async function queue(user) {
     rows("Questions", { $select: "ID,Description", $filter: "RubricID ne null" }),
     rows("Groups", { $select: "Name", $filter: "Name ne null", $orderby: "Name" }),
   ]);
+  const named = /** @type {{ Name: string }[]} */ (groups);
   /** @type {[string, [string, string][]][]} */
   const ways = [
     ["Assessment", assessments.map(({ ID, Name }) => [`Assessment/ID eq ${ID}`, Name ?? `Assessment ${ID}`])],
     ["Question", questions.map((question) => [`QuestionID eq ${question.ID}`, questionName(question)])],
-    ["Group", groups.map(({ Name }) => [`Group/Name eq ${literal(Name)}`, Name])],
+    ["Group", named.map(({ Name }) => [`Group/Name eq ${literal(Name)}`, Name])],
   ];
   const choosers = ways.map(([, options], place) => select([["", "All"], ...options], choice()[place]));
   const status = select(STATUSES.map(([name], number) => [number, name]));

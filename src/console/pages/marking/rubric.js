@@ -5,12 +5,11 @@ import { dimensionName } from "../shared/names.js";
 import { field } from "../shared/widgets.js";
 import { sum } from "./tasks.js";
 
-/** @import { Row } from "../shared/api.js" */
+/** @import { Rubric } from "#types/model" */
 /** @import { Marks } from "./tasks.js" */
 
-/** @param {Row} rubric With its Dimensions in order. */
+/** @param {Rubric} rubric With its Dimensions in order. */
 export function rubricFields(rubric) {
-  /** @type {Row[]} */
   const dimensions = rubric.Dimensions;
   const scores = dimensions.map(({ MaxScore }) =>
     h("input", { type: "number", inputmode: "numeric", min: 0, max: MaxScore, required: true }),

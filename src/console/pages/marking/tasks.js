@@ -1,11 +1,11 @@
 // A task and its marks, as the server has them.
 
-import { odata, patchTogether, rows, tenant } from "../shared/api.js";
+import { odata, patchTogether, readOne, rows, tenant } from "../shared/api.js";
 import { LOCKED, SCORED, STATUSES } from "../shared/names.js";
 import { badge } from "../shared/widgets.js";
 
-/** @import { Row } from "../shared/api.js" */
-/** @typedef {{ QuestionID: string | number, ResultID: string | number } | Row} Key */
+/** @import { ScoringTask } from "#types/model" */
+/** @typedef {{ QuestionID: string | number, ResultID: string | number }} Key */
 /** @typedef {{ scores: string[], comments: string[], overall: string }} Marks As typed, in the dimensions' order. */
 /** @typedef {{ marks: Marks, status: number, total: number | null, annotated: string | null, etags: Record<string, string> }} Stored */
 
@@ -16,7 +16,10 @@ export function statusBadge(status) {
   return badge(...STATUSES[status]);
 }
 
-/** @param {Key} key */
+/**
+ * @param {Key} key
+ * @returns {`ScoringTasks(${string})`}
+ */
 export function taskPath({ QuestionID, ResultID }) {
   return `ScoringTasks(QuestionID=${QuestionID},ResultID=${ResultID})`;
 }
@@ -36,7 +39,7 @@ export function choose(conditions) {
   sessionStorage.setItem(CHOICE, JSON.stringify(conditions));
 }
 
-/** @returns {Promise<Row | null>} */
+/** @returns {Promise<ScoringTask | null>} */
 export function claim() {
   return odata("ClaimScoringTask", {}, { json: { Filter: choice().filter(Boolean).join(" and ") } });
 }
@@ -48,11 +51,11 @@ export function claim() {
  */
 export async function readMarks(key) {
   await rows(`${taskPath(key)}/ScoringResult`);
-  const task = await odata(taskPath(key), { $expand: "ScoringResult($expand=DimensionScores($orderby=Order))" });
+  const task = await readOne(taskPath(key), { $expand: "ScoringResult($expand=DimensionScores($orderby=Order))" });
   const [mark] = task.ScoringResult;
-  /** @type {Row[]} */
   const parts = mark.DimensionScores;
   const markKey = `QuestionID=${key.QuestionID},RubricID=${mark.RubricID},ResultID=${key.ResultID}`;
+  /** @type {Stored["etags"]} */
   const etags = { [taskPath(key)]: task["@odata.etag"], [`ScoringResults(${markKey})`]: mark["@odata.etag"] };
   for (const part of parts) etags[`DimensionScores(${markKey},Order=${part.Order})`] = part["@odata.etag"];
   const typed = (/** @type {unknown} */ value) => String(value ?? "").replace(/\r\n?/g, "\n");

@@ -4,7 +4,7 @@ import { h } from "../shared/dom.js";
 import { LOCKED, SAVED, SCORED, STATUSES, UNSCORED } from "../shared/names.js";
 import { paged } from "../shared/paging.js";
 
-/** @import { Row } from "../shared/api.js" */
+/** @import { ScoringTask } from "#types/model" */
 
 const PAGE = 10;
 /** Finished work is on the left, so that a bar fills up as the marking goes on. */
@@ -33,8 +33,9 @@ function bars(by, assessment) {
     `groupby((${by}/ID,${by}/Name),aggregate(${sums}))`,
   ];
   const query = { $apply: steps.filter(Boolean).join("/"), $orderby: `${by}/Name,${by}/ID`, $top: PAGE };
-  /** @param {Row} row */
-  const name = ({ [by]: owner }) => ((owner?.ID ?? null) === null ? "No group" : owner.Name || `${by} ${owner.ID}`);
+  /** @param {ScoringTask} row */
+  const name = ({ [by]: owner }) =>
+    !owner || (owner.ID ?? null) === null ? "No group" : owner.Name || `${by} ${owner.ID}`;
   return paged("ScoringTasks", query, "There are no tasks yet.", (rows) =>
     h(
       "ul",
@@ -46,11 +47,11 @@ function bars(by, assessment) {
 
 /**
  * @param {string} name
- * @param {Row} row
+ * @param {object} row With a `Count` for each status.
  */
 function bar(name, row) {
   /** @type {(status: number) => number} */
-  const count = (status) => Number(row[`Count${status}`]);
+  const count = (status) => Number(/** @type {Record<`Count${number}`, unknown>} */ (row)[`Count${status}`]);
   const total = ORDER.reduce((sum, status) => sum + count(status), 0);
   const parts = ORDER.filter(count).map((status) => {
     const part = h("span", { class: `status-${status}` });

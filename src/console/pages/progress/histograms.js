@@ -6,7 +6,8 @@ import { questionName } from "../shared/names.js";
 import { paged } from "../shared/paging.js";
 import { empty } from "../shared/states.js";
 
-/** @import { Row } from "../shared/api.js" */
+/** @import { Answer, Question } from "#types/model" */
+/** @typedef {Pick<Answer, "QuestionID" | "ActualScore"> & { Count: number }} ScoreCount */
 
 const PAGE = 12;
 const MOST_BINS = 11;
@@ -15,11 +16,11 @@ const IS_FINAL = "(ScoringTask eq null or ScoringTask/Status eq 3)";
 
 /** @param {string} assessment An id, or empty for all. */
 export function histograms(assessment) {
-  const query = {
+  const query = /** @type {const} */ ({
     $select: "ID,Description,MaxScore",
     $filter: `Answers/any(${assessment && `a:a/Result/AssessmentID eq ${assessment}`})`,
     $top: PAGE,
-  };
+  });
   return paged("Questions", query, "No question has been answered yet.", async (questions) => {
     const conditions = [
       `QuestionID in (${questions.map(({ ID }) => ID)})`,
@@ -27,9 +28,10 @@ export function histograms(assessment) {
       IS_FINAL,
     ];
     const filter = `filter(${conditions.filter(Boolean).join(" and ")})`;
-    const counts = await rows("Answers", {
+    const groups = await rows("Answers", {
       $apply: `${filter}/groupby((QuestionID,ActualScore),aggregate($count as Count))`,
     });
+    const counts = /** @type {(Answer & ScoreCount)[]} */ (groups);
     const figures = questions.map((question) =>
       histogram(
         question,
@@ -41,8 +43,8 @@ export function histograms(assessment) {
 }
 
 /**
- * @param {Row} question
- * @param {Row[]} counts
+ * @param {Pick<Question, "ID" | "Description" | "MaxScore">} question
+ * @param {ScoreCount[]} counts
  */
 function histogram(question, counts) {
   const name = questionName(question);
@@ -71,7 +73,7 @@ function histogram(question, counts) {
 
 /**
  * Ranges of equal width from 0 to the maximum, and beyond those if an imported score is.
- * @param {Row[]} counts
+ * @param {ScoreCount[]} counts
  * @param {number} maximum
  */
 function binned(counts, maximum) {

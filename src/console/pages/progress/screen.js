@@ -7,7 +7,7 @@ import { histograms } from "./histograms.js";
 /** @type {import("../app.js").Screen} */
 export default async function progress() {
   const assessments = await rows("Assessments", { $select: "ID,Name", $orderby: "Name" });
-  /** @type {[string, string][]} */
+  /** @type {[number, string][]} */
   const options = assessments.map(({ ID, Name }) => [ID, Name || `Assessment ${ID}`]);
   const chooser = select([["", "All"], ...options]);
   const charts = h("div", { class: "stack" });

@@ -2,6 +2,7 @@
 
 import { odataRoot } from "../shared/api.js";
 
+/** @import { ODataError } from "#types/odata" */
 /** @typedef {{ text: string, start: number }} Piece `start` is its place in what was typed. */
 /** @typedef {{ typed: string, path: Piece, options: Piece[] }} Address */
 
@@ -46,7 +47,7 @@ export function urlOf({ typed, path, options }, ...more) {
 /**
  * The part of what was typed that an error is about. It is empty if something is missing at the end.
  * @param {Address} address
- * @param {{ target?: string, innererror?: { position?: number } }} [error]
+ * @param {Partial<ODataError>} [error]
  * @returns {[start: number, end: number] | null}
  */
 export function faultIn({ path, options }, { target = "", innererror } = {}) {

@@ -8,7 +8,7 @@ import { facts, field, notice } from "../shared/widgets.js";
 import { decoded, urlOf } from "./address.js";
 import { collection, entity, rowCount } from "./values.js";
 
-/** @import { Row } from "../shared/api.js" */
+/** @import { Page } from "#types/odata" */
 /** @import { Content } from "../shared/dom.js" */
 /** @import { Address } from "./address.js" */
 
@@ -21,16 +21,17 @@ const headers = { Prefer: "odata.maxpagesize=50" };
 export async function reply(address) {
   const [url, path] = [urlOf(address), decoded(address.path.text)];
   if (/(\$value|\$metadata|openapi\.json)$/.test(path)) return media(url, path);
+  /** @type {Record<string, unknown> | Page<unknown> | number | null} */
   const body = await bodyOf(await request(url, { headers }));
   if (body === null) return empty("There is no value here.");
   if (typeof body !== "object") return facts([["Count", body.toLocaleString()]]);
-  if (!Array.isArray(body.value)) return entity(body);
-  return [pages(url, body), exports(address, /^\w+/.exec(path)?.[0])];
+  if (!Array.isArray(body.value)) return entity(/** @type {Record<string, unknown>} */ (body));
+  return [pages(url, /** @type {Page<unknown>} */ (body)), exports(address, /^\w+/.exec(path)?.[0])];
 }
 
 /**
  * @param {string} url
- * @param {Row} first
+ * @param {Page<unknown>} first
  */
 function pages(url, first) {
   if (first.value.length === 0) {
@@ -42,7 +43,7 @@ function pages(url, first) {
     const walked = trail;
     const { link, before = 0 } = walked.at(-1) ?? {};
     // Only the query of a link is used, since behind a proxy it may name the server otherwise.
-    /** @type {Row} */
+    /** @type {Page<unknown>} */
     const page = link ? await bodyOf(await request(url.split("?")[0] + new URL(link).search, { headers })) : first;
     const [next, last] = [page["@odata.nextLink"], before + page.value.length];
     /** @type {(label: string, to: typeof trail | false) => HTMLElement} */
@@ -59,7 +60,7 @@ function pages(url, first) {
     const place = link || next || total ? `Rows ${before + 1} to ${last}${total}` : rowCount(last);
     const turns = (link || next) && [
       turn("Previous page", walked.length > 0 && walked.slice(0, -1)),
-      turn("Next page", Boolean(next) && [...walked, { link: next, before: last }]),
+      turn("Next page", next ? [...walked, { link: next, before: last }] : false),
     ];
     return [
       h("div", { class: "row" }, turns, h("span", { class: "muted", role: "status" }, place)),

@@ -3,7 +3,6 @@
 import { fill, h } from "../shared/dom.js";
 import { facts, table } from "../shared/widgets.js";
 
-/** @import { Row } from "../shared/api.js" */
 /** @import { Content } from "../shared/dom.js" */
 
 /**
@@ -31,14 +30,14 @@ export function collection(caption, items) {
   return element;
 }
 
-/** @param {Row} row */
+/** @param {Record<string, unknown>} row */
 export function entity(row) {
   return facts(cells(row).map(([name, value]) => [name, shown(name, value)]));
 }
 
 /**
  * A nested entity becomes cells such as `Group/Name`, as in CSV.
- * @param {Row} row
+ * @param {Record<string, unknown>} row
  * @returns {[string, unknown][]}
  */
 function cells(row, prefix = "") {
@@ -48,7 +47,12 @@ function cells(row, prefix = "") {
     if (annotation === "odata.id" && value) return [[prefix + key, value]];
     if (annotation) return [];
     if (isObject(value)) return cells(value, `${prefix}${name}/`);
-    return [[prefix + name, row[`${name}@odata.nextLink`] ? Object.assign(value, { isCut: true }) : value]];
+    return [
+      [
+        prefix + name,
+        Array.isArray(value) && row[`${name}@odata.nextLink`] ? Object.assign(value, { isCut: true }) : value,
+      ],
+    ];
   });
 }
 
@@ -74,7 +78,7 @@ export function rowCount(count) {
 
 /**
  * @param {unknown} value
- * @returns {value is Row}
+ * @returns {value is Record<string, unknown>}
  */
 function isObject(value) {
   return typeof value === "object" && value !== null && !Array.isArray(value);

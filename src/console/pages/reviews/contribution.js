@@ -1,7 +1,7 @@
 // One contribution: what was submitted, beside its verdicts.
 
 import { address } from "../shared/address.js";
-import { odata, rows } from "../shared/api.js";
+import { readOne, rows } from "../shared/api.js";
 import { h } from "../shared/dom.js";
 import { formatted } from "../shared/media.js";
 import { empty, region } from "../shared/states.js";
@@ -11,19 +11,20 @@ import { TASK, moderated } from "./moderation.js";
 import { statusBadge, turnsOf } from "./standing.js";
 import { commentBox, publishing, verdicts } from "./verdicts.js";
 
-/** @import { Row, User } from "../shared/api.js" */
+/** @import { User } from "../shared/api.js" */
+/** @import { Content, ContentRevision, Contribution } from "#types/model" */
 
 /**
  * @param {User} user
  * @param {string} id
  */
 export async function contribution(user, id) {
-  const path = `Contributions(${id})`;
+  const path = /** @type {const} */ (`Contributions(${id})`);
   // Made once, so that what was typed outlasts a look at a newer round.
   const comment = commentBox(user, id);
   const page = region(async (reload) => {
     // One read gives both the content and its key, so the key vouches for exactly what is shown.
-    const shown = await odata(path, { $expand: `Program($select=Name),Content,SubmittedContent,${TASK}` });
+    const shown = await readOne(path, { $expand: `Program($select=Name),Content,SubmittedContent,${TASK}` });
     const holds = async (/** @type {string} */ test) =>
       (await rows("Contributions", { $select: "ID", $filter: `ID eq ${id} and ${test}` })).length > 0;
     const { decide, publish } = turnsOf(user);
@@ -58,8 +59,8 @@ export async function contribution(user, id) {
 }
 
 /**
- * @param {Row} shown
- * @param {Row} pinned
+ * @param {Contribution} shown
+ * @param {Content | ContentRevision} pinned
  */
 function content(shown, pinned) {
   const isHtml = /^text\/html\b/i.test(pinned.MimeType);

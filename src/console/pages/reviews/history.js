@@ -5,12 +5,12 @@ import { empty } from "../shared/states.js";
 import { badge, card, time } from "../shared/widgets.js";
 import { statusBadge } from "./standing.js";
 
-/** @import { Row } from "../shared/api.js" */
+/** @import { Contribution, Review, RoundReviewer } from "#types/model" */
 
 /**
- * @param {Row} contribution
- * @param {Row[]} seats Its RoundReviewers, each with its User.
- * @param {Row[]} reviews
+ * @param {Contribution} contribution
+ * @param {RoundReviewer[]} seats Its RoundReviewers, each with its User.
+ * @param {Review[]} reviews
  */
 export function history(contribution, seats, reviews) {
   const rounds = grouped(seats, "Round").map(([round, seated]) => {
@@ -35,9 +35,9 @@ export function history(contribution, seats, reviews) {
 }
 
 /**
- * @param {Row[]} rows
- * @param {string} column Of numbers, by which the groups are sorted.
- * @returns {[number, Row[]][]}
+ * @param {RoundReviewer[]} rows
+ * @param {"Round" | "Index"} column By which the groups are sorted.
+ * @returns {[number, RoundReviewer[]][]}
  */
 function grouped(rows, column) {
   const values = [...new Set(rows.map((row) => row[column]))].sort((one, other) => one - other);
@@ -46,8 +46,8 @@ function grouped(rows, column) {
 
 /**
  * @param {number} index
- * @param {Row[]} seats
- * @param {Row[]} reviews None if the level has not opened.
+ * @param {RoundReviewer[]} seats
+ * @param {Review[]} reviews None if the level has not opened.
  */
 function level(index, seats, reviews) {
   const [{ LevelName, Mode }] = seats;

@@ -5,13 +5,15 @@ import { paged } from "../shared/paging.js";
 import { badge, card, field, screen, select, table, time } from "../shared/widgets.js";
 import { STATUSES, statusBadge, turnsOf } from "./standing.js";
 
-/** @import { Row, User } from "../shared/api.js" */
+/** @import { User } from "../shared/api.js" */
+/** @import { Contribution } from "#types/model" */
 
 /** @param {User} user */
 export function inbox(user) {
   const { decide, publish } = turnsOf(user);
   const waits = `(${decide} or ${publish})`;
-  const task = (/** @type {Row} */ row) => badge(row.Status === "Approved" ? "To publish" : "To review", "info");
+  const task = (/** @type {Contribution} */ row) =>
+    badge(row.Status === "Approved" ? "To publish" : "To review", "info");
   const waiting =
     user.role !== "reporter" &&
     card("Waiting for you", list(waits, "LastUpdatedOn,ID", "Nothing is waiting for you.", task));
@@ -44,10 +46,10 @@ function option([value, [label]]) {
  * @param {string} $filter
  * @param {string} $orderby
  * @param {string} nothing
- * @param {(row: Row) => HTMLElement} label
+ * @param {(row: Contribution) => HTMLElement} label
  */
 function list($filter, $orderby, nothing, label) {
-  const named = (/** @type {Row} */ row) => [
+  const named = (/** @type {Contribution} */ row) => [
     h("a", { href: `#/reviews/${row.ID}` }, row.Name),
     h("div", { class: "muted small" }, `${row.Program.Name} · ${row.UserName}`),
   ];

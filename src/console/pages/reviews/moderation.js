@@ -6,7 +6,8 @@ import { paper } from "../shared/paper.js";
 import { empty } from "../shared/states.js";
 import { card } from "../shared/widgets.js";
 
-/** @import { Row } from "../shared/api.js" */
+/** @import { Content, ContentRevision, Contribution, Dimension } from "#types/model" */
+/** @import { ModerationMetadata } from "#types/rest" */
 
 /** A reviewer may be a participant, who reads no Results or Assessments. */
 export const TASK =
@@ -14,16 +15,16 @@ export const TASK =
 
 /**
  * The scores are the round's own copy, which the task may have moved on from.
- * @param {Row} contribution With its `TASK`.
- * @param {Row} pinned
+ * @param {Contribution} contribution With its `TASK`.
+ * @param {Content | ContentRevision} pinned
  * @returns {[work: HTMLElement, scores: HTMLElement]}
  */
 export function moderated({ ScoringTask: task, Status }, pinned) {
-  const { scores } = JSON.parse(pinned.Metadata);
-  /** @type {Row[]} */
+  /** @type {ModerationMetadata} */
+  const { scores } = JSON.parse(String(pinned.Metadata));
   const given = scores.dimensions;
   const rubric = task?.Question?.Rubric[0];
-  /** @type {Row[]} */
+  /** @type {(Partial<Dimension> & { Order: number })[]} */
   const dimensions = rubric?.Dimensions ?? given.map(({ order }) => ({ Order: order }));
   const parts = dimensions.map((dimension) => {
     const part = given.find(({ order }) => order === dimension.Order);
@@ -45,7 +46,7 @@ export function moderated({ ScoringTask: task, Status }, pinned) {
 
 /**
  * @param {string} name
- * @param {Row} rule
+ * @param {Partial<Dimension>} rule
  * @param {number | null | undefined} score
  * @param {string | null | undefined} comment
  */

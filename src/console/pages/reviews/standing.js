@@ -3,6 +3,7 @@
 import { badge } from "../shared/widgets.js";
 
 /** @import { User } from "../shared/api.js" */
+/** @import { Contribution, Review } from "#types/model" */
 
 /** @type {Record<string, [string, import("../shared/widgets.js").Tone]>} */
 export const STATUSES = {
@@ -14,7 +15,7 @@ export const STATUSES = {
   Live: ["Live", "good"],
 };
 
-/** @param {string} status Of a contribution or a review. */
+/** @param {(Contribution | Review)["Status"]} status */
 export function statusBadge(status) {
   return badge(...(STATUSES[status] ?? [status]));
 }

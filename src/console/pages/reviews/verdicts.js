@@ -5,7 +5,8 @@ import { h } from "../shared/dom.js";
 import { action, announce, form } from "../shared/states.js";
 import { card, field, notice } from "../shared/widgets.js";
 
-/** @import { Row, User } from "../shared/api.js" */
+/** @import { User } from "../shared/api.js" */
+/** @import { Contribution } from "#types/model" */
 
 /** @type {Record<string, { label: string, style: string, comment: string, news: string }>} */
 const VERDICTS = {
@@ -34,7 +35,7 @@ export function commentBox(user, id) {
 }
 
 /**
- * @param {Row} shown
+ * @param {Contribution} shown
  * @param {HTMLTextAreaElement} comment
  * @param {() => Promise<void>} refresh
  */
@@ -62,7 +63,7 @@ export function verdicts(shown, comment, refresh) {
 
 /**
  * @param {User} user
- * @param {Row} shown
+ * @param {Contribution} shown
  * @param {() => Promise<void>} refresh
  */
 export function publishing(user, shown, refresh) {
@@ -79,8 +80,8 @@ export function publishing(user, shown, refresh) {
 /**
  * Sends the key of the content that is on the screen, so that nobody passes a round that they have not seen.
  * @param {"update" | "publish"} call
- * @param {Row} shown
- * @param {Row} blocks
+ * @param {Contribution} shown
+ * @param {{ review?: Record<string, string>, content?: Record<string, string> }} blocks
  * @param {() => Promise<void>} refresh
  * @returns {Promise<HTMLElement[] | undefined>} What to show if the contribution has moved on.
  */

@@ -5,6 +5,8 @@ import { fill, h } from "../shared/dom.js";
 import { form } from "../shared/states.js";
 import { field, notice } from "../shared/widgets.js";
 
+/** @import { Dimension, Rubric } from "#types/model" */
+
 /** A rubric's maximum is an Int16. */
 export const HIGHEST_SCORE = 32767;
 
@@ -39,6 +41,7 @@ export function rubricForm(onSaved) {
   }
   async function save() {
     if (maximum() > HIGHEST_SCORE) throw new Error(`The points may add up to ${HIGHEST_SCORE} at most.`);
+    /** @satisfies {Partial<Omit<Rubric, "Dimensions">> & { Dimensions: Partial<Dimension>[] }} */
     const json = {
       Name: name.value.trim(),
       Instructions: instructions.value.trim() || null,

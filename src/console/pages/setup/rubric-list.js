@@ -1,18 +1,18 @@
 // The rubrics that there are, and attaching one to a question.
 
-import { literal, odata } from "../shared/api.js";
+import { literal, odata, readPage } from "../shared/api.js";
 import { fill, h } from "../shared/dom.js";
 import { questionName } from "../shared/names.js";
 import { paged } from "../shared/paging.js";
 import { empty, form, region } from "../shared/states.js";
 import { badge, facts, field, notice, select, table } from "../shared/widgets.js";
 
-/** @import { Row } from "../shared/api.js" */
+/** @import { Question, Rubric } from "#types/model" */
 
 const PAGE = 10;
 const MOST_QUESTIONS = 50;
 
-/** @param {Row} rubric */
+/** @param {Pick<Rubric, "ID" | "Name">} rubric */
 export function rubricName({ ID, Name }) {
   return Name || `Rubric ${ID}`;
 }
@@ -22,7 +22,7 @@ export function rubricList() {
   return paged("Rubrics", query, "There is no rubric yet.", (rubrics) => h("div", {}, rubrics.map(entry)));
 }
 
-/** @param {Row} rubric */
+/** @param {Rubric} rubric */
 function entry(rubric) {
   const body = h("div", { class: "stack" });
   const summary = h("summary", {}, rubricName(rubric), " ", badge(`Out of ${rubric.MaxScore}`));
@@ -31,18 +31,17 @@ function entry(rubric) {
   return element;
 }
 
-/** @param {Row} rubric */
+/** @param {Rubric} rubric */
 function description(rubric) {
   const users = region(async () => {
-    const query = { $select: "ID,Description", $top: PAGE, $count: true };
-    const { value, "@odata.count": count } = await odata(`Rubrics(${rubric.ID})/Questions`, query);
+    const query = /** @type {const} */ ({ $select: "ID,Description", $top: PAGE, $count: true });
+    const { value, "@odata.count": count } = await readPage(`Rubrics(${rubric.ID})/Questions`, query);
     const names = [...value.map(questionName), ...(count > value.length ? [`and ${count - value.length} more`] : [])];
     return facts([
       ["Participant's name", rubric.ShowParticipant === "0" ? "Hidden" : "Shown"],
       ["Questions", h("span", { class: "prose" }, names.join("\n") || "None yet")],
     ]);
   });
-  /** @type {Row[]} */
   const dimensions = rubric.Dimensions;
   return [
     rubric.Instructions && h("p", { class: "prose" }, rubric.Instructions),
@@ -57,14 +56,14 @@ function description(rubric) {
 }
 
 /**
- * @param {Row} rubric
+ * @param {Rubric} rubric
  * @param {() => Promise<void>} onAttached
  */
 function attachForm(rubric, onAttached) {
   const search = h("input", { type: "search", oninput: () => choice.reload() });
   const choice = region(async () => {
     const words = search.value.trim();
-    const { value, "@odata.count": count } = await odata("Questions", {
+    const { value, "@odata.count": count } = await readPage("Questions", {
       $select: "ID,Description,RubricID",
       $filter: words && `contains(tolower(Description),tolower(${literal(words)}))`,
       $orderby: "CreatedDateTime desc",
@@ -72,9 +71,9 @@ function attachForm(rubric, onAttached) {
       $count: true,
     });
     if (count === 0) return empty(words ? "No question has that in its name." : "There is no question yet.");
-    const options = /** @type {Row[]} */ (value).map((question) => {
+    const options = value.map((question) => {
       const note = [null, rubric.ID].includes(question.RubricID) ? "" : " (replaces its rubric)";
-      return /** @type {[string, string]} */ ([question.ID, questionName(question) + note]);
+      return /** @type {[number, string]} */ ([question.ID, questionName(question) + note]);
     });
     const chooser = Object.assign(select([["", "Choose…"], ...options]), { required: true });
     const more = count > value.length ? `These are the newest ${value.length} of ${count.toLocaleString()}. ` : "";
@@ -86,6 +85,7 @@ function attachForm(rubric, onAttached) {
   async function attach() {
     const id = choice.querySelector("select")?.value;
     if (!id) return;
+    /** @type {Partial<Question>} */
     const json = { RubricID: rubric.ID, MaxScore: rubric.MaxScore };
     await odata(`Questions(${id})`, {}, { method: "PATCH", json });
     await onAttached();

@@ -1,12 +1,11 @@
 // A field for each of intake's flags.
 
-import { odata, rows } from "../shared/api.js";
+import { readPage, rows } from "../shared/api.js";
 import { fill, h } from "../shared/dom.js";
 import { field, select } from "../shared/widgets.js";
 import { HIGHEST_SCORE } from "./rubric-form.js";
 import { rubricName } from "./rubric-list.js";
 
-/** @import { Row } from "../shared/api.js" */
 /** @typedef {[flag: string, label: string, control: HTMLInputElement | HTMLSelectElement, hint?: string]} Flag */
 
 const text = () => h("input", { autocomplete: "off" });
@@ -86,7 +85,12 @@ export function sheetFlags() {
     async refresh() {
       const [rubrics, recent] = await Promise.all([
         rows("Rubrics", { $select: "ID,Name,MaxScore", $orderby: "Name" }),
-        odata("Assessments", { $select: "Name", $filter: "Name ne null", $orderby: "CreatedDateTime desc", $top: 100 }),
+        readPage("Assessments", {
+          $select: "Name",
+          $filter: "Name ne null",
+          $orderby: "CreatedDateTime desc",
+          $top: 100,
+        }),
       ]);
       const options = rubrics.map((known) =>
         h(
@@ -98,7 +102,7 @@ export function sheetFlags() {
       fill(rubric, h("option", { value: "" }, "None"), options);
       fill(
         assessments,
-        /** @type {Row[]} */ (recent.value).map(({ Name }) => h("option", { value: Name })),
+        recent.value.map(({ Name }) => h("option", { value: Name })),
       );
     },
   };

@@ -5,7 +5,7 @@ import { fill, h } from "../shared/dom.js";
 import { form } from "../shared/states.js";
 import { badge, facts, field, notice, table } from "../shared/widgets.js";
 
-/** @import { Row } from "../shared/api.js" */
+/** @import { IntakeReport } from "#types/rest" */
 /** @typedef {ReturnType<typeof import("./sheet-flags.js").sheetFlags>} Flags */
 
 /**
@@ -24,6 +24,7 @@ export function sheetForm(flags, onLoaded) {
     const body = await chosenFile(picker);
     fill(outcome, h("p", { class: "loading", role: "status" }, isDryRun ? "Checking…" : "Loading the sheet…"));
     try {
+      /** @type {IntakeReport} */
       const report = await rest(`/intake?${query}`, { body });
       if (!isDryRun) await onLoaded();
       const isStale = isDryRun && edits !== editsBefore;
@@ -88,10 +89,9 @@ function faults(reason, flags) {
   return notice("bad", h("strong", {}, "Nothing was loaded."), h("ul", { class: "faults" }, items));
 }
 
-/** @param {Row} report */
+/** @param {IntakeReport} report */
 function account(report) {
-  /** @type {{ columns: Row[], assessments: Row[], remarks: string[] }} */
-  const { columns, assessments, remarks } = /** @type {any} */ (report);
+  const { columns, assessments, remarks } = report;
   const counts = Object.entries(report.added).filter(([, count]) => count > 0);
   const added = counts.map(([kind, count]) => `${count.toLocaleString()} ${count === 1 ? kind.slice(0, -1) : kind}`);
   const news = `${report.dryRun ? "Would add" : "Added"} ${added.join(", ") || "nothing"}.`;

@@ -1,6 +1,7 @@
 // Calls to the public API, as the user who has signed in.
 
-/** @typedef {Record<string, any>} Row An entity, or any other object in a reply. */
+/** @import { CollectionPath, EntityPath, Page, Patch, Query, Row } from "#types/odata" */
+/** @import { Failure } from "#types/rest" */
 /** @typedef {{ id: number, name: string, role: string }} User */
 /** @typedef {{ method?: string, json?: unknown, body?: BodyInit, headers?: Record<string, string> }} Options */
 
@@ -18,7 +19,7 @@ export const session = new EventTarget();
 export class Refusal extends Error {
   /**
    * @param {number} status Zero if the server was not reached.
-   * @param {Row} body
+   * @param {Failure} body
    */
   constructor(status, body) {
     const details = body.result?.messages?.join("\n");
@@ -71,8 +72,9 @@ export async function request(url, { json, body, method = json || body ? "POST" 
 
 /**
  * A whole number that JavaScript would round stays as its digits.
+ * @template [Body=unknown] What the caller says that it expects.
  * @param {Response} response
- * @returns {Promise<any>} Null if there is no body.
+ * @returns {Promise<Body>} Null if there is no body.
  */
 export async function bodyOf(response) {
   /** @type {(name: string, value: unknown, context?: { source?: string }) => unknown} */
@@ -83,7 +85,7 @@ export async function bodyOf(response) {
 
 /**
  * @param {string} path Below the v4 root.
- * @param {Record<string, string | number | boolean>} [query] Those that are empty are left out.
+ * @param {Query} [query]
  */
 export function odataUrl(path, query = {}) {
   const given = Object.entries(query).filter(([, value]) => value !== "");
@@ -92,23 +94,49 @@ export function odataUrl(path, query = {}) {
 }
 
 /**
+ * A change or an action. The reads below know their own types.
+ * @template [Body=unknown] What the caller says that it expects.
  * @param {string} path
- * @param {Record<string, string | number | boolean>} [query]
+ * @param {Query} [query]
  * @param {Options} [options]
- * @returns {Promise<any>}
+ * @returns {Promise<Body>}
  */
 export async function odata(path, query, options) {
   return bodyOf(await request(odataUrl(path, query), options));
 }
 
 /**
+ * @template {EntityPath} Path
+ * @template {string} [Select=string]
+ * @param {Path} path
+ * @param {Query<Select>} [query]
+ * @returns {Promise<NoInfer<Row<Path, Select>>>}
+ */
+export function readOne(path, query) {
+  return odata(path, query);
+}
+
+/**
+ * @template {CollectionPath} Path
+ * @template {string} [Select=string]
+ * @param {Path} path
+ * @param {Query<Select>} [query]
+ * @returns {Promise<Page<NoInfer<Row<Path, Select>>>>}
+ */
+export function readPage(path, query) {
+  return odata(path, query);
+}
+
+/**
  * Every page of a collection.
- * @param {string} path
- * @param {Record<string, string | number | boolean>} [query]
- * @returns {Promise<Row[]>}
+ * @template {CollectionPath} Path
+ * @template {string} [Select=string]
+ * @param {Path} path
+ * @param {Query<Select>} [query]
+ * @returns {Promise<NoInfer<Row<Path, Select>>[]>}
  */
 export async function rows(path, query) {
-  let page = await odata(path, query);
+  let page = await readPage(path, query);
   const all = page.value;
   while (page["@odata.nextLink"]) {
     page = await bodyOf(await request(odataUrl(path) + new URL(page["@odata.nextLink"]).search));
@@ -118,9 +146,10 @@ export async function rows(path, query) {
 }
 
 /**
+ * @template [Body=unknown] What the caller says that it expects, from types/rest.d.ts.
  * @param {string} path Below `/rest/{tenant}`, starting with a slash.
  * @param {Options} [options]
- * @returns {Promise<any>}
+ * @returns {Promise<Body>}
  */
 export async function rest(path, options) {
   return bodyOf(await request(restRoot + path, options));
@@ -128,14 +157,14 @@ export async function rest(path, options) {
 
 /**
  * Makes all of these changes or none, each only if its entity is as it was read.
- * @param {{ url: string, etag?: string, body: Row }[]} changes
+ * @param {Patch[]} changes
  */
 export async function patchTogether(changes) {
   const requests = changes.map(({ url, etag, body }, place) => {
     const headers = { "content-type": "application/json", "if-match": etag };
     return { id: String(place), atomicityGroup: "all", method: "PATCH", url, headers, body };
   });
-  /** @type {{ responses: Row[] }} */
+  /** @type {{ responses: { status: number, body?: Failure }[] }} */
   const { responses } = await odata("$batch", {}, { json: { requests } });
   const refused = responses.find(({ status }) => status >= 400 && status !== 424);
   if (refused) throw new Refusal(refused.status, refused.body ?? {});
@@ -157,6 +186,7 @@ export async function currentUser() {
  */
 export async function signIn(name, password) {
   const basic = btoa(String.fromCharCode(...new TextEncoder().encode(`${name}:${password}`)));
+  /** @type {{ token: string }} */
   const { token } = await rest("/auth/v1/session", { method: "POST", headers: { Authorization: `Basic ${basic}` } });
   sessionStorage.setItem(TOKEN, token);
 }

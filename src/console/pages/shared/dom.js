@@ -7,7 +7,7 @@
  * An attribute that is a function listens for the event after its "on".
  * @template {keyof HTMLElementTagNameMap} Tag
  * @param {Tag} tag
- * @param {Record<string, string | number | boolean | null | undefined | ((event: any) => unknown)>} [attributes]
+ * @param {Record<string, string | number | boolean | null | undefined | ((event: Event) => unknown)>} [attributes]
  * @param {...Content} children
  * @returns {HTMLElementTagNameMap[Tag]}
  */

@@ -1,6 +1,6 @@
 // What the parts of scoring are called, on every screen alike.
 
-/** @import { Row } from "./api.js" */
+/** @import { Question } from "#types/model" */
 /** @import { Tone } from "./widgets.js" */
 
 export const [UNSCORED, LOCKED, SAVED, SCORED] = [0, 1, 2, 3];
@@ -13,12 +13,12 @@ export const STATUSES = [
   ["Scored", "good"],
 ];
 
-/** @param {Row} question */
+/** @param {Pick<Question, "ID" | "Description">} question */
 export function questionName({ ID, Description }) {
   return Description || `Question ${ID}`;
 }
 
-/** @param {Row} dimension */
+/** @param {{ Name?: string | null, Order: number }} dimension */
 export function dimensionName({ Name, Order }) {
   return Name || `Dimension ${Order}`;
 }

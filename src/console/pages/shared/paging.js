@@ -1,23 +1,25 @@
 // A collection, a page at a time.
 
-import { odata } from "./api.js";
+import { readPage } from "./api.js";
 import { h } from "./dom.js";
 import { empty, region } from "./states.js";
 
-/** @import { Row } from "./api.js" */
+/** @import { CollectionPath, Query, Row } from "#types/odata" */
 /** @import { Leaf } from "./dom.js" */
 
 const PAGE = 20;
 
 /**
- * @param {string} path
- * @param {Record<string, string | number>} query Its `$top`, if it has one, is the size of a page.
+ * @template {CollectionPath} Path
+ * @template {string} [Select=string]
+ * @param {Path} path
+ * @param {Query<Select>} query Its `$top`, if it has one, is the size of a page.
  * @param {string} nothing What to say if there are no rows.
- * @param {(rows: Row[]) => Leaf | Promise<Leaf>} show
+ * @param {(rows: NoInfer<Row<Path, Select>>[]) => Leaf | Promise<Leaf>} show
  */
 export function paged(path, query, nothing, show) {
   const size = Number(query.$top ?? PAGE);
-  const read = (/** @type {number} */ $skip) => odata(path, { ...query, $skip, $top: size, $count: true });
+  const read = (/** @type {number} */ $skip) => readPage(path, { ...query, $skip, $top: size, $count: true });
   let wanted = 0;
 
   /** @type {(label: string, to: number, isPossible: boolean) => HTMLElement} */

@@ -6,10 +6,10 @@ import { formatted, media } from "./media.js";
 import { region } from "./states.js";
 import { card } from "./widgets.js";
 
-/** @import { Row } from "./api.js" */
+/** @import { Answer, ScoringTask } from "#types/model" */
 
 /**
- * @param {Row} task With its Answer.
+ * @param {ScoringTask} task With its Answer.
  * @param {string | null} annotated
  */
 export function paper(task, annotated) {
@@ -22,7 +22,7 @@ export function paper(task, annotated) {
   return h("div", { class: "stack" }, question, answer, annotated ? card("Annotated", formatted(annotated)) : null);
 }
 
-/** @param {Row} answer */
+/** @param {Answer} answer */
 function answerPath({ QuestionID, ResultID, BlockNumber, Occurrence }) {
   return `Answers(QuestionID=${QuestionID},ResultID=${ResultID},BlockNumber=${BlockNumber},Occurrence=${Occurrence})`;
 }
