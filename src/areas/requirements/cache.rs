@@ -90,19 +90,17 @@ fn digest(entity: &Record<Entities>, derivation: &Derivation) -> Result<String> 
 }
 
 fn add_values(tx: &Transaction, entity: i64, annotations: &Map<String, Json>, is_derived: bool) -> Result<()> {
+    // Each row starts as the one before it, which is quicker than a new draft. A file can have dozens.
+    let mut row = tx.draft(Annotations).with(Annotations::EntityID, entity).with(Annotations::IsDerived, is_derived);
     for (key, annotation) in annotations {
         let malformed = || Code::InternalError.because(format!("the annotation {key} of syn{entity} is malformed"));
         let kind = annotation["type"].as_str().and_then(AnnotationType::from_stored).ok_or_else(malformed)?;
+        row.put(Annotations::Key, key.as_str());
+        row.put(Annotations::Type, kind);
         for (position, value) in (0_i64..).zip(annotation["value"].as_array().into_iter().flatten()) {
-            tx.insert(
-                tx.draft(Annotations)
-                    .with(Annotations::EntityID, entity)
-                    .with(Annotations::Key, key.as_str())
-                    .with(Annotations::Position, position)
-                    .with(Annotations::Type, kind)
-                    .with(Annotations::Value, value.as_str().ok_or_else(malformed)?)
-                    .with(Annotations::IsDerived, is_derived),
-            )?;
+            row.put(Annotations::Position, position);
+            row.put(Annotations::Value, value.as_str().ok_or_else(malformed)?);
+            row = tx.insert(row)?.edit();
         }
     }
     Ok(())
