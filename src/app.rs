@@ -72,15 +72,5 @@ pub fn jobs(session: &Session, grading: &GradingService, mailer: Option<Mailer>)
     jobs
 }
 
-/// The program itself, as the audit trail names it.
-pub fn own_caller(name: &str) -> Caller {
-    Caller { id: None, name: format!("({name})"), role: role::ADMIN }
-}
-
-/// Does work of the program's own inside a transaction that is already open.
-pub fn act<T>(db: &Db, name: &str, mode: Mode, work: impl FnOnce(&Transaction) -> base::Result<T>) -> base::Result<T> {
-    Transaction::run(db, Context::new(*MODEL, &own_caller(name), Site::NOWHERE), mode, work)
-}
-
 #[cfg(test)]
 mod tests;

@@ -27,7 +27,7 @@ pub(super) fn run(mut place: Place, url: &str, user: Option<&str>) -> Result {
     let db = place.open()?;
     let caller = match user.map(|name| read(&db, |tx| users::named(tx, name))).transpose()? {
         Some(user) => users::caller(&user),
-        None => app::own_caller("explain"),
+        None => system_caller("explain"),
     };
     let url = format!("http://localhost/{}/{}/", root.name, place.tenant()?);
     let endpoint = Endpoint {

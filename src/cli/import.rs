@@ -31,7 +31,7 @@ pub(super) fn run(place: &Place, Options { paths, dry_run, reading }: &Options) 
     }
     let db = place.open()?;
     let disk = Disk::new()?;
-    let load = || app::act(&db, "import", Mode::Import, |tx| import::load(tx, &{ disk }, &names, reading));
+    let load = || act(&db, "import", Mode::Import, |tx| import::load(tx, &{ disk }, &names, reading));
     for (name, counts) in load_or_rehearse(&db, *dry_run, load)? {
         say(format_args!("{name}: {} added, {} updated", counts.added, counts.updated))?;
     }

@@ -10,5 +10,5 @@ pub(super) fn run(place: &Place, file: &str, options: &Options) -> Result {
     let (db, disk) = (place.open()?, Disk::new()?);
     // The progress bar goes with `disk`, before anything is printed.
     let load = move |tx: &Transaction| intake::load(tx, &disk, file, true, options);
-    say(load_or_rehearse(&db, options.dry_run, || app::act(&db, "intake", Mode::Request, load))?)
+    say(load_or_rehearse(&db, options.dry_run, || act(&db, "intake", Mode::Request, load))?)
 }

@@ -8,6 +8,7 @@ mod export;
 mod graders;
 mod import;
 mod intake;
+mod policies;
 mod purge;
 mod rebuild;
 mod serve;
@@ -98,6 +99,12 @@ enum Command {
         #[arg(value_name = "DIR")]
         folder: PathBuf,
     },
+    /// Print who may read and write each entity set, and the rules that it has
+    Policies {
+        /// The sets to print; all of them if none is named
+        #[arg(value_name = "SET")]
+        sets: Vec<String>,
+    },
     /// Print the SQL, parameters and query plan of an OData request
     Explain {
         /// A whole URL, a path such as /odata/12345/Groups, or just Groups?$top=1 for v4
@@ -124,6 +131,7 @@ pub fn main() -> ExitCode {
         Command::Purge(options) => purge::run(&place, &options),
         Command::Rebuild => rebuild::run(&place),
         Command::Keygen { folder } => graders::generate_keys(&folder),
+        Command::Policies { sets } => policies::run(&sets),
         Command::Explain { url, user } => explain::run(place, &url, user.as_deref()),
     };
     let run = move || signals::survive_file_size_limit().map_err(Into::into).and_then(|()| run());

@@ -2,8 +2,8 @@
 
 use clap::{ArgGroup, Args};
 
+use super::transaction::act;
 use super::{Place, Result, say};
-use crate::app::act;
 use crate::areas::purge::{self, Participant};
 use crate::areas::scoring::Results;
 use crate::engine::write::Mode;

@@ -2,8 +2,8 @@
 
 use std::time::Duration;
 
+use super::transaction::act;
 use super::{Place, Result, say};
-use crate::app::act;
 use crate::areas::requirements::cache;
 use crate::engine::write::Mode;
 

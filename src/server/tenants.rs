@@ -5,9 +5,10 @@ use std::sync::Arc;
 
 use parking_lot::{Mutex, RwLock};
 
-use crate::app::{self, DEFINITIONS, MODEL, own_caller};
+use crate::app::{self, DEFINITIONS, MODEL};
 use crate::areas::grading::{GraderClient, GradingService};
 use crate::areas::people::Authenticator;
+use crate::areas::people::role::system_caller;
 use crate::engine::{Backend, Limits, Session, Site};
 use crate::jobs::Worker;
 use crate::jobs::smtp::Mailer;
@@ -65,9 +66,9 @@ impl Tenants {
         let TenantSettings { base, limits, mailer, graders } = &self.settings;
         // A tenant stays open until the program ends.
         let site: &Site = Box::leak(Box::new(Site { base: base.clone(), tenant: id.to_owned() }));
-        let session = Session { backend, model: *MODEL, limits, site, caller: own_caller("server") };
+        let session = Session { backend, model: *MODEL, limits, site, caller: system_caller("server") };
         let authenticator = Authenticator::new()?;
-        let grading = GradingService::new(graders, Session { caller: own_caller("grader"), ..session.clone() });
+        let grading = GradingService::new(graders, Session { caller: system_caller("grader"), ..session.clone() });
         let worker = Worker::start(session.clone(), app::jobs(&session, &grading, mailer.clone()));
         let tenant = Arc::new(Tenant { session, authenticator, grading, _worker: worker });
         self.open.write().insert(id.to_owned(), Arc::clone(&tenant));

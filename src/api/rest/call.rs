@@ -40,11 +40,6 @@ impl Call<'_> {
         self.tx.get(set, self.path.required(parameter)?)
     }
 
-    #[allow(dead_code)]
-    pub fn record(&self, set: &str, parameter: &str) -> Result<Record> {
-        self.tx.numbered(set, self.path.required(parameter)?)
-    }
-
     /// Refuses a body whose field disagrees with the path.
     pub fn check_same(&self, field: &str, id: i64) -> Result<()> {
         match self.body.optional::<i64>(field)? {
@@ -71,14 +66,8 @@ impl Call<'_> {
     }
 
     /// A page of one column's numbers, as text.
-    #[allow(dead_code)]
     pub fn page_of_column<S: Table>(&self, rows: &Lookup<S>, column: Col<S, Int64>) -> Result<Reply> {
         self.page(rows, |row| Ok(row.get(column).to_string().into()))
-    }
-
-    #[allow(dead_code)]
-    pub fn page_of_ids(&self, rows: &Lookup, column: &str) -> Result<Reply> {
-        self.page(rows, |row| Ok(row.number(column).to_string().into()))
     }
 
     /// For a list that the database cannot cut.

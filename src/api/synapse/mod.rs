@@ -1,6 +1,5 @@
 //! The routes that Synapse's clients call.
 
-#[allow(dead_code)]
 mod access_lists;
 mod challenges;
 pub mod files;

@@ -70,18 +70,3 @@ fn event<S>(tx: &Transaction, about: &Record<S>, property: &str) -> Draft<AuditE
         .with(AuditEvents::Entity, about.to_string())
         .with(AuditEvents::Property, property)
 }
-
-/// For the areas that do not use typed handles yet.
-#[allow(dead_code)]
-pub fn record(tx: &Transaction, old: Option<&Record>, new: &Record, property: &str) -> Result<()> {
-    let Some(old) = old.filter(|old| old.get(property) != new.get(property)) else { return Ok(()) };
-    let event = event(tx, new, property)
-        .with(AuditEvents::OldValue, old.text(property))
-        .with(AuditEvents::NewValue, new.text(property));
-    tx.insert(
-        event
-            .with(AuditEvents::QuestionID, new.integer("QuestionID"))
-            .with(AuditEvents::ResultID, new.integer("ResultID")),
-    )
-    .map(drop)
-}

@@ -3,8 +3,6 @@
 pub mod access_lists;
 mod authenticator;
 mod authorship;
-pub mod grants;
-mod legacy;
 pub mod members;
 mod password;
 pub mod role;

@@ -40,3 +40,8 @@ pub fn as_admin<T>(tx: &Transaction, work: impl FnOnce(&Transaction) -> Result<T
 pub fn refuse_reporter(caller: &Caller) -> Result<()> {
     if caller.role == REPORTER { Err(Code::Forbidden.because("A reporter only reads.")) } else { Ok(()) }
 }
+
+/// The program itself, as the audit trail names it.
+pub fn system_caller(name: &str) -> Caller {
+    Caller { id: None, name: format!("({name})"), role: ADMIN }
+}

@@ -45,5 +45,3 @@ pub fn update(
     members::require_team_admin(tx, team)?;
     tx.update(team, by_caller(tx, revise()?)?)
 }
-
-pub use super::legacy::{authorship, signed};

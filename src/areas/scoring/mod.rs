@@ -38,16 +38,3 @@ pub fn declare(sets: &mut Declarations) {
     audit::declare(sets);
     tables::link_audit_events(sets);
 }
-
-// For the areas that do not use typed handles yet.
-#[allow(dead_code)]
-mod legacy {
-    pub const UNSCORED: i64 = 0;
-    pub const LOCKED: i64 = 1;
-    pub const SAVED: i64 = 2;
-    pub const SCORED: i64 = 3;
-    pub const SAME_TASK: &[(&str, &str)] = &[("QuestionID", "QuestionID"), ("ResultID", "ResultID")];
-    pub const ANSWER_KEY: &[&str] = &["QuestionID", "ResultID", "BlockNumber", "Occurrence"];
-}
-#[allow(unused_imports)]
-pub use legacy::*;

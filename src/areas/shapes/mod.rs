@@ -3,11 +3,8 @@
 //! The REST routes read and write them. They are here because areas also store some, or give them to a schema to judge.
 
 pub mod field;
-mod legacy;
 mod mapping;
 mod values;
 
-#[allow(unused_imports)]
-pub use legacy::{Field, Shape};
 pub use mapping::Mapping;
 pub use values::{EntityId, check_etag, concrete_type, etag, time_text};

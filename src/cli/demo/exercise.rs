@@ -51,7 +51,7 @@ pub(super) fn reopen(db: &Db, site: &Site, grader: &str) -> Result<Option<String
         Ok(ours.iter().map(|row| row.id()).min())
     };
     db.transaction(|| {
-        let exercise = app::act(db, "demo", Mode::Import, repoint)?;
+        let exercise = act(db, "demo", Mode::Import, repoint)?;
         let can_sign_in = read(db, |tx| users::find_by_name(tx, PARTICIPANT))?.as_ref().is_some_and(users::is_enabled);
         let link = |exercise| Script::new(db, site).act(PARTICIPANT, |tx| grading::links::own_page_url(tx, exercise));
         exercise.filter(|_| can_sign_in).map(link).transpose()

@@ -71,7 +71,7 @@ pub(super) fn run(place: &Place, options: serve::Options) -> Result {
 fn fill(db: &Db, site: &Site, grader: &str) -> Result<(String, String)> {
     let sheets: Vec<String> = FIXTURES.files().map(|file| file.path().display().to_string()).collect();
     db.transaction(|| {
-        app::act(db, "demo", Mode::Import, |tx| import::load(tx, &BuiltIn, &sheets, &ReadOptions::default()))
+        act(db, "demo", Mode::Import, |tx| import::load(tx, &BuiltIn, &sheets, &ReadOptions::default()))
     })?;
     let mut logins = Vec::new();
     for (name, role) in USERS {

@@ -164,8 +164,13 @@ impl<'a> Binder<'a> {
         masks.map(|(_, condition)| condition).collect()
     }
 
-    fn has_masks(&self, set: &EntitySet) -> bool {
-        !self.trusted && set.masks_for(self.context.caller).next().is_some()
+    /// Whether the caller may be unable to follow a navigation to a row that is there.
+    fn may_hide(&self, source: &'static EntitySet, navigation: &Navigation) -> Result<bool> {
+        let target = navigation.target();
+        let is_masked = |set, column| !self.masks_on(set, column).is_empty();
+        let has_masked_link =
+            navigation.pairs().iter().any(|(near, far)| is_masked(source, *near) || is_masked(target, *far));
+        Ok(self.policy_of(target)?.is_some() || has_masked_link)
     }
 
     fn policies(&mut self, policies: &[&'static Expr], entity: &Entity) -> Result<Term> {
@@ -207,8 +212,7 @@ impl<'a> Binder<'a> {
     /// The entity at the end of a to-one navigation.
     pub fn follow(&mut self, from: &Entity, navigation: &'static Navigation) -> Result<Entity> {
         let set = navigation.target();
-        let may_be_hidden = self.policy_of(set)?.is_some() || self.has_masks(set) || self.has_masks(from.set);
-        let optional = may_be_hidden || from.optional || !navigation.required;
+        let optional = self.may_hide(from.set, navigation)? || from.optional || !navigation.required;
         Ok(Entity { set, frame: from.frame, place: Place::Beyond(Rc::new(from.clone()), navigation), optional })
     }
 
@@ -222,11 +226,8 @@ impl<'a> Binder<'a> {
             Place::Source(id) => return self.stored_column(entity, *id, index),
             Place::Beyond(from, navigation) => (from, navigation),
         };
-        if navigation.refers
-            && self.policy_of(entity.set)?.is_none()
-            && !self.has_masks(entity.set)
-            && !self.has_masks(from.set)
-        {
+        // A copy has the masks of its original.
+        if navigation.refers && !self.may_hide(from.set, navigation)? {
             let mut mirrored = navigation.pairs().iter().chain(navigation.copies());
             if let Some((near, _)) = mirrored.find(|(_, far)| *far == index) {
                 return self.column(from, *near);

@@ -18,7 +18,6 @@ pub struct Condition<S>(pub(in crate::engine) Test, PhantomData<fn() -> S>);
 
 #[derive(Clone)]
 pub(in crate::engine) enum Test {
-    Parsed(Expr),
     Is(Operand),
     Compare(Operand, Comparison, Operand),
     In(Operand, Vec<Operand>),
@@ -51,12 +50,6 @@ impl<S> Clone for Condition<S> {
 impl<S> Condition<S> {
     fn new(test: Test) -> Self {
         Self(test, PhantomData)
-    }
-
-    #[allow(dead_code)]
-    pub fn parsed(filter: &str) -> Self {
-        let dialect = crate::engine::syntax::Dialect { version: crate::engine::Version::V401, max_nesting: 64 };
-        Self::new(Test::Parsed(crate::engine::syntax::expression(filter, "a condition", dialect).expect("it parses")))
     }
 
     pub fn caller_is_signed_in() -> Self {
@@ -236,7 +229,6 @@ impl Test {
         let each = |tests: &[Self]| tests.iter().map(|test| test.expr_at(at)).collect();
         let operands = |operands: &[Operand]| operands.iter().map(|operand| operand.expr(at)).collect();
         expr(match self {
-            Self::Parsed(expr) => return expr.clone(),
             Self::Is(operand) => return operand.expr(at),
             Self::Compare(left, comparison, right) => {
                 ExprKind::Compare(*comparison, left.expr(at).into(), right.expr(at).into())

@@ -49,7 +49,7 @@ impl Declarations {
         }
     }
 
-    pub(super) fn place_of(&self, name: &str) -> usize {
+    fn place_of(&self, name: &str) -> usize {
         self.sets.iter().position(|set| set.name == name).unwrap_or_else(|| panic!("{name} is not declared yet"))
     }
 }
@@ -124,6 +124,7 @@ impl<S: Table> Declaration<S> {
     }
 
     /// The v2 and v3 roots have neither the set nor any navigation to it.
+    #[cfg_attr(not(test), expect(dead_code, reason = "the whole model so far is in format 1"))]
     pub fn v4_only(mut self) -> Self {
         self.0.is_v4_only = true;
         self
@@ -179,6 +180,7 @@ impl<S: Table> Declaration<S> {
 
     /// Narrows what the roles write. A row must meet the condition both before and after a change.
     #[track_caller]
+    #[cfg_attr(not(test), expect(dead_code, reason = "the areas' released refusals are worded by their rules"))]
     pub fn written_only_where(
         self,
         roles: Roles,

@@ -6,7 +6,6 @@ mod condition;
 mod declaration;
 mod handle;
 mod kind;
-mod legacy;
 mod linking;
 mod macros;
 mod navigation;

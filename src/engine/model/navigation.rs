@@ -77,8 +77,8 @@ impl Navigation {
     }
 
     /// Names the navigation that leads back. Declare it at one end only.
-    pub fn back(self, partner: impl super::legacy::NavName) -> Self {
-        Self { partner_name: Some(partner.nav_name()), ..self }
+    pub fn back<S, T>(self, partner: Nav<S, T>) -> Self {
+        Self { partner_name: Some(partner.name()), ..self }
     }
 
     /// Each pair is a hidden column here and the parent's column that it mirrors. The engine keeps
@@ -93,6 +93,7 @@ impl Navigation {
     }
 
     /// The v2 and v3 roots lack it. A navigation to a set or over a column that they lack needs no such mark.
+    #[cfg_attr(not(test), expect(dead_code, reason = "the whole model so far is in format 1"))]
     pub fn v4_only(self) -> Self {
         Self { is_v4_only: true, ..self }
     }

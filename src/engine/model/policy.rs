@@ -103,10 +103,6 @@ impl EntitySet {
         self.readers.iter().find(|(reader, _)| *reader == role).map(|(_, rows)| rows)
     }
 
-    pub fn policies_of(&self, role: &str) -> impl Iterator<Item = &Policy> {
-        self.policies.iter().filter(move |policy| policy.roles.contains(&role))
-    }
-
     /// Each masked column, with a condition that a row must meet for the caller to see it there.
     pub fn masks_for(&self, caller: &Caller) -> impl Iterator<Item = (usize, &Expr)> {
         // This is asked for every column of every query, so the cheap test comes first.
@@ -143,7 +139,11 @@ impl EntitySet {
     }
 
     pub fn allows(&self, caller: &Caller, operation: Operation) -> bool {
-        self.writers(operation).any(|role| role == caller.role)
+        self.allows_role(caller.role, operation)
+    }
+
+    pub fn allows_role(&self, role: &str, operation: Operation) -> bool {
+        self.writers(operation).any(|writer| writer == role)
     }
 
     pub fn permit(&self, caller: &Caller, operation: Operation) -> Result<()> {

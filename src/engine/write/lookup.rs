@@ -6,35 +6,34 @@ use super::{Record, Transaction};
 use crate::base::Result;
 use crate::engine::Version;
 use crate::engine::bind::{self, Relation, Selection, View};
-use crate::engine::model::{Any, Col, Condition, EntitySet, Fits, Kind, Operand, SetRef, Table, Test};
+use crate::engine::model::{Col, Condition, EntitySet, Fits, Kind, Operand, SetRef, Table, Test};
 use crate::engine::sql::{Sql, Window};
 use crate::engine::syntax::{self, Dialect, Expr, Options, OrderBy};
 use crate::store::{Statement, Value};
 
 /// Some rows of `S`. The key settles ties, and is the order if no other is given.
-pub struct Lookup<'a, S = Any> {
-    pub(super) query: AnyLookup<'a>,
+pub struct Lookup<'a, S> {
+    query: AnyLookup<'a>,
     of: PhantomData<fn() -> S>,
 }
 
 #[derive(Clone)]
-pub(super) struct AnyLookup<'a> {
+struct AnyLookup<'a> {
     tx: &'a Transaction<'a>,
-    pub set: &'static EntitySet,
+    set: &'static EntitySet,
     view: View,
-    pub equal: Vec<(usize, Value)>,
-    pub tests: Vec<Test>,
+    equal: Vec<(usize, Value)>,
+    tests: Vec<Test>,
     callers_filter: Option<Expr>,
-    pub order: Vec<OrderBy>,
-    pub aliases: Vec<(String, Expr)>,
+    order: Vec<OrderBy>,
 }
 
 impl Transaction<'_> {
-    pub fn rows<R: SetRef>(&self, set: R) -> Lookup<'_, R::Set> {
+    pub fn rows<S: Table>(&self, set: S) -> Lookup<'_, S> {
         let set = set.in_model(self.context.model);
-        let (equal, tests, callers_filter, order, aliases) = Default::default();
+        let (equal, tests, callers_filter, order) = Default::default();
         Lookup {
-            query: AnyLookup { tx: self, set, view: View::Everything, equal, tests, callers_filter, order, aliases },
+            query: AnyLookup { tx: self, set, view: View::Everything, equal, tests, callers_filter, order },
             of: PhantomData,
         }
     }
@@ -148,6 +147,6 @@ impl AnyLookup<'_> {
         let own = Options { filter, order_by: self.order.clone(), ..Options::default() };
         let selection =
             Selection { set: self.set, equal: self.equal.clone(), filters: self.callers_filter.iter().collect() };
-        bind::records(&self.tx.context, self.view, &selection, &self.aliases, Some(&own))
+        bind::records(&self.tx.context, self.view, &selection, &[], Some(&own))
     }
 }

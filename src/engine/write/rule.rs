@@ -41,19 +41,11 @@ pub trait CreateOnRead<S: Table>: Send + Sync + 'static {
 }
 
 /// A [`Rule`] as the engine calls it.
-pub trait Rules: Send + Sync {
-    fn before_write(&self, _tx: &Transaction, _old: Option<&Record>, _new: &mut Draft) -> Result<()> {
-        Ok(())
-    }
-    fn after_write(&self, _tx: &Transaction, _old: Option<&Record>, _new: &Draft) -> Result<()> {
-        Ok(())
-    }
-    fn before_delete(&self, _tx: &Transaction, _old: &Record) -> Result<()> {
-        Ok(())
-    }
-    fn before_media_read(&self, _tx: &Transaction, _record: &Record) -> Result<()> {
-        Ok(())
-    }
+pub trait AnyRule: Send + Sync {
+    fn before_write(&self, tx: &Transaction, old: Option<&Record>, new: &mut Draft) -> Result<()>;
+    fn after_write(&self, tx: &Transaction, old: Option<&Record>, new: &Draft) -> Result<()>;
+    fn before_delete(&self, tx: &Transaction, old: &Record) -> Result<()>;
+    fn before_media_read(&self, tx: &Transaction, record: &Record) -> Result<()>;
 }
 
 /// A [`CreateOnRead`] as the engine calls it.
@@ -71,7 +63,7 @@ impl<S, R> Typed<S, R> {
     }
 }
 
-impl<S: Table, R: Rule<S>> Rules for Typed<S, R> {
+impl<S: Table, R: Rule<S>> AnyRule for Typed<S, R> {
     fn before_write(&self, tx: &Transaction, old: Option<&Record>, new: &mut Draft) -> Result<()> {
         new.lend(|new| self.0.before_write(tx, old.map(Record::as_row_of).as_ref(), new))
     }
@@ -102,7 +94,7 @@ impl<S: Table, R: CreateOnRead<S>> AnyCreateOnRead for Typed<S, R> {
 pub struct AttachedRule {
     pub summary: &'static str,
     pub origin: &'static Location<'static>,
-    pub rule: Box<dyn Rules>,
+    pub rule: Box<dyn AnyRule>,
 }
 
 /// A set's own rules, and then those that other areas have added.
@@ -111,7 +103,7 @@ pub struct RuleList(pub Vec<AttachedRule>);
 
 impl RuleList {
     /// Calls each in turn, until one fails.
-    pub fn run(&self, tx: &Transaction, mut call: impl FnMut(&dyn Rules) -> Result<()>) -> Result<()> {
+    pub fn run(&self, tx: &Transaction, mut call: impl FnMut(&dyn AnyRule) -> Result<()>) -> Result<()> {
         tx.as_consequence(|| self.0.iter().try_for_each(|attached| call(&*attached.rule)))
     }
 }

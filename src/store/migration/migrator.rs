@@ -43,6 +43,7 @@ impl<'a> Migrator<'a> {
     }
 
     /// All the rows of a `SELECT`, for values that SQL cannot compute. Page through a large table by its key.
+    #[cfg_attr(not(test), expect(dead_code, reason = "format 1 only creates tables"))]
     pub fn query(&self, sql: &str, parameters: &[Value]) -> Result<Vec<Vec<Value>>> {
         self.db.all(&self.statement(sql, parameters), |row| row.values())
     }
@@ -52,6 +53,7 @@ impl<'a> Migrator<'a> {
     /// The rows, the indexes, the last generated id and other tables' foreign keys are kept. A column is filled
     /// from its expression over the old row in `computed`, or else from the old column of its name, or else with
     /// its default.
+    #[cfg_attr(not(test), expect(dead_code, reason = "format 1 only creates tables"))]
     pub fn rebuild_table(&self, create_table: &str, computed: &[(&str, &str)]) -> Result<()> {
         let statements = script::statements(create_table);
         let misuse = || Error::Failed("a table is rebuilt from one CREATE TABLE statement".into());

@@ -7,4 +7,5 @@ mod demo_reviews;
 mod demo_study;
 mod explain;
 mod manual;
+mod policies;
 mod servers;
