@@ -5,18 +5,17 @@ use std::sync::{Arc, LazyLock};
 use crate::api::rest::Router;
 use crate::api::{native, sunbird, synapse};
 use crate::areas::grading::{self, GradingService};
-use crate::areas::people::{self, role};
 use crate::areas::scoring::{self, claims};
 use crate::areas::{
-    challenges, downloads, files, graded_queues, marked_queues, moderation, notify, requirements, review, schemas,
+    challenges, downloads, files, graded_queues, marked_queues, moderation, notify, people, requirements, review,
+    schemas,
 };
-use crate::engine::model::{Caller, Declarations, Model};
-use crate::engine::write::{Mode, Transaction};
-use crate::engine::{Context, Session, Site, routines};
+use crate::engine::model::{Declarations, Model};
+use crate::engine::{Session, routines};
 use crate::jobs::smtp::Mailer;
 use crate::jobs::{Job, OutboxJob, TimedJob};
-use crate::store::{Db, Definitions};
-use crate::{base, migrations};
+use crate::migrations;
+use crate::store::Definitions;
 
 pub static MODEL: LazyLock<&'static Model> = LazyLock::new(|| Model::new("Scorebook", declare));
 

@@ -6,7 +6,7 @@ use clap::Subcommand;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use super::transaction::{change, read};
-use super::{Place, Result, say};
+use super::{Result, TenantOptions, say};
 use crate::app::DEFINITIONS;
 use crate::areas::people::{PasswordHash, REVOCATION_DELAY, Role, Tokens, Users, role, tokens, users};
 use crate::base;
@@ -71,17 +71,17 @@ pub enum TokenCommand {
 }
 
 impl TenantCommand {
-    pub(super) fn run(self, place: &Place) -> Result {
+    pub(super) fn run(self, tenants: &TenantOptions) -> Result {
         match self {
-            Self::Add { id } => Ok(place.storage()?.create::<_, store::Error>(&id, &DEFINITIONS, |_| Ok(()))?),
-            Self::List => place.storage()?.tenants()?.iter().try_for_each(say),
+            Self::Add { id } => Ok(tenants.storage()?.create::<_, store::Error>(&id, &DEFINITIONS, |_| Ok(()))?),
+            Self::List => tenants.storage()?.tenants()?.iter().try_for_each(say),
         }
     }
 }
 
 impl UserCommand {
-    pub(super) fn run(self, place: &Place) -> Result {
-        let db = place.open()?;
+    pub(super) fn run(self, tenants: &TenantOptions) -> Result {
+        let db = tenants.open()?;
         match self {
             Self::Add { name, role, email, .. } => {
                 let password = read_password()?;
@@ -108,8 +108,8 @@ impl UserCommand {
 }
 
 impl TokenCommand {
-    pub(super) fn run(self, place: &Place) -> Result {
-        let db = place.open()?;
+    pub(super) fn run(self, tenants: &TenantOptions) -> Result {
+        let db = tenants.open()?;
         match self {
             Self::Add { name } => say(change(&db, |tx| tokens::issue(tx, users::named(tx, &name)?.id(), None))?),
             Self::List => {

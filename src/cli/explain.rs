@@ -1,8 +1,9 @@
 //! The `explain` command.
 
 use super::transaction::read;
-use super::{Place, Result, say};
-use crate::app::{self, MODEL};
+use super::{Result, TenantOptions, say};
+use crate::app::MODEL;
+use crate::areas::people::role::system_caller;
 use crate::areas::people::users;
 use crate::base::Code;
 use crate::engine::{Limits, Site};
@@ -10,7 +11,7 @@ use crate::odata::protocol::{self, Endpoint};
 use crate::server::ROOTS;
 use crate::store::Value;
 
-pub(super) fn run(mut place: Place, url: &str, user: Option<&str>) -> Result {
+pub(super) fn run(mut tenants: TenantOptions, url: &str, user: Option<&str>) -> Result {
     let (address, query) = url.split_once('?').unwrap_or((url, ""));
     let rooted = ROOTS.iter().find_map(|root| {
         let marker = format!("/{}/", root.name);
@@ -19,17 +20,17 @@ pub(super) fn run(mut place: Place, url: &str, user: Option<&str>) -> Result {
     });
     let (root, path) = match rooted {
         Some((root, (tenant, path))) => {
-            place.tenant.get_or_insert_with(|| tenant.to_owned());
+            tenants.tenant.get_or_insert_with(|| tenant.to_owned());
             (root, path)
         }
         None => (&ROOTS[0], address.trim_start_matches('/')),
     };
-    let db = place.open()?;
+    let db = tenants.open()?;
     let caller = match user.map(|name| read(&db, |tx| users::named(tx, name))).transpose()? {
         Some(user) => users::caller(&user),
         None => system_caller("explain"),
     };
-    let url = format!("http://localhost/{}/{}/", root.name, place.tenant()?);
+    let url = format!("http://localhost/{}/{}/", root.name, tenants.chosen()?);
     let endpoint = Endpoint {
         model: *MODEL,
         limits: &Limits::DEFAULT,

@@ -5,13 +5,13 @@ use std::fs::{self, File};
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
-use super::{Place, Result, say};
+use super::{Result, TenantOptions, say};
 use crate::app::MODEL;
 use crate::sheets::export::{self, Destination};
 use crate::store::{Db, sync_folder};
 
-pub(super) fn run(place: &Place, folder: &Path) -> Result {
-    let db = place.open()?;
+pub(super) fn run(tenants: &TenantOptions, folder: &Path) -> Result {
+    let db = tenants.open()?;
     let counts = write(&db, folder);
     let counts = counts.map_err(|error| format!("{}: {error}\nNothing was exported.", folder.display()))?;
     counts.iter().try_for_each(|(set, count)| say(format_args!("{set}: {count} exported")))

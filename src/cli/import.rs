@@ -6,8 +6,8 @@ use std::{fs, io};
 use clap::Args;
 
 use super::sheets::{Disk, load_or_rehearse};
-use super::{Place, Result, say};
-use crate::app;
+use super::transaction::act;
+use super::{Result, TenantOptions, say};
 use crate::engine::write::Mode;
 use crate::sheets::{ReadOptions, import};
 
@@ -24,12 +24,12 @@ pub struct Options {
     reading: ReadOptions,
 }
 
-pub(super) fn run(place: &Place, Options { paths, dry_run, reading }: &Options) -> Result {
+pub(super) fn run(tenants: &TenantOptions, Options { paths, dry_run, reading }: &Options) -> Result {
     let mut names = Vec::new();
     for path in paths {
         names.extend(sheets(path).map_err(|error| format!("{}: {error}", path.display()))?);
     }
-    let db = place.open()?;
+    let db = tenants.open()?;
     let disk = Disk::new()?;
     let load = || act(&db, "import", Mode::Import, |tx| import::load(tx, &{ disk }, &names, reading));
     for (name, counts) in load_or_rehearse(&db, *dry_run, load)? {

@@ -39,13 +39,13 @@ const LOCK_PATIENCE: Duration = Duration::from_secs(600);
 #[command(version)]
 struct Cli {
     #[command(flatten)]
-    place: Place,
+    tenants: TenantOptions,
     #[command(subcommand)]
     command: Command,
 }
 
 #[derive(Args)]
-struct Place {
+struct TenantOptions {
     /// The folder that holds the tenants' files
     #[arg(long, global = true, value_name = "DIR", env = "SCOREBOOK_DATA", default_value = "./scorebook-data")]
     data: PathBuf,
@@ -116,23 +116,23 @@ enum Command {
 }
 
 pub fn main() -> ExitCode {
-    let Cli { place, command } = Cli::parse();
+    let Cli { tenants, command } = Cli::parse();
     let run = move || match command {
-        Command::Demo(options) => demo::run(&place, *options),
-        Command::Serve(options) => serve::run(&place, *options, |_| Ok(())),
-        Command::Tenant(command) => command.run(&place),
-        Command::User(command) => command.run(&place),
-        Command::Token(command) => command.run(&place),
-        Command::Import(options) => import::run(&place, &options),
-        Command::Intake { file, options } => intake::run(&place, &file, &options),
-        Command::Export { folder } => export::run(&place, &folder),
-        Command::Backup { path } => backup::back_up(&place, &path),
-        Command::Restore { path } => backup::restore(&place, &path),
-        Command::Purge(options) => purge::run(&place, &options),
-        Command::Rebuild => rebuild::run(&place),
+        Command::Demo(options) => demo::run(&tenants, *options),
+        Command::Serve(options) => serve::run(&tenants, *options, |_| Ok(())),
+        Command::Tenant(command) => command.run(&tenants),
+        Command::User(command) => command.run(&tenants),
+        Command::Token(command) => command.run(&tenants),
+        Command::Import(options) => import::run(&tenants, &options),
+        Command::Intake { file, options } => intake::run(&tenants, &file, &options),
+        Command::Export { folder } => export::run(&tenants, &folder),
+        Command::Backup { path } => backup::back_up(&tenants, &path),
+        Command::Restore { path } => backup::restore(&tenants, &path),
+        Command::Purge(options) => purge::run(&tenants, &options),
+        Command::Rebuild => rebuild::run(&tenants),
         Command::Keygen { folder } => graders::generate_keys(&folder),
         Command::Policies { sets } => policies::run(&sets),
-        Command::Explain { url, user } => explain::run(place, &url, user.as_deref()),
+        Command::Explain { url, user } => explain::run(tenants, &url, user.as_deref()),
     };
     let run = move || signals::survive_file_size_limit().map_err(Into::into).and_then(|()| run());
     let outcome = std::thread::Builder::new().stack_size(STACK_SIZE).spawn(run).map(std::thread::JoinHandle::join);
@@ -152,12 +152,12 @@ fn say(line: impl std::fmt::Display) -> Result {
     }
 }
 
-impl Place {
+impl TenantOptions {
     fn storage(&self) -> Result<Storage> {
         Ok(Storage::new(&self.data, self.database_url.as_deref())?)
     }
 
-    fn tenant(&self) -> Result<String> {
+    fn chosen(&self) -> Result<String> {
         let storage = self.storage()?;
         let tenants = storage.tenants()?;
         match (&self.tenant, tenants.as_slice()) {
@@ -173,7 +173,7 @@ impl Place {
     }
 
     fn open(&self) -> Result<Db> {
-        self.open_tenant(&self.tenant()?)
+        self.open_tenant(&self.chosen()?)
     }
 
     fn open_tenant(&self, id: &str) -> Result<Db> {

@@ -3,7 +3,7 @@
 use clap::{ArgGroup, Args};
 
 use super::transaction::act;
-use super::{Place, Result, say};
+use super::{Result, TenantOptions, say};
 use crate::areas::purge::{self, Participant};
 use crate::areas::scoring::Results;
 use crate::engine::write::Mode;
@@ -22,10 +22,10 @@ pub struct Options {
     dry_run: bool,
 }
 
-pub(super) fn run(place: &Place, options: &Options) -> Result {
+pub(super) fn run(tenants: &TenantOptions, options: &Options) -> Result {
     let participant = options.participant.as_deref().map(Participant::Named);
     let participant = participant.or(options.user_id.map(Participant::User)).ok_or("say whose results to purge")?;
-    let db = place.open()?;
+    let db = tenants.open()?;
     let work = || act(&db, "purge", Mode::Request, |tx| purge::run(tx, &participant, options.dry_run));
     let purged = if options.dry_run { db.snapshot(work) } else { db.transaction(work) }?;
     for result in &purged.results {

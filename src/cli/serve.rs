@@ -10,7 +10,7 @@ use http::{HeaderValue, Uri};
 use tokio::net::TcpListener;
 use tracing::Level;
 
-use super::{Place, Result, STACK_SIZE, graders, signals};
+use super::{Result, STACK_SIZE, TenantOptions, graders, signals};
 use crate::areas::grading;
 use crate::base::clock;
 use crate::engine::Limits;
@@ -162,7 +162,7 @@ fn reachable(address: SocketAddr) -> SocketAddr {
 }
 
 /// `ready` gets the base of the server's links once the address is ours, and before the first request is taken.
-pub(super) fn run(place: &Place, options: Options, ready: impl FnOnce(&str) -> Result) -> Result {
+pub(super) fn run(tenants: &TenantOptions, options: Options, ready: impl FnOnce(&str) -> Result) -> Result {
     // A log that nobody reads loses lines, rather than stopping the server.
     let (log, _flush_on_exit) = tracing_appender::non_blocking::NonBlockingBuilder::default()
         .buffered_lines_limit(4096)
@@ -199,7 +199,7 @@ pub(super) fn run(place: &Place, options: Options, ready: impl FnOnce(&str) -> R
         let graders = Box::leak(Box::new(grading::GraderClient::new(graders.settings(&base)?)));
         ready(&base)?;
         let tenant_settings = TenantSettings { base, limits: Box::leak(Box::new(limits.limits())), mailer, graders };
-        let storage = place.storage()?;
+        let storage = tenants.storage()?;
         let ids = storage.tenants()?;
         let tenants = Tenants::new(storage, limits.capacity(), tenant_settings);
         for id in &ids {

@@ -6,7 +6,7 @@
 
 mod delivery;
 mod fault_log;
-pub mod http;
+pub mod http_client;
 mod job;
 mod lanes;
 mod outbox;

@@ -14,7 +14,7 @@ use super::metrics::Route;
 use super::tenants::Tenant;
 use super::{App, incoming, outgoing};
 use crate::api::aplus::{self, Exchange};
-use crate::api::rest::{self, Asked, Envelope, Visit};
+use crate::api::rest::{self, Envelope, RequestParts, RoutedRequest};
 use crate::api::sunbird;
 use crate::app::ROUTER;
 use crate::areas::people::role::PARTICIPANT;
@@ -25,7 +25,7 @@ use crate::engine::model::Caller;
 use crate::odata::protocol::{self, Head};
 
 /// One request, and what `/metrics` and the log will say of it.
-struct Arrival<'a> {
+struct ObservedRequest<'a> {
     app: &'a App,
     tenant: &'a str,
     route: &'static str,
@@ -50,26 +50,26 @@ pub(super) async fn handle(
     let query = request.uri.query().unwrap_or_default().to_owned();
     let head = Head { method: request.method.clone(), path: path.to_owned(), query, headers: request.headers };
 
-    let mut arrival = Arrival { app: &app, tenant, route: "other", user: None };
+    let mut observed = ObservedRequest { app: &app, tenant, route: "other", user: None };
     let answer = match path.starts_with(aplus::PREFIX) {
-        true => arrival.serve_aplus(head, body, peer.ip()).await,
-        false => arrival.serve_json(head, body).await,
+        true => observed.serve_aplus(head, body, peer.ip()).await,
+        false => observed.serve_json(head, body).await,
     };
     let response = answer.unwrap_or_else(|error| rest::refusal(&error)).map(outgoing);
-    let route = Route::new("rest", arrival.route, &request.method);
-    app.metrics.observe(route, request.uri.path(), arrival.user, response.status(), started.elapsed());
+    let route = Route::new("rest", observed.route, &request.method);
+    app.metrics.observe(route, request.uri.path(), observed.user, response.status(), started.elapsed());
     response
 }
 
-impl Arrival<'_> {
+impl ObservedRequest<'_> {
     async fn serve_json(&mut self, head: Head, body: Body) -> Result<Response<protocol::Body>> {
         let envelope = head.path.starts_with(sunbird::PREFIX).then_some(sunbird::wrap as Envelope);
         let Found { session, route, root, parameters } = match self.find_route(&head).await {
             Ok(found) => found,
-            Err(error) => return Ok(rest::turn_away(&head, incoming(body), &error, envelope).await),
+            Err(error) => return Ok(rest::refuse_unread(&head, incoming(body), &error, envelope).await),
         };
-        let asked = Arc::new(Asked { root, parameters, head });
-        Ok(rest::serve(Visit { session, route, asked, envelope }, incoming(body)).await)
+        let parts = Arc::new(RequestParts { root, parameters, head });
+        Ok(rest::serve(RoutedRequest { session, route, parts, envelope }, incoming(body)).await)
     }
 
     async fn find_route(&mut self, head: &Head) -> Result<Found> {

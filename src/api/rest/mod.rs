@@ -14,7 +14,8 @@ use crate::engine::write::Transaction;
 pub use call::Call;
 pub use route::{Route, Router};
 pub use serve::{
-    Asked, Envelope, Visit, no_credentials, refusal, refusal_as, refuse_forgery, respond, serve, turn_away,
+    Envelope, RequestParts, RoutedRequest, no_credentials, refusal, refusal_as, refuse_forgery, refuse_unread, respond,
+    serve,
 };
 
 pub enum Reply {

@@ -31,7 +31,7 @@ impl Route {
     }
 
     /// A POST that only reads.
-    pub fn ask(path: &'static str, handle: Handler) -> Self {
+    pub fn reading_post(path: &'static str, handle: Handler) -> Self {
         Self { writes: false, ..Self::post(path, handle) }
     }
 

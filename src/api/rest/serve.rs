@@ -25,45 +25,45 @@ use crate::odata::protocol::{Body, Head, WithHeader, transfer};
 const LONGEST_QUICK_BODY: usize = 64 << 10;
 
 /// A request that has found its route.
-pub struct Visit {
+pub struct RoutedRequest {
     /// Its caller has no id if no credentials came.
     pub session: Session,
     pub route: &'static Route,
-    pub asked: Arc<Asked>,
+    pub parts: Arc<RequestParts>,
     pub envelope: Option<Envelope>,
 }
 
 /// Wraps a reply or a refusal. It is given the request's body, if that has been read.
 pub type Envelope = fn(&Head, Option<Object>, Result<&Json, &Error>) -> Response<Body>;
 
-pub struct Asked {
+pub struct RequestParts {
     /// This tenant's `/rest` root as the caller reaches it, without a final slash.
     pub root: String,
     pub parameters: Map<String, Json>,
     pub head: Head,
 }
 
-enum Sent {
+enum RequestBody {
     Json(Map<String, Json>),
     Upload(Content),
 }
 
-impl Sent {
+impl RequestBody {
     fn fields(&self) -> Option<Object<'_>> {
         if let Self::Json(fields) = self { Some(Object(fields)) } else { None }
     }
 }
 
-pub async fn serve(visit: Visit, body: impl Stream<Item = Result<Bytes>> + Unpin) -> Response<Body> {
-    let (session, route) = (&visit.session, visit.route);
-    if let Err(error) = visit.admit() {
-        return turn_away(&visit.asked.head, body, &error, visit.envelope).await;
+pub async fn serve(request: RoutedRequest, body: impl Stream<Item = Result<Bytes>> + Unpin) -> Response<Body> {
+    let (session, route) = (&request.session, request.route);
+    if let Err(error) = request.admit() {
+        return refuse_unread(&request.parts.head, body, &error, request.envelope).await;
     }
     let mut received = None;
     let answer = async {
-        let (sent, asked) = (Arc::new(receive(&visit, body).await?), Arc::clone(&visit.asked));
+        let (sent, parts) = (Arc::new(receive(&request, body).await?), Arc::clone(&request.parts));
         received = Some(Arc::clone(&sent));
-        let run = move |tx: &Transaction| asked.run(tx, &sent, route.handle);
+        let run = move |tx: &Transaction| parts.run(tx, &sent, route.handle);
         let reply = if route.writes { session.write(run).await } else { session.read(run).await }?;
         let reply = if let Reply::Continued(rest) = reply { rest(session.clone()).await? } else { reply };
         if let Reply::After(_, work) = reply {
@@ -72,9 +72,9 @@ pub async fn serve(visit: Visit, body: impl Stream<Item = Result<Bytes>> + Unpin
         }
         Ok::<_, Error>(reply)
     };
-    let (answer, head) = (answer.await, &visit.asked.head);
-    let sent = received.as_deref().and_then(Sent::fields);
-    match (answer, visit.envelope) {
+    let (answer, head) = (answer.await, &request.parts.head);
+    let sent = received.as_deref().and_then(RequestBody::fields);
+    match (answer, request.envelope) {
         (Ok(Reply::Json(_, result)), Some(wrap)) => wrap(head, sent, Ok(&result)),
         (Err(error), Some(wrap)) => wrap(head, sent, Err(&error)),
         (Ok(reply), _) => deliver(&session.backend, reply, &head.method),
@@ -86,7 +86,7 @@ pub async fn serve(visit: Visit, body: impl Stream<Item = Result<Bytes>> + Unpin
 }
 
 /// Refuses a request whose body is unread. An envelope may echo a part of that, so a short one is read for it.
-pub async fn turn_away(
+pub async fn refuse_unread(
     head: &Head,
     body: impl Stream<Item = Result<Bytes>> + Unpin,
     error: &Error,
@@ -102,12 +102,12 @@ pub fn no_credentials() -> Error {
     Code::Unauthorized.because("Send credentials: HTTP Basic, or a bearer token.")
 }
 
-async fn receive(visit: &Visit, body: impl Stream<Item = Result<Bytes>> + Unpin) -> Result<Sent> {
-    let (headers, Session { backend, limits, .. }) = (&visit.asked.head.headers, &visit.session);
-    if let Some(admit) = visit.route.admit_upload {
-        let asked = Arc::clone(&visit.asked);
-        let most = visit.session.read(move |tx| asked.run(tx, &Sent::Json(Map::new()), admit)).await?;
-        return transfer::spool(body, headers, most.min(limits.media), &backend.spool).await.map(Sent::Upload);
+async fn receive(request: &RoutedRequest, body: impl Stream<Item = Result<Bytes>> + Unpin) -> Result<RequestBody> {
+    let (headers, Session { backend, limits, .. }) = (&request.parts.head.headers, &request.session);
+    if let Some(admit) = request.route.admit_upload {
+        let parts = Arc::clone(&request.parts);
+        let most = request.session.read(move |tx| parts.run(tx, &RequestBody::Json(Map::new()), admit)).await?;
+        return transfer::spool(body, headers, most.min(limits.media), &backend.spool).await.map(RequestBody::Upload);
     }
     let bytes = transfer::gather(body, headers, limits.body).await?;
     let parse = || json_value(content_type(headers), &bytes, limits.nesting);
@@ -117,8 +117,8 @@ async fn receive(visit: &Visit, body: impl Stream<Item = Result<Bytes>> + Unpin)
         _ => tokio::task::block_in_place(parse)?,
     };
     match json {
-        Json::Object(fields) => Ok(Sent::Json(fields)),
-        Json::Null => Ok(Sent::Json(Map::new())),
+        Json::Object(fields) => Ok(RequestBody::Json(fields)),
+        Json::Null => Ok(RequestBody::Json(Map::new())),
         _ => Err(Code::InvalidBody.because("The body must be a JSON object.")),
     }
 }
@@ -127,9 +127,9 @@ fn content_type(headers: &HeaderMap) -> Option<&str> {
     headers.get(CONTENT_TYPE)?.to_str().ok()
 }
 
-impl Visit {
+impl RoutedRequest {
     fn admit(&self) -> Result<()> {
-        let (head, Session { limits, caller, .. }) = (&self.asked.head, &self.session);
+        let (head, Session { limits, caller, .. }) = (&self.parts.head, &self.session);
         if head.path.len() + head.query.len() > limits.url_length {
             return Err(Code::UrlTooLong.because(format!("The URL is longer than {} bytes.", limits.url_length)));
         }
@@ -153,8 +153,8 @@ pub fn refuse_forgery(Head { method, headers, .. }: &Head) -> Result<()> {
     Ok(())
 }
 
-impl Asked {
-    fn run<T>(&self, tx: &Transaction, sent: &Sent, handle: fn(&Call) -> Result<T>) -> Result<T> {
+impl RequestParts {
+    fn run<T>(&self, tx: &Transaction, sent: &RequestBody, handle: fn(&Call) -> Result<T>) -> Result<T> {
         let nothing = Map::new();
         let pairs = url::form_urlencoded::parse(self.head.query.as_bytes()).filter(|(_, value)| !value.is_empty());
         let query = pairs.map(|(name, value)| (name.into_owned(), value.into())).collect();
@@ -164,7 +164,7 @@ impl Asked {
             query: Object(&query),
             query_text: &self.head.query,
             body: sent.fields().unwrap_or(Object(&nothing)),
-            upload: if let Sent::Upload(content) = sent { Some(content) } else { None },
+            upload: if let RequestBody::Upload(content) = sent { Some(content) } else { None },
             content_type: content_type(&self.head.headers),
             root: &self.root,
         };

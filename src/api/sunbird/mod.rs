@@ -18,6 +18,6 @@ pub fn routes() -> Vec<Route> {
         Route::post("/api/program/v1/contribution/update", contributions::update),
         Route::post("/api/program/v1/contribution/review", contributions::submit),
         Route::post("/api/program/v1/contribution/publish", contributions::publish),
-        Route::ask("/api/program/v1/contribution/list", listing::list),
+        Route::reading_post("/api/program/v1/contribution/list", listing::list),
     ]
 }

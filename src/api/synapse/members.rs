@@ -26,12 +26,12 @@ pub(super) fn routes() -> Vec<Route> {
             pending(call, MembershipRequests::TeamID, team.id())
         }),
         Route::get("/repo/v1/membership/pending", |call| pending(call, MembershipRequests::UserID, call.user()?)),
-        Route::ask("/repo/v1/team/{id}/memberList", |call| {
+        Route::reading_post("/repo/v1/team/{id}/memberList", |call| {
             let team = call.in_path(Teams, "id")?.id();
             show_each(call, "TeamMember", |user| show(call.tx, &members::membership(call.tx, team, user)?))
         })
         .open(),
-        Route::ask("/repo/v1/user/{id}/memberList", |call| {
+        Route::reading_post("/repo/v1/user/{id}/memberList", |call| {
             let user = call.in_path(Users, "id")?.id();
             show_each(call, "TeamMember", |team| show(call.tx, &members::membership(call.tx, team, user)?))
         })

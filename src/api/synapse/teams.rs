@@ -30,7 +30,7 @@ pub(super) fn routes() -> Vec<Route> {
         Route::get("/repo/v1/team/{id}", |call| Reply::ok(TEAM.show(call.tx, &call.in_path(Teams, "id")?)?)),
         Route::get("/repo/v1/teams", search),
         Route::get("/repo/v1/user/{id}/team", of_user),
-        Route::ask("/repo/v1/teamList", |call| {
+        Route::reading_post("/repo/v1/teamList", |call| {
             show_each(call, "Team", |id| TEAM.show(call.tx, &call.tx.get(Teams, id)?))
         })
         .open(),

@@ -16,7 +16,7 @@ use crate::areas::notify::{self, Message};
 use crate::areas::people::role;
 use crate::base::{Code, Result, clock};
 use crate::engine::write::{Record, Transaction};
-use crate::jobs::http;
+use crate::jobs::http_client;
 
 const MOST_TOKENS: usize = 16;
 const NOTICE: &str = "<p>The grader sent a result that could not be used. This submission does not count.</p>";
@@ -85,7 +85,7 @@ pub fn exercise_of(tx: &Transaction, token: Token) -> Result<Exercise> {
 
 async fn check_source(source: Option<IpAddr>, grader: &Record<Graders>) -> Result<()> {
     let unresolved = |_| Code::Unavailable.because("The grader's host name cannot be looked up now. Call again later.");
-    let known = http::resolve(&graders::address(grader)?).await.map_err(unresolved)?;
+    let known = http_client::resolve(&graders::address(grader)?).await.map_err(unresolved)?;
     if source.is_some_and(|source| known.contains(&source)) {
         return Ok(());
     }

@@ -6,7 +6,7 @@ use super::reply::Page;
 use super::request::Request;
 use super::settings::Settings;
 use crate::engine::Backend;
-use crate::jobs::{Failure, Lanes, RetryPolicy, http};
+use crate::jobs::{Failure, Lanes, RetryPolicy, http_client};
 
 /// In all, for a connection that fails or a 5xx.
 const TRIES: i64 = 3;
@@ -15,14 +15,14 @@ pub struct GraderClient {
     pub settings: Settings,
     /// One for each grader host.
     pub(super) lanes: Lanes,
-    http: http::Client,
+    http: http_client::Client,
 }
 
 impl GraderClient {
     pub fn new(settings: Settings) -> Self {
         Self {
             lanes: Lanes::new(settings.calls_per_host, settings.timeout),
-            http: http::Client::new(settings.timeout, settings.reply_size),
+            http: http_client::Client::new(settings.timeout, settings.reply_size),
             settings,
         }
     }
@@ -59,17 +59,19 @@ impl GraderClient {
 }
 
 /// The learner sees the reason, so it names no address.
-fn failure(error: http::Error) -> Failure {
+fn failure(error: http_client::Error) -> Failure {
     match error {
-        http::Error::Connection(cause) => {
+        http_client::Error::Connection(cause) => {
             tracing::warn!(cause, "a call to a grader failed");
             Failure::transient("The connection to the grader failed.")
         }
-        http::Error::ServerFault(status) => Failure::transient(format!("The grader answered {status}.")),
-        http::Error::OtherStatus(status) => Failure::permanent(format!("The grader answered {status}.")),
-        http::Error::Silence => Failure::permanent("The grader did not answer in time."),
-        http::Error::TooSlow => Failure::permanent("The grader did not finish its answer in time."),
-        http::Error::TooLong(most) => Failure::permanent(format!("The grader's answer is longer than {most} bytes.")),
-        http::Error::TooManyRedirects => Failure::permanent("The grader redirects without end."),
+        http_client::Error::ServerFault(status) => Failure::transient(format!("The grader answered {status}.")),
+        http_client::Error::OtherStatus(status) => Failure::permanent(format!("The grader answered {status}.")),
+        http_client::Error::Silence => Failure::permanent("The grader did not answer in time."),
+        http_client::Error::TooSlow => Failure::permanent("The grader did not finish its answer in time."),
+        http_client::Error::TooLong(most) => {
+            Failure::permanent(format!("The grader's answer is longer than {most} bytes."))
+        }
+        http_client::Error::TooManyRedirects => Failure::permanent("The grader redirects without end."),
     }
 }

@@ -12,14 +12,14 @@ use crate::areas::files::{FileHandles, handles};
 use crate::base::secret::random_secret;
 use crate::base::{Code, Result};
 use crate::engine::write::{Record, Transaction};
-use crate::jobs::http::{self, Payload, Piece};
+use crate::jobs::http_client::{self, Payload, Piece};
 
 const LONGEST_FILE_NAME: usize = 80;
 
 pub struct Request {
     /// As the admin gave it. The addresses in a reply are relative to this.
     pub service_url: Url,
-    pub http: http::Request,
+    pub http: http_client::Request,
 }
 
 /// Who is at which attempt.
@@ -103,7 +103,7 @@ fn addressed(
     let course = grader.get(Graders::CourseID).unwrap_or(queue.get(Evaluations::ContentSource));
     let jwt = settings.keys.sign(grader.get(Graders::ServiceUrl), permission, course, tx.context.now)?;
     let headers = vec![("X-Aplus-Event", event)];
-    Ok(Request { service_url, http: http::Request { url, headers, bearer_token: jwt, body } })
+    Ok(Request { service_url, http: http_client::Request { url, headers, bearer_token: jwt, body } })
 }
 
 fn fields(tx: &Transaction, grader: &Record<Graders>, submission: &Record<Submissions>) -> Result<Vec<Field>> {

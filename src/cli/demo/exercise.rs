@@ -5,11 +5,10 @@ use url::Url;
 
 use super::script::{Script, id};
 use super::{ADMIN, PARTICIPANT, quiz};
-use crate::app;
 use crate::areas::grading::{self, Graders};
 use crate::areas::people::users::{self, SIGNED_IN};
 use crate::cli::Result;
-use crate::cli::transaction::read;
+use crate::cli::transaction::{act, read};
 use crate::engine::Site;
 use crate::engine::write::{Mode, Record, Transaction};
 use crate::server::loopback;

@@ -12,9 +12,9 @@ use std::io::{self, Cursor};
 
 use include_dir::{Dir, include_dir};
 
-use super::transaction::{change, read};
-use super::{Place, Result, say, serve};
-use crate::app::{self, DEFINITIONS};
+use super::transaction::{act, change, read};
+use super::{Result, TenantOptions, say, serve};
+use crate::app::DEFINITIONS;
 use crate::areas::people::{PasswordHash, Role, tokens, users};
 use crate::base::calendar;
 use crate::base::secret::random_secret;
@@ -39,17 +39,17 @@ const USERS: [(&str, Role); 5] = [
     (COMPLIANCE, Role::Compliance),
 ];
 
-pub(super) fn run(place: &Place, options: serve::Options) -> Result {
+pub(super) fn run(tenants: &TenantOptions, options: serve::Options) -> Result {
     // Passwords are shown only once, so they are not made until the address is known to be free.
-    serve::run(place, options, |base| {
+    serve::run(tenants, options, |base| {
         let site = Site { base: base.to_owned(), tenant: TENANT.to_owned() };
         let grader = exercise::start_grader()?;
-        let storage = place.storage()?;
+        let storage = tenants.storage()?;
         let (credentials, curl) = match storage.create(TENANT, &DEFINITIONS, |db| fill(db, &site, &grader)) {
-            Err(_) if storage.find(TENANT)?.is_some() => resume(&place.open_tenant(TENANT)?)?,
+            Err(_) if storage.find(TENANT)?.is_some() => resume(&tenants.open_tenant(TENANT)?)?,
             filled => filled?,
         };
-        let exercise = exercise::reopen(&place.open_tenant(TENANT)?, &site, &grader)?.map(|page| {
+        let exercise = exercise::reopen(&tenants.open_tenant(TENANT)?, &site, &grader)?.map(|page| {
             format!("Open this in a browser, to do an exercise as {PARTICIPANT}. The link lasts 4 hours:\n{page}\n\n")
         });
         say(format_args!(

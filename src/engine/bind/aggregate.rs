@@ -3,7 +3,7 @@
 use std::mem;
 use std::rc::Rc;
 
-use super::binder::{Binder, Entity, Shape};
+use super::binder::{Binder, Entity, RowShape};
 use super::member::Operand;
 use super::relation::{Relation, Source};
 use super::stream::Stream;
@@ -21,7 +21,7 @@ struct Totals {
 
 impl<'a> Binder<'a> {
     pub fn aggregate(&mut self, stream: &mut Stream, aggregates: &'a [Aggregate]) -> Result<()> {
-        let mut shape = Shape::default();
+        let mut shape = RowShape::default();
         let mut related = Vec::new();
         for Aggregate { kind, alias } in aggregates {
             let term = match self.related_aggregate(stream, kind).map_err(|error| error.at(alias.span))? {
@@ -39,14 +39,14 @@ impl<'a> Binder<'a> {
         if !related.is_empty() {
             self.merge(stream, &mut shape, related);
         }
-        (stream.identity, stream.shape, stream.order, stream.mask) =
+        (stream.identity, stream.shape, stream.order, stream.in_play) =
             (stream.group_terms(), Rc::new(shape), Vec::new(), None);
         self.nest(stream)
     }
 
     /// Stacks the related totals under the groups' own and groups them again. A join would have to
     /// match null with null, for which no database has an index.
-    fn merge(&mut self, stream: &mut Stream, shape: &mut Shape, mut related: Vec<(usize, Totals)>) {
+    fn merge(&mut self, stream: &mut Stream, shape: &mut RowShape, mut related: Vec<(usize, Totals)>) {
         let (id, mut own) = (self.new_source(), mem::take(self.frame()));
         for group in &mut stream.groups {
             let (ty, nullable) = (group.term.ty, group.term.nullable);
@@ -69,10 +69,10 @@ impl<'a> Binder<'a> {
     }
 
     fn own_aggregate(&mut self, stream: &Stream, kind: &'a AggregateKind) -> Result<Term> {
-        let mask = stream.mask.as_ref().map(|mask| self.copy(mask)).transpose()?;
+        let in_play = stream.in_play.as_ref().map(|in_play| self.copy(in_play)).transpose()?;
         match kind {
             AggregateKind::Count(path) => match path.first() {
-                None => Ok(count_rows(mask)),
+                None => Ok(count_rows(in_play)),
                 Some(name) => {
                     self.member(self.this(), name).map_err(|error| error.at(name.span))?;
                     Err(Code::TypeMismatch.because("$count can follow only navigations.").at(name.span))
@@ -88,7 +88,7 @@ impl<'a> Binder<'a> {
                     operand => operand.into_value(),
                 };
                 let value = value.map_err(|error| error.at(expr.span))?;
-                let value = if let Some(mask) = mask { value.when(mask) } else { value };
+                let value = if let Some(in_play) = in_play { value.when(in_play) } else { value };
                 self.summarise(value, *method).map_err(|error| error.at(expr.span))
             }
         }
@@ -153,7 +153,7 @@ impl<'a> Binder<'a> {
         };
         let key = self.key(&entity)?;
         let mut distinct = mem::replace(self.frame(), input);
-        distinct.filter.extend(stream.mask.clone());
+        distinct.filter.extend(stream.in_play.clone());
         distinct.group_by = stream.group_terms().into_iter().chain(key).collect();
 
         let id = self.new_source();
@@ -172,9 +172,9 @@ impl<'a> Binder<'a> {
 }
 
 /// The aggregation extension makes every count a Decimal.
-fn count_rows(mask: Option<Term>) -> Term {
-    let counted = |mask| Kind::Aggregate(Aggregator::Count, Box::new(Term::integer(1).when(mask)));
-    Term::new(mask.map_or(Kind::CountRows, counted), Type::Decimal, false)
+fn count_rows(in_play: Option<Term>) -> Term {
+    let counted = |in_play| Kind::Aggregate(Aggregator::Count, Box::new(Term::integer(1).when(in_play)));
+    Term::new(in_play.map_or(Kind::CountRows, counted), Type::Decimal, false)
 }
 
 /// The names in an expression that is nothing but a path, or none.

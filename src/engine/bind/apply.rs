@@ -3,7 +3,7 @@
 use std::mem;
 use std::rc::Rc;
 
-use super::binder::{Binder, Entity, Member, MemberOrigin, Place, Shape};
+use super::binder::{Binder, Entity, Member, MemberOrigin, Place, RowShape};
 use super::member::Operand;
 use super::relation::{Relation, Sort, Source};
 use super::stream::Stream;
@@ -55,14 +55,14 @@ impl<'a> Binder<'a> {
     /// Aggregates, and keeps out of play what comes of rows that were.
     fn collapse(&mut self, stream: &mut Stream, aggregates: &'a [Aggregate]) -> Result<()> {
         self.aggregate(stream, aggregates)?;
-        stream.mask = stream.groups.iter().rfind(|group| group.path == [IN_PLAY]).map(|group| group.term.clone());
+        stream.in_play = stream.groups.iter().rfind(|group| group.path == [IN_PLAY]).map(|group| group.term.clone());
         Ok(())
     }
 
     fn group(&mut self, stream: &mut Stream, paths: &'a [Vec<Name>], steps: &'a [Transformation]) -> Result<()> {
         let outer = stream.groups.len();
-        if let Some(mask) = &stream.mask {
-            let (path, term) = (vec![IN_PLAY.to_owned()], self.copy(mask)?);
+        if let Some(in_play) = &stream.in_play {
+            let (path, term) = (vec![IN_PLAY.to_owned()], self.copy(in_play)?);
             stream.groups.push(Member { path, term, present: None, origin: MemberOrigin::Declared });
         }
         for path in paths {
@@ -72,7 +72,7 @@ impl<'a> Binder<'a> {
         }
         if steps.is_empty() { self.collapse(stream, &[]) } else { self.apply(stream, steps) }?;
         if outer == 0 {
-            self.drop_masked(stream);
+            self.drop_rows_out_of_play(stream);
         }
 
         let mut groups = stream.groups.split_off(outer);
@@ -93,7 +93,7 @@ impl<'a> Binder<'a> {
                 None => members.push(member),
             }
         }
-        stream.shape = Rc::new(Shape { entity, members });
+        stream.shape = Rc::new(RowShape { entity, members });
         self.enter(stream);
         Ok(())
     }
@@ -154,13 +154,13 @@ impl<'a> Binder<'a> {
             group.term = union.column(|_, part| part.groups[index].term.clone(), span)?;
             group.present = None;
         }
-        let is_masked = union.parts.iter().any(|(_, part)| part.mask.is_some());
-        let mask = |_, part: &Stream| part.mask.clone().unwrap_or_else(|| Term::truth(true));
-        let mask = is_masked.then(|| union.column(mask, span)).transpose()?;
+        let has_rows_out_of_play = union.parts.iter().any(|(_, part)| part.in_play.is_some());
+        let in_play = |_, part: &Stream| part.in_play.clone().unwrap_or_else(|| Term::truth(true));
+        let in_play = has_rows_out_of_play.then(|| union.column(in_play, span)).transpose()?;
         let entity = stream.shape.entity.clone().filter(|_| all_entities);
         let entity = entity.map(|entity| Entity { place: Place::Source(id), ..entity });
-        stream.shape = Rc::new(Shape { entity, members: union.members(&stream.groups, span)? });
-        (stream.order, stream.identity, stream.mask) = (Vec::new(), vec![branch, place], mask);
+        stream.shape = Rc::new(RowShape { entity, members: union.members(&stream.groups, span)? });
+        (stream.order, stream.identity, stream.in_play) = (Vec::new(), vec![branch, place], in_play);
         *self.frame() = Relation::new(Source::Nested(union.parts.into_iter().map(|(part, _)| part).collect()), id);
         self.enter(stream);
         Ok(())

@@ -33,15 +33,15 @@ pub(super) struct Binder<'a> {
 /// What the names in an expression refer to.
 #[derive(Clone, Default)]
 pub(super) struct Scope<'a> {
-    pub this: Rc<Shape>,
+    pub this: Rc<RowShape>,
     /// `None` in an expansion from which there is no single way back.
-    pub it: Option<Rc<Shape>>,
+    pub it: Option<Rc<RowShape>>,
     pub variables: Vec<(&'a str, Entity)>,
 }
 
 /// The members of a row: an entity's, those that a query added, or both.
 #[derive(Clone, Default)]
-pub(super) struct Shape {
+pub(super) struct RowShape {
     pub entity: Option<Entity>,
     pub members: Vec<Member>,
 }
@@ -81,8 +81,8 @@ pub(super) enum Place {
 }
 
 impl Entity {
-    pub fn shape(&self) -> Rc<Shape> {
-        Rc::new(Shape { entity: Some(self.clone()), members: Vec::new() })
+    pub fn shape(&self) -> Rc<RowShape> {
+        Rc::new(RowShape { entity: Some(self.clone()), members: Vec::new() })
     }
 
     fn stored(&self, id: SourceId, index: usize) -> Term {

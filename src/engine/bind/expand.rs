@@ -3,7 +3,7 @@
 use std::mem;
 use std::sync::LazyLock;
 
-use super::binder::{Binder, Entity, Scope, Shape};
+use super::binder::{Binder, Entity, RowShape, Scope};
 use super::layout::Expansion;
 use super::pin;
 use super::query::Form;
@@ -177,7 +177,7 @@ impl<'a> Binder<'a> {
     }
 
     /// A navigation that was grouped by is in the reply already, and no other can be.
-    pub fn check_expansions_of_groups(&self, shape: &Shape, options: &Options) -> Result<()> {
+    pub fn check_expansions_of_groups(&self, shape: &RowShape, options: &Options) -> Result<()> {
         let is_grouped =
             |name: &Name| shape.members.iter().any(|member| member.path.len() > 1 && member.path[0] == name.text);
         options.expand.iter().try_for_each(|expand| {

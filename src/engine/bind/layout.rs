@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::binder::{Binder, Member, MemberOrigin, Shape};
+use super::binder::{Binder, Member, MemberOrigin, RowShape};
 use super::expand::Lineage;
 use super::query::{Form, Query};
 use crate::base::{Code, Result, excerpt, suggestion};
@@ -62,7 +62,7 @@ pub struct Expansion<'a> {
 
 impl<'a> Binder<'a> {
     /// A layout with nothing but what identifies each row.
-    pub fn identify(&mut self, shape: &Shape, form: Form) -> Result<Layout<'a>> {
+    pub fn identify(&mut self, shape: &RowShape, form: Form) -> Result<Layout<'a>> {
         let key = shape.entity.as_ref().map(|entity| self.key(entity)).transpose()?.unwrap_or_default();
         let key = key.into_iter().map(|term| self.frame().select(term)).collect();
         let (properties, links, expansions, select_list) = Default::default();
@@ -81,7 +81,7 @@ impl<'a> Binder<'a> {
 
     pub fn layout(
         &mut self,
-        shape: &Shape,
+        shape: &RowShape,
         options: &'a Options,
         form: Form,
         lineage: &Lineage<'a>,
@@ -147,7 +147,7 @@ impl<'a> Binder<'a> {
     }
 
     /// The names that `$select` lists, all known to exist.
-    fn chosen(&self, shape: &Shape, select: &'a [Select]) -> Result<Vec<&'a str>> {
+    fn chosen(&self, shape: &RowShape, select: &'a [Select]) -> Result<Vec<&'a str>> {
         let declared = || shape.entity.iter().flat_map(|entity| entity.set.member_names().map(|name| name as &str));
         let known = || declared().chain(shape.members.iter().map(|member| member.path[0].as_str()));
         let mut chosen = Vec::with_capacity(select.len());
@@ -176,7 +176,7 @@ impl<'a> Binder<'a> {
     }
 
     /// Drops a leading cast to the type that the rows have anyway.
-    pub fn without_cast(&self, shape: &Shape, path: &'a [Name]) -> &'a [Name] {
+    pub fn without_cast(&self, shape: &RowShape, path: &'a [Name]) -> &'a [Name] {
         match (path, &shape.entity) {
             ([cast, rest @ ..], Some(entity))
                 if !rest.is_empty() && self.context.model.is_type_of(entity.set, &cast.text) =>

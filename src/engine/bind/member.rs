@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::binder::{Binder, Entity, Scope, Shape};
+use super::binder::{Binder, Entity, RowShape, Scope};
 use super::pin;
 use super::term::{Kind, Term};
 use crate::base::{Code, Error, Result, excerpt, suggestion};
@@ -15,7 +15,7 @@ pub(super) enum Operand<'a> {
     Entity(Entity),
     Collection(Collection<'a>),
     /// A row with members of its own, and the names already taken towards one.
-    Row(Rc<Shape>, Vec<&'a str>),
+    Row(Rc<RowShape>, Vec<&'a str>),
     /// After `$root`.
     Service,
 }
@@ -38,7 +38,7 @@ impl Operand<'_> {
         Err(Code::TypeMismatch.because(problem))
     }
 
-    fn of(shape: &Rc<Shape>) -> Self {
+    fn of(shape: &Rc<RowShape>) -> Self {
         match &shape.entity {
             Some(entity) if shape.members.is_empty() => Self::Entity(entity.clone()),
             _ => Self::Row(Rc::clone(shape), Vec::new()),
@@ -174,7 +174,7 @@ impl<'a> Binder<'a> {
         Ok(Operand::Collection(Collection { set: navigation.target(), owner, link, filters: Vec::new() }))
     }
 
-    fn row_member(&mut self, shape: Rc<Shape>, mut taken: Vec<&'a str>, name: &'a Name) -> Result<Operand<'a>> {
+    fn row_member(&mut self, shape: Rc<RowShape>, mut taken: Vec<&'a str>, name: &'a Name) -> Result<Operand<'a>> {
         let (depth, text) = (taken.len(), name.text.as_str());
         let entity = shape.entity.as_ref().filter(|_| depth == 0);
         match entity {

@@ -1,6 +1,6 @@
 //! `$search`: whole words and phrases, whatever their case and accents.
 
-use super::binder::{Binder, Entity, Shape};
+use super::binder::{Binder, Entity, RowShape};
 use super::term::{Kind, Term};
 use crate::base::Result;
 use crate::engine::model::{Navigation, Type};
@@ -9,7 +9,7 @@ use crate::engine::syntax::Search;
 use crate::store::words;
 
 impl Binder<'_> {
-    pub fn search(&mut self, search: &Search, shape: &Shape) -> Result<Term> {
+    pub fn search(&mut self, search: &Search, shape: &RowShape) -> Result<Term> {
         let mut each = |parts: &[Search]| parts.iter().map(|part| self.search(part, shape)).collect::<Result<_>>();
         match search {
             Search::And(parts) => each(parts).map(Term::all),

@@ -3,7 +3,7 @@
 use std::mem;
 use std::rc::Rc;
 
-use super::binder::{Binder, Entity, Member, MemberOrigin, Place, Shape};
+use super::binder::{Binder, Entity, Member, MemberOrigin, Place, RowShape};
 use super::relation::{Relation, Sort, Source};
 use super::term::{Field, Kind, Term};
 use crate::base::{Code, Result, excerpt};
@@ -13,14 +13,14 @@ use crate::engine::syntax::{Comparison, Compute, Expr, Name, OrderBy};
 /// What is known of the rows of the relation being built.
 #[derive(Clone, Default)]
 pub(super) struct Stream {
-    pub shape: Rc<Shape>,
+    pub shape: Rc<RowShape>,
     pub order: Vec<Sort>,
     /// No two rows agree in all of these.
     pub identity: Vec<Term>,
     /// Inside `groupby`, the values that the steps apply within.
     pub groups: Vec<Member>,
     /// Inside `groupby`, the rows still in play. The others stay, so that an emptied group still counts zero.
-    pub mask: Option<Term>,
+    pub in_play: Option<Term>,
 }
 
 impl Stream {
@@ -63,21 +63,21 @@ impl<'a> Binder<'a> {
         if stream.groups.is_empty() {
             self.frame().require(condition);
         } else {
-            stream.mask = Some(stream.mask.take().into_iter().fold(condition, Term::when).definitely());
+            stream.in_play = Some(stream.in_play.take().into_iter().fold(condition, Term::when).definitely());
         }
     }
 
     /// A value that cannot fail on a row which is out of play.
     fn value_in_play(&mut self, stream: &Stream, expr: &'a Expr) -> Result<Term> {
-        match (self.value(expr)?, &stream.mask) {
-            (term, Some(mask)) if term.measure.can_fail => Ok(term.when(self.copy(mask)?)),
+        match (self.value(expr)?, &stream.in_play) {
+            (term, Some(in_play)) if term.measure.can_fail => Ok(term.when(self.copy(in_play)?)),
             (term, _) => Ok(term),
         }
     }
 
-    pub fn drop_masked(&mut self, stream: &mut Stream) {
-        if let Some(mask) = stream.mask.take() {
-            self.frame().require(mask);
+    pub fn drop_rows_out_of_play(&mut self, stream: &mut Stream) {
+        if let Some(in_play) = stream.in_play.take() {
+            self.frame().require(in_play);
         }
     }
 
@@ -86,7 +86,7 @@ impl<'a> Binder<'a> {
             return Ok(());
         }
         self.spend(stream.shape.members.iter().map(|member| member.term.measure.size).sum())?;
-        let mut shape = Shape::clone(&stream.shape);
+        let mut shape = RowShape::clone(&stream.shape);
         for Compute { expr, alias } in computed {
             let term = self.value_in_play(stream, expr)?;
             self.add_alias(&mut shape, alias, term)?;
@@ -96,7 +96,7 @@ impl<'a> Binder<'a> {
         Ok(())
     }
 
-    pub fn add_alias(&mut self, shape: &mut Shape, alias: &Name, term: Term) -> Result<()> {
+    pub fn add_alias(&mut self, shape: &mut RowShape, alias: &Name, term: Term) -> Result<()> {
         self.spend(50)?;
         let declared = shape.entity.iter().flat_map(|entity| entity.set.member_names()).any(|name| name == alias.text);
         if declared || shape.members.iter().any(|member| member.path[0] == alias.text) {
@@ -125,7 +125,7 @@ impl<'a> Binder<'a> {
             (relation.order, relation.offset, relation.limit) = (order, skip, top);
             return self.nest(stream);
         }
-        let partition = stream.group_terms().into_iter().chain(stream.mask.clone()).collect();
+        let partition = stream.group_terms().into_iter().chain(stream.in_play.clone()).collect();
         let place = Term::new(Kind::RowNumber(partition, order), Type::Int64, false);
         let bound = |number: u64| Term::value(i64::try_from(number).unwrap_or(i64::MAX), Type::Int64);
         let within = match top {
@@ -140,7 +140,7 @@ impl<'a> Binder<'a> {
     pub fn nest(&mut self, stream: &mut Stream) -> Result<()> {
         self.spend(1_000)?;
         let id = self.new_source();
-        let mut shape = Shape::clone(&stream.shape);
+        let mut shape = RowShape::clone(&stream.shape);
         if let Some(entity) = &mut shape.entity {
             self.select_entity(entity)?;
             entity.place = Place::Source(id);
@@ -151,7 +151,7 @@ impl<'a> Binder<'a> {
             .flat_map(|member| [&mut member.term].into_iter().chain(&mut member.present))
             .chain(stream.order.iter_mut().map(|sort| &mut sort.term))
             .chain(&mut stream.identity)
-            .chain(&mut stream.mask);
+            .chain(&mut stream.in_play);
         for term in terms {
             *term = inner.export(mem::replace(term, Term::null(Type::Null)), id);
         }

@@ -38,14 +38,14 @@ use reader::Reader;
 
 /// Which syntax to accept.
 #[derive(Clone, Copy, Debug)]
-pub struct Dialect {
+pub struct ParserSettings {
     pub version: Version,
     /// How deep brackets and prefix operators may nest.
     pub max_nesting: usize,
 }
 
 /// Parses decoded text as one expression. Errors and spans name `source` as its origin.
-pub fn expression(text: &str, source: &'static str, dialect: Dialect) -> Result<Expr> {
-    let reader = Reader::new(text, Span { source, offset: 0 }, dialect);
+pub fn expression(text: &str, source: &'static str, settings: ParserSettings) -> Result<Expr> {
+    let reader = Reader::new(text, Span { source, offset: 0 }, settings);
     reader.whole(|input| reader.expression(input))
 }

@@ -7,19 +7,19 @@ use percent_encoding::percent_decode_str;
 use super::option::{Place, Seen, SystemOption, repeated, repeated_alias};
 use super::reader::Reader;
 use super::token::{entire, identifier};
-use super::{Dialect, Options, Span, expression};
+use super::{Options, ParserSettings, Span, expression};
 use crate::base::{Code, Error, Result, excerpt};
 use crate::engine::Version;
 
 const QUERY: Span = Span { source: "the query", offset: 0 };
 
 /// Parses what follows the `?` of a URL, still percent-encoded.
-pub fn options(raw_query: &str, dialect: Dialect) -> Result<Options> {
+pub fn options(raw_query: &str, settings: ParserSettings) -> Result<Options> {
     let (mut options, mut seen) = (Options::default(), Seen::default());
     for pair in raw_query.split('&').filter(|pair| !pair.is_empty()) {
         let (raw_name, raw_value) = pair.split_once('=').unwrap_or((pair, ""));
         let name = decode_form(raw_name, QUERY).map_err(|_| not_utf8(raw_name))?;
-        if let Some(option) = SystemOption::named(&name, dialect.version) {
+        if let Some(option) = SystemOption::named(&name, settings.version) {
             if seen.is_repeat(option) {
                 return Err(Code::InvalidQuery.because(repeated(option.name())).about(option.name()));
             }
@@ -29,16 +29,16 @@ pub fn options(raw_query: &str, dialect: Dialect) -> Result<Options> {
                 SystemOption::SkipToken | SystemOption::Format => decode(raw_value, start)?,
                 _ => decode_form(raw_value, start)?,
             };
-            let reader = Reader::new(&value, start, dialect);
+            let reader = Reader::new(&value, start, settings);
             reader.whole(|input| reader.option_value(input, option, Place::Request, &mut options))?;
         } else if name.trim_start().starts_with('$') {
-            return Err(refuse(&name, SystemOption::complaint(&name, Place::Request, dialect.version)));
-        } else if let Some(alias) = name.strip_prefix('@').filter(|_| dialect.version >= Version::V3) {
+            return Err(refuse(&name, SystemOption::complaint(&name, Place::Request, settings.version)));
+        } else if let Some(alias) = name.strip_prefix('@').filter(|_| settings.version >= Version::V3) {
             if entire(identifier(alias)).is_none() {
                 return Err(refuse(&name, format!("Expected a name after '@', but found '{}'.", excerpt(alias))));
             }
             let start = Span { source: "a parameter alias", offset: 0 };
-            let value = decode_form(raw_value, start).and_then(|text| expression(&text, start.source, dialect));
+            let value = decode_form(raw_value, start).and_then(|text| expression(&text, start.source, settings));
             options.aliases.push((alias.to_owned(), value.map_err(|error| error.about(&excerpt(&name)))?));
         } else {
             let value = decode_form(raw_value, QUERY).map_err(|_| not_utf8(&name))?;

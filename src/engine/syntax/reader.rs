@@ -6,7 +6,7 @@ use nom::Parser;
 use nom::multi::separated_list1;
 
 use super::token::{Failure, Fault, Parsed, after_space, dotted, identifier, mark, prefixed, skip_space, word_end};
-use super::{Dialect, Name, Span, Unsupported};
+use super::{Name, ParserSettings, Span, Unsupported};
 use crate::base::{Code, Result, excerpt};
 use crate::engine::Version;
 
@@ -31,13 +31,13 @@ pub(super) struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    pub fn new(text: &'a str, start: Span, dialect: Dialect) -> Self {
+    pub fn new(text: &'a str, start: Span, settings: ParserSettings) -> Self {
         Self {
             text,
             start,
             boundaries: if text.is_ascii() { Vec::new() } else { text.char_indices().map(|(at, _)| at).collect() },
-            version: dialect.version,
-            max_nesting: dialect.max_nesting.min(MAX_HEIGHT),
+            version: settings.version,
+            max_nesting: settings.max_nesting.min(MAX_HEIGHT),
             nesting: Cell::new(0),
             height: Cell::new(0),
             waiting: Cell::new(0),

@@ -3,7 +3,7 @@
 use super::query::decode;
 use super::reader::Reader;
 use super::token::{Failure, Parsed, dotted, mark, prefixed};
-use super::{Dialect, Segment, Span};
+use super::{ParserSettings, Segment, Span};
 use crate::base::{Result, suggestion};
 use crate::engine::Version;
 
@@ -11,7 +11,7 @@ const FIRST_KEYWORDS: [&str; 5] = ["$metadata", "$batch", "$entity", "$all", "$c
 const LATER_KEYWORDS: [&str; 7] = ["$count", "$value", "$ref", "$links", "$filter", "$each", "$query"];
 
 /// Parses the path below the service root, still percent-encoded and without a leading slash.
-pub fn path(raw: &str, dialect: Dialect) -> Result<Vec<Segment>> {
+pub fn path(raw: &str, settings: ParserSettings) -> Result<Vec<Segment>> {
     let raw = raw.strip_suffix('/').unwrap_or(raw);
     let mut segments = Vec::new();
     if raw.is_empty() {
@@ -20,7 +20,7 @@ pub fn path(raw: &str, dialect: Dialect) -> Result<Vec<Segment>> {
     let mut start = Span { source: "the path", offset: 0 };
     for raw_segment in raw.split('/') {
         let text = decode(raw_segment, start)?;
-        let reader = Reader::new(&text, start, dialect);
+        let reader = Reader::new(&text, start, settings);
         reader.whole(|input| reader.segment(input, &mut segments))?;
         start.offset = reader.span("").offset.saturating_add(1);
     }

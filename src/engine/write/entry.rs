@@ -11,7 +11,7 @@ use crate::store::Value;
 /// Stands for a media entity's stream in a body.
 pub const TEXT: &str = "Text";
 
-pub struct Author<'a> {
+pub struct EntryWriter<'a> {
     pub tx: &'a Transaction<'a>,
     /// The entity at a URL.
     pub resolve: &'a dyn Fn(&str) -> Result<Record>,
@@ -23,7 +23,7 @@ enum Related<'a> {
     New(&'a Entry),
 }
 
-impl Author<'_> {
+impl EntryWriter<'_> {
     pub fn permit(&self, set: &EntitySet, operation: Operation) -> Result<()> {
         set.permit(self.tx.context.caller, operation)
     }

@@ -8,7 +8,7 @@ use crate::engine::Version;
 use crate::engine::bind::{self, Relation, Selection, View};
 use crate::engine::model::{Col, Condition, EntitySet, Fits, Kind, Operand, SetRef, Table, Test};
 use crate::engine::sql::{Sql, Window};
-use crate::engine::syntax::{self, Dialect, Expr, Options, OrderBy};
+use crate::engine::syntax::{self, Expr, Options, OrderBy, ParserSettings};
 use crate::store::{Statement, Value};
 
 /// Some rows of `S`. The key settles ties, and is the order if no other is given.
@@ -65,8 +65,8 @@ impl<S: Table> Lookup<'_, S> {
 
     /// Only the visible rows that a `$filter` of the caller's keeps. Errors name `source` as the text at fault.
     pub fn matching_callers_filter(mut self, filter: &str, source: &'static str) -> Result<Self> {
-        let dialect = Dialect { version: Version::V401, max_nesting: self.query.tx.context.limits.nesting };
-        self.query.callers_filter = Some(syntax::expression(filter, source, dialect)?);
+        let settings = ParserSettings { version: Version::V401, max_nesting: self.query.tx.context.limits.nesting };
+        self.query.callers_filter = Some(syntax::expression(filter, source, settings)?);
         Ok(self.visible())
     }
 

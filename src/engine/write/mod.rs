@@ -19,7 +19,7 @@ pub use body::{Entry, Field, Scalar};
 pub use convert::{parse, storable, value_of};
 pub use deferral::Stage;
 pub use draft::{Draft, Written};
-pub use entry::{Author, TEXT};
+pub use entry::{EntryWriter, TEXT};
 pub use lookup::Lookup;
 pub use media::{Content, PLAIN_TEXT, Upload};
 pub use record::{Record, RowOf};

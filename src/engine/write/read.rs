@@ -1,6 +1,6 @@
 //! Reading whole rows by key or along a navigation, with no regard to who asked.
 
-use super::statements::{Form, in_column_order, template};
+use super::statements::{StatementKind, in_column_order, template};
 use super::{Record, RowOf, Transaction};
 use crate::base::{Code, Error, Result};
 use crate::engine::bind::Aggregator;
@@ -71,20 +71,26 @@ impl Transaction<'_> {
         let set = navigation.target();
         let (by, values) = in_column_order(row.link(navigation));
         let column = set.index(column);
-        let form = if aggregator == Aggregator::Sum { Form::Sum { column, by } } else { Form::Max { column, by } };
-        Ok(self.db.integer(&template(set, form).with(&values))?)
+        let kind = if aggregator == Aggregator::Sum {
+            StatementKind::Sum { column, by }
+        } else {
+            StatementKind::Max { column, by }
+        };
+        Ok(self.db.integer(&template(set, kind).with(&values))?)
     }
 
     /// Any one row whose columns have these values.
     pub(super) fn one_with(&self, set: &'static EntitySet, equal: Vec<(usize, Value)>) -> Result<Option<Record>> {
         let (by, values) = in_column_order(equal);
-        self.db.first(&template(set, Form::Select { by }).with(&values), |row| Record::read(set, &row))?.transpose()
+        self.db
+            .first(&template(set, StatementKind::Select { by }).with(&values), |row| Record::read(set, &row))?
+            .transpose()
     }
 
     fn all_with(&self, set: &'static EntitySet, equal: Vec<(usize, Value)>) -> Result<Vec<Record>> {
         let (by, values) = in_column_order(equal);
         self.db
-            .all(&template(set, Form::List { by }).with(&values), |row| Record::read(set, &row))?
+            .all(&template(set, StatementKind::List { by }).with(&values), |row| Record::read(set, &row))?
             .into_iter()
             .collect()
     }

@@ -5,7 +5,7 @@ use std::marker::PhantomData;
 use std::sync::Arc;
 
 use super::Draft;
-use super::statements::{Form, bits, template};
+use super::statements::{StatementKind, bits, template};
 use crate::base::{Code, Result};
 use crate::engine::model::{Any, Col, EntitySet, Kind, Navigation, Table};
 use crate::engine::{Version, address, primitive};
@@ -59,7 +59,7 @@ impl Record {
     }
 
     pub fn with_key(db: &Db, set: &'static EntitySet, key: &[Value]) -> Result<Option<Self>> {
-        let template = template(set, Form::Select { by: bits(0..set.key_length) });
+        let template = template(set, StatementKind::Select { by: bits(0..set.key_length) });
         db.first(&template.with(key), |row| Self::read(set, &row))?.transpose()
     }
 

@@ -13,11 +13,11 @@ use crate::store::{Template, Value};
 const MOST_KEPT: usize = 256;
 
 #[derive(Default)]
-pub struct Templates(RwLock<BTreeMap<Form, Arc<Template>>>);
+pub struct Templates(RwLock<BTreeMap<StatementKind, Arc<Template>>>);
 
 /// Each number has a bit for each column concerned. Parameters go in the order of the columns.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Form {
+pub(super) enum StatementKind {
     Select {
         by: u64,
     },
@@ -53,20 +53,20 @@ pub(super) fn in_column_order(mut columns: Vec<(usize, Value)>) -> (u64, Vec<Val
     (bits(columns.iter().map(|(index, _)| *index)), columns.into_iter().map(|(_, value)| value).collect())
 }
 
-pub(super) fn template(set: &EntitySet, form: Form) -> Arc<Template> {
+pub(super) fn template(set: &EntitySet, kind: StatementKind) -> Arc<Template> {
     let Templates(kept) = set.templates.get_or_init(Templates::default);
-    if let Some(template) = kept.read().get(&form) {
+    if let Some(template) = kept.read().get(&kind) {
         return Arc::clone(template);
     }
-    let template = Arc::new(build(set, form));
+    let template = Arc::new(build(set, kind));
     let mut kept = kept.write();
     if kept.len() < MOST_KEPT {
-        kept.insert(form, Arc::clone(&template));
+        kept.insert(kind, Arc::clone(&template));
     }
     template
 }
 
-fn build(set: &EntitySet, form: Form) -> Template {
+fn build(set: &EntitySet, kind: StatementKind) -> Template {
     let names = |bits: u64| {
         set.columns.iter().enumerate().filter(move |(index, _)| bits & (1 << index) != 0).map(|(_, column)| column.name)
     };
@@ -74,21 +74,21 @@ fn build(set: &EntitySet, form: Form) -> Template {
     let select = |by| Query::select().columns(names(!0)).from(set.name).cond_where(matching(by)).take();
     let aggregate =
         |value: FunctionCall, by| Template::new(Query::select().expr(value).from(set.name).cond_where(matching(by)));
-    match form {
-        Form::Sum { column, by } => aggregate(Func::sum(Expr::col(set.columns[column].name)), by),
-        Form::Max { column, by } => aggregate(Func::max(Expr::col(set.columns[column].name)), by),
-        Form::Select { by } => Template::new(&select(by)),
-        Form::List { by } => {
+    match kind {
+        StatementKind::Sum { column, by } => aggregate(Func::sum(Expr::col(set.columns[column].name)), by),
+        StatementKind::Max { column, by } => aggregate(Func::max(Expr::col(set.columns[column].name)), by),
+        StatementKind::Select { by } => Template::new(&select(by)),
+        StatementKind::List { by } => {
             Template::new(select(by).order_by_columns(set.key_columns().iter().map(|key| (key.name, Order::Asc))))
         }
-        Form::Insert => {
+        StatementKind::Insert => {
             let slots = names(!0).map(|_| Template::slot());
             Template::new(Query::insert().into_table(set.name).columns(names(!0)).values_panic(slots))
         }
-        Form::Update { columns, by } => {
+        StatementKind::Update { columns, by } => {
             let changes = names(columns).map(|name| (name, Template::slot()));
             Template::new(Query::update().table(set.name).values(changes).cond_where(matching(by)))
         }
-        Form::Delete { by } => Template::new(Query::delete().from_table(set.name).cond_where(matching(by))),
+        StatementKind::Delete { by } => Template::new(Query::delete().from_table(set.name).cond_where(matching(by))),
     }
 }

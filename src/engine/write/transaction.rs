@@ -4,7 +4,7 @@ use std::cell::{Cell, RefCell};
 
 use super::deferral::Deferred;
 use super::draft::check_values;
-use super::statements::{Form, bits, in_column_order, template};
+use super::statements::{StatementKind, bits, in_column_order, template};
 use super::{Draft, Record, RowOf, Stage, media};
 use crate::base::{Code, Error, Result, excerpt};
 use crate::engine::model::{Caller, Concurrency, EntitySet, Fallback, Navigation, Operation, SetRef};
@@ -105,7 +105,7 @@ impl<'a> Transaction<'a> {
             }
         }
         self.prepare(None, &mut draft)?;
-        let insertion = template(set, Form::Insert);
+        let insertion = template(set, StatementKind::Insert);
         let statement = insertion.with(&draft.values);
         let stored = match draft.values[0] {
             Value::Null => self.db.insert(&statement).map(Some),
@@ -142,8 +142,8 @@ impl<'a> Transaction<'a> {
             return Ok(());
         }
         let values: Vec<_> = columns.iter().map(|index| &draft.values[*index]).chain(key).cloned().collect();
-        let form = Form::Update { columns: bits(columns.iter().copied()), by: bits(0..key.len()) };
-        self.db.execute(&template(draft.set, form).with(&values)).map_err(|error| self.explain(error, draft))?;
+        let kind = StatementKind::Update { columns: bits(columns.iter().copied()), by: bits(0..key.len()) };
+        self.db.execute(&template(draft.set, kind).with(&values)).map_err(|error| self.explain(error, draft))?;
         self.refresh_copies(draft, columns)
     }
 
@@ -181,7 +181,9 @@ impl<'a> Transaction<'a> {
                 let (columns, values) = in_column_order(stale.map(seen_from_copy).collect());
                 if columns != 0 {
                     let (by, link) = in_column_order(navigation.pairs().iter().map(seen_from_copy).collect());
-                    self.db.execute(&template(set, Form::Update { columns, by }).with(&[values, link].concat()))?;
+                    self.db.execute(
+                        &template(set, StatementKind::Update { columns, by }).with(&[values, link].concat()),
+                    )?;
                 }
             }
         }
@@ -203,7 +205,7 @@ impl<'a> Transaction<'a> {
                 return Err(Code::Conflict.because(format!("{record} cannot be deleted while {child} refers to it.")));
             }
         }
-        self.db.execute(&template(set, Form::Delete { by: bits(0..set.key_length) }).with(record.key()))?;
+        self.db.execute(&template(set, StatementKind::Delete { by: bits(0..set.key_length) }).with(record.key()))?;
         Ok(record.media_blob().map_or(Ok(()), |blob| blobs::delete(self.db, blob))?)
     }
 
@@ -217,7 +219,7 @@ impl<'a> Transaction<'a> {
 
     pub(super) fn delete_in_bulk(&self, set: &EntitySet, equal: Vec<(usize, Value)>) -> Result<()> {
         let (by, values) = in_column_order(equal);
-        Ok(self.db.execute(&template(set, Form::Delete { by }).with(&values)).map(drop)?)
+        Ok(self.db.execute(&template(set, StatementKind::Delete { by }).with(&values)).map(drop)?)
     }
 
     /// Says which constraint the database found broken.

@@ -18,13 +18,13 @@ use crate::engine::execute;
 use crate::engine::model::{Action, EntitySet, Navigation, Operation};
 use crate::engine::syntax::{self, Options};
 use crate::engine::write::{
-    Author, Content, Draft, Entry, Field, Record, Scalar, Stage, Transaction, Upload, storable, value_of,
+    Content, Draft, Entry, EntryWriter, Field, Record, Scalar, Stage, Transaction, Upload, storable, value_of,
 };
 use crate::store::Value;
 
 pub(super) fn respond(request: &Request, tx: &Transaction, references: &References) -> Result<Reply> {
     let resolve = |url: &str| entity_at(request, tx, &references.substitute(url)?);
-    let change = Change { request, tx, author: Author { tx, resolve: &resolve } };
+    let change = Change { request, tx, entry_writer: EntryWriter { tx, resolve: &resolve } };
     let target = match request.resource(&tx.context)? {
         Resource::Data(target) => target,
         Resource::Action(action) => return change.invoke(action),
@@ -32,7 +32,7 @@ pub(super) fn respond(request: &Request, tx: &Transaction, references: &Referenc
     };
     let (selection, parent) = execute::locate(tx.db, &tx.context, &target, &request.options.aliases)?;
     if let (Ending::References, Some(parent)) = (target.ending, &parent) {
-        return link::respond(request, &change.author, &target, &selection, parent);
+        return link::respond(request, &change.entry_writer, &target, &selection, parent);
     }
     let has_entity_reply = target.ending == Ending::Entities && request.method != Method::DELETE;
     request.only_options(if has_entity_reply { FOR_ENTITY } else { &[] }, "this change")?;
@@ -48,7 +48,7 @@ pub(super) fn respond(request: &Request, tx: &Transaction, references: &Referenc
 
 /// The entity that a URL in a body names.
 fn entity_at(request: &Request, tx: &Transaction, url: &str) -> Result<Record> {
-    let (segments, options) = (syntax::path(&request.resolve(url)?, request.dialect())?, Options::default());
+    let (segments, options) = (syntax::path(&request.resolve(url)?, request.parser_settings())?, Options::default());
     let found = || match bind::resource(&tx.context, &segments, &options)? {
         Resource::Data(target) if target.ending == Ending::Entities && target.last.is_single() => {
             let (selection, _) = execute::locate(tx.db, &tx.context, &target, &[])?;
@@ -64,7 +64,7 @@ fn entity_at(request: &Request, tx: &Transaction, url: &str) -> Result<Record> {
 struct Change<'a> {
     request: &'a Request,
     tx: &'a Transaction<'a>,
-    author: Author<'a>,
+    entry_writer: EntryWriter<'a>,
 }
 
 impl Change<'_> {
@@ -85,7 +85,7 @@ impl Change<'_> {
     /// `through` is the entity and the navigation whose address the request was sent to.
     fn insert(&self, set: &'static EntitySet, through: Option<(&Record, &'static Navigation)>) -> Result<Reply> {
         let mut draft = match through {
-            Some((parent, via)) if !via.refers => Author::child_of(parent, via)?,
+            Some((parent, via)) if !via.refers => EntryWriter::child_of(parent, via)?,
             _ => Draft::new(set),
         };
         draft.media = self.request.upload.as_ref().map(|_| self.upload()).transpose()?;
@@ -95,9 +95,9 @@ impl Change<'_> {
             let advice = format!("The body is a reference, not a new entity. To link to it, send it to {address}.");
             return Err(Code::InvalidBody.because(advice));
         }
-        let record = self.author.create(draft, &entry)?;
+        let record = self.entry_writer.create(draft, &entry)?;
         if let Some((parent, via)) = through.filter(|(_, via)| via.refers) {
-            self.author.link(parent, via, &record)?;
+            self.entry_writer.link(parent, via, &record)?;
         }
         self.created(&record, &entry)
     }
@@ -137,7 +137,7 @@ impl Change<'_> {
         }
         let mut entry = request.payload().entry()?;
         entry.fields.retain(|(name, _)| set.find_property(name).is_none_or(|index| index >= set.key_length));
-        self.created(&self.author.create(draft, &entry)?, &entry)
+        self.created(&self.entry_writer.create(draft, &entry)?, &entry)
     }
 
     fn alter(&self, old: &Record, ending: Ending) -> Result<Reply> {
@@ -159,13 +159,13 @@ impl Change<'_> {
             _ => {
                 let entry = request.payload().entry()?;
                 headers::check_tag_in_body(&request.head.headers, entry.etag.as_deref(), etag.as_deref())?;
-                let record = self.author.update(old, &entry, method == Method::PUT, has_precondition)?;
+                let record = self.entry_writer.update(old, &entry, method == Method::PUT, has_precondition)?;
                 return self.entity_reply(&record, None);
             }
         };
         let entry =
             Entry { fields: vec![(old.set.columns[index].name.to_owned(), Field::Scalar(value))], ..Entry::default() };
-        let record = self.author.update(old, &entry, false, has_precondition)?;
+        let record = self.entry_writer.update(old, &entry, false, has_precondition)?;
         self.tx.reach(Stage::EndOfRequest)?;
         let reply = match headers::wants_content(&request.head.headers) {
             Some((true, preference)) if ending == Ending::Property(index) => {
@@ -200,7 +200,7 @@ impl Change<'_> {
         if nested.is_empty() || request.version.is_legacy() || !request.options.expand.is_empty() {
             return self.representation(record, &request.options);
         }
-        let expand = syntax::options(&format!("$expand={nested}"), request.dialect())?.expand;
+        let expand = syntax::options(&format!("$expand={nested}"), request.parser_settings())?.expand;
         match self.representation(record, &Options { expand, ..request.options.clone() }) {
             // An expansion that nobody asked for must not undo the insert.
             Err(Error { code: Code::TooComplex | Code::Forbidden, .. }) => {

@@ -11,12 +11,12 @@ use crate::base::{Code, Result};
 use crate::engine::bind::{Selection, Target};
 use crate::engine::execute;
 use crate::engine::model::Navigation;
-use crate::engine::write::{Author, Record};
+use crate::engine::write::{EntryWriter, Record};
 
 /// `members` are the entities that the address leads to from `source`.
 pub(super) fn respond(
     request: &Request,
-    author: &Author,
+    entry_writer: &EntryWriter,
     target: &Target,
     members: &Selection,
     source: &Record,
@@ -25,13 +25,13 @@ pub(super) fn respond(
     let (is_delete, is_whole) = (request.method == Method::DELETE, !target.last.is_single());
     request.only_options(if is_delete && is_whole { &["$id"] } else { &[] }, "this change of a link")?;
     headers::check_before_change(&request.head.headers, State::Present(source.etag().as_deref()))?;
-    let links = Links { request, author, source, navigation, members };
-    let existing = |url: &String| author.existing(navigation, url);
+    let links = Links { request, entry_writer, source, navigation, members };
+    let existing = |url: &String| entry_writer.existing(navigation, url);
     match &request.options.id {
         _ if request.method == Method::PUT && is_whole => {
             links.replace(&request.payload().references()?.iter().map(existing).collect::<Result<Vec<_>>>()?)?
         }
-        _ if !is_delete => author.link(source, navigation, &existing(&request.payload().reference()?)?)?,
+        _ if !is_delete => entry_writer.link(source, navigation, &existing(&request.payload().reference()?)?)?,
         Some(url) => links.remove(links.member(&existing(url)?)?)?,
         None if !target.last.key.is_empty() => links.remove(links.find(members)?)?,
         // Only v4 gives this a meaning.
@@ -45,7 +45,7 @@ pub(super) fn respond(
 
 struct Links<'a> {
     request: &'a Request,
-    author: &'a Author<'a>,
+    entry_writer: &'a EntryWriter<'a>,
     source: &'a Record,
     navigation: &'static Navigation,
     members: &'a Selection<'a>,
@@ -53,7 +53,7 @@ struct Links<'a> {
 
 impl Links<'_> {
     fn find(&self, selection: &Selection) -> Result<Option<Record>> {
-        let tx = self.author.tx;
+        let tx = self.entry_writer.tx;
         execute::find(tx.db, &tx.context, selection, &self.request.options.aliases)
     }
 
@@ -68,14 +68,14 @@ impl Links<'_> {
         let Self { source, navigation, .. } = self;
         let absent =
             || Code::NotFound.because(format!("That entity is not among the {} of {source}.", navigation.name));
-        self.author.unlink(source, navigation, &member.ok_or_else(absent)?)
+        self.entry_writer.unlink(source, navigation, &member.ok_or_else(absent)?)
     }
 
     /// Leaves exactly `wanted` linked, of those that the caller may see.
     fn replace(&self, wanted: &[Record]) -> Result<()> {
-        let Self { author, source, navigation, .. } = self;
+        let Self { entry_writer, source, navigation, .. } = self;
         match wanted {
-            [only] if navigation.refers => return author.link(source, navigation, only),
+            [only] if navigation.refers => return entry_writer.link(source, navigation, only),
             [_, _, ..] if navigation.refers => {
                 return Err(Code::InvalidValue
                     .because(format!("{} takes one entity.", navigation.name))
@@ -84,17 +84,17 @@ impl Links<'_> {
             _ => {}
         }
         let kept: HashSet<String> = wanted.iter().map(Record::to_string).collect();
-        for linked in author.tx.related(*source, *navigation)? {
-            author.check_time()?;
+        for linked in entry_writer.tx.related(*source, *navigation)? {
+            entry_writer.check_time()?;
             if !kept.contains(&linked.to_string())
                 && let Some(member) = self.member(&linked)?
             {
-                author.unlink(source, navigation, &member)?;
+                entry_writer.unlink(source, navigation, &member)?;
             }
         }
         // Moving one entity can change the next, so each is read again.
-        wanted.iter().try_for_each(|entity| match author.tx.find(entity.set, entity.key())? {
-            Some(current) => author.check_time().and_then(|()| author.link(source, navigation, &current)),
+        wanted.iter().try_for_each(|entity| match entry_writer.tx.find(entity.set, entity.key())? {
+            Some(current) => entry_writer.check_time().and_then(|()| entry_writer.link(source, navigation, &current)),
             None => Ok(()),
         })
     }

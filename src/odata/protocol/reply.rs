@@ -10,7 +10,7 @@ use super::{Head, headers};
 use crate::base::{Code, Error, Result};
 use crate::engine::Version;
 use crate::engine::model::Model;
-use crate::engine::syntax::{self, Dialect};
+use crate::engine::syntax::{self, ParserSettings};
 use crate::odata::format::{Format, Style, Writer};
 
 pub(super) type Reply = Response<Payload>;
@@ -107,7 +107,7 @@ pub fn refusal(model: &'static Model, ceiling: Version, head: &Head, error: &Err
     let lowest = if ceiling.is_legacy() { Version::V2 } else { Version::V4 };
     let version = negotiate::version(ceiling, &head.headers).unwrap_or(lowest);
     let asked = head.query.split('&').find(|pair| syntax::system_option(pair, version) == Some("$format"));
-    let asked = asked.and_then(|pair| syntax::options(pair, Dialect { version, max_nesting: 1 }).ok()?.format);
+    let asked = asked.and_then(|pair| syntax::options(pair, ParserSettings { version, max_nesting: 1 }).ok()?.format);
     let offer = Offer { ceiling, version, headers: &head.headers, format: asked.as_deref() };
     let format = offer.choose(Subject::Document).unwrap_or_else(|_| offer.default(Subject::Document)).without_atom();
 

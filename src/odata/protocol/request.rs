@@ -13,7 +13,7 @@ use crate::base::{Code, Error, Result, clock, excerpt};
 use crate::engine::bind::{self, Ending, Resource};
 use crate::engine::execute::Cursor;
 use crate::engine::model::Model;
-use crate::engine::syntax::{self, Dialect, Options, Segment};
+use crate::engine::syntax::{self, Options, ParserSettings, Segment};
 use crate::engine::write::Content;
 use crate::engine::{Context, Version, primitive};
 use crate::odata::payload;
@@ -89,7 +89,7 @@ impl Request {
             upload: None,
             is_batched: false,
         };
-        request.segments = syntax::path(&request.path, request.dialect())?;
+        request.segments = syntax::path(&request.path, request.parser_settings())?;
         request.parse_options()?;
         if request.segments.first() == Some(&Segment::Entity)
             && let Some(id) = request.options.id.take()
@@ -105,19 +105,19 @@ impl Request {
             return Err(self.not_allowed(&["GET", "HEAD"]));
         }
         self.path = self.below_root(id)?.to_owned();
-        self.segments.splice(..1, syntax::path(&self.path, self.dialect())?);
+        self.segments.splice(..1, syntax::path(&self.path, self.parser_settings())?);
         match self.resource(&self.context())? {
             Resource::Data(target) if target.ending == Ending::Entities && target.last.is_single() => Ok(()),
             _ => Err(Code::InvalidQuery.because("$id must be the address of one entity.").about("$id")),
         }
     }
 
-    pub fn dialect(&self) -> Dialect {
-        Dialect { version: self.version, max_nesting: self.endpoint.limits.nesting }
+    pub fn parser_settings(&self) -> ParserSettings {
+        ParserSettings { version: self.version, max_nesting: self.endpoint.limits.nesting }
     }
 
     fn parse_options(&mut self) -> Result<()> {
-        self.options = syntax::options(&self.query, self.dialect())?;
+        self.options = syntax::options(&self.query, self.parser_settings())?;
         if let Some(syntax) = self.options.unsupported.first() {
             return Err(syntax.into());
         }

@@ -27,7 +27,7 @@ pub(super) fn routes() -> Vec<Route> {
     const ONE: &str = "/repo/v1/evaluation/{id}/round/{round}";
     vec![
         Route::post("/repo/v1/evaluation/{id}/round", create),
-        Route::ask("/repo/v1/evaluation/{id}/round/list", list).open(),
+        Route::reading_post("/repo/v1/evaluation/{id}/round/list", list).open(),
         Route::get(ONE, |call| Reply::ok(show(call.tx, &in_path(call, Access::Read)?)?)).open(),
         Route::put(ONE, update),
         Route::delete(ONE, |call| call.tx.delete(&in_path(call, Access::Update)?).and(Reply::DONE)),

@@ -28,9 +28,9 @@ pub(super) fn routes() -> Vec<Route> {
         Route::delete("/repo/v1/entity/{id}", |call| {
             call.tx.delete(&permitted(call, Access::Delete)?).and(Reply::DONE)
         }),
-        Route::ask("/repo/v1/entity/child", child).open(),
-        Route::ask("/repo/v1/entity/{id}/bundle2", bundle).open(),
-        Route::ask("/repo/v1/entity/{id}/version/{version}/bundle2", bundle).open(),
+        Route::reading_post("/repo/v1/entity/child", child).open(),
+        Route::reading_post("/repo/v1/entity/{id}/bundle2", bundle).open(),
+        Route::reading_post("/repo/v1/entity/{id}/version/{version}/bundle2", bundle).open(),
         Route::get("/repo/v1/entity/{id}/acl", |call| access_list(call.tx, &permitted(call, Access::Read)?)).open(),
         Route::put("/repo/v1/entity/{id}/acl", replace_access_list),
     ]

@@ -24,7 +24,7 @@ pub(super) fn routes() -> Vec<Route> {
     vec![
         Route::get("/file/v1/entity/{id}/uploadDestination", destination),
         Route::post("/file/v1/file/multipart", start),
-        Route::ask("/file/v1/file/multipart/{id}/presigned/url/batch", addresses),
+        Route::reading_post("/file/v1/file/multipart/{id}/presigned/url/batch", addresses),
         Route::put("/file/v1/file/multipart/{id}/part/{number}", receive)
             .uploading(|call| addressed_part(call).map(|part| part.size))
             .open(),

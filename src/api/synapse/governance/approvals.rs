@@ -27,7 +27,7 @@ pub(super) fn routes() -> Vec<Route> {
             approvals::withdraw(call.tx, &requirement, accessor)?;
             Reply::DONE
         }),
-        Route::ask("/repo/v1/restrictionInformation", |call| {
+        Route::reading_post("/repo/v1/restrictionInformation", |call| {
             if call.body.optional::<&str>("restrictableObjectType")?.is_some_and(|kind| kind != "ENTITY") {
                 return Err(Code::InvalidValue.because("restrictableObjectType must be ENTITY."));
             }

@@ -13,7 +13,7 @@ use crate::engine::write::Transaction;
 
 pub(super) fn routes() -> Vec<Route> {
     vec![
-        Route::ask("/repo/v1/download/list/package/async/start", start),
+        Route::reading_post("/repo/v1/download/list/package/async/start", start),
         Route::get("/repo/v1/download/list/package/async/get/{token}", |call| {
             jobs::result(call, JobKind::DownloadPackage)
         }),

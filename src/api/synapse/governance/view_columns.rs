@@ -15,7 +15,7 @@ const MOST_CONTAINERS: usize = 1_000;
 
 pub(super) fn routes() -> Vec<Route> {
     vec![
-        Route::ask("/repo/v1/column/view/scope/async/start", start),
+        Route::reading_post("/repo/v1/column/view/scope/async/start", start),
         Route::get("/repo/v1/column/view/scope/async/get/{token}", |call| jobs::result(call, JobKind::ViewColumns)),
     ]
 }

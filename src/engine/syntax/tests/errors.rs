@@ -12,7 +12,7 @@ fn check(text: &str, error: Option<Error>, position: Option<u32>, words: &str) {
 
 #[test]
 fn a_bad_value_says_what_was_expected() {
-    for (dialect, query, position, words) in [
+    for (settings, query, position, words) in [
         (V4, "$filter=", 0, "At position 0 of $filter: Expected a value, but found the end."),
         (V4, "$filter=A eq", 4, "Expected a value"),
         (V4, "$filter='%C3%A9' gte 1", 4, "Expected an operator, but found 'gte'. Did you mean 'ge'?"),
@@ -48,13 +48,13 @@ fn a_bad_value_says_what_was_expected() {
         (V3, "$expand=A($top=1)", 1, "$expand=A/B"),
         (V2, "$filter=A/any()", 2, "It needs OData 3.0."),
     ] {
-        check(query, options(query, dialect).err(), Some(position), words);
+        check(query, options(query, settings).err(), Some(position), words);
     }
 }
 
 #[test]
 fn a_bad_option_is_named() {
-    for (dialect, query, words) in [
+    for (settings, query, words) in [
         (V4, "$oderby=A", "Did you mean '$orderby'?"),
         (V4, "$inlinecount=allpages", "Write $count=true."),
         (V4, "a=%FF", "UTF-8"),
@@ -62,13 +62,13 @@ fn a_bad_option_is_named() {
         (V3, "$search=a", "It needs OData 4.0."),
         (V3, "$Top=1", "Did you mean '$top'?"),
     ] {
-        check(query, options(query, dialect).err(), None, words);
+        check(query, options(query, settings).err(), None, words);
     }
 }
 
 #[test]
 fn a_bad_path_counts_from_its_start() {
-    for (dialect, raw, position, words) in [
+    for (settings, raw, position, words) in [
         (V4, "A(1)/B(2", 8, "At position 8 of the path: Expected ')'"),
         (V4, "A(1,2)", 2, "a name for each part"),
         (V4, "A(ID=x)", 5, "Expected a key value"),
@@ -78,6 +78,6 @@ fn a_bad_path_counts_from_its_start() {
         (V4, "A(1)/$links/B", 5, "$ref"),
         (V3, "A(1)/B/$ref", 7, "$links"),
     ] {
-        check(raw, path(raw, dialect).err(), Some(position), words);
+        check(raw, path(raw, settings).err(), Some(position), words);
     }
 }

@@ -21,29 +21,29 @@ fn is_beyond_abnf(error: &Error) -> bool {
 
 #[test]
 fn every_rule_is_defined_and_reachable() {
-    for dialect in [V2, V3, V4] {
-        let grammar = Grammar::of(dialect.version);
+    for settings in [V2, V3, V4] {
+        let grammar = Grammar::of(settings.version);
         let reached = grammar.reachable(&STARTS);
         let unreachable: Vec<_> = grammar.own.iter().filter(|rule| !reached.contains(*rule)).collect();
-        assert!(unreachable.is_empty(), "{dialect:?} never uses {unreachable:?}");
+        assert!(unreachable.is_empty(), "{settings:?} never uses {unreachable:?}");
     }
 }
 
 #[test]
 fn sentences_of_the_grammar_parse() {
-    for dialect in [V2, V3, V4] {
-        let (grammar, mut rng, mut used) = (Grammar::of(dialect.version), Rng::with_seed(1), BTreeSet::new());
+    for settings in [V2, V3, V4] {
+        let (grammar, mut rng, mut used) = (Grammar::of(settings.version), Rng::with_seed(1), BTreeSet::new());
         for _ in 0..ROUNDS {
             let [raw_path, query] = STARTS.map(|start| grammar.sentence(start, &mut rng, &mut used));
             // Few whole queries get as far as the rarer literals.
             let filter = format!("$filter={}", grammar.sentence("expression", &mut rng, &mut used));
-            let queries = [&query, &filter].map(|query| (query, options(query, dialect).err()));
-            for (text, error) in queries.into_iter().chain([(&raw_path, path(&raw_path, dialect).err())]) {
-                assert!(error.as_ref().is_none_or(is_beyond_abnf), "{dialect:?} refused {text:?}: {error:?}");
+            let queries = [&query, &filter].map(|query| (query, options(query, settings).err()));
+            for (text, error) in queries.into_iter().chain([(&raw_path, path(&raw_path, settings).err())]) {
+                assert!(error.as_ref().is_none_or(is_beyond_abnf), "{settings:?} refused {text:?}: {error:?}");
             }
         }
         let reachable = grammar.reachable(&STARTS);
-        assert_eq!(reachable.difference(&used).next(), None, "no sentence of {dialect:?} used this rule");
+        assert_eq!(reachable.difference(&used).next(), None, "no sentence of {settings:?} used this rule");
     }
 }
 
@@ -119,8 +119,8 @@ fn mutate(text: &str, rng: &mut Rng) -> String {
 fn no_text_causes_a_panic() {
     const BODIES: [&str; 5] = ["date", "time", "duration", "guid", "numeral"];
     let mut rng = Rng::with_seed(3);
-    for dialect in [V2, V3, V4] {
-        let grammar = Grammar::of(dialect.version);
+    for settings in [V2, V3, V4] {
+        let grammar = Grammar::of(settings.version);
         for _ in 0..ROUNDS {
             let start = rng.choice([STARTS[0], STARTS[1], STARTS[1], "expression"]).unwrap();
             let start = if rng.u8(..5) == 0 { rng.choice(BODIES).unwrap() } else { start };
@@ -129,15 +129,15 @@ fn no_text_causes_a_panic() {
                 _ => mutate(&grammar.sentence(start, &mut rng, &mut BTreeSet::new()), &mut rng),
             };
             let errors = [
-                path(&text, dialect).err(),
-                options(&text, dialect).map(|options| options.pairs()).err(),
-                syntax::expression(&text, "$filter", dialect).map(|expr| expr.to_string()).err(),
+                path(&text, settings).err(),
+                options(&text, settings).map(|options| options.pairs()).err(),
+                syntax::expression(&text, "$filter", settings).map(|expr| expr.to_string()).err(),
             ];
             for error in errors.iter().flatten() {
                 assert!(error.position.unwrap_or(0) as usize <= text.chars().count(), "{text:?}: {error}");
                 assert!(!error.message.ends_with("not valid OData."), "{text:?} has no message of its own");
             }
-            syntax::system_option(&text, dialect.version);
+            syntax::system_option(&text, settings.version);
             for read in
                 [syntax::date_time, syntax::date, syntax::time_of_day, syntax::duration, syntax::guid, syntax::number]
             {

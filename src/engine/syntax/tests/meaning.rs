@@ -5,7 +5,7 @@ use crate::engine::syntax::{self, ExprKind, Literal, Segment, expression, option
 
 #[test]
 fn queries_have_a_canonical_form() {
-    for (dialect, query, canonical) in [
+    for (settings, query, canonical) in [
         (V4, "FILTER=(A+EQ+1)+Or+((B)+and+C)", "$filter=A eq 1 or B and C"),
         (V4, "%24filter=(1 sub 2) sub (3 sub 4) mul 5", "$filter=1 sub 2 sub (3 sub 4) mul 5"),
         (V4, "$filter=not (A in (1)) and (not A) in (true)", "$filter=not A in (1) and (not A) in (true)"),
@@ -23,7 +23,7 @@ fn queries_have_a_canonical_form() {
         (V3, "$filter=time'PT25H'&top=1", "$filter=duration'P1DT1H0M0S'"),
         (V3, "$inlinecount=allpages&$expand=A/B&$select=A/*", "$count=true&$select=A/*&$expand=A/B"),
     ] {
-        let pairs = options(query, dialect).unwrap_or_else(|error| panic!("{query}: {error}")).pairs();
+        let pairs = options(query, settings).unwrap_or_else(|error| panic!("{query}: {error}")).pairs();
         assert_eq!(
             pairs.iter().map(|(name, value)| format!("{name}={value}")).collect::<Vec<_>>().join("&"),
             canonical

@@ -4,9 +4,9 @@ mod generated;
 mod limits;
 mod meaning;
 
-use super::Dialect;
+use super::ParserSettings;
 use crate::engine::Version;
 
-const V2: Dialect = Dialect { version: Version::V2, max_nesting: 64 };
-const V3: Dialect = Dialect { version: Version::V3, ..V2 };
-const V4: Dialect = Dialect { version: Version::V4, ..V2 };
+const V2: ParserSettings = ParserSettings { version: Version::V2, max_nesting: 64 };
+const V3: ParserSettings = ParserSettings { version: Version::V3, ..V2 };
+const V4: ParserSettings = ParserSettings { version: Version::V4, ..V2 };

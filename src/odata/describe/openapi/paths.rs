@@ -3,7 +3,7 @@
 use serde_json::{Value as Json, json};
 
 use super::responses::{self, Response};
-use super::schemas::{self, Shape};
+use super::schemas::{self, BodyKind};
 use super::{content, parameters};
 use crate::engine::model::{Action, EntitySet, Model, Navigation, Operation};
 use crate::odata::describe::edm;
@@ -71,7 +71,7 @@ fn collection(mut path: Path, set: &EntitySet, is_insertable: bool) -> Vec<Path>
     list["parameters"] = parameters::references(parameters::OF_COLLECTION);
     if is_insertable {
         let create = path.on("post", "create", &format!("Add to {}", set.name), [responses::created(set)]);
-        create["requestBody"] = body("application/json", Shape::Create.of(set));
+        create["requestBody"] = body("application/json", BodyKind::Create.of(set));
     }
     let mut count = path.below("$count");
     let read = count.on("get", "get", &format!("Count {}", set.name), [responses::count()]);
@@ -91,7 +91,7 @@ fn entity(set: &EntitySet) -> Path {
         ] {
             let change = path.on(method, verb, summary, [responses::updated(set)]);
             change["parameters"] = parameters::references(parameters::OF_CHANGE);
-            change["requestBody"] = body("application/json", Shape::Update.of(set));
+            change["requestBody"] = body("application/json", BodyKind::Update.of(set));
         }
     }
     if set.offers(Operation::Delete) {

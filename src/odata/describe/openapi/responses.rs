@@ -2,7 +2,7 @@
 
 use serde_json::{Value as Json, json};
 
-use super::schemas::{self, Shape};
+use super::schemas::{self, BodyKind};
 use super::{content, reference};
 use crate::engine::model::{EntitySet, Type};
 
@@ -33,13 +33,13 @@ pub fn no_content(description: &str) -> Response {
 }
 
 pub fn collection(set: &EntitySet) -> Response {
-    let mut formats = content("application/json", Shape::Collection.of(set));
+    let mut formats = content("application/json", BodyKind::Collection.of(set));
     formats["text/csv"] = json!({ "schema": schemas::primitive(Type::String) });
     ok("One page of entities.", formats)
 }
 
 pub fn entity(set: &EntitySet) -> Response {
-    tagged(set, ok("The entity.", content("application/json", Shape::Entity.of(set))))
+    tagged(set, ok("The entity.", content("application/json", BodyKind::Entity.of(set))))
 }
 
 pub fn created(set: &EntitySet) -> Response {

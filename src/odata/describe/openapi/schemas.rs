@@ -10,14 +10,14 @@ const ERROR: &str = "odata.error";
 
 /// The bodies that belong to a set.
 #[derive(Clone, Copy)]
-pub enum Shape {
+pub enum BodyKind {
     Entity,
     Collection,
     Create,
     Update,
 }
 
-impl Shape {
+impl BodyKind {
     fn name(self, set: &EntitySet) -> String {
         let suffix = match self {
             Self::Entity => "",
@@ -36,13 +36,13 @@ impl Shape {
 pub fn all(model: &Model) -> Json {
     let mut schemas = json!({});
     for set in &model.sets {
-        schemas[Shape::Entity.name(set)] = entity(set);
-        schemas[Shape::Collection.name(set)] = collection(set);
+        schemas[BodyKind::Entity.name(set)] = entity(set);
+        schemas[BodyKind::Collection.name(set)] = collection(set);
         if set.offers(Operation::Create) {
-            schemas[Shape::Create.name(set)] = create(set);
+            schemas[BodyKind::Create.name(set)] = create(set);
         }
         if set.offers(Operation::Update) {
-            schemas[Shape::Update.name(set)] = update(set);
+            schemas[BodyKind::Update.name(set)] = update(set);
         }
     }
     schemas[ERROR] = error_body();
@@ -85,7 +85,7 @@ pub fn action_parameters(action: &Action) -> Json {
 fn entity(set: &EntitySet) -> Json {
     let etag = set.concurrency.map(|_| ("@odata.etag".to_owned(), primitive(Type::String)));
     let properties = set.properties().map(|(_, column)| property(column));
-    let expansions = set.visible_navigations().map(|navigation| related(navigation, Shape::Entity));
+    let expansions = set.visible_navigations().map(|navigation| related(navigation, BodyKind::Entity));
     object(etag.into_iter().chain(properties).chain(expansions))
 }
 
@@ -95,7 +95,7 @@ fn collection(set: &EntitySet) -> Json {
         "required": ["value"],
         "properties": {
             "@odata.count": primitive(Type::Int64),
-            "value": { "type": "array", "items": Shape::Entity.of(set) },
+            "value": { "type": "array", "items": BodyKind::Entity.of(set) },
             "@odata.nextLink": { "type": "string", "description": "The next page, when there is one." },
         },
     })
@@ -115,7 +115,7 @@ fn create(set: &EntitySet) -> Json {
     };
     let bindings = set.visible_navigations().filter(is_bindable).map(binding);
     let nested = set.visible_navigations().filter(|navigation| edm::is_insertable(set, navigation));
-    object(properties.chain(bindings).chain(nested.map(|navigation| related(navigation, Shape::Create))))
+    object(properties.chain(bindings).chain(nested.map(|navigation| related(navigation, BodyKind::Create))))
 }
 
 fn update(set: &EntitySet) -> Json {
@@ -147,7 +147,7 @@ fn property(column: &Column) -> (String, Json) {
     (column.name.to_owned(), if column.nullable { nullable(schema) } else { schema })
 }
 
-fn related(navigation: &Navigation, shape: Shape) -> (String, Json) {
+fn related(navigation: &Navigation, shape: BodyKind) -> (String, Json) {
     let target = shape.of(navigation.target());
     let schema = match (navigation.is_collection, navigation.required) {
         (true, _) => json!({ "type": "array", "items": target }),
