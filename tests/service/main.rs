@@ -7,6 +7,7 @@ mod console;
 mod engine;
 mod harness;
 mod jobs;
+mod layout;
 mod manuals;
 mod migrations;
 mod odata;

@@ -2,6 +2,7 @@
 
 use roxmltree::{Document, Node};
 use serde_json::{Value, json};
+use sha2::{Digest, Sha256};
 
 use super::xml::{META, all, at, with};
 use super::{ROOTS, each, get_with};
@@ -143,5 +144,19 @@ fn older_metadata_has_an_association_and_a_set_of_it_for_every_navigation() {
         let facets = ["Type", "Precision", "ConcurrencyMode"].map(|facet| stamp.attribute(facet).unwrap());
         assert_eq!(facets, ["Edm.DateTime", "3", "Fixed"]);
         assert_eq!(with(schema, "EntityType", "Name", "Question").attribute((META, "HasStream")), Some("true"));
+    }
+}
+
+/// A generated v2 or v3 client fails on a member that it does not know. The digests are of what format 1's release serves.
+#[test]
+fn the_metadata_of_the_older_roots_is_as_released() {
+    let server = Server::empty();
+    for (root, released) in [
+        ("odatav2", "424cb6d0a5d1b5fdc61d5b0f5ac39df7da9a51ce106b972174c37accd5031048"),
+        ("deliveryodata", "eb633c754886c76f46262c157dbfcccef42d0434dafac0dc768ce837f3b2b7e0"),
+    ] {
+        let digest = Sha256::digest(server.admin().on(root).get("$metadata").expect(200).text());
+        let digest: String = digest.iter().map(|byte| format!("{byte:02x}")).collect();
+        assert_eq!(digest, released, "/{root} has changed. Mark each new set, column and navigation v4_only()");
     }
 }
