@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 from urllib.parse import urlsplit
 
 import servers
@@ -57,8 +58,9 @@ def seconds_of(session: Session, method: str, path: str, body: object) -> float:
     return time.perf_counter() - start
 
 
-def bind(files: int) -> Binding:
-    with servers.scorebook(servers.new_tenant(f"data-cohort-{files}")) as server, ThreadPoolExecutor(CLIENTS) as pool:
+def bind(files: int, binary: Path = servers.BINARY) -> Binding:
+    data = servers.new_tenant(f"data-cohort-{files}")
+    with servers.scorebook(data, binary) as server, ThreadPoolExecutor(CLIENTS) as pool:
         address = urlsplit(server.root).netloc
         with closing(Session(address)) as admin:
             schema = register(admin)

@@ -21,7 +21,7 @@ import postgres
 import season
 import servers
 import workload
-from servers import WORK, MemoryWatch, Server, scorebook
+from servers import BINARY, WORK, MemoryWatch, Server, scorebook
 from traffic import SECONDS, compare, drive, rate_of
 
 SMALL, LARGE = 100_000, 1_000_000
@@ -160,12 +160,12 @@ def saves_on(server: Server) -> float:
     return drive(server, open_marks()[1], "PUT", connections=32).per_second
 
 
-def saves_on_sqlite() -> float:
+def saves_on_sqlite(binary: Path = BINARY) -> float:
     used = WORK / "data-written"
     shutil.rmtree(used, ignore_errors=True)
     shutil.copytree(open_marks()[0], used)
     servers.run(["sync"])
-    with scorebook(used) as server:
+    with scorebook(used, binary) as server:
         return saves_on(server)
 
 
@@ -269,6 +269,22 @@ def postgresql() -> None:
             compare_sizes(large, small)
 
 
+def against(other: Path) -> None:
+    """This build against another of the same format, such as the last release's."""
+    with scorebook(tenant(SMALL)) as ours, scorebook(tenant(SMALL), other) as theirs:
+        compare_reads(ours, theirs, 0.9)
+    report_rates("saves", compare(saves_on_sqlite, lambda: saves_on_sqlite(other)), 0.9)
+
+    def imports(binary: Path) -> Callable[[], float]:
+        return lambda: SMALL / servers.load(servers.new_tenant("data-imported"), sheets(SMALL), binary)[0]
+
+    def derivations(binary: Path) -> Callable[[], float]:
+        return lambda: cohort.bind(10_000, binary).files_per_second
+
+    report_rates("tasks imported", compare(imports(BINARY), imports(other)), 0.9)
+    report_rates("files derived", compare(derivations(BINARY), derivations(other)), 0.9)
+
+
 PARTS: dict[str, Callable[[], None]] = {
     part.__name__: part
     for part in (reads, growth, paging, writes, isolation, memory, importing, submitting, deriving, postgresql)
@@ -277,15 +293,20 @@ PARTS: dict[str, Callable[[], None]] = {
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", nargs="+", choices=PARTS, default=list(PARTS))
-    chosen = parser.parse_args().only
+    choice = parser.add_mutually_exclusive_group()
+    choice.add_argument("--only", nargs="+", choices=PARTS, default=list(PARTS))
+    choice.add_argument("--against", type=Path, metavar="BINARY", help="only compare with another build of Scorebook")
+    options = parser.parse_args()
     if lacking := [tool for tool in ("cargo", "wrk", "sqlite3", "npm") if not shutil.which(tool)]:
         raise SystemExit(f"install {' and '.join(lacking)} first")
     servers.run(["cargo", "build", "--release", "--locked"])
     WORK.mkdir(parents=True, exist_ok=True)
-    for name in chosen:
-        print(PARTS[name].__doc__, flush=True)
-        PARTS[name]()
+    if options.against:
+        against(options.against.resolve())
+    else:
+        for name in options.only:
+            print(PARTS[name].__doc__, flush=True)
+            PARTS[name]()
     if missed:
         raise SystemExit(f"missed: {', '.join(missed)}")
 

@@ -85,8 +85,8 @@ def started(command: Command, folder: Path = PROJECT) -> Iterator[Server]:
 
 
 @contextmanager
-def scorebook(data: Path) -> Iterator[Server]:
-    with started([BINARY, "serve", "--data", data, "--listen", "127.0.0.1:0"]) as server:
+def scorebook(data: Path, binary: Path = BINARY) -> Iterator[Server]:
+    with started([binary, "serve", "--data", data, "--listen", "127.0.0.1:0"]) as server:
         yield server
 
 
@@ -98,10 +98,10 @@ def new_tenant(name: str) -> Path:
     return data
 
 
-def load(data: Path, sheets: Path) -> tuple[float, float]:
+def load(data: Path, sheets: Path, binary: Path = BINARY) -> tuple[float, float]:
     """Imports, and returns the seconds and the megabytes that it took."""
     start = time.perf_counter()
-    with subprocess.Popen([BINARY, "--data", data, "import", sheets], stdout=subprocess.DEVNULL, text=True) as process:
+    with subprocess.Popen([binary, "--data", data, "import", sheets], stdout=subprocess.DEVNULL, text=True) as process:
         memory = MemoryWatch(process)
     if process.returncode:
         raise SystemExit("the import failed")
