@@ -99,7 +99,7 @@ enum Command {
         #[arg(value_name = "DIR")]
         folder: PathBuf,
     },
-    /// Print who may read and write each entity set, and the rules that it has
+    /// Print who may read each entity set and write it through OData, and its rules
     Policies {
         /// The sets to print; all of them if none is named
         #[arg(value_name = "SET")]

@@ -5,6 +5,7 @@ use std::panic::Location;
 use super::{Result, say};
 use crate::app::MODEL;
 use crate::areas::people::role;
+use crate::areas::people::users::{PUBLIC, SIGNED_IN};
 use crate::engine::model::{Effect, EntitySet, Exposure, Operation, Policy, Rows};
 
 pub(super) fn run(names: &[String]) -> Result {
@@ -13,14 +14,19 @@ pub(super) fn run(names: &[String]) -> Result {
         [] => MODEL.all_sets().collect(),
         _ => names.iter().map(named).collect::<std::result::Result<_, _>>()?,
     };
-    say(sets.into_iter().map(describe).collect::<Vec<_>>().join("\n\n"))
+    let legend = format!(
+        "Conditions are OData filters. @me is the caller's id, which is above 0 once they have signed in.\n\
+         In an access list, {SIGNED_IN} is every signed-in user and {PUBLIC} is the public.\n\
+         REST routes can also write a set. They make their own permission checks, and its rules and restrictions hold."
+    );
+    say(sets.into_iter().map(describe).chain([legend]).collect::<Vec<_>>().join("\n\n"))
 }
 
 fn describe(set: &EntitySet) -> String {
     let reach = match set.exposure {
         Exposure::Importable => "served, imported and exported",
         Exposure::Served => "served",
-        Exposure::Internal => "internal",
+        Exposure::Internal => "internal: no OData request can name it",
     };
     let rules = set.rules.0.iter().map(|rule| format!("{} [{}]", rule.summary, place(rule.origin)));
     let mut amendments: Vec<_> = set.amended_at.iter().map(|origin| origin.file().to_owned()).collect();
@@ -72,6 +78,9 @@ fn by_role(say_of: impl Fn(&str) -> Option<String>) -> Vec<String> {
 fn restriction(set: &EntitySet, policy: &Policy) -> Option<String> {
     let what = match policy.effect {
         Effect::RestrictWrite { operations, .. } => verbs(operations),
+        Effect::Mask(column) if set.columns[column].hidden => {
+            format!("see {} (which only REST routes show)", set.columns[column].name)
+        }
         Effect::Mask(column) => format!("see {}", set.columns[column].name),
         Effect::GrantRead | Effect::RestrictRead | Effect::GrantWrite(_) => return None,
     };

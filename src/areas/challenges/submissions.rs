@@ -6,7 +6,7 @@ use super::tables::{Evaluations, SubmissionStatus, Submissions};
 use super::{acceptance, contributors, rounds, visibility};
 use crate::areas::downloads::access;
 use crate::areas::files::{Entities, FileHandles, bundle, versions};
-use crate::areas::people::role::{MEMBERS, OVERSEERS, REPORTER, WRITERS};
+use crate::areas::people::role::{ALL_BUT_ADMINS, MEMBERS, OVERSEERS, WRITERS};
 use crate::areas::people::{Access, Teams, access_lists};
 use crate::areas::requirements::approvals;
 use crate::areas::shapes;
@@ -23,8 +23,7 @@ pub(super) fn set() -> Declaration<Submissions> {
         .ruled_by(ChangedByOrganiser)
         .read_by(OVERSEERS)
         .read_where(MEMBERS, visibility::visible())
-        .masked_unless(MEMBERS, Submissions::AnnotationsJSON, visibility::caller_reads_private())
-        .masked_unless(&[REPORTER], Submissions::AnnotationsJSON, visibility::caller_reads_private())
+        .masked_unless(ALL_BUT_ADMINS, Submissions::AnnotationsJSON, visibility::caller_reads_private())
         .written_by(WRITERS, &[Operation::Create, Operation::Update])
 }
 

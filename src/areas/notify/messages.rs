@@ -2,7 +2,7 @@
 
 use super::tables::Notifications;
 use crate::areas::people::Users;
-use crate::areas::people::role::{self, COMPLIANCE, PARTICIPANT, REPORTER, SCORER};
+use crate::areas::people::role::{self, ALL_BUT_ADMINS};
 use crate::base::Result;
 use crate::engine::model::{Declaration, Table};
 use crate::engine::write::{Record, Transaction};
@@ -12,9 +12,7 @@ use crate::store::outbox;
 pub(super) const MAIL: &str = "mail";
 
 pub(super) fn set() -> Declaration<Notifications> {
-    Notifications::declaration()
-        .read_by(&role::ALL)
-        .read_only_where(&[PARTICIPANT, SCORER, COMPLIANCE, REPORTER], Notifications::UserID.is_caller())
+    Notifications::declaration().read_by(&role::ALL).read_only_where(ALL_BUT_ADMINS, Notifications::UserID.is_caller())
 }
 
 pub struct Message {

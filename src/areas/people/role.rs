@@ -25,6 +25,7 @@ pub const ALL: [&str; 5] = [ADMIN, PARTICIPANT, SCORER, COMPLIANCE, REPORTER];
 pub const OVERSEERS: Roles = &[ADMIN, REPORTER];
 /// Those who read what access lists grant them.
 pub const MEMBERS: Roles = &[PARTICIPANT, SCORER, COMPLIANCE];
+pub const ALL_BUT_ADMINS: Roles = &[PARTICIPANT, SCORER, COMPLIANCE, REPORTER];
 pub const WRITERS: Roles = &[ADMIN, PARTICIPANT, SCORER, COMPLIANCE];
 
 /// An admin passes every permission check.

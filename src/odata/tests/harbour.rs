@@ -28,18 +28,18 @@ pub const RIVAL: &str = "rival";
 pub const PILOT: &str = "pilot";
 
 entity_set! {
-    pub Berths of Berth: "" {
+    pub Berths of Berth: "Places to tie up." {
         key { ID: Int32 }
         columns { Quay: Option<Text> }
         navigations { Ships: many(Ships, ID = BerthID) }
     }
 
-    pub Cargoes of Cargo: "" {
+    pub Cargoes of Cargo: "What a ship can carry." {
         key { Name: Text }
         navigations { Voyages: many(Voyages, Name = Cargo) }
     }
 
-    pub Ships of Ship: "" {
+    pub Ships of Ship: "Ships, each with an owner." {
         key { Name: Text }
         columns {
             Owner: Option<Int64>,
@@ -57,7 +57,7 @@ entity_set! {
         }
     }
 
-    pub Voyages of Voyage: "" {
+    pub Voyages of Voyage: "A ship's journeys." {
         key { Number: Int32 }
         columns { ShipName: Text, Port: Option<Text>, Cargo: Option<Text> = hidden() }
         navigations {
@@ -66,13 +66,13 @@ entity_set! {
         }
     }
 
-    pub Inspections of Inspection: "" {
+    pub Inspections of Inspection: "A set that came after format 1." {
         key { ID: Int32 }
         columns { ShipName: Text }
         navigations { Ship: parent(Ships, ShipName = Name) = back(Ships::Inspections) }
     }
 
-    pub Moorings of Mooring: "" {
+    pub Moorings of Mooring: "A set that names no reader." {
         key { ID: Int32 }
     }
 }

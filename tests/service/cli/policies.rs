@@ -30,13 +30,18 @@ fn narrowing_policies_and_masks_are_shown() {
             "\n    admin: every row\n    participant, scorer, compliance, reporter: rows where UserID eq @me\n"
         )
     );
-    assert!(shown.contains(": see AnnotationsJSON only where Evaluation/Grants/any("), "{shown}");
+    assert!(
+        shown.contains(": see AnnotationsJSON (which only REST routes show) only where Evaluation/Grants/any("),
+        "{shown}"
+    );
 }
 
 #[test]
 fn with_no_name_every_set_is_shown_and_only_the_scoring_sets_are_imported() {
     let shown = policies(&[]);
-    assert!(shown.contains("\nTokens (internal)\n") && shown.contains("\nTeams (served)\n"));
+    assert!(
+        shown.contains("\nTokens (internal: no OData request can name it)\n") && shown.contains("\nTeams (served)\n")
+    );
     let imported: Vec<_> =
         shown.lines().filter_map(|line| line.strip_suffix(" (served, imported and exported)")).collect();
     assert_eq!(
