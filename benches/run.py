@@ -22,7 +22,7 @@ import season
 import servers
 import workload
 from servers import BINARY, WORK, MemoryWatch, Server, scorebook
-from traffic import SECONDS, compare, drive, rate_of
+from traffic import ROUNDS, SECONDS, compare, drive, rate_of
 
 SMALL, LARGE = 100_000, 1_000_000
 missed: list[str] = []
@@ -67,14 +67,17 @@ def data_alone(reply: Any) -> Any:
     return reply
 
 
-def compare_reads(first: Server, second: Server, least: float | None) -> list[float]:
+def compare_reads(
+    first: Server, second: Server, least: float | None, rounds: int = ROUNDS, seconds: int = SECONDS
+) -> list[float]:
     ratios = []
     for kind, template in workload.KINDS.items():
         urls = workload.urls(template, SMALL)
         for url in urls[:10]:
             if data_alone(first.read(url)) != data_alone(second.read(url)):
                 raise SystemExit(f"the two servers answer {url} differently")
-        ratios.append(report_rates(kind, compare(rate_of(first, urls), rate_of(second, urls)), least))
+        rates = compare(rate_of(first, urls, seconds), rate_of(second, urls, seconds), rounds)
+        ratios.append(report_rates(kind, rates, least))
     return ratios
 
 
@@ -272,8 +275,9 @@ def postgresql() -> None:
 def against(other: Path) -> None:
     """This build against another of the same format, such as the last release's."""
     with scorebook(tenant(SMALL)) as ours, scorebook(tenant(SMALL), other) as theirs:
-        compare_reads(ours, theirs, 0.9)
-    report_rates("saves", compare(saves_on_sqlite, lambda: saves_on_sqlite(other)), 0.9)
+        # Three rounds can differ by a tenth from noise alone. Many short ones share it out more evenly.
+        compare_reads(ours, theirs, 0.9, rounds=11, seconds=1)
+    report_rates("saves", compare(saves_on_sqlite, lambda: saves_on_sqlite(other), rounds=7), 0.9)
 
     def imports(binary: Path) -> Callable[[], float]:
         return lambda: SMALL / servers.load(servers.new_tenant("data-imported"), sheets(SMALL), binary)[0]
