@@ -32,7 +32,9 @@ def drive(
     return Load(report["requests"] / report["microseconds"] * 1e6, report["p99"] / 1e3)
 
 
-def compare(first: Callable[[], float], second: Callable[[], float], rounds: int = ROUNDS) -> tuple[float, float, float]:
+def compare(
+    first: Callable[[], float], second: Callable[[], float], rounds: int = ROUNDS
+) -> tuple[float, float, float]:
     """The medians of each and of their ratio. They take turns, so that noise falls on both alike."""
     pairs = [(first(), second()) for _ in range(rounds)]
     firsts, seconds = zip(*pairs, strict=True)
