@@ -1,0 +1,15 @@
+//! Format 2.
+
+use crate::store::{Migrator, Result};
+
+pub fn migrate(migrator: &Migrator) -> Result<()> {
+    migrator.run(include_str!("marks.sql"))?;
+
+    migrator.run(include_str!("reviews.sql"))?;
+
+    migrator.run(include_str!("storage.sql"))?;
+
+    migrator.run(include_str!("retries.sql"))?;
+
+    migrator.run(include_str!("access.sql"))
+}
