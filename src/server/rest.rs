@@ -18,7 +18,6 @@ use crate::api::rest::{self, Envelope, RequestParts, RoutedRequest};
 use crate::api::sunbird;
 use crate::app::ROUTER;
 use crate::areas::people::role::PARTICIPANT;
-use crate::areas::people::users;
 use crate::base::Result;
 use crate::engine::Session;
 use crate::engine::model::Caller;
@@ -76,7 +75,7 @@ impl ObservedRequest<'_> {
         let found = ROUTER.find(&head.method, &head.path).inspect(|(route, _)| self.route = route.path);
         let ((tenant, caller), (route, parameters)) = (self.identify(head).await?, found?);
         // With no id, a caller holds only what the public is granted.
-        let caller = caller.unwrap_or_else(|| Caller { id: None, name: "(anonymous)".into(), role: PARTICIPANT });
+        let caller = caller.unwrap_or_else(|| Caller::without_account("(anonymous)", PARTICIPANT));
         Ok(Found { session: Session { caller, ..tenant.session.clone() }, route, root: self.root(head)?, parameters })
     }
 
@@ -95,7 +94,7 @@ impl ObservedRequest<'_> {
         }
         let (tenant, credential) = self.app.admit(self.tenant, &head.headers).await?;
         self.user = Some(credential.user.id());
-        Ok((tenant, Some(users::caller(&credential.user))))
+        Ok((tenant, Some(credential.caller())))
     }
 
     fn root(&self, head: &Head) -> Result<String> {

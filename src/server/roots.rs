@@ -11,8 +11,7 @@ use super::metrics::Route;
 use super::tenants::Tenant;
 use super::{App, incoming, outgoing};
 use crate::app::MODEL;
-use crate::areas::people::User;
-use crate::areas::people::users::caller;
+use crate::areas::people::Credential;
 use crate::base::Result;
 use crate::engine::Version;
 use crate::odata::protocol::{self, Endpoint, Head};
@@ -40,7 +39,7 @@ pub(super) async fn handle(app: Arc<App>, root: &'static Root, request: Request)
     let admitted = app.admit(tenant, &head.headers).await;
     let user = admitted.as_ref().ok().map(|(_, credential)| credential.user.id());
     let reached =
-        admitted.and_then(|(tenant, credential)| Ok((endpoint(&app, root, &tenant, &head, &credential.user)?, tenant)));
+        admitted.and_then(|(tenant, credential)| Ok((endpoint(&app, root, &tenant, &head, &credential)?, tenant)));
     let response = match reached {
         Ok((endpoint, tenant)) => {
             protocol::serve(&tenant.session.backend, endpoint, head, incoming(body)).await.map(outgoing)
@@ -51,14 +50,14 @@ pub(super) async fn handle(app: Arc<App>, root: &'static Root, request: Request)
     response
 }
 
-fn endpoint(app: &App, root: &Root, tenant: &Tenant, head: &Head, user: &User) -> Result<Endpoint> {
+fn endpoint(app: &App, root: &Root, tenant: &Tenant, head: &Head, credential: &Credential) -> Result<Endpoint> {
     let (site, id) = (tenant.session.site, tenant.session.site.tenant.as_str());
     let local = ["http://", app.host(&head.headers)?, "/", root.name, "/", id, "/"].concat();
     let (url, local_url) = match &app.settings.public_url {
         Some(base) => ([base, "/", root.name, "/", id, "/"].concat(), Some(local)),
         None => (local, None),
     };
-    let (limits, caller) = (tenant.session.limits, caller(user));
+    let (limits, caller) = (tenant.session.limits, credential.caller());
     Ok(Endpoint { model: *MODEL, limits, ceiling: root.ceiling, url, local_url, site, caller })
 }
 

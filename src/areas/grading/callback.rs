@@ -9,7 +9,7 @@ use super::gradings::{self, DEFAULT_LANGUAGE, Verdict};
 use super::links::PREFIX;
 use super::service::GradingService;
 use super::tables::{Graders, Gradings};
-use super::tokens::Token;
+use super::tokens::{Token, read_form_token};
 use super::{graders, submitting};
 use crate::areas::challenges::{Evaluations, SubmissionContributors, Submissions};
 use crate::areas::notify::{self, Message};
@@ -61,7 +61,15 @@ pub async fn admit(service: &GradingService, target: Target, proof: Proof<'_>) -
 /// Every token that was sent must be valid, and one of them must be for `target`.
 fn token_for(tx: &Transaction, target: Target, sent: &[String]) -> Result<Token> {
     let invalid = || Code::Unauthorized.because("The token is not valid, or has expired.");
-    let tokens = sent.iter().map(|text| Token::read(tx, text)?.ok_or_else(invalid)).collect::<Result<Vec<_>>>()?;
+    let mut tokens = Vec::new();
+    for text in sent {
+        match Token::read(tx, text)? {
+            Some(token) => tokens.push(token),
+            // A learner's token is valid, but opens nothing here.
+            None if read_form_token(tx, text)?.is_some() => {}
+            None => return Err(invalid()),
+        }
+    }
     let opens = |token: &Token| match (token, target) {
         (Token::Submission(own), Target::Submission(id)) => *own == id,
         (Token::Exercise(seat), Target::Exercise(id)) => seat.exercise == id,
@@ -78,7 +86,7 @@ fn token_for(tx: &Transaction, target: Target, sent: &[String]) -> Result<Token>
 pub fn exercise_of(tx: &Transaction, token: Token) -> Result<Exercise> {
     let queue = match token {
         Token::Submission(id) => tx.parent(&tx.get(Submissions, id)?, Submissions::Evaluation)?,
-        Token::Exercise(seat) | Token::Form(seat) => tx.get(Evaluations, seat.exercise)?,
+        Token::Exercise(seat) => tx.get(Evaluations, seat.exercise)?,
     };
     Exercise::of(tx, queue)
 }
@@ -114,7 +122,7 @@ fn apply(tx: &Transaction, token: Token, fields: &Fields) -> Result<Vec<String>>
     };
     let grading = match token {
         Token::Submission(id) => tx.get(Gradings, id)?,
-        Token::Exercise(seat) | Token::Form(seat) => {
+        Token::Exercise(seat) => {
             let caller = exercises::caller_at(tx, seat)?;
             role::refuse_reporter(&caller)?;
             tx.acting_as(&caller, |tx| submitting::create(tx, seat, DEFAULT_LANGUAGE))?

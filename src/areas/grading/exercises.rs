@@ -6,9 +6,10 @@ use super::reply::Page;
 use super::request::{self, Attempt};
 use super::service::GradingService;
 use super::tables::Graders;
-use super::tokens::{Seat, Token};
+use super::tokens::{self, Seat};
 use super::{graders, links};
 use crate::areas::challenges::{self, Evaluations};
+use crate::areas::people::signatures::Signer;
 use crate::areas::people::{Access, Users, access_lists, users};
 use crate::base::{Code, Error, Result, excerpt};
 use crate::engine::Session;
@@ -42,10 +43,10 @@ pub(super) fn caller_at(tx: &Transaction, seat: Seat) -> Result<Caller> {
 
 /// Whom a page without credentials acts as, and at which exercise.
 pub fn read_form_token(tx: &Transaction, token: &str) -> Result<(Caller, Seat)> {
-    match Token::read(tx, token)? {
-        Some(Token::Form(seat)) => Ok((caller_at(tx, seat)?, seat)),
-        _ => Err(Code::Unauthorized.because("The address is not valid, or has expired. Open the exercise again.")),
-    }
+    tokens::read_form_token(tx, token)?.ok_or_else(|| {
+        Code::Unauthorized
+            .because("The address is not valid, has expired, or its user has signed out. Open the exercise again.")
+    })
 }
 
 /// The seat that a request asks for, which must be its token's if it has one.
@@ -109,9 +110,10 @@ pub async fn view(
         let (exercise, contributors) = admit(tx, seat)?;
         let uid = gradings::uid(contributors);
         let ordinal = gradings::ordinal(tx, seat.exercise, seat.user, None)?;
-        let attempt = Attempt { seat, uid: &uid, ordinal, language: &language };
+        let signer = Signer::of(tx.context.caller)?;
+        let attempt = Attempt { seat, signer, uid: &uid, ordinal, language: &language };
         let request = request::view(tx, &client.settings, &exercise.grader, &attempt, &root)?;
-        Ok((exercise, request, links::post_url(tx, &root, seat)?))
+        Ok((exercise, request, links::post_url(tx, &root, signer, seat)?))
     };
     let (exercise, request, post_url) = learner.read(prepare).await?;
     if graders::has_attachment(&exercise.grader) {

@@ -6,6 +6,7 @@ use super::tables::{Graders, Gradings};
 use super::tokens::Seat;
 use super::{exercises, gradings, links};
 use crate::areas::challenges::{Evaluations, SubmissionStatus, Submissions, contributors, submissions};
+use crate::areas::people::signatures::Signer;
 use crate::areas::people::{Access, access_lists};
 use crate::base::Result;
 use crate::engine::write::Transaction;
@@ -76,6 +77,6 @@ pub fn read(tx: &Transaction, id: i64, token_seat: Option<Seat>, root: &str) -> 
 fn own_links(tx: &Transaction, root: &str, submission: i64, seat: Seat) -> Result<OwnLinks> {
     Ok(OwnLinks {
         feedback_url: links::feedback_url(tx, root, submission, seat)?,
-        post_url: links::post_url(tx, root, seat)?,
+        post_url: links::post_url(tx, root, Signer::of(tx.context.caller)?, seat)?,
     })
 }

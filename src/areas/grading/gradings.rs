@@ -13,7 +13,7 @@ use crate::areas::files::handles;
 use crate::areas::people::as_admin;
 use crate::areas::people::role::{MEMBERS, OVERSEERS};
 use crate::base::{Code, Result};
-use crate::engine::model::{Declaration, Table};
+use crate::engine::model::{Declaration, SignIn, Table};
 use crate::engine::write::{Draft, Record, Rule, Transaction};
 use crate::store::outbox::{self, Item};
 
@@ -81,8 +81,15 @@ pub fn begin(tx: &Transaction, submission: &Record<Submissions>, language: &str)
         .with(Gradings::SubmissionID, submission.id())
         .with(Gradings::OrdinalNumber, number)
         .with(Gradings::Uid, uid(contributors::ids(tx, submission)?))
-        .with(Gradings::Language, language);
+        .with(Gradings::Language, language)
+        .with(Gradings::SignInTokenID, tx.context.caller.sign_in.token)
+        .with(Gradings::SignInPasswordStamp, tx.context.caller.sign_in.password_stamp);
     tx.insert(grading)
+}
+
+/// What the submitter came with. If someone else began the grading, it matches no credential of the submitter's.
+pub(super) fn sign_in(grading: &Record<Gradings>) -> SignIn {
+    SignIn { token: grading.get(Gradings::SignInTokenID), password_stamp: grading.get(Gradings::SignInPasswordStamp) }
 }
 
 /// A file that was submitted before its queue had a grader has no grading yet.

@@ -4,26 +4,29 @@ use std::sync::LazyLock;
 
 use regex::Regex;
 
-use super::tokens::{Seat, Token};
+use super::tokens::{Seat, write_form_token};
+use crate::areas::people::signatures::Signer;
 use crate::base::Result;
 use crate::engine::write::Transaction;
 
 pub const PREFIX: &str = "/api/v2/";
 
-pub(super) fn link(tx: &Transaction, root: &str, path: &str, token: Token) -> Result<String> {
-    Ok(format!("{root}{PREFIX}{path}/?token={}", token.write(tx)?))
+pub(super) fn link(root: &str, path: &str, token: &str) -> String {
+    format!("{root}{PREFIX}{path}/?token={token}")
 }
 
-pub(super) fn post_url(tx: &Transaction, root: &str, seat: Seat) -> Result<String> {
-    link(tx, root, &format!("exercises/{}/submit", seat.exercise), Token::Form(seat))
+pub(super) fn post_url(tx: &Transaction, root: &str, signer: Signer, seat: Seat) -> Result<String> {
+    Ok(link(root, &format!("exercises/{}/submit", seat.exercise), &write_form_token(tx, signer, seat)?))
 }
 
 pub fn page_url(tx: &Transaction, root: &str, seat: Seat) -> Result<String> {
-    link(tx, root, &format!("exercises/{}/page", seat.exercise), Token::Form(seat))
+    let token = write_form_token(tx, Signer::of(tx.context.caller)?, seat)?;
+    Ok(link(root, &format!("exercises/{}/page", seat.exercise), &token))
 }
 
 pub(super) fn feedback_url(tx: &Transaction, root: &str, submission: i64, seat: Seat) -> Result<String> {
-    link(tx, root, &format!("submissions/{submission}/feedback"), Token::Form(seat))
+    let token = write_form_token(tx, Signer::of(tx.context.caller)?, seat)?;
+    Ok(link(root, &format!("submissions/{submission}/feedback"), &token))
 }
 
 /// An address at which the caller can open an exercise without credentials.
@@ -36,7 +39,7 @@ pub fn own_page_url(tx: &Transaction, exercise: i64) -> Result<String> {
 /// A form that is left with no action gets its reader's own.
 pub(super) fn without_post_urls(html: &str) -> String {
     static POST_URL: LazyLock<Regex> = LazyLock::new(|| {
-        Regex::new(r#"https?://[^\s"'<>]*/submit/\?token=p[0-9.]+[0-9a-f]{32}"#).expect("the pattern is valid")
+        Regex::new(r#"https?://[^\s"'<>]*/submit/\?token=p[0-9._]+[0-9a-f]{32}"#).expect("the pattern is valid")
     });
     POST_URL.replace_all(html, "").into_owned()
 }

@@ -32,6 +32,5 @@ pub fn declare(sets: &mut Declarations) {
     sets.add(graders::set());
     sets.add(gradings::set());
     sets.add(gradings::form_fields());
-    sets.add(tokens::signing_keys());
     tables::link_queues_and_submissions(sets);
 }

@@ -6,9 +6,10 @@ use super::jwt::Permission;
 use super::settings::Settings;
 use super::tables::{FormFields, Graders, Gradings};
 use super::tokens::{Seat, Token};
-use super::{graders, links};
+use super::{graders, gradings, links};
 use crate::areas::challenges::{self, Evaluations, Submissions, submissions};
 use crate::areas::files::{FileHandles, handles};
+use crate::areas::people::signatures::Signer;
 use crate::base::secret::random_secret;
 use crate::base::{Code, Result};
 use crate::engine::write::{Record, Transaction};
@@ -25,6 +26,8 @@ pub struct Request {
 /// Who is at which attempt.
 pub struct Attempt<'a> {
     pub seat: Seat,
+    /// `post_url` is tied to this credential.
+    pub signer: Signer,
     pub uid: &'a str,
     pub ordinal: i64,
     pub language: &'a str,
@@ -65,6 +68,7 @@ pub fn grade(
     };
     let attempt = Attempt {
         seat,
+        signer: Signer { user: seat.user, sign_in: gradings::sign_in(grading) },
         uid: grading.get(Gradings::Uid),
         ordinal: grading.get(Gradings::OrdinalNumber),
         language: grading.get(Gradings::Language),
@@ -91,8 +95,8 @@ fn addressed(
         ("max_points", grader.get(Graders::MaxPoints).to_string()),
         ("max_submissions", challenges::total_limit(tx, &queue)?.unwrap_or(0).to_string()),
         ("lang", attempt.language.to_owned()),
-        ("submission_url", links::link(tx, &callback_root, &callback, token)?),
-        ("post_url", links::post_url(tx, root, attempt.seat)?),
+        ("submission_url", links::link(&callback_root, &callback, &token.write(tx)?)),
+        ("post_url", links::post_url(tx, root, attempt.signer, attempt.seat)?),
         ("uid", attempt.uid.to_owned()),
         ("ordinal_number", attempt.ordinal.to_string()),
     ]);

@@ -41,6 +41,9 @@ entity_set! {
             AsksToWait: Boolean = hidden().or(false),
             FeedbackHead: Option<Text> = hidden(),
             CallbackJSON: Option<Text> = hidden(),
+            /// The credential that the submitter came with, to which the grader's `post_url` is tied.
+            SignInTokenID: Option<Int64> = hidden(),
+            SignInPasswordStamp: Int64 = hidden().or(0),
         }
         navigations {
             Submission: parent(Submissions, SubmissionID = ID) = back(Submissions::Grading),
@@ -52,10 +55,6 @@ entity_set! {
         key { SubmissionID: Int64, Position: Int32 }
         columns { Name: Text, Value: Option<Text>, FileHandleID: Option<Int64> }
         navigations { Grading: parent(Gradings, SubmissionID = SubmissionID) = back(Gradings::Fields) }
-    }
-
-    pub SigningKeys of SigningKey: "The one secret with which the tenant signs the tokens in its addresses." {
-        key { Secret: Text }
     }
 }
 

@@ -19,6 +19,7 @@ use super::users::{self, User};
 use crate::base::secret::random_secret;
 use crate::base::{self, Code};
 use crate::engine::Session;
+use crate::engine::model::Caller;
 use crate::engine::write::Transaction;
 use crate::store;
 
@@ -37,6 +38,12 @@ pub struct Credential {
     /// The id of the bearer token, if it was one.
     pub token: Option<i64>,
     checked: Instant,
+}
+
+impl Credential {
+    pub fn caller(&self) -> Caller {
+        users::signed_in(&self.user, self.token)
+    }
 }
 
 #[derive(Debug, thiserror::Error)]

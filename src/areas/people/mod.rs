@@ -6,6 +6,7 @@ mod authorship;
 pub mod members;
 mod password;
 pub mod role;
+pub mod signatures;
 mod tables;
 pub mod teams;
 mod throttle;
@@ -26,6 +27,7 @@ pub fn declare(sets: &mut Declarations) {
     sets.add(tables::Principals::declaration().internal());
     sets.add(users::set());
     sets.add(Tokens::declaration().internal());
+    sets.add(tables::SigningKeys::declaration().internal());
     sets.add(teams::set());
     sets.add(members::set());
     sets.add(members::requests());

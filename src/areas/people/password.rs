@@ -2,12 +2,18 @@
 
 use argon2::Argon2;
 use argon2::password_hash::{PasswordHasher, PasswordVerifier, phc};
+use sha2::{Digest, Sha256};
 
 use super::tables::Users;
 use crate::base::{Code, Result};
 use crate::engine::write::Record;
 
 const LONGEST_PASSWORD: usize = 1024;
+
+/// A number that stands for the stored hash. Each hash has a new salt, so even the same password gets a new stamp.
+pub(super) fn stamp(user: &Record<Users>) -> i64 {
+    Sha256::digest(user.get(Users::PasswordHash)).first_chunk().map_or(0, |bytes| i64::from_be_bytes(*bytes))
+}
 
 /// An Argon2id hash, with its salt and costs.
 #[derive(Clone, Debug, PartialEq, Eq)]

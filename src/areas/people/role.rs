@@ -44,5 +44,5 @@ pub fn refuse_reporter(caller: &Caller) -> Result<()> {
 
 /// The program itself, as the audit trail names it.
 pub fn system_caller(name: &str) -> Caller {
-    Caller { id: None, name: format!("({name})"), role: ADMIN }
+    Caller::without_account(format!("({name})"), ADMIN)
 }

@@ -52,6 +52,10 @@ entity_set! {
         navigations { User: parent(Users, UserID = ID) }
     }
 
+    pub SigningKeys of SigningKey: "The one secret with which the tenant signs the tokens in its addresses." {
+        key { Secret: Text }
+    }
+
     pub Teams of Team: "Groups of users who submit together, or share a grant." {
         key { ID: Int64 }
         columns {

@@ -25,7 +25,11 @@ fn find(tx: &Transaction, token: &str) -> Result<Option<Record<Tokens>>> {
 }
 
 pub(super) fn find_valid(tx: &Transaction, token: &str) -> Result<Option<Record<Tokens>>> {
-    Ok(find(tx, token)?.filter(|row| row.get(Tokens::Expires).is_none_or(|end| end > tx.context.now)))
+    Ok(find(tx, token)?.filter(|row| is_current(tx, row)))
+}
+
+pub(super) fn is_current(tx: &Transaction, token: &Record<Tokens>) -> bool {
+    token.get(Tokens::Expires).is_none_or(|end| end > tx.context.now)
 }
 
 /// Takes a token's id, or the token itself.
@@ -57,7 +61,7 @@ mod tests {
     fn a_token_ends_when_it_expires_and_is_then_swept_away() {
         let file = tempfile::NamedTempFile::new().unwrap();
         let db = Db::create(file.path(), &DEFINITIONS).unwrap();
-        let caller = Caller { id: None, name: String::new(), role: role::ADMIN };
+        let caller = Caller::without_account("", role::ADMIN);
         let at =
             |now| Transaction::new(&db, Context { now, ..Context::new(*MODEL, &caller, Site::NOWHERE) }, Mode::Request);
 

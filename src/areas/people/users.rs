@@ -1,11 +1,11 @@
 //! Users. Others see only a user's id and name.
 
-use super::password::PasswordHash;
+use super::password::{self, PasswordHash};
 use super::role::{self, Role};
 use super::tables::{Principals, Users};
 use super::tokens;
 use crate::base::{Code, Result};
-use crate::engine::model::{Caller, Declaration, Table};
+use crate::engine::model::{Caller, Declaration, SignIn, Table};
 use crate::engine::write::{Record, Transaction};
 
 /// In an access list, every signed-in user.
@@ -20,8 +20,18 @@ pub(super) fn set() -> Declaration<Users> {
     Users::declaration().read_by(&role::ALL)
 }
 
+/// The user, as one who has come with their password.
 pub fn caller(user: &User) -> Caller {
-    Caller { id: Some(user.id()), name: user.get(Users::Name).to_owned(), role: user.get(Users::Role).stored() }
+    signed_in(user, None)
+}
+
+pub(super) fn signed_in(user: &User, token: Option<i64>) -> Caller {
+    Caller {
+        id: Some(user.id()),
+        name: user.get(Users::Name).to_owned(),
+        role: user.get(Users::Role).stored(),
+        sign_in: SignIn { token, password_stamp: password::stamp(user) },
+    }
 }
 
 pub fn find_by_name(tx: &Transaction, name: &str) -> Result<Option<User>> {
@@ -69,7 +79,7 @@ pub fn set_disabled(tx: &Transaction, user: &User, is_disabled: bool) -> Result<
     tx.update(user, user.edit().with(Users::Disabled, is_disabled)).map(drop)
 }
 
-/// Also ends the user's sessions, which the old password may have begun.
+/// Also ends the user's sessions, which the old password may have begun, and voids their signed addresses.
 pub fn set_password(tx: &Transaction, user: &User, password: &PasswordHash) -> Result<()> {
     tokens::end_sessions(tx, user.id())?;
     tx.update(user, user.edit().with(Users::PasswordHash, password.as_str())).map(drop)

@@ -73,7 +73,7 @@ pub fn next_lease_end(tx: &Transaction) -> Result<Option<i64>> {
 /// Their draft scores are kept.
 pub fn release_ended_leases(tx: &Transaction) -> Result<()> {
     // The trail must not name whoever happened to come by, and their policies have no say.
-    let clock = Caller { id: None, name: "(lease ended)".into(), role: ADMIN };
+    let clock = Caller::without_account("(lease ended)", ADMIN);
     tx.acting_as(&clock, |tx| {
         let ended = tx.rows(ScoringTasks).filter(ScoringTasks::LeaseEnds.le(tx.context.now));
         for task in ended.order_by(ScoringTasks::LeaseEnds).all()? {

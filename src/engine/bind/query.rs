@@ -99,7 +99,7 @@ pub fn records<'a>(
 
 /// Binds a policy's condition and throws the result away, so that a mistake in it shows at start-up.
 pub fn check_policy(model: &'static Model, set: &'static EntitySet, condition: &Expr) -> Result<()> {
-    let caller = Caller { id: None, name: String::new(), role: "" };
+    let caller = Caller::without_account("", "");
     let context = Context::new(model, &caller, Site::NOWHERE);
     records(&context, View::Everything, &Selection { filters: vec![condition], ..Selection::all(set) }, &[], None)
         .map(drop)

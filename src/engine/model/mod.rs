@@ -51,6 +51,16 @@ pub struct Caller {
     pub id: Option<i64>,
     pub name: String,
     pub role: &'static str,
+    pub sign_in: SignIn,
+}
+
+/// Which credential a user came with. It holds no secret, and the engine only carries it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct SignIn {
+    /// The id of the bearer token, if it was one.
+    pub token: Option<i64>,
+    /// Changes whenever the user's password is set.
+    pub password_stamp: i64,
 }
 
 /// An unbound action that returns at most one entity. Only v4 has actions.
@@ -66,6 +76,11 @@ pub struct Action {
 }
 
 impl Caller {
+    /// A caller who is no user.
+    pub fn without_account(name: impl Into<String>, role: &'static str) -> Self {
+        Self { id: None, name: name.into(), role, sign_in: SignIn::default() }
+    }
+
     /// The caller's id, for work that only a user can do.
     pub fn user(&self) -> Result<i64> {
         self.id.ok_or_else(|| Code::Unauthorized.because("Sign in for this."))

@@ -238,5 +238,5 @@ impl Harbour {
 }
 
 fn caller(role: &'static str) -> Caller {
-    Caller { id: Some(1), name: role.into(), role }
+    Caller { id: Some(1), ..Caller::without_account(role, role) }
 }
