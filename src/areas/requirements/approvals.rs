@@ -52,17 +52,25 @@ pub fn require_met(tx: &Transaction, entity: i64) -> Result<()> {
         .because(format!("{caller} has not met these access requirements of syn{entity}: {}.", names.join(", "))))
 }
 
-/// Returns the approval, which may have been there already.
+/// Returns the approval, which may have been there already. `version_seen` is that of the terms that the caller read.
 pub fn approve(
     tx: &Transaction,
     requirement: &Record<AccessRequirements>,
     accessor: i64,
+    version_seen: Option<i64>,
 ) -> Result<Record<AccessApprovals>> {
     if requirement.id() == LOCK {
         return Err(Code::InvalidValue.because("The lock cannot be approved. It lifts when its cause is gone."));
     }
     if !is_self_signed(requirement) || Some(accessor) != tx.context.caller.id {
         require_compliance(tx, "approve a managed requirement, or approve someone else")?;
+    }
+    let version = requirement.get(AccessRequirements::VersionNumber);
+    if let Some(seen) = version_seen.filter(|seen| *seen != version) {
+        let id = requirement.id();
+        return Err(Code::Conflict.because(format!(
+            "Requirement {id} is at version {version}, not {seen}. Read its terms again, and retry."
+        )));
     }
     if let Some(earlier) = find(tx, requirement, Some(accessor))? {
         return Ok(earlier);

@@ -58,6 +58,7 @@ export interface Validation {
 
 export interface Requirement {
   id: number;
+  versionNumber: number;
   concreteType: string;
   name?: string;
   description?: string;
@@ -77,6 +78,7 @@ export interface Quota {
 }
 
 interface Eligibility {
+  isEligible: boolean;
   /** Absent if the queue has no challenge. */
   isRegistered?: boolean;
   isQuotaFilled: boolean;

@@ -40,6 +40,13 @@ run({
     await part(page, "Access").getByText("only for research on cancer").waitFor();
     await inspect(page, "files-file");
 
+    const terms = await repo("compliance", "GET", "accessRequirement/3");
+    await repo("compliance", "PUT", "accessRequirement/3", { ...terms, termsOfUse: "Publish nothing before 2040." });
+    await button(page, "Accept Publication Moratorium").click();
+    await page.getByText("Publication Moratorium changed while you read it").waitFor();
+    await page.getByText("Publish nothing before 2040.").waitFor();
+    assert.deepEqual(await standings(page), ["Not met", "Not met", "Not met"]);
+
     for (const name of ["Accept Cancer Research Requirement", "Accept Publication Moratorium"]) {
       await button(page, name).press("Enter");
       await button(page, name).waitFor({ state: "detached" });

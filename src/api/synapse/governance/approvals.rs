@@ -46,7 +46,8 @@ fn parties(tx: &Transaction, given: Object) -> Result<(Record<AccessRequirements
 
 fn approve(call: &Call) -> Result<Reply> {
     let (requirement, accessor) = parties(call.tx, call.body)?;
-    let mut json = APPROVAL.show(call.tx, &approvals::approve(call.tx, &requirement, accessor)?)?;
+    let approval = approvals::approve(call.tx, &requirement, accessor, call.body.optional("requirementVersion")?)?;
+    let mut json = APPROVAL.show(call.tx, &approval)?;
     json["state"] = "APPROVED".into();
     Reply::created(json)
 }

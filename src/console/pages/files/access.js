@@ -1,7 +1,7 @@
 // What stands between a user and a file's bytes.
 
 import { address } from "../shared/address.js";
-import { rest, restRoot, rows } from "../shared/api.js";
+import { nullOn, rest, restRoot, rows } from "../shared/api.js";
 import { h } from "../shared/dom.js";
 import { download } from "../shared/media.js";
 import { action, announce, region } from "../shared/states.js";
@@ -22,6 +22,8 @@ const SELF_SIGNED = /\.(SelfSign|TermsOfUse)AccessRequirement$/;
  */
 export function access(user, file, path) {
   const isExempt = user.role === "admin" || file.CreatedBy === user.id;
+  /** @type {string | null} The requirement whose terms changed while they were shown. */
+  let changed = null;
   const content = region(async (reload) => {
     const [requirements, approvals, bundle] = await Promise.all([
       requirementsOf(path),
@@ -31,8 +33,11 @@ export function access(user, file, path) {
     const approved = new Set(approvals.map(({ RequirementID }) => RequirementID));
     /** @param {Requirement} requirement */
     async function accept(requirement) {
-      await rest("/repo/v1/accessApproval", { json: { requirementId: requirement.id, accessorId: `${user.id}` } });
-      announce(`You have accepted ${nameOf(requirement)}.`);
+      const { id, versionNumber } = requirement;
+      const json = { requirementId: id, requirementVersion: versionNumber, accessorId: `${user.id}` };
+      const approval = await rest("/repo/v1/accessApproval", { json }).catch(nullOn(409));
+      changed = approval ? null : nameOf(requirement);
+      if (approval) announce(`You have accepted ${nameOf(requirement)}.`);
       await reload();
       content.focus();
     }
@@ -42,6 +47,7 @@ export function access(user, file, path) {
     });
     const exemption = `As ${user.role === "admin" ? "an admin" : "the file's creator"}, you need no approvals.`;
     return [
+      changed && notice("warn", `${changed} changed while you read it, so it is not accepted. Read it again.`),
       items.length > 0
         ? h("ul", { class: "requirements", "aria-label": "Requirements" }, items)
         : h("p", { class: "muted" }, "This file has no access requirements."),

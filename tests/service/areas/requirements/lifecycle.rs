@@ -151,3 +151,23 @@ fn only_a_files_creator_and_an_admin_are_exempt() {
     let ask = |kind: &str| json!({ "objectId": file["id"], "restrictableObjectType": kind });
     provider.repo.post("restrictionInformation", ask("TEAM")).expect(400);
 }
+
+#[test]
+fn an_approval_of_terms_that_have_changed_since_is_refused() {
+    let study = Study::open();
+    let requirement = study.require("Terms", TERMS, subjects(&[&study.project]));
+    study.officer.change(&format!("accessRequirement/{requirement}"), json!({ "termsOfUse": "Share nothing." }));
+    for approver in [&study.reader, &study.officer] {
+        let approve = |version: Value| {
+            let body =
+                json!({ "requirementId": requirement, "accessorId": approver.id, "requirementVersion": version });
+            approver.repo.post("accessApproval", body)
+        };
+        let own = format!("AccessApprovals?$filter=AccessorID eq {}", approver.id);
+        assert!(approve(json!(1)).expect(409).text().contains("at version 2, not 1"));
+        approve(json!("first")).expect(400);
+        assert_eq!(approver.odata.rows(&own).len(), 0);
+        approve(json!(2)).expect(201);
+        assert_eq!(approver.odata.rows(&own).len(), 1);
+    }
+}
