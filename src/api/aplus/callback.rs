@@ -39,7 +39,7 @@ pub(super) async fn describe(service: &GradingService, exchange: &Exchange) -> R
     let root = exchange.root.clone();
     let own_url = format!("{root}{}", exchange.head.path);
     let read = move |tx: &Transaction| {
-        let exercise = json::exercise(tx, &root, &callback::exercise_of(tx, token)?)?;
+        let exercise = json::exercise(tx, &root, &callback::exercise_of(tx, &token)?)?;
         let mut json = json!({ "url": own_url, "exercise": exercise });
         if let Token::Submission(id) = token {
             let submission = tx.get(Submissions, id)?;

@@ -21,9 +21,14 @@ pub struct Exchange {
 }
 
 impl Exchange {
+    /// An empty value counts as absent.
     pub(super) fn query(&self, wanted: &str) -> Option<String> {
-        let mut pairs = url::form_urlencoded::parse(self.head.query.as_bytes());
-        pairs.find(|(name, value)| name == wanted && !value.is_empty()).map(|(_, value)| value.into_owned())
+        self.query_values(wanted).find(|value| !value.is_empty())
+    }
+
+    pub(super) fn query_values(&self, wanted: &str) -> impl Iterator<Item = String> {
+        let pairs = url::form_urlencoded::parse(self.head.query.as_bytes());
+        pairs.filter(move |(name, _)| name == wanted).map(|(_, value)| value.into_owned())
     }
 
     pub(super) fn is_from_browser(&self) -> bool {

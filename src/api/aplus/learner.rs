@@ -10,8 +10,9 @@ use super::{json, pages};
 use crate::api::rest;
 use crate::areas::grading::exercises::{self, View};
 use crate::areas::grading::feedback::{self, Feedback};
+use crate::areas::grading::seat::Seat;
 use crate::areas::grading::submitting::{self, FirstTry};
-use crate::areas::grading::tokens::Seat;
+use crate::areas::grading::tokens::FormToken;
 use crate::areas::grading::{GradingService, links};
 use crate::areas::people::role;
 use crate::base::{Code, Result, clock};
@@ -19,12 +20,12 @@ use crate::engine::Session;
 use crate::engine::write::Transaction;
 use crate::odata::protocol::Body;
 
-/// Who is asking, by the token in the address or else by credentials, and the seat that a token is for.
-async fn identify(service: &GradingService, exchange: &Exchange) -> Result<(Session, Option<Seat>)> {
-    let (caller, seat) = match exchange.query("token") {
+/// Who is asking, by the token in the address or else by credentials.
+async fn identify(service: &GradingService, exchange: &Exchange) -> Result<(Session, Option<FormToken>)> {
+    let (caller, token) = match exchange.query("token") {
         Some(token) => {
-            let (caller, seat) = service.session.read(move |tx| exercises::read_form_token(tx, &token)).await?;
-            (caller, Some(seat))
+            let (caller, token) = service.session.read(move |tx| exercises::read_form_token(tx, &token)).await?;
+            (caller, Some(token))
         }
         None => {
             let caller = exchange.caller.clone().ok_or_else(rest::no_credentials)?;
@@ -35,32 +36,45 @@ async fn identify(service: &GradingService, exchange: &Exchange) -> Result<(Sess
     if exchange.head.method == Method::POST {
         role::refuse_reporter(&caller)?;
     }
-    Ok((Session { caller, ..service.session.clone() }, seat))
+    Ok((Session { caller, ..service.session.clone() }, token))
 }
 
-async fn take_seat(service: &GradingService, exchange: &Exchange) -> Result<(Session, Seat)> {
-    let (session, token_seat) = identify(service, exchange).await?;
+async fn take_seat(service: &GradingService, exchange: &Exchange) -> Result<(Session, FormToken)> {
+    let (session, token) = identify(service, exchange).await?;
     let team = exchange.query("teamId").map(|team| team.parse()).transpose();
     let team = team.map_err(|_| Code::InvalidValue.because("teamId must be a whole number."))?;
-    let asked = Seat { user: session.caller.id.unwrap_or_default(), team, exercise: exchange.id, since: clock::now() };
-    Ok((session, exercises::take_seat(asked, token_seat)?))
+    let mut asked =
+        Seat { user: session.caller.user()?, team, named: None, exercise: exchange.id, since: clock::now() };
+    if let Some(chosen) = chosen_contributors(exchange)? {
+        asked = asked.naming(chosen);
+    }
+    Ok((session, exercises::take_seat(asked, token)?))
+}
+
+/// An empty list is a choice too: nobody but the submitter.
+fn chosen_contributors(exchange: &Exchange) -> Result<Option<Vec<i64>>> {
+    let lists: Vec<_> = exchange.query_values("contributors").collect();
+    let ids = lists.iter().flat_map(|list| list.split(',')).filter(|id| !id.is_empty()).map(str::parse);
+    let ids = ids.collect::<Result<_, _>>();
+    let ids = ids.map_err(|_| Code::InvalidValue.because("contributors must be user ids, separated by commas."))?;
+    Ok((!lists.is_empty()).then_some(ids))
 }
 
 /// The exercise's settings, and an address of its page that a frame can open without credentials.
 pub(super) async fn exercise(service: &GradingService, exchange: &Exchange) -> Result<Response<Body>> {
-    let (session, seat) = take_seat(service, exchange).await?;
+    let (session, FormToken { seat, .. }) = take_seat(service, exchange).await?;
     let root = exchange.root.clone();
     let describe = move |tx: &Transaction| {
-        let (exercise, _) = exercises::admit(tx, seat)?;
+        let (exercise, _) = exercises::admit(tx, &seat)?;
         let mut json = json::exercise(tx, &root, &exercise)?;
-        json["page_url"] = links::page_url(tx, &root, seat)?.into();
+        json["page_url"] = links::page_url(tx, &root, seat.clone())?.into();
         Ok(json)
     };
     json::ok(&session.read(describe).await?)
 }
 
 pub(super) async fn page(service: &GradingService, exchange: &Exchange) -> Result<Response<Body>> {
-    let (session, seat) = take_seat(service, exchange).await?;
+    let (session, FormToken { seat, .. }) = take_seat(service, exchange).await?;
     let language = exchange.query("lang");
     Ok(match exercises::view(service, &session, seat, language.as_deref(), exchange.root.clone()).await? {
         View::Attachment { exercise, post_url } => pages::attachment_exercise(&exercise, &post_url),
@@ -73,24 +87,33 @@ pub(super) async fn page(service: &GradingService, exchange: &Exchange) -> Resul
 }
 
 pub(super) async fn submit(service: &GradingService, exchange: &Exchange, body: Incoming) -> Result<Response<Body>> {
-    let (session, seat) = take_seat(service, exchange).await?;
+    let (session, token) = take_seat(service, exchange).await?;
+    let seat = token.seat.clone();
     // Someone who may not submit is refused before their files are read.
-    session.read(move |tx| exercises::admit(tx, seat).map(drop)).await?;
+    let admitted = seat.clone();
+    session.read(move |tx| exercises::admit(tx, &admitted).map(drop)).await?;
     let form = form::read(&session, &exchange.head.headers, body).await?;
-    let first_try = submitting::submit(service, &session, seat, form, exchange.query("lang")).await?;
+    let first_try = match submitting::submit(service, &session, token, form, exchange.query("lang")).await {
+        Err(stale) if stale.code == Code::Conflict && exchange.is_from_browser() => {
+            let page_url =
+                format!("{}{}exercises/{}/page/?{}", exchange.root, links::PREFIX, exchange.id, exchange.head.query);
+            return Ok(pages::stale_form(&stale.message, &page_url));
+        }
+        outcome => outcome?,
+    };
     let feedback = feedback_after(&session, exchange, first_try, Some(seat)).await?;
     Ok(respond(exchange, StatusCode::CREATED, feedback))
 }
 
 pub(super) async fn submission(service: &GradingService, exchange: &Exchange) -> Result<Response<Body>> {
-    let (session, seat) = identify(service, exchange).await?;
-    let feedback = read_feedback(&session, exchange, exchange.id, seat).await?;
+    let (session, token) = identify(service, exchange).await?;
+    let feedback = read_feedback(&session, exchange, exchange.id, token.map(|token| token.seat)).await?;
     Ok(respond(exchange, StatusCode::OK, feedback))
 }
 
 pub(super) async fn regrade(service: &GradingService, exchange: &Exchange) -> Result<Response<Body>> {
-    let (session, seat) = identify(service, exchange).await?;
-    if seat.is_some() {
+    let (session, token) = identify(service, exchange).await?;
+    if token.is_some() {
         return Err(Code::Forbidden.because("This needs credentials, and not a token."));
     }
     let Some(first_try) = submitting::regrade(service, &session, exchange.id).await? else {
@@ -102,7 +125,7 @@ pub(super) async fn regrade(service: &GradingService, exchange: &Exchange) -> Re
 
 async fn read_feedback(session: &Session, exchange: &Exchange, id: i64, seat: Option<Seat>) -> Result<Feedback> {
     let root = exchange.root.clone();
-    session.read(move |tx| feedback::read(tx, id, seat, &root)).await
+    session.read(move |tx| feedback::read(tx, id, seat.as_ref(), &root)).await
 }
 
 async fn feedback_after(

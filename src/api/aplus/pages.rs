@@ -56,6 +56,11 @@ pub(super) fn notice(status: StatusCode, reason: &str) -> Response<Body> {
     Document { title, head: "", body: paragraph(Some(reason)), post_url: "" }.respond(status)
 }
 
+pub(super) fn stale_form(reason: &str, page_url: &str) -> Response<Body> {
+    let body = format!("{}<p><a href=\"{}\">Open the exercise</a></p>", paragraph(Some(reason)), attribute(page_url));
+    Document { title: "Nothing was submitted", head: "", body, post_url: "" }.respond(StatusCode::CONFLICT)
+}
+
 /// The queue's own name and description go before the grader's.
 pub(super) fn exercise(Exercise { queue, .. }: &Exercise, page: &Page, post_url: &str) -> Response<Body> {
     let own = queue.get(Evaluations::Description);

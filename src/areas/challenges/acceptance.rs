@@ -45,6 +45,7 @@ fn refuse(reason: impl Into<String>) -> Result<()> {
 
 /// `hash` is that of the eligibility report that the submitter saw, if they say.
 fn check_team(check: &EligibilityCheck, team: &Record<Teams>, hash: Option<&str>) -> Result<()> {
+    check.refuse_participant_team(team)?;
     if let Some(hash) = hash
         && hash.parse() != Ok(check.report(team.id())?.state_hash())
     {

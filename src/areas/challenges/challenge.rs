@@ -35,7 +35,10 @@ impl Rule<Challenges> for OnePerProject {
     ) -> Result<()> {
         let access = if old.is_none() { Access::Create } else { Access::Update };
         let project = entities::project(tx, new.needed(Challenges::ProjectID)?, access)?;
-        tx.get(Teams, new.needed(Challenges::ParticipantTeamID)?)?;
+        let team = tx.get(Teams, new.needed(Challenges::ParticipantTeamID)?)?;
+        if old.is_none_or(|old| old.get(Challenges::ParticipantTeamID) != team.id()) {
+            new.put(Challenges::HasTeamsConsent, members::acts_as_team_admin(tx, &team)?);
+        }
         if old.is_none() && tx.first_related(&project, Entities::Challenge)?.is_some() {
             return Err(Code::InvalidValue.because(format!("syn{} has a challenge already.", project.id())));
         }
@@ -68,6 +71,28 @@ pub fn joined_by<'a>(tx: &'a Transaction, user: i64) -> Lookup<'a, Challenges> {
 
 pub(super) fn is_participant(tx: &Transaction, challenge: &Record<Challenges>, user: i64) -> Result<bool> {
     members::is_member(tx, challenge.get(Challenges::ParticipantTeamID), user)
+}
+
+/// Whether the team only gathers a challenge's participants, who have not agreed to work together. `own` is the
+/// challenge that it would enter. Another counts only with the team's consent, or anyone could bar a rival by naming
+/// it in a challenge of their own.
+pub(super) fn is_participant_team(tx: &Transaction, own: Option<&Record<Challenges>>, team: i64) -> Result<bool> {
+    let consenting =
+        tx.rows(Challenges).equal(Challenges::ParticipantTeamID, team).equal(Challenges::HasTeamsConsent, true);
+    Ok(own.is_some_and(|own| own.get(Challenges::ParticipantTeamID) == team) || consenting.one()?.is_some())
+}
+
+pub(super) fn refuse_participant_team(
+    tx: &Transaction,
+    own: Option<&Record<Challenges>>,
+    team: &Record<Teams>,
+) -> Result<()> {
+    if !is_participant_team(tx, own, team.id())? {
+        return Ok(());
+    }
+    let name = team.get(Teams::Name);
+    Err(Code::Forbidden
+        .because(format!("Team '{name}' holds a challenge's participants, so it cannot enter as a team.")))
 }
 
 /// The memberships of the participants' team. `affiliated` keeps only those who are in a registered team, or are not.

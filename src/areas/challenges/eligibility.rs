@@ -22,6 +22,8 @@ pub(super) struct EligibilityCheck<'a> {
 pub(super) struct Eligibility {
     /// For a person, whether they are a participant. `None` if the queue has no challenge.
     pub is_registered: Option<bool>,
+    /// False for a person.
+    is_participant_team: bool,
     pub filled_limit: Option<Limit>,
     /// `None` for a team.
     pub has_conflict: Option<bool>,
@@ -51,7 +53,10 @@ struct Flags {
 
 impl Eligibility {
     fn is_eligible(&self) -> bool {
-        self.is_registered != Some(false) && self.filled_limit.is_none() && self.has_conflict != Some(true)
+        self.is_registered != Some(false)
+            && !self.is_participant_team
+            && self.filled_limit.is_none()
+            && self.has_conflict != Some(true)
     }
 
     fn flags(&self, principal_id: Option<i64>) -> Flags {
@@ -80,11 +85,16 @@ impl<'a> EligibilityCheck<'a> {
         Ok(RoundUsage::of(tx, queue)?.map(|usage| Self { tx, challenge, usage }))
     }
 
+    pub fn refuse_participant_team(&self, team: &Record<Teams>) -> Result<()> {
+        challenge::refuse_participant_team(self.tx, self.challenge.as_ref(), team)
+    }
+
     pub fn team(&self, team: i64) -> Result<Eligibility> {
         let is_registered =
             self.challenge.as_ref().map(|challenge| registrations::is_registered(self.tx, challenge, team));
         Ok(Eligibility {
             is_registered: is_registered.transpose()?,
+            is_participant_team: challenge::is_participant_team(self.tx, self.challenge.as_ref(), team)?,
             filled_limit: self.usage.filled_limit(Entrant::Team(team))?,
             has_conflict: None,
         })
@@ -95,6 +105,7 @@ impl<'a> EligibilityCheck<'a> {
         let takes_part = self.challenge.as_ref().map(|challenge| challenge::is_participant(self.tx, challenge, user));
         Ok(Eligibility {
             is_registered: takes_part.transpose()?,
+            is_participant_team: false,
             filled_limit: self.usage.filled_limit(Entrant::Person(user))?,
             has_conflict: Some(self.usage.has_conflict(user, team)?),
         })
@@ -136,9 +147,27 @@ pub fn usage_for<'a>(tx: &'a Transaction, queue: &Record<Evaluations>, entrant: 
     RoundUsage::of(tx, queue)?.ok_or_else(|| rounds::none_open(Code::InvalidValue, queue))
 }
 
-/// The members of one of the caller's teams who could be named on its submission now.
-pub fn eligible_members(tx: &Transaction, queue: &Record<Evaluations>, team: i64) -> Result<Vec<i64>> {
+/// Those whom a submission for one of the caller's teams would name: the members whom they have `chosen`, or else all
+/// who are eligible now. Whether the chosen are eligible is left to the acceptance rule.
+pub fn members_to_name(
+    tx: &Transaction,
+    queue: &Record<Evaluations>,
+    team: i64,
+    chosen: Option<&[i64]>,
+) -> Result<Vec<i64>> {
     require_member(tx, team)?;
+    let challenge = tx.first_related(queue, Evaluations::Challenge)?;
+    challenge::refuse_participant_team(tx, challenge.as_ref(), &tx.get(Teams, team)?)?;
+    let Some(chosen) = chosen else { return eligible_members(tx, queue, team) };
+    for &user in chosen {
+        if !members::is_member(tx, team, user)? {
+            return Err(Code::Forbidden.because(format!("User {user} is not a member of the team.")));
+        }
+    }
+    Ok(chosen.to_vec())
+}
+
+fn eligible_members(tx: &Transaction, queue: &Record<Evaluations>, team: i64) -> Result<Vec<i64>> {
     let Some(check) = EligibilityCheck::of(tx, queue)? else { return Ok(Vec::new()) };
     let mut eligible = Vec::new();
     for user in member_ids(tx, team)? {
@@ -179,8 +208,10 @@ mod tests {
     #[test]
     fn the_hash_of_a_state_is_pinned() {
         let report = |is_registered| {
-            let team = Eligibility { is_registered, filled_limit: None, has_conflict: None };
-            let member = Eligibility { is_registered, filled_limit: None, has_conflict: Some(true) };
+            let team =
+                Eligibility { is_registered, is_participant_team: false, filled_limit: None, has_conflict: None };
+            let member =
+                Eligibility { is_registered, is_participant_team: false, filled_limit: None, has_conflict: Some(true) };
             TeamReport { team_eligibility: team.flags(None), members_eligibility: vec![member.flags(Some(7))] }
         };
         assert_eq!(report(Some(true)).state_hash(), -2_060_820_765);

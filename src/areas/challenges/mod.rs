@@ -16,7 +16,7 @@ pub mod submissions;
 mod tables;
 pub mod visibility;
 
-pub use eligibility::eligible_members;
+pub use eligibility::members_to_name;
 pub use rounds::total_limit;
 pub use tables::{
     ChallengeTeams, Challenges, EvaluationRounds, Evaluations, SubmissionContributors, SubmissionStatus, Submissions,

@@ -22,7 +22,8 @@ pub(super) fn set() -> Declaration<ChallengeTeams> {
 struct RegisteredByTeamAdmin;
 
 impl Rule<ChallengeTeams> for RegisteredByTeamAdmin {
-    const SUMMARY: &str = "A team is registered once, by an admin of the team who takes part in the challenge.";
+    const SUMMARY: &str = "A team is registered once, by an admin of the team who takes part in the challenge. \
+        A challenge's participant team cannot be registered.";
 
     fn before_write(
         &self,
@@ -37,7 +38,7 @@ impl Rule<ChallengeTeams> for RegisteredByTeamAdmin {
         if old.is_none() && is_registered(tx, &challenge, team.id())? {
             return Err(Code::InvalidValue.because(format!("Team '{}' is registered already.", team.get(Teams::Name))));
         }
-        Ok(())
+        if old.is_none() { challenge::refuse_participant_team(tx, Some(&challenge), &team) } else { Ok(()) }
     }
 }
 
@@ -86,12 +87,15 @@ pub fn registered_memberships<'a>(
     Ok(tx.rows(TeamMembers).equal(TeamMembers::UserID, user).filter(challenge::of_registered_team(challenge)))
 }
 
-/// A user's memberships of teams that they are an admin of, and that are not registered for the challenge yet.
-pub fn registrable_memberships<'a>(
-    tx: &'a Transaction,
-    challenge: &Record<Challenges>,
-    user: i64,
-) -> Lookup<'a, TeamMembers> {
+/// The teams that a user is an admin of, and that could still be registered for the challenge.
+pub fn registrable_teams(tx: &Transaction, challenge: &Record<Challenges>, user: i64) -> Result<Vec<i64>> {
     let led = tx.rows(TeamMembers).equal(TeamMembers::UserID, user).equal(TeamMembers::IsAdmin, true);
-    led.filter(!challenge::of_registered_team(challenge))
+    let mut teams = Vec::new();
+    for membership in led.filter(!challenge::of_registered_team(challenge)).all()? {
+        let team = membership.get(TeamMembers::TeamID);
+        if !challenge::is_participant_team(tx, Some(challenge), team)? {
+            teams.push(team);
+        }
+    }
+    Ok(teams)
 }

@@ -21,7 +21,12 @@ enumeration! {
 entity_set! {
     pub Challenges of Challenge: "A project's challenge, which governs the project's queues." {
         key { ID: Int64 = numbered() }
-        columns { ProjectID: Int64 = fixed(), ParticipantTeamID: Int64 }
+        columns {
+            ProjectID: Int64 = fixed(),
+            ParticipantTeamID: Int64,
+            /// Whoever named the participant team was its admin, or an `admin`.
+            HasTeamsConsent: Boolean = hidden().or(true),
+        }
         navigations {
             Project: parent(Entities, ProjectID = ID) = back(Entities::Challenge),
             ParticipantTeam: parent(Teams, ParticipantTeamID = ID),

@@ -9,7 +9,7 @@ use super::gradings::{self, DEFAULT_LANGUAGE, Verdict};
 use super::links::PREFIX;
 use super::service::GradingService;
 use super::tables::{Graders, Gradings};
-use super::tokens::{Token, read_form_token};
+use super::tokens::{FormToken, Token};
 use super::{graders, submitting};
 use crate::areas::challenges::{Evaluations, SubmissionContributors, Submissions};
 use crate::areas::notify::{self, Message};
@@ -49,9 +49,9 @@ pub async fn admit(service: &GradingService, target: Target, proof: Proof<'_>) -
     }
     let check = move |tx: &Transaction| {
         let token = token_for(tx, target, &sent)?;
-        Ok((token, exercise_of(tx, token)?.grader))
+        Ok((exercise_of(tx, &token)?.grader, token))
     };
-    let (token, grader) = service.session.read(check).await?;
+    let (grader, token) = service.session.read(check).await?;
     if grader.get(Graders::RestrictCallbackAddress) {
         check_source(proof.source, &grader).await?;
     }
@@ -66,7 +66,7 @@ fn token_for(tx: &Transaction, target: Target, sent: &[String]) -> Result<Token>
         match Token::read(tx, text)? {
             Some(token) => tokens.push(token),
             // A learner's token is valid, but opens nothing here.
-            None if read_form_token(tx, text)?.is_some() => {}
+            None if FormToken::read(tx, text)?.is_some() => {}
             None => return Err(invalid()),
         }
     }
@@ -77,15 +77,15 @@ fn token_for(tx: &Transaction, target: Target, sent: &[String]) -> Result<Token>
     };
     let token = tokens.into_iter().find(opens);
     let token = token.ok_or_else(|| Code::Forbidden.because("The token is for something else."))?;
-    if let Token::Exercise(seat) = token {
+    if let Token::Exercise(seat) = &token {
         exercises::caller_at(tx, seat)?;
     }
     Ok(token)
 }
 
-pub fn exercise_of(tx: &Transaction, token: Token) -> Result<Exercise> {
+pub fn exercise_of(tx: &Transaction, token: &Token) -> Result<Exercise> {
     let queue = match token {
-        Token::Submission(id) => tx.parent(&tx.get(Submissions, id)?, Submissions::Evaluation)?,
+        Token::Submission(id) => tx.parent(&tx.get(Submissions, *id)?, Submissions::Evaluation)?,
         Token::Exercise(seat) => tx.get(Evaluations, seat.exercise)?,
     };
     Exercise::of(tx, queue)
@@ -106,14 +106,14 @@ async fn check_source(source: Option<IpAddr>, grader: &Record<Graders>) -> Resul
 /// Stores the result in an admitted caller's form. Returns what is wrong with it.
 pub async fn receive(service: &GradingService, token: Token, form: &Form) -> Result<Vec<String>> {
     let fields = Fields::of(form);
-    match service.session.write(move |tx| apply(tx, token, &fields)).await {
+    match service.session.write(move |tx| apply(tx, &token, &fields)).await {
         // The acceptance rule has refused, and undone the submission.
         Err(error) if error.code == Code::Forbidden => Ok(vec![format!("__all__: {error}")]),
         complaints => complaints,
     }
 }
 
-fn apply(tx: &Transaction, token: Token, fields: &Fields) -> Result<Vec<String>> {
+fn apply(tx: &Transaction, token: &Token, fields: &Fields) -> Result<Vec<String>> {
     let Exercise { queue, grader } = exercise_of(tx, token)?;
     let max_points = grader.get(Graders::MaxPoints);
     let verdict = match fields.verdict(max_points) {
@@ -121,7 +121,7 @@ fn apply(tx: &Transaction, token: Token, fields: &Fields) -> Result<Vec<String>>
         verdict => verdict,
     };
     let grading = match token {
-        Token::Submission(id) => tx.get(Gradings, id)?,
+        Token::Submission(id) => tx.get(Gradings, *id)?,
         Token::Exercise(seat) => {
             let caller = exercises::caller_at(tx, seat)?;
             role::refuse_reporter(&caller)?;

@@ -4,9 +4,10 @@ use super::alerts::tell_staff;
 use super::gradings::{self, DEFAULT_LANGUAGE};
 use super::reply::Page;
 use super::request::{self, Attempt};
+use super::seat::{Seat, ShownAttempt};
 use super::service::GradingService;
 use super::tables::Graders;
-use super::tokens::{self, Seat};
+use super::tokens::FormToken;
 use super::{graders, links};
 use crate::areas::challenges::{self, Evaluations};
 use crate::areas::people::signatures::Signer;
@@ -36,39 +37,46 @@ impl Exercise {
 }
 
 /// The user whom a token names, as long as they could sign in.
-pub(super) fn caller_at(tx: &Transaction, seat: Seat) -> Result<Caller> {
+pub(super) fn caller_at(tx: &Transaction, seat: &Seat) -> Result<Caller> {
     let user = tx.find(Users, seat.user)?.filter(users::is_enabled);
     Ok(users::caller(&user.ok_or_else(|| Code::Unauthorized.because("The token's user cannot sign in."))?))
 }
 
 /// Whom a page without credentials acts as, and at which exercise.
-pub fn read_form_token(tx: &Transaction, token: &str) -> Result<(Caller, Seat)> {
-    tokens::read_form_token(tx, token)?.ok_or_else(|| {
+pub fn read_form_token(tx: &Transaction, token: &str) -> Result<(Caller, FormToken)> {
+    FormToken::read(tx, token)?.ok_or_else(|| {
         Code::Unauthorized
             .because("The address is not valid, has expired, or its user has signed out. Open the exercise again.")
     })
 }
 
 /// The seat that a request asks for, which must be its token's if it has one.
-pub fn take_seat(asked: Seat, of_token: Option<Seat>) -> Result<Seat> {
-    let seat = of_token.unwrap_or(asked);
-    if seat.exercise != asked.exercise || (asked.team.is_some() && asked.team != seat.team) {
+pub fn take_seat(asked: Seat, token: Option<FormToken>) -> Result<FormToken> {
+    let Some(token) = token else { return Ok(FormToken { seat: asked, shown: None }) };
+    let Seat { exercise, team, named, .. } = &token.seat;
+    if *exercise != asked.exercise || (asked.team.is_some() && asked.team != *team) {
         return Err(other_exercise());
     }
-    Ok(seat)
+    if asked.named.is_some() && asked.named != *named {
+        return Err(Code::Forbidden.because("The token is for other contributors."));
+    }
+    Ok(token)
 }
 
 pub(super) fn other_exercise() -> Error {
     Code::Forbidden.because("The token is for another exercise.")
 }
 
-/// The exercise and those who would be a submission's contributors, if the caller may submit.
-pub fn admit(tx: &Transaction, seat: Seat) -> Result<(Exercise, Vec<i64>)> {
+/// The exercise and those who would be a submission's contributors, in rising order, if the caller may submit.
+pub fn admit(tx: &Transaction, seat: &Seat) -> Result<(Exercise, Vec<i64>)> {
     let queue = tx.get(Evaluations, seat.exercise)?;
     access_lists::require(tx, &queue, Access::Submit)?;
-    let teammates = seat.team.map(|team| challenges::eligible_members(tx, &queue, team)).transpose()?;
-    let contributors = teammates.into_iter().flatten().chain([seat.user]).collect();
-    Ok((Exercise::of(tx, queue)?, contributors))
+    let members = match (seat.team, seat.named.as_deref()) {
+        (Some(team), chosen) => challenges::members_to_name(tx, &queue, team, chosen)?,
+        (None, Some([_, _, ..])) => return Err(Code::InvalidValue.because("Naming other contributors needs a teamId.")),
+        (None, _) => Vec::new(),
+    };
+    Ok((Exercise::of(tx, queue)?, seat.clone().naming(members).named.unwrap_or_default()))
 }
 
 pub(super) fn language(given: Option<&str>) -> Result<String> {
@@ -107,13 +115,15 @@ pub async fn view(
     let client = service.client;
     let language = language(wanted_language)?;
     let prepare = move |tx: &Transaction| {
-        let (exercise, contributors) = admit(tx, seat)?;
-        let uid = gradings::uid(contributors);
+        let (exercise, contributors) = admit(tx, &seat)?;
+        let uid = gradings::uid(&contributors);
         let ordinal = gradings::ordinal(tx, seat.exercise, seat.user, None)?;
         let signer = Signer::of(tx.context.caller)?;
-        let attempt = Attempt { seat, signer, uid: &uid, ordinal, language: &language };
-        let request = request::view(tx, &client.settings, &exercise.grader, &attempt, &root)?;
-        Ok((exercise, request, links::post_url(tx, &root, signer, seat)?))
+        let post_url =
+            links::post_url(tx, &root, signer, seat.clone().naming(contributors), ShownAttempt::Number(ordinal))?;
+        let attempt = Attempt { post_url: &post_url, uid: &uid, ordinal, language: &language };
+        let request = request::view(tx, &client.settings, &exercise.grader, &seat, &attempt)?;
+        Ok((exercise, request, post_url))
     };
     let (exercise, request, post_url) = learner.read(prepare).await?;
     if graders::has_attachment(&exercise.grader) {

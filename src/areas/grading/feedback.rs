@@ -2,8 +2,8 @@
 
 use serde_json::Value as Json;
 
+use super::seat::{Seat, ShownAttempt};
 use super::tables::{Graders, Gradings};
-use super::tokens::Seat;
 use super::{exercises, gradings, links};
 use crate::areas::challenges::{Evaluations, SubmissionStatus, Submissions, contributors, submissions};
 use crate::areas::people::signatures::Signer;
@@ -38,7 +38,7 @@ pub struct OwnLinks {
 }
 
 /// A token's seat opens only the learner's own submissions to its exercise. `root` is the base of the links.
-pub fn read(tx: &Transaction, id: i64, token_seat: Option<Seat>, root: &str) -> Result<Feedback> {
+pub fn read(tx: &Transaction, id: i64, token_seat: Option<&Seat>, root: &str) -> Result<Feedback> {
     let submission = tx.get(Submissions, id)?;
     let queue = tx.parent(&submission, Submissions::Evaluation)?;
     let user = tx.context.caller.id.unwrap_or_default();
@@ -55,8 +55,7 @@ pub fn read(tx: &Transaction, id: i64, token_seat: Option<Seat>, root: &str) -> 
         }
         _ => None,
     };
-    let own_seat =
-        Seat { user, team: submission.get(Submissions::TeamID), exercise: queue.id(), since: tx.context.now };
+    let next = Seat::after(&submission, &grading, user, token_seat.map_or(tx.context.now, |seat| seat.since));
     let status = submission.get(Submissions::Status);
     Ok(Feedback {
         submission: id,
@@ -70,13 +69,16 @@ pub fn read(tx: &Transaction, id: i64, token_seat: Option<Seat>, root: &str) -> 
         head: grading.to_text(Gradings::FeedbackHead).unwrap_or_default(),
         failure: grading.to_text(Gradings::Failure),
         grading_data,
-        links: is_own.then(|| own_links(tx, root, id, token_seat.unwrap_or(own_seat))).transpose()?,
+        links: is_own.then(|| own_links(tx, root, id, next, token_seat)).transpose()?,
     })
 }
 
-fn own_links(tx: &Transaction, root: &str, submission: i64, seat: Seat) -> Result<OwnLinks> {
-    Ok(OwnLinks {
-        feedback_url: links::feedback_url(tx, root, submission, seat)?,
-        post_url: links::post_url(tx, root, Signer::of(tx.context.caller)?, seat)?,
-    })
+/// `next` is the seat of a form in the feedback. A token buys no address for another team than its own.
+fn own_links(tx: &Transaction, root: &str, submission: i64, next: Seat, token_seat: Option<&Seat>) -> Result<OwnLinks> {
+    let seat = token_seat.unwrap_or(&next).clone();
+    let post_url = match seat.team == next.team {
+        true => links::post_url(tx, root, Signer::of(tx.context.caller)?, next, ShownAttempt::After(submission))?,
+        false => String::new(),
+    };
+    Ok(OwnLinks { feedback_url: links::feedback_url(tx, root, submission, seat)?, post_url })
 }

@@ -53,10 +53,8 @@ impl Rule<Gradings> for CancelSending {
     }
 }
 
-/// Graders derive a learner's variant of an exercise from this and the [`ordinal`].
-pub(super) fn uid(mut contributors: Vec<i64>) -> String {
-    contributors.sort_unstable();
-    contributors.dedup();
+/// Graders derive a learner's variant of an exercise from this and the [`ordinal`]. The ids are in rising order.
+pub(super) fn uid(contributors: &[i64]) -> String {
     contributors.iter().map(i64::to_string).collect::<Vec<_>>().join("-")
 }
 
@@ -80,7 +78,7 @@ pub fn begin(tx: &Transaction, submission: &Record<Submissions>, language: &str)
         .draft(Gradings)
         .with(Gradings::SubmissionID, submission.id())
         .with(Gradings::OrdinalNumber, number)
-        .with(Gradings::Uid, uid(contributors::ids(tx, submission)?))
+        .with(Gradings::Uid, uid(&contributors::ids(tx, submission)?))
         .with(Gradings::Language, language)
         .with(Gradings::SignInTokenID, tx.context.caller.sign_in.token)
         .with(Gradings::SignInPasswordStamp, tx.context.caller.sign_in.password_stamp);

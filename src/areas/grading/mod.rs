@@ -15,6 +15,7 @@ pub mod jwt;
 pub mod links;
 pub mod reply;
 mod request;
+pub mod seat;
 mod service;
 mod settings;
 pub mod submitting;

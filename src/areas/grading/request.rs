@@ -3,9 +3,10 @@
 use url::{Url, form_urlencoded};
 
 use super::jwt::Permission;
+use super::seat::{Seat, ShownAttempt};
 use super::settings::Settings;
 use super::tables::{FormFields, Graders, Gradings};
-use super::tokens::{Seat, Token};
+use super::tokens::Token;
 use super::{graders, gradings, links};
 use crate::areas::challenges::{self, Evaluations, Submissions, submissions};
 use crate::areas::files::{FileHandles, handles};
@@ -25,9 +26,7 @@ pub struct Request {
 
 /// Who is at which attempt.
 pub struct Attempt<'a> {
-    pub seat: Seat,
-    /// `post_url` is tied to this credential.
-    pub signer: Signer,
+    pub post_url: &'a str,
     pub uid: &'a str,
     pub ordinal: i64,
     pub language: &'a str,
@@ -38,18 +37,18 @@ enum Field {
     File(String, Record<FileHandles>),
 }
 
-/// Asks for the exercise. `post_url` is built from the root by which the learner came.
+/// Asks for the exercise.
 pub fn view(
     tx: &Transaction,
     settings: &Settings,
     grader: &Record<Graders>,
+    seat: &Seat,
     attempt: &Attempt,
-    root: &str,
 ) -> Result<Request> {
-    let callback = format!("exercises/{}/grader", attempt.seat.exercise);
+    let callback = format!("exercises/{}/grader", seat.exercise);
     // The grader gets its whole day, even if the page was opened with a token that is hours old.
-    let token = Token::Exercise(Seat { since: tx.context.now, ..attempt.seat });
-    addressed(tx, settings, grader, attempt, root, (callback, token), None)
+    let token = Token::Exercise(Seat { since: tx.context.now, ..seat.clone() });
+    addressed(tx, settings, grader, attempt, (callback, token), None)
 }
 
 /// Asks for a submission to be graded.
@@ -60,22 +59,18 @@ pub fn grade(
     grading: &Record<Gradings>,
 ) -> Result<Request> {
     let submission = tx.parent(grading, Gradings::Submission)?;
-    let seat = Seat {
-        user: submission.get(Submissions::UserID),
-        team: submission.get(Submissions::TeamID),
-        exercise: submission.get(Submissions::EvaluationID),
-        since: tx.context.now,
-    };
+    let signer = Signer { user: submission.get(Submissions::UserID), sign_in: gradings::sign_in(grading) };
+    let seat = Seat::after(&submission, grading, signer.user, tx.context.now);
+    let root = tx.context.site.link("rest", "");
     let attempt = Attempt {
-        seat,
-        signer: Signer { user: seat.user, sign_in: gradings::sign_in(grading) },
+        post_url: &links::post_url(tx, &root, signer, seat, ShownAttempt::After(submission.id()))?,
         uid: grading.get(Gradings::Uid),
         ordinal: grading.get(Gradings::OrdinalNumber),
         language: grading.get(Gradings::Language),
     };
     let callback = (format!("submissions/{}/grader", submission.id()), Token::Submission(submission.id()));
     let body = payload(fields(tx, grader, &submission)?)?;
-    addressed(tx, settings, grader, &attempt, &tx.context.site.link("rest", ""), callback, Some(body))
+    addressed(tx, settings, grader, &attempt, callback, Some(body))
 }
 
 fn addressed(
@@ -83,7 +78,6 @@ fn addressed(
     settings: &Settings,
     grader: &Record<Graders>,
     attempt: &Attempt,
-    root: &str,
     (callback, token): (String, Token),
     body: Option<Payload>,
 ) -> Result<Request> {
@@ -96,7 +90,7 @@ fn addressed(
         ("max_submissions", challenges::total_limit(tx, &queue)?.unwrap_or(0).to_string()),
         ("lang", attempt.language.to_owned()),
         ("submission_url", links::link(&callback_root, &callback, &token.write(tx)?)),
-        ("post_url", links::post_url(tx, root, attempt.signer, attempt.seat)?),
+        ("post_url", attempt.post_url.to_owned()),
         ("uid", attempt.uid.to_owned()),
         ("ordinal_number", attempt.ordinal.to_string()),
     ]);

@@ -4,9 +4,11 @@ use serde_json::Value as Json;
 
 use super::delivery::SubmissionDelivery;
 use super::form::{Entry, Form};
+use super::links::without_post_urls;
+use super::seat::Seat;
 use super::service::GradingService;
 use super::tables::{FormFields, Gradings};
-use super::tokens::Seat;
+use super::tokens::FormToken;
 use super::{exercises, graders, gradings, request};
 use crate::areas::challenges::{Submissions, submissions};
 use crate::areas::files::{ANY_BYTES, handles};
@@ -30,13 +32,14 @@ pub struct FirstTry {
 pub async fn submit(
     service: &GradingService,
     learner: &Session,
-    seat: Seat,
+    FormToken { seat, shown }: FormToken,
     form: Form,
     wanted_language: Option<String>,
 ) -> Result<FirstTry> {
     let language = exercises::language(form_language(&form)?.or(wanted_language).as_deref())?;
     let store = move |tx: &Transaction| {
-        let grading = create(tx, seat, &language)?;
+        shown.map_or(Ok(()), |shown| shown.refuse_if_stale(tx, &seat))?;
+        let grading = create(tx, &seat, &language)?;
         store_fields(tx, &grading, &form)?;
         gradings::schedule(tx, &grading, SubmissionDelivery::HOLD)
     };
@@ -45,7 +48,7 @@ pub async fn submit(
 }
 
 /// Makes a submission that needs no entity, under the acceptance rule. Returns its grading.
-pub(super) fn create(tx: &Transaction, seat: Seat, language: &str) -> Result<Record<Gradings>> {
+pub(super) fn create(tx: &Transaction, seat: &Seat, language: &str) -> Result<Record<Gradings>> {
     let (exercise, contributors) = exercises::admit(tx, seat)?;
     gradings::begin(tx, &submissions::submit_form(tx, &exercise.queue, seat.team, &contributors)?, language)
 }
@@ -99,6 +102,7 @@ pub async fn regrade(service: &GradingService, staff: &Session, id: i64) -> Resu
         Ok((item, submissions::permit_reading(tx, &submission).is_ok()))
     };
     let (item, may_read) = staff.write(restart).await?;
-    let fresh_feedback = service.job.send_now(item).await;
+    // Its `post_url` would submit as the learner.
+    let fresh_feedback = service.job.send_now(item).await.map(|html| without_post_urls(&html));
     Ok(may_read.then_some(FirstTry { submission: id, fresh_feedback }))
 }

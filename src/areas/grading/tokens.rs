@@ -1,5 +1,7 @@
 //! The signed tokens in the addresses that we hand to graders and browsers.
 
+use super::gradings;
+use super::seat::{Seat, ShownAttempt, ShownForm};
 use crate::areas::people::signatures::{self, Signer};
 use crate::base::Result;
 use crate::base::calendar::DAY;
@@ -9,32 +11,23 @@ use crate::engine::write::Transaction;
 const FORM_LIFETIME: i64 = 4 * 3_600_000;
 const FORWARD_SKEW: i64 = 5 * 60_000;
 
-/// A learner at an exercise, alone or for a team.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Seat {
-    pub user: i64,
-    pub team: Option<i64>,
-    pub exercise: i64,
-    /// A token's life runs from then. A page that was opened with a form token passes its time on.
-    pub since: i64,
+/// `{user}.{team, or 0}.{exercise}.{since}`, and then any who are named, as in `.2-14`.
+fn write_seat(Seat { user, team, named, exercise, since }: &Seat) -> String {
+    let named = named.as_deref().map(|named| format!(".{}", gradings::uid(named))).unwrap_or_default();
+    format!("{user}.{}.{exercise}.{since}{named}", team.unwrap_or(0))
 }
 
-impl Seat {
-    fn to_claim(self, kind: char) -> String {
-        format!("{kind}{}.{}.{}.{}", self.user, self.team.unwrap_or(0), self.exercise, self.since)
-    }
-
-    /// `None` once its lifetime is over.
-    fn from_claim(tx: &Transaction, numbers: &str, lifetime: i64) -> Option<Self> {
-        let numbers = numbers.split('.').map(|number| number.parse().ok()).collect::<Option<Vec<i64>>>()?;
-        let [user, team, exercise, since] = numbers.try_into().ok()?;
-        let is_current = (since - FORWARD_SKEW..=since + lifetime).contains(&tx.context.now);
-        is_current.then_some(Self { user, team: (team != 0).then_some(team), exercise, since })
-    }
+/// `None` once its lifetime is over.
+fn read_seat(tx: &Transaction, text: &str, lifetime: i64) -> Option<Seat> {
+    let numbers = text.split(['.', '-']).map(|number| number.parse().ok()).collect::<Option<Vec<i64>>>()?;
+    let (&[user, team, exercise, since], named) = numbers.split_first_chunk()?;
+    let is_current = (since - FORWARD_SKEW..=since + lifetime).contains(&tx.context.now);
+    let named = (!named.is_empty()).then(|| named.to_vec());
+    is_current.then_some(Seat { user, team: (team != 0).then_some(team), named, exercise, since })
 }
 
 /// What a grader holds. It outlasts the learner's session, since a result may come long after they have left.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Token {
     /// Lets a grader grade one submission, for ever.
     Submission(i64),
@@ -43,10 +36,10 @@ pub enum Token {
 }
 
 impl Token {
-    pub(super) fn write(self, tx: &Transaction) -> Result<String> {
+    pub(super) fn write(&self, tx: &Transaction) -> Result<String> {
         let claim = match self {
             Self::Submission(id) => format!("s{id:x}"),
-            Self::Exercise(seat) => seat.to_claim('e'),
+            Self::Exercise(seat) => format!("e{}", write_seat(seat)),
         };
         Ok(format!("{claim}.{}", signatures::sign(tx, &claim)?))
     }
@@ -59,22 +52,46 @@ impl Token {
         }
         Ok(match claim.split_at_checked(1) {
             Some(("s", id)) => i64::from_str_radix(id, 16).ok().map(Self::Submission),
-            Some(("e", numbers)) => Seat::from_claim(tx, numbers, DAY).map(Self::Exercise),
+            Some(("e", numbers)) => read_seat(tx, numbers, DAY).map(Self::Exercise),
             _ => None,
         })
     }
 }
 
 /// Lets a page that has no credentials act as the learner, at this exercise alone, while their credential holds.
-pub(super) fn write_form_token(tx: &Transaction, signer: Signer, seat: Seat) -> Result<String> {
-    let claim = seat.to_claim('p');
-    Ok(format!("{claim}_{}", signer.prove(tx, &claim)?))
+#[derive(Clone)]
+pub struct FormToken {
+    pub seat: Seat,
+    /// Only the address that a form posts to has one.
+    pub shown: Option<ShownForm>,
 }
 
-/// `None` unless we signed it and it is still valid.
-pub(super) fn read_form_token(tx: &Transaction, text: &str) -> Result<Option<(Caller, Seat)>> {
-    let Some((claim, proof)) = text.split_once('_') else { return Ok(None) };
-    let Some(caller) = signatures::verify(tx, claim, proof)? else { return Ok(None) };
-    let seat = claim.strip_prefix('p').and_then(|numbers| Seat::from_claim(tx, numbers, FORM_LIFETIME));
-    Ok(seat.map(|seat| (caller, seat)))
+impl FormToken {
+    /// `p{seat}_{proof}`. A shown form adds `_n{number}.{serial}` or `_a{submission}.{serial}` after the seat.
+    pub(super) fn write(&self, tx: &Transaction, signer: Signer) -> Result<String> {
+        let shown = self.shown.map(|ShownForm { attempt, serial }| match attempt {
+            ShownAttempt::Number(number) => format!("_n{number}.{serial}"),
+            ShownAttempt::After(submission) => format!("_a{submission}.{serial}"),
+        });
+        let claim = format!("p{}{}", write_seat(&self.seat), shown.unwrap_or_default());
+        Ok(format!("{claim}_{}", signer.prove(tx, &claim)?))
+    }
+
+    /// The token and whom it acts as. `None` unless we signed it and it is still valid.
+    pub(super) fn read(tx: &Transaction, text: &str) -> Result<Option<(Caller, Self)>> {
+        let Some((claim, proof)) = text.rsplit_once('_') else { return Ok(None) };
+        Ok(signatures::verify(tx, claim, proof)?.and_then(|caller| Some((caller, Self::of_claim(tx, claim)?))))
+    }
+
+    fn of_claim(tx: &Transaction, claim: &str) -> Option<Self> {
+        let mut parts = claim.strip_prefix('p')?.split('_');
+        let seat = read_seat(tx, parts.next()?, FORM_LIFETIME)?;
+        let Some(shown) = parts.next() else { return Some(Self { seat, shown: None }) };
+        let (attempt, serial) = shown.split_once('.')?;
+        let attempt = match attempt.split_at_checked(1)? {
+            ("n", number) => ShownAttempt::Number(number.parse().ok()?),
+            (_, submission) => ShownAttempt::After(submission.parse().ok()?),
+        };
+        Some(Self { seat, shown: Some(ShownForm { attempt, serial: serial.parse().ok()? }) })
+    }
 }

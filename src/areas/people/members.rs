@@ -34,9 +34,14 @@ pub(super) fn add(tx: &Transaction, team: i64, user: i64, is_team_admin: bool) -
     tx.insert(member.with(TeamMembers::IsAdmin, is_team_admin)).map(drop)
 }
 
-pub fn require_team_admin(tx: &Transaction, team: &Record<Teams>) -> Result<()> {
+/// Whether the caller is an admin of the team, or an `admin`.
+pub fn acts_as_team_admin(tx: &Transaction, team: &Record<Teams>) -> Result<bool> {
     let own = tx.context.caller.id.map(|user| tx.find(TeamMembers, (team.id(), user))).transpose()?.flatten();
-    if is_admin(tx) || own.is_some_and(|member| member.get(TeamMembers::IsAdmin)) {
+    Ok(is_admin(tx) || own.is_some_and(|member| member.get(TeamMembers::IsAdmin)))
+}
+
+pub fn require_team_admin(tx: &Transaction, team: &Record<Teams>) -> Result<()> {
+    if acts_as_team_admin(tx, team)? {
         return Ok(());
     }
     Err(Code::Forbidden.because(format!("Only an admin of team '{}' may do this.", team.get(Teams::Name))))

@@ -19,7 +19,7 @@ pub use authorship::{Authored, by_caller};
 pub use password::PasswordHash;
 pub use role::{Role, as_admin, is_admin};
 pub use tables::{Access, AccessLists, Grants, MembershipRequests, TeamMembers, Teams, Tokens, Users};
-pub use users::{User, name_of};
+pub use users::name_of;
 
 use crate::engine::model::{Declarations, Table};
 

@@ -147,6 +147,26 @@ run({
     assert.equal(await reader.getByTitle("Feedback").getAttribute("sandbox"), "");
   },
 
+  async "a team's exercise names only the members who are ticked"() {
+    const [leader, mate] = [await idOf("admin"), await idOf("compliance")];
+    const team = await call("admin", "POST", `${REPO}/team`, { name: "Gaugers" });
+    for (const id of [mate, await idOf("scorer")]) await call("admin", "PUT", `${REPO}/team/${team.id}/member/${id}`);
+    const page = await openQueue("admin", "Reading a gauge");
+    const exercise = page.getByTitle("Exercise").contentFrame();
+    const redrawn = async (change) => {
+      await Promise.all([page.waitForEvent("framenavigated", (frame) => frame.url().includes("/page/")), change()]);
+      await exercise.getByRole("button").waitFor();
+    };
+    await exercise.getByRole("button").waitFor();
+    await redrawn(() => page.getByLabel("Submit as").selectOption(team.id));
+    await redrawn(() => page.getByLabel("demo-scorer").uncheck());
+    for (const label of ["which day", "How far apart", "mean level"]) await exercise.getByLabel(label).fill("1");
+    await exercise.getByRole("button").click();
+    await exercise.getByText("Grade:").waitFor();
+    const [{ Contributors }] = await find("admin", `Submissions?$filter=TeamID eq ${team.id}&$expand=Contributors`);
+    assert.deepEqual(Contributors.map(({ PrincipalID }) => PrincipalID).sort(), [leader, mate].sort());
+  },
+
   async "a reporter only reads, and others are told what is not for them"() {
     const page = await openQueue("reporter", FORECAST);
     await rowsOf(page, "Leaderboard").first().waitFor();

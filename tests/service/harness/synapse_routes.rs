@@ -48,8 +48,9 @@ impl Scene {
     /// `owner` makes everything, and `mate` is in their team.
     pub fn new(owner: &Client, mate: &Client) -> Self {
         use Needs::*;
+        let participants = team(owner, &[mate]);
         let (project, team, spare) = (project(owner), team(owner, &[mate]), team(owner, &[]));
-        let (challenge, queue) = (challenge(owner, &project, &team), queue(owner, &project));
+        let (challenge, queue) = (challenge(owner, &project, &participants), queue(owner, &project));
         let (handle, folder) = (handle(owner, "one"), folder(owner, &project));
         let [file, annotated] = [(); 2].map(|()| create(owner, "entity", file_body(&project, &handle)));
         let (p, f, q, t) = (entity_url(&project), entity_url(&file), queue_url(&queue), id(&team));

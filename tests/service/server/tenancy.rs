@@ -68,10 +68,10 @@ fn signed_links(admin: Client, grader: &Grader) -> [String; 4] {
         .expect(200);
     let exercise = admin.repo.root.replace("repo/v1/", &format!("api/v2/exercises/{queue}/"));
     let sent = |name| grader.last().parameter(name).to_owned();
-    admin.repo.get(&format!("{exercise}page/")).expect(200);
-    let (callback, form) = (sent("submission_url"), sent("post_url"));
     admin.repo.request("POST", &format!("{exercise}submit/")).form(&[("answer", "1")]).send().expect(201);
-    [part, callback, form, sent("submission_url")]
+    let result = sent("submission_url");
+    admin.repo.get(&format!("{exercise}page/")).expect(200);
+    [part, sent("post_url"), sent("submission_url"), result]
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use super::challenge::challenge_in_path;
 use crate::api::rest::{Call, Reply, Route};
 use crate::areas::challenges::{ChallengeTeams, Challenges, Evaluations, challenge, registrations};
-use crate::areas::people::{Access, TeamMembers};
+use crate::areas::people::Access;
 use crate::areas::shapes::{Mapping, field};
 use crate::base::Result;
 use crate::engine::write::Record;
@@ -65,5 +65,6 @@ fn delete(call: &Call) -> Result<Reply> {
 fn registrable(call: &Call) -> Result<Reply> {
     let user = call.user()?;
     let challenge = challenge_in_path(call, Access::Read)?;
-    call.page_of_column(&registrations::registrable_memberships(call.tx, &challenge, user), TeamMembers::TeamID)
+    let teams = registrations::registrable_teams(call.tx, &challenge, user)?;
+    call.page_of(teams.iter().map(|team| team.to_string().into()).collect())
 }

@@ -4,6 +4,7 @@ import { Refusal, rest } from "../shared/api.js";
 import { h } from "../shared/dom.js";
 import { empty, region } from "../shared/states.js";
 import { card, field, select } from "../shared/widgets.js";
+import { contributorChoice } from "./contributors.js";
 import { fileForm } from "./file-form.js";
 import { exerciseFrame, exerciseToken } from "./frames.js";
 import { invitation, registration, teamsOf } from "./joining.js";
@@ -60,14 +61,18 @@ async function whyShut(queue) {
  * @param {() => void} onSubmitted
  */
 function exercise(user, queue, side, onSubmitted) {
-  const standing = region(async () => showStanding(await standingOf(user, queue, side.value)));
+  const { named, tick } = contributorChoice(user, () => page.reload());
+  let shown = standingOf(user, queue, side.value);
+  const standing = region(async () => showStanding(await shown.catch(look), tick));
+  const look = () => (shown = standingOf(user, queue, side.value));
   const page = region(async () => {
-    const frame = await exerciseFrame(queue.ID, side.value);
+    const { team } = await shown.catch(look);
+    const frame = await exerciseFrame(queue.ID, side.value, team && named(team.members));
     // A sandbox tells us nothing but that it has loaded another page, which may be a result.
-    const refresh = () => [standing.reload(), onSubmitted()];
+    const refresh = () => [look(), standing.reload(), onSubmitted()];
     frame.addEventListener("load", () => frame.addEventListener("load", refresh), { once: true });
     return frame;
   });
-  side.addEventListener("change", () => [standing.reload(), page.reload()]);
+  side.addEventListener("change", () => [look(), standing.reload(), page.reload()]);
   return h("div", { class: "stack" }, standing, page);
 }

@@ -4,6 +4,7 @@ import { rest } from "../shared/api.js";
 import { h } from "../shared/dom.js";
 import { announce, form, region } from "../shared/states.js";
 import { field } from "../shared/widgets.js";
+import { contributorChoice } from "./contributors.js";
 import { submissionAddress } from "./labels.js";
 import { showStanding, standingOf } from "./standing.js";
 import { upload } from "./upload.js";
@@ -11,7 +12,7 @@ import { upload } from "./upload.js";
 /** @import { User } from "../shared/api.js" */
 /** @import { Evaluation } from "#types/model" */
 /** @import { Identified } from "#types/rest" */
-/** @import { Member, Standing } from "./standing.js" */
+/** @import { Standing } from "./standing.js" */
 
 /**
  * @param {User} user
@@ -21,20 +22,9 @@ import { upload } from "./upload.js";
 export function fileForm(user, queue, side) {
   const file = h("input", { type: "file", required: true });
   const button = h("button", { class: "primary", disabled: true }, "Submit");
-  /** @type {Set<number>} */
-  const leftOut = new Set();
+  const { named, tick } = contributorChoice(user);
   /** @type {Standing["team"]} */
   let shownTeam;
-
-  /** @type {(member: Member) => boolean} */
-  const isNamed = ({ id, faults }) => faults.length === 0 && !leftOut.has(id);
-  /** @param {Member} member */
-  function tick(member) {
-    const onchange = () => leftOut.delete(member.id) || leftOut.add(member.id);
-    const disabled = member.faults.length > 0 || member.id === user.id;
-    const box = h("input", { type: "checkbox", checked: isNamed(member), disabled, onchange });
-    return h("label", { class: "contributor" }, box, member.name);
-  }
 
   const standing = region(async () => {
     const asked = side.value;
@@ -47,7 +37,7 @@ export function fileForm(user, queue, side) {
 
   async function submit() {
     const [team, [chosen]] = [shownTeam, [...(file.files ?? [])]];
-    const contributors = team?.members.filter(isNamed).map(({ id }) => ({ principalId: id }));
+    const contributors = team && named(team.members).map((principalId) => ({ principalId }));
     const { id: entityId, versionNumber, etag } = await upload(user, chosen);
     const seen = new URLSearchParams({ etag, ...(team && { submissionEligibilityHash: String(team.hash) }) });
     const json = { evaluationId: queue.ID, entityId, versionNumber, teamId: team?.id, contributors };

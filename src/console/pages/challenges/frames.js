@@ -12,10 +12,12 @@ const ALLOWED = "allow-forms allow-scripts allow-popups allow-downloads";
  * What opens the user's own pages of one exercise, and nothing else. Null if the queue is no exercise of theirs.
  * @param {number} queueId
  * @param {string | number | null} [teamId]
+ * @param {number[]} [contributors] The members to name.
  */
-export async function exerciseToken(queueId, teamId) {
+export async function exerciseToken(queueId, teamId, contributors) {
+  const chosen = contributors ? `&contributors=${contributors.join()}` : "";
   /** @type {Promise<Exercise>} */
-  const reply = rest(`/api/v2/exercises/${queueId}/${teamId ? `?teamId=${teamId}` : ""}`);
+  const reply = rest(`/api/v2/exercises/${queueId}/${teamId ? `?teamId=${teamId}${chosen}` : ""}`);
   const exercise = await reply.catch(nullOn(403, 404));
   return exercise ? new URL(exercise.page_url).search : null;
 }
@@ -23,9 +25,10 @@ export async function exerciseToken(queueId, teamId) {
 /**
  * @param {number} queueId
  * @param {string} teamId
+ * @param {number[]} [contributors]
  */
-export async function exerciseFrame(queueId, teamId) {
-  const token = await exerciseToken(queueId, teamId);
+export async function exerciseFrame(queueId, teamId, contributors) {
+  const token = await exerciseToken(queueId, teamId, contributors);
   if (!token) throw new Error("This exercise is no longer open to you.");
   return frame("Exercise", { sandbox: ALLOWED, src: `${restRoot}/api/v2/exercises/${queueId}/page/${token}` });
 }

@@ -45,9 +45,11 @@ export async function standingOf(user, queue, teamId) {
       member.hasConflictingSubmission && "Has submitted alone or with another team in this round.",
     ].filter((text) => typeof text === "string"),
   }));
+  const { isEligible, isRegistered, isQuotaFilled } = report.teamEligibility;
   const obstacles = [
-    report.teamEligibility.isRegistered === false && "The team is not registered for the challenge.",
-    report.teamEligibility.isQuotaFilled && "The team has no quota left.",
+    !isEligible && isRegistered !== false && !isQuotaFilled && "A challenge's participant team cannot enter.",
+    isRegistered === false && "The team is not registered for the challenge.",
+    isQuotaFilled && "The team has no quota left.",
     members.some(({ id, faults }) => id === user.id && faults.length > 0) && "You cannot submit for this team now.",
   ].filter((text) => typeof text === "string");
   return { own: quota.limits, obstacles, team: { id: teamId, hash: report.eligibilityStateHash, limits, members } };

@@ -6,6 +6,7 @@ mod eligibility;
 mod leaderboard;
 mod model;
 mod odata_writes;
+mod participant_teams;
 mod quotas;
 mod races;
 

@@ -1,6 +1,8 @@
 //! What we send to graders, and what we make of their answers.
 
+mod attempts;
 mod content;
+mod contributors;
 mod faults;
 mod files;
 mod pages;
@@ -12,8 +14,8 @@ mod settings;
 use serde_json::{Value, json};
 
 use crate::harness::contest::{Contest, Person, clocked_server};
-use crate::harness::eventually;
 use crate::harness::grader::{Answer, Call, Grader};
+use crate::harness::{Reply, eventually};
 
 /// An exercise of 10 points, and a learner. Tries follow each other at once.
 struct Exercise {
@@ -52,6 +54,22 @@ impl Exercise {
     fn regrade(&self, submission: &Value) -> Value {
         let address = format!("submissions/{}/regrade/", submission["id"]);
         self.contest.organiser.api().request("POST", &address).send().expect(200).json()
+    }
+
+    /// Opens the page, and returns the address that its form posts to. `query` is empty or starts with `?`.
+    #[track_caller]
+    fn open_form(&self, learner: &Person, query: &str) -> String {
+        learner.api().get(&format!("exercises/{}/page/{query}", self.id)).expect(200);
+        self.last_sent("post_url")
+    }
+
+    /// As a sandboxed frame does, with no credentials.
+    fn post(&self, address: &str, reply: &str) -> Reply {
+        self.contest.server.anonymous().request("POST", address).form(&[("reply", reply)]).send()
+    }
+
+    fn last_sent(&self, parameter: &str) -> String {
+        self.grader.last().parameter(parameter).to_owned()
     }
 
     /// The submission's result, once its `field` has this value.

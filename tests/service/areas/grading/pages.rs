@@ -56,6 +56,8 @@ fn a_form_posts_to_post_url_or_to_its_own_page() {
         assert_has(&sandboxed(request.form(&[("a", "1")]).send(), 201), &["Grade: 9 of 10", "Hint", "kept.css"]);
         assert_eq!((grader.last().field("a"), grader.last().parameter("uid")), (Some("1"), &*ann.id.to_string()));
     }
+    ann.view(*id).expect(200);
+    let post_url = grader.last().parameter("post_url").to_owned();
     for (client, address) in [(&frame, &post_url), (&ann.api(), &format!("exercises/{id}/page/"))] {
         assert_eq!(client.request("POST", address).form(&[]).send().expect(201).json()["grade"], 9);
     }
@@ -107,6 +109,7 @@ fn stored_feedback_keeps_no_address_that_submits_as_its_learner() {
     let (submission, call) = (exercise.submit(&[]), exercise.grader.last());
     assert_eq!(submission["feedback"], form(&call));
     assert_eq!(exercise.ann.result(&submission)["feedback"], "<form action=\"\"></form>");
+    assert_eq!(exercise.regrade(&submission)["feedback"], "<form action=\"\"></form>");
 
     call.call_back(&[("points", "1"), ("max_points", "1"), ("feedback", &format!("Again: {}", form(&call)))])
         .expect(200);

@@ -175,7 +175,8 @@ fn unless_moderated_and_final(user: &Writer, row: &Value) -> Outcome {
 fn may_register(user: &Writer, registration: &Value) -> Outcome {
     let participants = &user.row("Challenges", &registration["ChallengeID"])["ParticipantTeamID"];
     let leads_team = user.membership(&registration["TeamID"]).is_some_and(|member| member["IsAdmin"] == true);
-    allowed_if(user.is_admin() || (leads_team && user.membership(participants).is_some()))
+    let is_barred = user.rows("Challenges").any(|challenge| challenge["ParticipantTeamID"] == registration["TeamID"]);
+    allowed_if(!is_barred && (user.is_admin() || (leads_team && user.membership(participants).is_some())))
 }
 
 /// Even an admin submits only for a team of their own.

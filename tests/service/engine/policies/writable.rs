@@ -32,7 +32,8 @@ impl World {
             ["private", "shared", "contested"].map(|name| self.entity("Project", name, json!({})));
         let list = format!("repo/v1/entity/{shared}/acl");
         self.grant([&list, &list], &[self.crew], &["CREATE", "DOWNLOAD"]);
-        self.make("challenge", json!({ "projectId": contested, "participantTeamId": self.rivals }));
+        let nobody_else = self.make("team", json!({ "name": "contestants" }));
+        self.make("challenge", json!({ "projectId": contested, "participantTeamId": nobody_else }));
         let files = [shared, private].map(|project| self.file(project, "entry", WORD));
 
         let judged_queue = self.queue("judged by the crew", shared, true);
