@@ -12,6 +12,7 @@ use tokio_postgres::SimpleQueryMessage;
 use tokio_postgres::types::Type;
 
 use super::Database;
+use super::session::{Session, limit_lock_wait};
 use super::socket::Socket;
 use super::wire::NumberedStatement;
 use crate::store::connection::{Cells, LOCK_WAIT};
@@ -25,18 +26,12 @@ const ROWS_AT_ONCE: u64 = 1_001;
 /// One row, with the tenant's format. Every transaction locks this table, in a mode that says what may run beside it.
 pub(super) const TENANT_TABLE: &str = "\"Tenant\"";
 
-/// Ends the query of a program that has died. PostgreSQL on Windows cannot.
-const DETECT_DISCONNECT: &str = "DO $$ BEGIN SET client_connection_check_interval = '1s';
-    EXCEPTION WHEN invalid_parameter_value THEN NULL; END $$";
-
-/// A merge join reads its inner index from the start, and is costed as if it did not, so a page would get
-/// slower the further into a set it lay. Loops and hashes serve every join of ours.
-const NO_MERGE_JOINS: &str = "SET enable_mergejoin = off";
-
 type Reply<T> = Result<T, tokio_postgres::Error>;
 
 pub struct Connection {
     pub(super) socket: Socket,
+    session: Session,
+    lock_wait: Cell<Duration>,
     /// The newest format that this program knows.
     pub(super) latest_format: usize,
     prepared: RefCell<HashMap<(String, Vec<Type>), tokio_postgres::Statement>>,
@@ -59,8 +54,11 @@ impl Connection {
         latest_format: usize,
         watchdog: Arc<Mutex<Watchdog>>,
     ) -> Result<Self> {
-        let opened = Self {
-            socket: Socket::open(database, watchdog)?,
+        let mut socket = Socket::open(database, watchdog)?;
+        Ok(Self {
+            session: Session::start(&mut socket, schema, database.application_name())?,
+            socket,
+            lock_wait: LOCK_WAIT.into(),
             latest_format,
             prepared: RefCell::default(),
             pending: RefCell::default(),
@@ -69,15 +67,7 @@ impl Connection {
             cursors: Cell::default(),
             explicit_ids: RefCell::default(),
             has_met_duplicate: Cell::default(),
-        };
-        opened.execute_batch(&format!(
-            "SET search_path = \"{schema}\"; SET lock_timeout = {}; SET statement_timeout = 0; SET jit = off;
-             SET cursor_tuple_fraction = 1; SET extra_float_digits = 1; SET standard_conforming_strings = on;
-             SELECT set_config('synchronous_commit', 'on', false) WHERE current_setting('synchronous_commit') = 'off';
-             {NO_MERGE_JOINS}; {DETECT_DISCONNECT}",
-            LOCK_WAIT.as_millis()
-        ))?;
-        Ok(opened)
+        })
     }
 
     pub fn is_reusable(&self) -> bool {
@@ -120,11 +110,15 @@ impl Connection {
         self.prepared.borrow_mut().clear();
     }
 
-    fn prepare(&self, statement: &NumberedStatement) -> Result<tokio_postgres::Statement> {
+    /// `None` behind a pooler, where a statement is parsed each time that it runs.
+    fn prepare(&self, statement: &NumberedStatement) -> Result<Option<tokio_postgres::Statement>> {
         self.socket.check_watchdog()?;
+        if self.socket.is_pooled {
+            return Ok(None);
+        }
         let key = (statement.sql.clone(), statement.types());
         if let Some(known) = self.prepared.borrow().get(&key) {
-            return Ok(known.clone());
+            return Ok(Some(known.clone()));
         }
         let fresh = self.send(self.socket.client.prepare_typed(&key.0, &key.1)).inspect_err(|error| {
             tracing::debug!(sql = key.0, %error, "a statement was refused");
@@ -136,11 +130,26 @@ impl Connection {
         if key.0.len() <= LONGEST_CACHED_SQL {
             prepared.insert(key, fresh.clone());
         }
-        Ok(fresh)
+        Ok(Some(fresh))
     }
 
     fn query(&self, statement: &NumberedStatement) -> Result<Vec<tokio_postgres::Row>> {
-        self.send(self.socket.client.query(&self.prepare(statement)?, &statement.parameters()))
+        let client = &self.socket.client;
+        self.in_tenant(|| match self.prepare(statement)? {
+            Some(prepared) => self.send(client.query(&prepared, &statement.parameters())),
+            None => self.send(client.query_typed(&statement.sql, &statement.typed_parameters())),
+        })
+    }
+
+    /// Only a transaction has a tenant, so `work` gets one of its own if none is open.
+    fn in_tenant<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
+        if self.is_open.get() {
+            return work();
+        }
+        let outcome = self.begin("READ COMMITTED").and_then(|()| work());
+        let outcome = outcome.and_then(|value| self.commit().map(|()| value));
+        self.end_transaction();
+        outcome
     }
 
     pub fn each<E: From<Error>>(
@@ -196,20 +205,22 @@ impl Connection {
 
     /// Has a savepoint, since the caller may want to find out which constraint was broken.
     pub fn execute(&self, statement: &Statement) -> Result<usize> {
-        let numbered = NumberedStatement::new(statement);
-        let prepared = self.prepare(&numbered)?;
-        let run = || self.send(self.socket.client.execute(&prepared, &numbered.parameters())).map(|rows| rows as usize);
         if !self.is_open.get() {
-            return run();
+            return self.in_tenant(|| self.execute(statement));
         }
+        let (numbered, client) = (NumberedStatement::new(statement), &self.socket.client);
+        let prepared = self.prepare(&numbered)?;
         self.command("SAVEPOINT statement")?;
-        let outcome = run();
+        let outcome = match prepared {
+            Some(prepared) => self.send(client.execute(&prepared, &numbered.parameters())),
+            None => self.send(client.execute_typed(&numbered.sql, &numbered.typed_parameters())),
+        };
         self.has_met_duplicate.update(|before| before || matches!(outcome, Err(Error::Duplicate)));
         if matches!(outcome, Err(Error::Duplicate | Error::Dangling | Error::Evaluation(_))) {
             self.abort_cause.take();
             self.command("ROLLBACK TO statement")?;
         }
-        self.command("RELEASE statement").and(outcome)
+        self.command("RELEASE statement").and(outcome.map(|rows| rows as usize))
     }
 
     pub fn insert(&self, statement: &Statement) -> Result<i64> {
@@ -225,7 +236,7 @@ impl Connection {
 
     /// Runs SQL that has no parameters, at once.
     pub fn execute_batch(&self, sql: &str) -> Result<()> {
-        self.send(self.socket.client.batch_execute(sql))
+        self.in_tenant(|| self.send(self.socket.client.batch_execute(sql)))
     }
 
     /// Runs with the next statement, which fails if this does.
@@ -236,20 +247,21 @@ impl Connection {
     }
 
     pub fn wait_for_lock(&self, timeout: Duration) -> Result<()> {
-        self.execute_batch(&format!("SET lock_timeout = {}", timeout.as_millis()))
+        self.lock_wait.set(timeout);
+        if self.is_open.get() { self.command(&limit_lock_wait(timeout)) } else { Ok(()) }
     }
 
-    pub(super) fn begin(&self, sql: &str) -> Result<()> {
+    /// `mode` starts with an isolation level.
+    pub(super) fn begin(&self, mode: &str) -> Result<()> {
         self.is_open.set(true);
         self.has_met_duplicate.set(false);
-        self.command(sql)
+        self.command(&self.session.begin(mode, self.lock_wait.get()))
     }
 
     /// The lock conflicts only with a migration's.
     pub fn begin_reading(&self) -> Result<()> {
-        self.begin(&format!(
-            "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY; LOCK TABLE {TENANT_TABLE} IN ACCESS SHARE MODE"
-        ))
+        self.begin("REPEATABLE READ READ ONLY")?;
+        self.command(&format!("LOCK TABLE {TENANT_TABLE} IN ACCESS SHARE MODE"))
     }
 
     /// Takes an exclusive lock on the tenant, so it cannot meet a serialization failure.
@@ -266,10 +278,8 @@ impl Connection {
     /// The lock waits for a migration and keeps the next one out. `LOCK` takes no snapshot, so the format that is
     /// read after it is the latest, and holds until the commit. [`Self::send_pending`] checks it.
     fn begin_checking_format(&self, isolation: &str, lock: &str) -> Result<()> {
-        self.begin(&format!(
-            "BEGIN ISOLATION LEVEL {isolation}; LOCK TABLE {TENANT_TABLE} IN {lock} MODE;
-             SELECT \"Format\" FROM {TENANT_TABLE}"
-        ))
+        self.begin(isolation)?;
+        self.command(&format!("LOCK TABLE {TENANT_TABLE} IN {lock} MODE; SELECT \"Format\" FROM {TENANT_TABLE}"))
     }
 
     pub fn in_transaction(&self) -> bool {

@@ -54,12 +54,15 @@ impl Database {
             .keepalives_retries(2);
         config.connect_timeout(config.get_connect_timeout().copied().unwrap_or(NETWORK_TIMEOUT / 2));
         config.tcp_user_timeout(config.get_tcp_user_timeout().copied().unwrap_or(NETWORK_TIMEOUT * 6));
-        config.application_name(config.get_application_name().unwrap_or("scorebook").to_owned());
         // Of several hosts, this finds the primary.
         config.target_session_attrs(TargetSessionAttrs::ReadWrite);
         let authority = own("sslrootcert").map(|path| percent_decode_str(path).decode_utf8_lossy());
         let tls = trust(mode, authority.as_deref().filter(|path| *path != "system"))?;
         Ok(Self { config, tls: MakeRustlsConnect::new(tls), catalogue: Mutex::default() })
+    }
+
+    pub(super) fn application_name(&self) -> &str {
+        self.config.get_application_name().unwrap_or("scorebook")
     }
 
     pub fn tenants(&self) -> Result<Vec<String>> {

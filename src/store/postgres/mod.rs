@@ -10,6 +10,7 @@ mod ids;
 mod migration;
 mod pool;
 mod schema;
+mod session;
 mod socket;
 mod tenant_schema;
 mod transfer;

@@ -25,17 +25,20 @@ impl Connection {
     }
 
     pub fn refresh_statistics(&self) -> Result<()> {
-        self.on_every_table("ANALYZE")
+        self.execute_batch(&format!("ANALYZE {}", self.qualified_tables()?))
     }
 
     /// Frees the room of deleted rows and takes their values out of the statistics. The server's log still has them.
     pub fn scrub(&self) -> Result<()> {
-        self.on_every_table("VACUUM (ANALYZE)")
+        // This cannot run in a transaction.
+        self.send(self.socket.client.batch_execute(&format!("VACUUM (ANALYZE) {}", self.qualified_tables()?)))
     }
 
-    fn on_every_table(&self, command: &str) -> Result<()> {
-        let tables: Vec<_> = self.tables()?.iter().map(|table| format!("\"{table}\"")).collect();
-        self.execute_batch(&format!("{command} {}", tables.join(", ")))
+    /// Each with its schema, and with commas between.
+    fn qualified_tables(&self) -> Result<String> {
+        let schema = self.texts("SELECT quote_ident(current_schema())", &[])?.concat();
+        let tables: Vec<_> = self.tables()?.iter().map(|table| format!("{schema}.\"{table}\"")).collect();
+        Ok(tables.join(", "))
     }
 
     pub(super) fn tables(&self) -> Result<Vec<String>> {

@@ -22,24 +22,31 @@ const TICK: Duration = Duration::from_millis(20);
 
 pub(super) struct Socket {
     pub client: Client,
+    /// The `application_name` that it was opened with, which no other connection has.
+    pub opening_name: String,
+    /// A pooler stands between us and the server.
+    pub is_pooled: bool,
     /// A runtime of its own spares each statement two hops between threads.
     runtime: Option<Runtime>,
     tls: MakeRustlsConnect,
     watchdog: Arc<Mutex<Watchdog>>,
     /// A cancellation that is still on its way would hit the next user's statement.
     was_cancelled: Cell<bool>,
-    has_hung: Cell<bool>,
+    is_abandoned: Cell<bool>,
 }
 
 impl Socket {
     pub fn open(database: &Database, watchdog: Arc<Mutex<Watchdog>>) -> Result<Self> {
         let runtime = Builder::new_current_thread().enable_all().build()?;
-        let connecting = async { timeout(NETWORK_TIMEOUT, database.config.connect(database.tls.clone())).await };
+        let opening_name = format!("scorebook {:016x}", fastrand::u64(..));
+        let mut config = database.config.clone();
+        config.application_name(&opening_name);
+        let connecting = async { timeout(NETWORK_TIMEOUT, config.connect(database.tls.clone())).await };
         let failure = match block_in_place(|| runtime.block_on(connecting)) {
             Ok(Ok((client, driver))) => {
                 runtime.spawn(driver);
-                let (tls, was_cancelled, has_hung) = (database.tls.clone(), false.into(), false.into());
-                return Ok(Self { client, runtime: Some(runtime), tls, watchdog, was_cancelled, has_hung });
+                let (tls, was_cancelled, is_abandoned) = (database.tls.clone(), false.into(), false.into());
+                return Ok(Self { client, opening_name, is_pooled: false, runtime: Some(runtime), tls, watchdog, was_cancelled, is_abandoned });
             }
             Ok(Err(error)) => cause(&error),
             Err(_) => "it does not answer".to_owned(),
@@ -51,7 +58,7 @@ impl Socket {
     /// Cancels the statement when the watchdog says so.
     pub fn wait_for<T>(&self, reply: impl Future<Output = Result<T>>) -> Result<T> {
         let hung = || Error::Unreachable("it has stopped answering".into());
-        let runtime = self.runtime.as_ref().filter(|_| !self.has_hung.get()).ok_or_else(hung)?;
+        let runtime = self.runtime.as_ref().filter(|_| !self.is_abandoned.get()).ok_or_else(hung)?;
         let watched = async {
             let (mut reply, mut cancelled) = (pin!(reply), None);
             loop {
@@ -59,11 +66,16 @@ impl Socket {
                     return outcome;
                 }
                 if cancelled.is_some_and(|since: Instant| since.elapsed() > NETWORK_TIMEOUT) {
-                    self.has_hung.set(true);
+                    self.is_abandoned.set(true);
                     return Err(hung());
                 }
-                // Again if need be, since one that arrives between two statements is lost.
                 if self.watchdog.lock().should_interrupt() {
+                    // PgBouncer may drop a cancellation. When we hang up so does it, and the server then stops.
+                    if self.is_pooled {
+                        self.is_abandoned.set(true);
+                        return Err(Error::Interrupted);
+                    }
+                    // Again if need be, since one that arrives between two statements is lost.
                     cancelled.get_or_insert_with(Instant::now);
                     self.was_cancelled.set(true);
                     let _ = timeout(NETWORK_TIMEOUT, self.client.cancel_token().cancel_query(self.tls.clone())).await;
@@ -79,7 +91,7 @@ impl Socket {
     }
 
     pub fn is_reusable(&self) -> bool {
-        !(self.was_cancelled.get() || self.has_hung.get() || self.client.is_closed())
+        !(self.was_cancelled.get() || self.is_abandoned.get() || self.client.is_closed())
     }
 
     /// Reads what has arrived while it was idle, which shows whether the server has closed it.

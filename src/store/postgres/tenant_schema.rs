@@ -80,10 +80,8 @@ impl TenantSchema {
             );
         }
         let connection = db.postgres()?;
-        connection.begin(&format!(
-            "BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL lock_timeout = 0;
-             SELECT pg_advisory_xact_lock(hashtext('{name}'))"
-        ))?;
+        connection.begin("READ COMMITTED")?;
+        connection.command(&format!("SET LOCAL lock_timeout = 0; SELECT pg_advisory_xact_lock(hashtext('{name}'))"))?;
         let existing = Statement::raw("SELECT 1 FROM pg_namespace WHERE nspname = ?", vec![name.as_str().into()]);
         if db.integer(&existing)?.is_some() {
             return Err(tenant_exists(tenant).into());

@@ -55,6 +55,10 @@ impl<'a> NumberedStatement<'a> {
     pub fn parameters(&self) -> Vec<&(dyn ToSql + Sync)> {
         self.values.iter().map(|value| *value as _).collect()
     }
+
+    pub fn typed_parameters(&self) -> Vec<(&(dyn ToSql + Sync), Type)> {
+        self.parameters().into_iter().zip(self.types()).collect()
+    }
 }
 
 /// PostgreSQL's text cannot hold U+0000. That and U+0001 are stored as pairs, which sort as they do.

@@ -5,7 +5,7 @@ use crate::harness::postgres::connections;
 use crate::harness::template::DEMO;
 use crate::harness::{Folder, Server, eventually};
 
-fn long_queries(folder: &Folder) -> usize {
+pub(super) fn long_queries(folder: &Folder) -> usize {
     connections(folder, r#"state = 'active' AND query LIKE '%"ActualScore"%'"#)
 }
 

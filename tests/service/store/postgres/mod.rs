@@ -4,6 +4,8 @@ mod cancelling;
 mod cluster;
 mod ids;
 mod moving;
+mod pooler;
+mod pooling;
 mod restart;
 mod sharing;
 mod starting;
