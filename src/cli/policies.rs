@@ -50,7 +50,7 @@ fn readers(set: &EntitySet) -> Vec<String> {
     by_role(|role| {
         set.rows_of_role(role).map(|rows| match rows {
             Rows::All => "every row".to_owned(),
-            Rows::Where(condition) => format!("rows where {condition}"),
+            Rows::Where(condition, _) => format!("rows where {condition}"),
         })
     })
 }

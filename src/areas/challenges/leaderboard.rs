@@ -9,6 +9,7 @@ use crate::engine::model::{Declaration, Table};
 pub(super) fn set() -> Declaration<Leaderboard> {
     let is_shown = Evaluations::LeaderboardVisible.is_true().or(held(Access::ReadPrivateSubmission));
     Leaderboard::declaration()
+        .unindexed()
         .read_by(OVERSEERS)
         .read_where(MEMBERS, Leaderboard::Evaluation.has(held(Access::Read).and(is_shown)))
 }

@@ -75,7 +75,11 @@ pub fn of_queue<'a>(
 
 /// Keeps those that the caller submitted or, with `as_contributor`, is named on.
 pub fn only_own(submissions: Lookup<Submissions>, as_contributor: bool) -> Lookup<Submissions> {
-    submissions.filter(if as_contributor { visibility::names_caller() } else { Submissions::UserID.is_caller() })
+    submissions.concerning_caller(if as_contributor {
+        visibility::names_caller()
+    } else {
+        Submissions::UserID.is_caller()
+    })
 }
 
 /// Fails unless the caller is one of its contributors or may see all of its queue's submissions.

@@ -137,7 +137,7 @@ impl<'a> Binder<'a> {
         }
         Ok(match set.rows_for(self.context.caller)? {
             Rows::All => None,
-            Rows::Where(policy) => Some(policy),
+            Rows::Where(policy, _) => Some(policy),
         })
     }
 

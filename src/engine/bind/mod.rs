@@ -18,7 +18,7 @@ mod stream;
 mod term;
 
 pub use layout::{Expansion, Layout, Output, Property};
-pub use query::{Form, Query, Selection, View, check_policy, query, records};
+pub use query::{Form, Listed, Query, Selection, View, check_policy, columns, query, records};
 pub use relation::{Join, Relation, Sort, Source};
 pub use resource::{Ending, Hop, Resource, Target, resource};
 pub use term::{Aggregator, Field, Kind, SourceId, Term};

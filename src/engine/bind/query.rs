@@ -8,11 +8,11 @@ use super::layout::Layout;
 use super::pin;
 use super::relation::{Relation, Sort};
 use super::stream::Stream;
-use super::term::Term;
+use super::term::{Field, Kind, SourceId, Term};
 use crate::base::{Code, Result};
 use crate::engine::Context;
 use crate::engine::context::Site;
-use crate::engine::model::{Caller, EntitySet, Model};
+use crate::engine::model::{Caller, EntitySet, Model, Type};
 use crate::engine::syntax::{Expr, Options};
 use crate::store::Value;
 
@@ -21,7 +21,15 @@ use crate::store::Value;
 pub struct Selection<'a> {
     pub set: &'static EntitySet,
     pub equal: Vec<(usize, Value)>,
+    pub listed: Option<Listed>,
     pub filters: Vec<&'a Expr>,
+}
+
+/// The rows whose `columns`, masked or not, hold one of the `values`.
+#[derive(Clone)]
+pub struct Listed {
+    pub columns: Vec<usize>,
+    pub values: Rc<[Vec<Value>]>,
 }
 
 /// Whose policies and masks a selection is made under.
@@ -54,9 +62,18 @@ pub struct Query<'a> {
     pub now: Option<i64>,
 }
 
+impl Listed {
+    /// `source` reads the table of `set`.
+    pub fn condition(&self, set: &EntitySet, source: SourceId) -> Term {
+        let columns = self.columns.iter().map(|index| &set.columns[*index]);
+        let stored = columns.map(|column| Term::new(Kind::Column(source, Field::Named(column.name)), column.ty, true));
+        Term::new(Kind::Listed(stored.collect(), Rc::clone(&self.values)), Type::Boolean, true)
+    }
+}
+
 impl Selection<'_> {
     pub fn all(set: &'static EntitySet) -> Self {
-        Self { set, equal: Vec::new(), filters: Vec::new() }
+        Self { set, equal: Vec::new(), listed: None, filters: Vec::new() }
     }
 }
 
@@ -97,6 +114,20 @@ pub fn records<'a>(
     Ok(binder.close())
 }
 
+/// Some columns of the selected rows, whoever may see them.
+pub fn columns(context: &Context, selection: &Selection, columns: &[usize]) -> Result<Relation> {
+    let mut binder = Binder::new(context);
+    binder.trusted = true;
+    let stream = binder.select_rows(selection)?;
+    if let Some(entity) = &stream.shape.entity {
+        for index in columns {
+            let column = binder.column(entity, *index)?;
+            binder.frame().append(column);
+        }
+    }
+    Ok(binder.close())
+}
+
 /// Binds a policy's condition and throws the result away, so that a mistake in it shows at start-up.
 pub fn check_policy(model: &'static Model, set: &'static EntitySet, condition: &Expr) -> Result<()> {
     let caller = Caller::without_account("", "");
@@ -111,6 +142,10 @@ impl<'a> Binder<'a> {
         let equal =
             selection.equal.iter().map(|(index, value)| (*index, Term::value(value.clone(), columns[*index].ty)));
         let entity = self.open_linked(selection.set, equal.collect())?;
+        if let Some(listed) = &selection.listed {
+            let condition = listed.condition(selection.set, self.frame().id);
+            self.frame().require(condition);
+        }
         let stream = self.stream_of(&entity)?;
         self.scope =
             Scope { this: Rc::clone(&stream.shape), it: Some(Rc::clone(&stream.shape)), variables: Vec::new() };

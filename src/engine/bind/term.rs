@@ -1,5 +1,7 @@
 //! Typed expressions over columns, with every name resolved.
 
+use std::rc::Rc;
+
 use super::relation::{Relation, Sort};
 use crate::base::{Code, Result};
 use crate::engine::model::Type;
@@ -57,6 +59,8 @@ pub enum Kind {
     RowNumber(Vec<Term>, Vec<Sort>),
     /// Whether a relation selects these values.
     Among(Vec<Term>, Box<Relation>),
+    /// Whether these values are one of the listed rows.
+    Listed(Vec<Term>, Rc<[Vec<Value>]>),
     /// Whether the blob with this id has a folded phrase in it.
     HasPhrase(Box<Term>, String),
     /// The same number, in a form for which no index is chosen.
@@ -99,7 +103,7 @@ impl Kind {
         let parts = match self {
             Self::Value(Value::Text(text)) => own(text.len() / 64, false),
             Self::Value(_) | Self::Column(..) | Self::CountRows => Measure::default(),
-            Self::And(parts) | Self::Or(parts) | Self::Case(parts) => Measure::of(parts),
+            Self::And(parts) | Self::Or(parts) | Self::Case(parts) | Self::Listed(parts, _) => Measure::of(parts),
             Self::Not(part) | Self::IsTrue(part) | Self::IsNull(part) | Self::Aggregate(_, part) => part.measure,
             Self::Unindexed(part) => part.measure,
             Self::Among(parts, relation) => Measure::of(parts).and(relation.measure()),

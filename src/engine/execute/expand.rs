@@ -3,8 +3,10 @@
 use std::collections::HashMap;
 use std::ops::{ControlFlow, Range};
 
+use super::reach;
 use super::rows::Rows;
 use crate::base::{Error, Result};
+use crate::engine::Context;
 use crate::engine::bind::{Expansion, Form, Layout, Sort};
 use crate::engine::sql::{Sql, Window};
 use crate::store::{Cell, Db};
@@ -63,14 +65,15 @@ impl Table {
 
 pub(super) struct Loader<'a> {
     db: &'a Db,
+    context: &'a Context<'a>,
     rows_left: u64,
     bytes_left: usize,
     page_size: u64,
 }
 
 impl<'a> Loader<'a> {
-    pub fn new(db: &'a Db, most_rows: u64, page_size: u64) -> Self {
-        Self { db, rows_left: most_rows, bytes_left: LOADED_BYTES, page_size }
+    pub fn new(db: &'a Db, context: &'a Context<'a>, most_rows: u64, page_size: u64) -> Self {
+        Self { db, context, rows_left: most_rows, bytes_left: LOADED_BYTES, page_size }
     }
 
     /// `None` if there are too many children to hold.
@@ -126,8 +129,11 @@ impl<'a> Loader<'a> {
             if navigation.is_collection && top > 0 { by_link.iter().chain(within_link).collect() } else { Vec::new() };
         let limit = (links.len() == 1 && navigation.is_collection && query.counted.is_none())
             .then(|| kept.end.saturating_add(1));
-        let window =
-            Window { condition: Some(Sql::of(self.db).linked_to(&link_terms, links)), order, limit, offset: 0 };
+        let linked = Sql::of(self.db).linked_to(&link_terms, links);
+        let condition = reach::children(self.db, self.context, expansion, links)?
+            .into_iter()
+            .fold(linked, sea_query::ExprTrait::and);
+        let window = Window { condition: Some(condition), order, limit, offset: 0 };
 
         let (mut current, mut fits) = (1, true);
         self.db.each::<Error>(&Sql::of(self.db).statement(&query.relation, window), |row| {

@@ -32,7 +32,7 @@ pub fn locate<'a>(
 
 /// The first selected row that the caller may see. It is whole, so [`masked`] must come before it is shown.
 pub fn find(db: &Db, context: &Context, selection: &Selection, aliases: &Aliases) -> Result<Option<Record>> {
-    let Selection { set, equal, filters } = selection;
+    let Selection { set, equal, filters, .. } = selection;
     let part = |index| equal.iter().find(|(column, _)| *column == index).map(|(_, value)| value.clone());
     // With a key alone there is nothing to bind, so a statement that is built already will do.
     if equal.len() == set.key_length
@@ -50,7 +50,7 @@ pub fn find(db: &Db, context: &Context, selection: &Selection, aliases: &Aliases
 /// Whether the stored row with this record's key meets a policy's condition.
 pub fn meets(db: &Db, context: &Context, record: &Record, condition: &Expr) -> Result<bool> {
     let equal = record.key().iter().cloned().enumerate().collect();
-    let selection = Selection { set: record.set, equal, filters: vec![condition] };
+    let selection = Selection { equal, filters: vec![condition], ..Selection::all(record.set) };
     let relation = Relation { columns: Vec::new(), ..bind::records(context, View::Everything, &selection, &[], None)? };
     Ok(db.first(&Sql::of(db).statement(&relation, Window::default()), |_| ())?.is_some())
 }
@@ -86,6 +86,7 @@ impl<'a> Hop<'a> {
         Selection {
             set: self.set,
             equal: link.into_iter().chain(self.key.iter().cloned()).collect(),
+            listed: None,
             filters: self.filters.clone(),
         }
     }

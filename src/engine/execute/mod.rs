@@ -3,11 +3,12 @@
 mod cursor;
 mod expand;
 mod locate;
+mod reach;
 mod rows;
 
 use std::ops::ControlFlow;
 
-use super::Limits;
+use super::Context;
 use super::bind::{Query, Sort};
 use super::sql::{Sql, Window};
 use crate::base::{Code, Error, Result};
@@ -17,6 +18,8 @@ use expand::{Loader, Weight};
 pub use cursor::Cursor;
 pub use expand::{Group, Table};
 pub use locate::{find, locate, masked, masked_columns, meets};
+pub(super) use reach::list;
+pub use reach::query;
 pub use rows::{Row, Rows};
 
 /// A page ends early once its text weighs this much.
@@ -38,14 +41,14 @@ pub fn count(db: &Db, query: &Query) -> Result<Option<u64>> {
 }
 
 /// The one row that a query by key can have.
-pub fn single(db: &Db, limits: &Limits, query: &Query, page_size: u64) -> Result<Table> {
+pub fn single(db: &Db, context: &Context, query: &Query, page_size: u64) -> Result<Table> {
     let mut rows = Rows::new(query.relation.columns.len());
     db.first(&Sql::of(db).statement(&query.relation, Window::default()), |row| rows.push(&row))?;
-    expand_within_limits(db, limits, query, rows, page_size)
+    expand_within_limits(db, context, query, rows, page_size)
 }
 
-pub fn page(db: &Db, limits: &Limits, query: &Query, start: &Cursor) -> Result<Page> {
-    let size = start.page_size.min(limits.entities);
+pub fn page(db: &Db, context: &Context, query: &Query, start: &Cursor) -> Result<Page> {
+    let size = start.page_size.min(context.limits.entities);
     let wanted = query.top.map_or(size, |top| top.min(size));
     // One row more tells whether there is another page.
     let limit = wanted + u64::from(query.top.is_none_or(|top| top > size));
@@ -59,7 +62,7 @@ pub fn page(db: &Db, limits: &Limits, query: &Query, start: &Cursor) -> Result<P
         Ok(ControlFlow::Continue(()))
     })?;
     let read = rows.len();
-    let table = expand_within_limits(db, limits, query, rows, size)?;
+    let table = expand_within_limits(db, context, query, rows, size)?;
     let count = if query.counted.is_some() && start.count.is_some() { start.count } else { count(db, query)? };
     let sent = table.rows.len();
     let next = (more || sent < read).then(|| Cursor { count, ..start.advance(query, table.rows.row(sent - 1), sent) });
@@ -69,7 +72,7 @@ pub fn page(db: &Db, limits: &Limits, query: &Query, start: &Cursor) -> Result<P
 /// Hands over the whole result in pieces, all from one statement.
 pub fn stream(
     db: &Db,
-    limits: &Limits,
+    context: &Context,
     query: &Query,
     start: &Cursor,
     mut take: impl FnMut(&Table) -> Result<()>,
@@ -77,9 +80,10 @@ pub fn stream(
     let width = query.relation.columns.len();
     let mut flush = |rows: Rows| -> Result<()> {
         let mut table = Table { rows, expansions: Vec::new() };
-        table.expansions = Loader::new(db, u64::MAX, 1).expansions(&query.layout, &table.rows)?.ok_or_else(too_much)?;
+        table.expansions =
+            Loader::new(db, context, u64::MAX, 1).expansions(&query.layout, &table.rows)?.ok_or_else(too_much)?;
         take(&table)?;
-        db.renew_deadline(limits.query_time);
+        db.renew_deadline(context.limits.query_time);
         Ok(())
     };
     let mut rows = Rows::new(width);
@@ -129,12 +133,12 @@ fn scan(
 }
 
 /// Keeps as many of the rows as fit in one reply with their expansions.
-fn expand_within_limits(db: &Db, limits: &Limits, query: &Query, mut rows: Rows, page_size: u64) -> Result<Table> {
+fn expand_within_limits(db: &Db, context: &Context, query: &Query, mut rows: Rows, page_size: u64) -> Result<Table> {
     if query.layout.expansions.is_empty() {
         return Ok(Table { rows, expansions: Vec::new() });
     }
     let expansions = loop {
-        match Loader::new(db, limits.entities, page_size).expansions(&query.layout, &rows)? {
+        match Loader::new(db, context, context.limits.entities, page_size).expansions(&query.layout, &rows)? {
             Some(expansions) => break expansions,
             None if rows.len() > 1 => rows.truncate(rows.len().div_ceil(4)),
             None => return Err(too_much()),
@@ -144,7 +148,8 @@ fn expand_within_limits(db: &Db, limits: &Limits, query: &Query, mut rows: Rows,
     let mut total = Weight::default();
     let fitting = (0..table.rows.len()).take_while(|row| {
         total = total.and(table.weight(*row));
-        total.entities <= limits.entities && total.bytes <= if *row == 0 { ENTITY_BYTES } else { PAGE_BYTES as u64 }
+        total.entities <= context.limits.entities
+            && total.bytes <= if *row == 0 { ENTITY_BYTES } else { PAGE_BYTES as u64 }
     });
     match fitting.count() {
         0 if table.rows.len() > 0 => return Err(too_much()),

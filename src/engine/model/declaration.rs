@@ -123,6 +123,12 @@ impl<S: Table> Declaration<S> {
         self
     }
 
+    /// For a view that ranks or groups its rows, in which no index finds one by its key.
+    pub fn unindexed(mut self) -> Self {
+        self.0.is_unindexed = true;
+        self
+    }
+
     /// The v2 and v3 roots have neither the set nor any navigation to it.
     #[cfg_attr(not(test), expect(dead_code, reason = "the whole model so far is in format 1"))]
     pub fn v4_only(mut self) -> Self {

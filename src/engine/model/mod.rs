@@ -11,6 +11,7 @@ mod macros;
 mod navigation;
 mod policy;
 mod set;
+mod trail;
 mod types;
 
 use std::sync::OnceLock;
@@ -31,6 +32,7 @@ pub(crate) use macros::{entity_set, extend_sets, members};
 pub use navigation::Navigation;
 pub use policy::{Effect, Operation, Policy, Roles, Rows};
 pub use set::{Concurrency, EntitySet, Exposure, Media};
+pub use trail::Trail;
 pub use types::Type;
 
 pub struct Model {

@@ -3,7 +3,7 @@
 use std::panic::Location;
 
 use super::condition::Test;
-use super::{Caller, EntitySet};
+use super::{Caller, EntitySet, Trail};
 use crate::base::{Code, Result};
 use crate::engine::syntax::Expr;
 
@@ -44,7 +44,7 @@ pub enum Effect {
 /// The rows that a role may read.
 pub enum Rows {
     All,
-    Where(Expr),
+    Where(Expr, Option<Trail>),
 }
 
 impl Operation {
@@ -89,7 +89,11 @@ impl EntitySet {
             let granted = grants.into_iter().collect::<Option<Vec<_>>>().map(Test::any);
             let required: Vec<_> =
                 granted.into_iter().chain(tests(Effect::RestrictRead).into_iter().flatten()).collect();
-            (role, if required.is_empty() { Rows::All } else { Rows::Where(Test::all(required).expr()) })
+            if required.is_empty() {
+                return (role, Rows::All);
+            }
+            let test = Test::all(required);
+            (role, Rows::Where(test.expr(), Trail::of(&test).filter(|_| !self.is_unindexed)))
         };
         roles.into_iter().map(rows_of).collect()
     }
@@ -101,6 +105,14 @@ impl EntitySet {
 
     pub fn rows_of_role(&self, role: &str) -> Option<&Rows> {
         self.readers.iter().find(|(reader, _)| *reader == role).map(|(_, rows)| rows)
+    }
+
+    /// The way from the caller to the rows that they may read, if their policy has one.
+    pub fn trail_for(&self, caller: &Caller) -> Option<&Trail> {
+        match self.rows_of_role(caller.role)? {
+            Rows::All => None,
+            Rows::Where(_, trail) => trail.as_ref(),
+        }
     }
 
     /// Each masked column, with a condition that a row must meet for the caller to see it there.

@@ -25,6 +25,8 @@ pub struct EntitySet {
     pub policies: Vec<Policy>,
     pub exposure: Exposure,
     pub is_v4_only: bool,
+    /// No index finds one of its rows by key.
+    pub is_unindexed: bool,
     /// Where other areas have added columns, policies or rules.
     pub amended_at: Vec<&'static Location<'static>>,
     /// What the read policies come to, for each role.
@@ -85,6 +87,7 @@ impl EntitySet {
             policies: Vec::new(),
             exposure: Exposure::Served,
             is_v4_only: false,
+            is_unindexed: false,
             amended_at: Vec::new(),
             readers: Vec::new(),
             templates: OnceLock::new(),

@@ -44,8 +44,9 @@ impl Sql {
         }
         // The keys go as one JSON parameter, so that the statement is the same however many there are.
         let mut json = Vec::with_capacity(keys.len() * 16);
-        for key in keys {
-            json.push(if json.is_empty() { b'[' } else { b',' });
+        json.push(b'[');
+        for (index, key) in keys.iter().enumerate() {
+            json.extend((index > 0).then_some(b','));
             self.write_key(&mut json, key);
         }
         json.push(b']');

@@ -17,7 +17,7 @@ enum Rendered {
 impl Sql {
     /// SQL that is true exactly where the term is. It may be null where the term is false, which is all
     /// the same to `WHERE`, and leaves plain comparisons that an index can serve.
-    pub(super) fn truth(self, term: &Term) -> Expr {
+    pub fn truth(self, term: &Term) -> Expr {
         match &term.kind {
             Kind::And(parts) => balanced(self.in_turn(parts, Self::truth), ExprTrait::and),
             Kind::Or(parts) => balanced(self.in_turn(parts, Self::truth), ExprTrait::or),
@@ -73,6 +73,11 @@ impl Sql {
             Kind::Among(parts, relation) => {
                 let parts = Expr::tuple(parts.iter().map(|part| self.exact(part)));
                 return Truth(parts.in_subquery(self.select(relation, false)));
+            }
+            Kind::Listed(parts, rows) => {
+                let cells: Vec<Vec<_>> = rows.iter().map(|row| row.iter().map(Value::cell).collect()).collect();
+                let keys: Vec<_> = cells.iter().map(Vec::as_slice).collect();
+                return Truth(self.linked_to(&Vec::from_iter(parts), &keys));
             }
             Kind::HasPhrase(blob, phrase) => {
                 return Truth(self.exact(blob).in_subquery(words::blobs_with(phrase, self.0)));

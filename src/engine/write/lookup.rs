@@ -1,14 +1,15 @@
 //! The areas' own queries. They see every row and every column, unless they ask for the caller's view.
 
 use std::marker::PhantomData;
+use std::rc::Rc;
 
 use super::{Record, Transaction};
 use crate::base::Result;
-use crate::engine::Version;
 use crate::engine::bind::{self, Relation, Selection, View};
-use crate::engine::model::{Col, Condition, EntitySet, Fits, Kind, Operand, SetRef, Table, Test};
+use crate::engine::model::{Col, Condition, EntitySet, Fits, Kind, Operand, SetRef, Table, Test, Trail};
 use crate::engine::sql::{Sql, Window};
 use crate::engine::syntax::{self, Expr, Options, OrderBy, ParserSettings};
+use crate::engine::{Version, execute};
 use crate::store::{Statement, Value};
 
 /// Some rows of `S`. The key settles ties, and is the order if no other is given.
@@ -24,6 +25,7 @@ struct AnyLookup<'a> {
     view: View,
     equal: Vec<(usize, Value)>,
     tests: Vec<Test>,
+    trail: Option<Rc<Trail>>,
     callers_filter: Option<Expr>,
     order: Vec<OrderBy>,
 }
@@ -31,9 +33,9 @@ struct AnyLookup<'a> {
 impl Transaction<'_> {
     pub fn rows<S: Table>(&self, set: S) -> Lookup<'_, S> {
         let set = set.in_model(self.context.model);
-        let (equal, tests, callers_filter, order) = Default::default();
+        let (equal, tests, trail, callers_filter, order) = Default::default();
         Lookup {
-            query: AnyLookup { tx: self, set, view: View::Everything, equal, tests, callers_filter, order },
+            query: AnyLookup { tx: self, set, view: View::Everything, equal, tests, trail, callers_filter, order },
             of: PhantomData,
         }
     }
@@ -55,6 +57,12 @@ impl<S: Table> Lookup<'_, S> {
     pub fn filter(mut self, condition: Condition<S>) -> Self {
         self.query.tests.push(condition.0);
         self
+    }
+
+    /// As [`Self::filter`], for a condition that leads from the caller to a few of many rows. It is followed from there.
+    pub fn concerning_caller(mut self, condition: Condition<S>) -> Self {
+        self.query.trail = Trail::of(&condition.0).map(Rc::new);
+        self.filter(condition)
     }
 
     /// Only the rows that the caller's read policies allow. It is a 403 if the role may not read the set.
@@ -145,8 +153,12 @@ impl AnyLookup<'_> {
     fn relation(&self) -> Result<Relation> {
         let filter = (!self.tests.is_empty()).then(|| Test::all(self.tests.iter().cloned()).expr());
         let own = Options { filter, order_by: self.order.clone(), ..Options::default() };
-        let selection =
-            Selection { set: self.set, equal: self.equal.clone(), filters: self.callers_filter.iter().collect() };
-        bind::records(&self.tx.context, self.view, &selection, &[], Some(&own))
+        let (context, filters) = (&self.tx.context, self.callers_filter.iter().collect());
+        let mut selection = Selection { equal: self.equal.clone(), filters, ..Selection::all(self.set) };
+        let of_policy = self.set.trail_for(context.caller).filter(|_| self.view == View::Callers);
+        if let Some(trail) = self.trail.as_deref().or(of_policy) {
+            selection.listed = execute::list(self.tx.db, context, &selection, trail)?;
+        }
+        bind::records(context, self.view, &selection, &[], Some(&own))
     }
 }

@@ -116,7 +116,7 @@ fn count(request: &Request, tx: &Transaction, selection: &Selection) -> Result<R
     let applicable = ["$filter", "$search", "$orderby", "$skip", "$top", "$select", "$expand", "$compute", "$apply"];
     request.only_options(&applicable, "a count")?;
     let format = request.format(Subject::Count)?;
-    let query = bind::query(&tx.context, selection, &request.options, Form::Count)?;
+    let query = execute::query(tx.db, &tx.context, selection, &request.options, Form::Count)?;
     let mut count = execute::count(tx.db, &query)?.unwrap_or(0);
     // v4 says that paging does not touch a count, and the older versions that it does.
     if request.version.is_legacy() {
@@ -153,7 +153,7 @@ fn collection(request: &Request, tx: &Transaction, target: &Target, selection: &
         Form::References => request.format(Subject::Document)?.without_atom(),
         _ => request.format(Subject::Collection)?,
     };
-    let query = bind::query(&tx.context, selection, &request.options, form)?;
+    let query = execute::query(tx.db, &tx.context, selection, &request.options, form)?;
     let (start, preference) = start(request, &query)?;
     if format == Format::Csv {
         csv::header(&query)?;
@@ -163,7 +163,7 @@ fn collection(request: &Request, tx: &Transaction, target: &Target, selection: &
             .reply(StatusCode::OK, Some(content_type), payload)
             .with(X_CONTENT_TYPE_OPTIONS, Some("nosniff")));
     }
-    let page = execute::page(tx.db, tx.context.limits, &query, &start)?;
+    let page = execute::page(tx.db, &tx.context, &query, &start)?;
     let next =
         page.next.as_ref().map(|next| request.next_link(next, page.table.rows.len() as u64, query.now)).transpose()?;
     let writer = request.writer(format, start.page_size, tx.context.now).along(link_of(target));
@@ -176,10 +176,10 @@ pub(super) fn csv(request: &Request, db: &Db, mut send: impl FnMut(Vec<u8>) -> R
     let context = request.context();
     let Resource::Data(target) = request.resource(&context)? else { return Ok(()) };
     let (selection, _) = execute::locate(db, &context, &target, &request.options.aliases)?;
-    let query = bind::query(&context, &selection, &request.options, Form::Entities)?;
+    let query = execute::query(db, &context, &selection, &request.options, Form::Entities)?;
     let (mut piece, (start, _)) = (csv::header(&query)?, start(request, &query)?);
     db.within(context.limits.query_time, || {
-        execute::stream(db, context.limits, &query, &start, |table| {
+        execute::stream(db, &context, &query, &start, |table| {
             csv::rows(&mut piece, &query, table, &mut send)?;
             send(std::mem::take(&mut piece))
         })
@@ -229,7 +229,7 @@ pub(super) fn entity(
     let format = if form == Form::References { format.without_atom() } else { format };
     let query = bind::query(&tx.context, selection, options, form)?;
     let (page_size, _) = request.page_size();
-    let table = execute::single(tx.db, tx.context.limits, &query, page_size)?;
+    let table = execute::single(tx.db, &tx.context, &query, page_size)?;
     if table.rows.len() == 0 {
         return Ok(None);
     }

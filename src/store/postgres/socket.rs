@@ -46,7 +46,16 @@ impl Socket {
             Ok(Ok((client, driver))) => {
                 runtime.spawn(driver);
                 let (tls, was_cancelled, is_abandoned) = (database.tls.clone(), false.into(), false.into());
-                return Ok(Self { client, opening_name, is_pooled: false, runtime: Some(runtime), tls, watchdog, was_cancelled, is_abandoned });
+                return Ok(Self {
+                    client,
+                    opening_name,
+                    is_pooled: false,
+                    runtime: Some(runtime),
+                    tls,
+                    watchdog,
+                    was_cancelled,
+                    is_abandoned,
+                });
             }
             Ok(Err(error)) => cause(&error),
             Err(_) => "it does not answer".to_owned(),

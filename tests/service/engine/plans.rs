@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use crate::harness::template::{Template, run_demo};
-use crate::harness::{Folder, Server};
+use crate::harness::{Client, Folder, Server};
 
 const TASK: &str = "ScoringTasks(QuestionID=55480852159602L,ResultID=1385113458)";
 const MARK: &str = "QuestionID=55480852159602L,RubricID=1102098584,ResultID=1385113458";
@@ -27,8 +27,8 @@ fn fill_season(empty: Folder) -> Folder {
 }
 
 /// The steps that read a large table from end to end, or sort all that they read before a page can be cut.
-fn costly_steps(folder: &Folder, url: &str) -> Vec<String> {
-    let explained = folder.run(&["explain", url]).ok();
+fn costly_steps(folder: &Folder, user: &str, url: &str) -> Vec<String> {
+    let explained = folder.run(&["explain", url, "--user", user]).ok();
     assert!(explained.contains("Plan:"), "{explained}");
     let mut costly = Vec::new();
     for statement in explained.split("\n\n") {
@@ -74,12 +74,52 @@ fn no_documented_request_reads_a_whole_table() {
         "ScoringTasks?$apply=filter(Group/Name eq 'ODataTestGroup')/groupby((Status),aggregate($count as N))",
     ];
     let v3 = v3.iter().map(|url| format!("/deliveryodata/12345/{url}"));
-    for url in v3.chain(v4.map(str::to_owned)) {
-        assert_eq!(costly_steps(&server.folder, &url), [""; 0], "{url}");
+    let urls: Vec<_> = v3.chain(v4.map(str::to_owned)).collect();
+    for role in ["admin", "reporter", "scorer", "participant", "compliance"] {
+        let user = server.role(role);
+        // The last two roles may not read Groups.
+        for url in urls.iter().filter(|url| user.get(url).status != 403) {
+            assert_eq!(costly_steps(&server.folder, role, url), [""; 0], "{url} as {role}");
+        }
     }
     // The same check must notice a request that no index serves.
-    assert_ne!(costly_steps(&server.folder, "Results?$filter=TimeTaken eq 7"), [""; 0]);
-    assert_ne!(costly_steps(&server.folder, "Results?$orderby=TimeTaken,WhenFinished desc"), [""; 0]);
+    assert_ne!(costly_steps(&server.folder, "admin", "Results?$filter=TimeTaken eq 7"), [""; 0]);
+    assert_ne!(costly_steps(&server.folder, "admin", "Results?$orderby=TimeTaken,WhenFinished desc"), [""; 0]);
+}
+
+/// A new participant, whose results are those with an id in `ids`.
+fn owner_of(server: &Server, name: &str, ids: &str) -> Client {
+    let owner = server.user(name, "participant");
+    server.folder.sql(&format!(r#"UPDATE "Results" SET "UserID" = {} WHERE "ID" BETWEEN {ids}"#, owner.id));
+    owner
+}
+
+#[test]
+fn a_participant_seeks_their_own_among_the_answers_of_a_season() {
+    let server = Server::start(SEASON.copy_on_sqlite(), &["serve"]);
+    owner_of(&server, "ann", "1500 AND 1502");
+    for url in
+        ["Answers", "Answers/$count", "Answers?$format=csv", "Answers?$apply=aggregate(MaxScore with sum as Most)"]
+    {
+        assert_eq!(costly_steps(&server.folder, "ann", url), [""; 0], "{url}");
+    }
+}
+
+/// A caller's rows are listed by key only while they are few, and then only if what was asked for has many more.
+#[test]
+fn a_participant_reads_the_same_however_many_rows_are_theirs() {
+    let server = Server::start(SEASON.copy(), &["serve"]);
+    for (name, ids, results) in [("few", "1 AND 3", 3), ("some", "4 AND 303", 300), ("many", "304 AND 2903", 2_600)] {
+        let owner = owner_of(&server, name, ids);
+        let expected = server.admin().rows(&format!("Answers?$filter=Result/UserID eq {}&$select=ResultID", owner.id));
+        assert_eq!(expected.len(), 2 * results);
+        assert!(owner.rows("Answers?$select=ResultID") == expected, "{name}");
+        assert_eq!(owner.read("Answers/$count?$filter=QuestionID eq 55480852159602"), results);
+        let expanded = owner.rows("Results?$select=ID&$expand=Answers($select=ResultID)");
+        assert!(
+            expanded.len() == results && expanded.iter().all(|result| result["Answers"][1]["ResultID"] == result["ID"])
+        );
+    }
 }
 
 #[test]
@@ -88,7 +128,7 @@ fn a_later_page_seeks_its_start() {
     for url in ["ScoringTasks", "Answers", "ScoringTasks?$filter=Status eq 0&$orderby=Result/WhenFinished desc"] {
         let page = server.admin().read(url);
         let next = page["@odata.nextLink"].as_str().unwrap();
-        assert_eq!(costly_steps(&server.folder, next), [""; 0], "{url}");
+        assert_eq!(costly_steps(&server.folder, "admin", next), [""; 0], "{url}");
         assert!(!server.folder.run(&["explain", next]).ok().contains("OFFSET"), "{url}");
     }
 }

@@ -8,6 +8,7 @@ mod battery;
 mod governed;
 mod model;
 mod reviewed;
+mod scans;
 mod stated;
 mod stated_writes;
 mod submitted;

@@ -7,7 +7,7 @@ use super::model::WORD;
 use crate::harness::contest::id;
 use crate::harness::{Client, Server};
 
-const ROLES: [&str; 4] = ["participant", "compliance", "scorer", "reporter"];
+pub const ROLES: [&str; 4] = ["participant", "compliance", "scorer", "reporter"];
 pub const SIGNED_IN: i64 = 273_948;
 pub const PUBLIC: i64 = 273_949;
 pub const PRIVATE: &str = "READ_PRIVATE_SUBMISSION";
@@ -59,7 +59,11 @@ pub struct Hidden {
 
 impl World {
     pub fn stage() -> Self {
-        let server = Server::empty();
+        Self::stage_on(Server::empty())
+    }
+
+    /// `server` has an empty tenant.
+    pub fn stage_on(server: Server) -> Self {
         let owner = server.user("owner", "participant").on("rest");
         let (facts, hidden, crew, rivals, entrants) = Default::default();
         let mut world = Self { server, owner, facts, hidden, crew, rivals, entrants };
