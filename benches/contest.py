@@ -30,8 +30,11 @@ class Session:
         self.connection.close()
 
     def call(self, method: str, path: str, body: object = None, authorization: str = AUTHORIZATION) -> Any:
-        sent = json.dumps(body).encode()
-        self.connection.request(method, f"/rest/{TENANT}{path}", sent, {"Authorization": authorization})
+        return self.send(method, f"/rest/{TENANT}{path}", body, authorization)
+
+    def send(self, method: str, path: str, body: object, authorization: str) -> Any:
+        headers = {"Authorization": authorization, "Content-Type": "application/json"}
+        self.connection.request(method, path, None if method == "GET" else json.dumps(body).encode(), headers)
         reply = self.connection.getresponse()
         content = reply.read()
         if reply.status >= 300:

@@ -17,6 +17,7 @@ from typing import Any
 
 import cohort
 import contest
+import own_work
 import postgres
 import season
 import servers
@@ -39,6 +40,11 @@ def report_rates(name: str, rates: tuple[float, float, float], least: float | No
     figures = f"{first:8,.0f}/s against {second:8,.0f}/s  {ratio:6.2f} times"
     report(name, figures, least is None or ratio >= least, "" if least is None else f"at least {least}")
     return ratio
+
+
+def report_times(name: str, milliseconds: tuple[float, float, float]) -> None:
+    large, small, ratio = milliseconds
+    report(name, f"{large:7.2f} ms against {small:7.2f} ms  {ratio:6.2f} times", ratio <= 2, "at most 2")
 
 
 def report_memory(name: str, megabytes: float) -> None:
@@ -239,8 +245,14 @@ def importing() -> None:
 def submitting() -> None:
     """Accepting a team's submission with 100,000 stored in the open round, against 1,000"""
     with contest.stocked(1_000) as small, contest.stocked(100_000) as large:
-        slow, quick, ratio = compare(large.median_milliseconds, small.median_milliseconds)
-    report("time", f"{slow:7.2f} ms against {quick:7.2f} ms  {ratio:6.2f} times", ratio <= 2, "at most 2")
+        report_times("time", compare(large.median_milliseconds, small.median_milliseconds))
+
+
+def own() -> None:
+    """One person's own work among 100,000 tasks and 10,000 submissions and contributions, against a tenth of each"""
+    with own_work.crowded(10_000) as small, own_work.crowded(100_000) as large:
+        for call in own_work.CALLS:
+            report_times(call, compare(large.timer(call), small.timer(call)))
 
 
 def deriving() -> None:
@@ -291,7 +303,7 @@ def against(other: Path) -> None:
 
 PARTS: dict[str, Callable[[], None]] = {
     part.__name__: part
-    for part in (reads, growth, paging, writes, isolation, memory, importing, submitting, deriving, postgresql)
+    for part in (reads, growth, paging, writes, isolation, memory, importing, submitting, own, deriving, postgresql)
 }
 
 
