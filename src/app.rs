@@ -7,15 +7,15 @@ use crate::api::{native, sunbird, synapse};
 use crate::areas::grading::{self, GradingService};
 use crate::areas::scoring::{self, claims};
 use crate::areas::{
-    challenges, downloads, files, graded_queues, marked_queues, moderation, notify, people, requirements, review,
-    schemas,
+    challenges, downloads, files, graded_queues, marked_queues, moderation, notify, people, quota, requirements,
+    review, schemas,
 };
 use crate::engine::model::{Declarations, Model};
 use crate::engine::{Session, routines};
 use crate::jobs::smtp::Mailer;
 use crate::jobs::{Job, OutboxJob, TimedJob};
 use crate::migrations;
-use crate::store::Definitions;
+use crate::store::{Definitions, blobs};
 
 pub static MODEL: LazyLock<&'static Model> = LazyLock::new(|| Model::new("Scorebook", declare));
 
@@ -34,6 +34,7 @@ fn declare(sets: &mut Declarations) {
     review::declare(sets);
     marked_queues::declare(sets);
     moderation::declare(sets);
+    quota::declare(sets);
     sets.add_action(claims::action(marked_queues::claim));
 }
 
@@ -62,6 +63,18 @@ pub fn jobs(session: &Session, grading: &GradingService, mailer: Option<Mailer>)
             purpose: "refresh derived annotations",
             next_due: requirements::cache::next_due,
             step: |tx| requirements::cache::work(tx).map(drop),
+        }),
+        Arc::new(TimedJob {
+            session: session.clone(),
+            purpose: "delete lapsed uploads and expired packages",
+            next_due: files::expiry::next_due,
+            step: files::expiry::step,
+        }),
+        Arc::new(TimedJob {
+            session: session.clone(),
+            purpose: "remove media that no row holds",
+            next_due: |tx| Ok(blobs::next_sweep(tx.db)?),
+            step: |tx| Ok(blobs::sweep(tx.db, tx.context.now).map(drop)?),
         }),
         grading.job.clone(),
     ];

@@ -12,6 +12,7 @@ pub mod moderation;
 pub mod notify;
 pub mod people;
 pub mod purge;
+pub mod quota;
 pub mod requirements;
 pub mod review;
 pub mod schemas;

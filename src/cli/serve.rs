@@ -83,6 +83,12 @@ struct LimitOptions {
     /// Bytes in uploaded media
     #[arg(long, value_name = "N", default_value_t = DEFAULT.media, value_parser = value_parser!(u64).range(1..))]
     max_media_size: u64,
+    /// Bytes that one user may have stored
+    #[arg(long, value_name = "N", default_value_t = DEFAULT.storage, value_parser = value_parser!(u64).range(1..))]
+    max_user_storage: u64,
+    /// Hours for which a download package is kept
+    #[arg(long, value_name = "N", default_value_t = DEFAULT.package_lifetime.as_secs() / 3_600, value_parser = value_parser!(u64).range(1..=1_000_000))]
+    package_lifetime_hours: u64,
     /// Requests in a batch
     #[arg(long, value_name = "N", default_value_t = DEFAULT.batch_requests, value_parser = between(1, 100_000))]
     max_batch_requests: usize,
@@ -139,6 +145,8 @@ impl LimitOptions {
             entities: self.max_entities,
             body: self.max_body_size,
             media: self.max_media_size,
+            storage: self.max_user_storage,
+            package_lifetime: Duration::from_hours(self.package_lifetime_hours),
             batch_requests: self.max_batch_requests,
             query_time: Duration::from_millis(self.query_timeout_ms),
         }

@@ -13,6 +13,9 @@ pub struct Limits {
     pub entities: u64,
     pub body: usize,
     pub media: u64,
+    /// The bytes that one user may have stored.
+    pub storage: u64,
+    pub package_lifetime: Duration,
     pub batch_requests: usize,
     pub query_time: Duration,
 }
@@ -28,6 +31,8 @@ impl Limits {
         entities: 100_000,
         body: 16 << 20,
         media: 256 << 20,
+        storage: 20 << 30,
+        package_lifetime: Duration::from_hours(7 * 24),
         batch_requests: 1_000,
         query_time: Duration::from_secs(10),
     };

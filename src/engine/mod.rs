@@ -6,6 +6,7 @@
 //! ```
 
 pub mod address;
+pub mod arrivals;
 pub mod bind;
 pub mod blob;
 mod context;

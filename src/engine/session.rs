@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use super::arrivals::Arrivals;
 use super::model::{Caller, Model};
 use super::write::{Mode, Transaction};
 use super::{Context, Limits, Site};
@@ -68,4 +69,11 @@ pub struct Backend {
     pub store: Store,
     /// Where uploads wait until they are stored.
     pub spool: PathBuf,
+    pub arrivals: Arrivals,
+}
+
+impl Backend {
+    pub fn new(store: Store, spool: PathBuf) -> Arc<Self> {
+        Arc::new(Self { store, spool, arrivals: Arrivals::default() })
+    }
 }

@@ -59,10 +59,7 @@ impl Tenants {
     }
 
     fn start(&self, id: &str, location: &Location) -> store::Result<Arc<Tenant>> {
-        let backend = Arc::new(Backend {
-            store: Store::open(location, &DEFINITIONS, self.capacity)?,
-            spool: self.storage.spool(),
-        });
+        let backend = Backend::new(Store::open(location, &DEFINITIONS, self.capacity)?, self.storage.spool());
         let TenantSettings { base, limits, mailer, graders } = &self.settings;
         // A tenant stays open until the program ends.
         let site: &Site = Box::leak(Box::new(Site { base: base.clone(), tenant: id.to_owned() }));

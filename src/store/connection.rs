@@ -9,7 +9,7 @@ use parking_lot::Mutex;
 use sea_query::{Expr, Query};
 
 use super::watchdog::Watchdog;
-use super::{Cell, Error, Result, SqlDialect, Statement, Value, outbox, postgres, sqlite};
+use super::{Cell, Error, Result, SqlDialect, Statement, Value, blobs, outbox, postgres, sqlite};
 
 pub(super) const LOCK_WAIT: Duration = Duration::from_secs(5);
 
@@ -250,6 +250,7 @@ impl Db {
 
     /// Clears what deleted rows have left behind on the disk.
     pub fn scrub(&self) -> Result<()> {
+        while self.transaction(|| blobs::sweep(self, 0))? {}
         either!(self, scrub())?;
         self.transaction(|| outbox::cancel(self, PENDING_SCRUB, 0))
     }

@@ -21,6 +21,8 @@ pub enum Error {
     InDoubt,
     #[error("too many requests are waiting")]
     Overloaded,
+    #[error("storing the media stalled for so long that it was given up; send it again")]
+    Stalled,
     #[error("the query was interrupted")]
     Interrupted,
     #[error("the query is too big for the database: {0}")]
@@ -85,9 +87,12 @@ impl From<Error> for base::Error {
                 Code::QueryTimeout.because("The query ran past its time limit. Ask for less at once.")
             }
             Store::Duplicate | Store::Dangling => Code::Conflict.because(format!("Nothing was changed: {error}.")),
-            Store::Locked | Store::Contended | Store::LongRead | Store::Overloaded | Store::DiskFull => {
-                Code::Unavailable.because(format!("Nothing was changed: {error}."))
-            }
+            Store::Locked
+            | Store::Contended
+            | Store::LongRead
+            | Store::Overloaded
+            | Store::Stalled
+            | Store::DiskFull => Code::Unavailable.because(format!("Nothing was changed: {error}.")),
             // The cause may name the database's host or user, so it is for the log alone.
             Store::Unreachable(cause) => {
                 tracing::warn!(cause, "the database cannot be reached");

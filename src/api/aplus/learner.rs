@@ -15,6 +15,7 @@ use crate::areas::grading::submitting::{self, FirstTry};
 use crate::areas::grading::tokens::FormToken;
 use crate::areas::grading::{GradingService, links};
 use crate::areas::people::role;
+use crate::areas::quota;
 use crate::base::{Code, Result, clock};
 use crate::engine::Session;
 use crate::engine::write::Transaction;
@@ -91,8 +92,10 @@ pub(super) async fn submit(service: &GradingService, exchange: &Exchange, body: 
     let seat = token.seat.clone();
     // Someone who may not submit is refused before their files are read.
     let admitted = seat.clone();
-    session.read(move |tx| exercises::admit(tx, &admitted).map(drop)).await?;
-    let form = form::read(&session, &exchange.head.headers, body).await?;
+    let allowance = session.read(move |tx| exercises::admit(tx, &admitted).and_then(|_| quota::allowance(tx))).await?;
+    let arrival = session.backend.arrivals.begin(allowance);
+    let mut form = form::read(&session, &exchange.head.headers, Box::pin(arrival.meter(body))).await?;
+    session.backend.stage_files(form.files()).await?;
     let first_try = match submitting::submit(service, &session, token, form, exchange.query("lang")).await {
         Err(stale) if stale.code == Code::Conflict && exchange.is_from_browser() => {
             let page_url =

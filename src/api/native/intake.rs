@@ -73,7 +73,7 @@ impl Files for Body<'_> {
         match self.content {
             Content::Memory(bytes) => Ok(Box::new(Cursor::new(bytes))),
             Content::File(file) => Ok(Box::new(Bookmarked { file, position: 0 })),
-            Content::Shared(_) => Err(io::Error::other("the sheet must be the request's body")),
+            Content::Shared(_) | Content::Staged(_) => Err(io::Error::other("the sheet must be the request's body")),
         }
     }
 

@@ -7,22 +7,40 @@ use futures_util::future::BoxFuture;
 use crate::api::rest::Reply;
 use crate::base::Result;
 use crate::engine::Session;
-use crate::engine::write::Transaction;
+use crate::engine::arrivals::Allowance;
+use crate::engine::write::{Content, Transaction};
 
 pub type Continuation = Box<dyn FnOnce(Session) -> BoxFuture<'static, Result<Reply>> + Send>;
 
 impl Reply {
-    /// After the handler, `prepare` runs once as a long read, and is given the folder for temporary files.
-    /// No deadline bounds it. Then `keep` writes what it made.
+    /// After the handler, `prepare` runs once as a long read. No deadline bounds it. Then `keep` writes what it made.
     pub fn prepared<T: Send + 'static>(
-        prepare: impl FnOnce(&Transaction, &Path) -> Result<T> + Send + 'static,
+        prepare: impl FnOnce(&Transaction) -> Result<T> + Send + 'static,
         keep: impl Fn(&Transaction, &T) -> Result<Reply> + Send + 'static,
     ) -> Result<Self> {
         Ok(Self::Continued(Box::new(|session| {
             Box::pin(async move {
-                let spool = session.backend.spool.clone();
-                let made = session.read_long(move |tx| prepare(tx, &spool)).await?;
+                let made = session.read_long(prepare).await?;
                 session.write(move |tx| keep(tx, &made)).await
+            })
+        })))
+    }
+
+    /// The same, where `prepare` makes a file in the folder that it is given. If that is within `allowance`, it is
+    /// staged before `keep` runs.
+    pub fn prepared_file<T: Send + 'static>(
+        allowance: Allowance,
+        prepare: impl FnOnce(&Transaction, &Path) -> Result<(Content, T)> + Send + 'static,
+        keep: impl Fn(&Transaction, &Content, &T) -> Result<Reply> + Send + 'static,
+    ) -> Result<Self> {
+        Ok(Self::Continued(Box::new(|session| {
+            Box::pin(async move {
+                let spool = session.backend.spool.clone();
+                let (mut file, details) = session.read_long(move |tx| prepare(tx, &spool)).await?;
+                let arrival = session.backend.arrivals.begin(allowance);
+                arrival.add(file.pending_length()?)?;
+                session.backend.stage_files(vec![&mut file]).await?;
+                session.write(move |tx| keep(tx, &file, &details)).await
             })
         })))
     }

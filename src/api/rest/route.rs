@@ -6,6 +6,7 @@ use serde_json::Map;
 
 use crate::api::rest::{Call, Reply};
 use crate::base::{Code, Error, Result, excerpt};
+use crate::engine::arrivals::Allowance;
 
 type Handler = fn(&Call) -> Result<Reply>;
 
@@ -18,12 +19,22 @@ pub struct Route {
     pub(super) is_open: bool,
     /// For a body of raw bytes: checks the call before they are read, and says how many may come.
     pub(super) admit_upload: Option<fn(&Call) -> Result<u64>>,
+    /// For such a body that the handler stores as a file: says how much room its sender has.
+    pub(super) allowance: Option<fn(&Call) -> Result<Allowance>>,
     pub handle: Handler,
 }
 
 impl Route {
     fn new(method: Method, path: &'static str, handle: Handler) -> Self {
-        Self { writes: method != Method::GET, method, path, is_open: false, admit_upload: None, handle }
+        Self {
+            writes: method != Method::GET,
+            method,
+            path,
+            is_open: false,
+            admit_upload: None,
+            allowance: None,
+            handle,
+        }
     }
 
     pub fn get(path: &'static str, handle: Handler) -> Self {
@@ -43,6 +54,11 @@ impl Route {
         Self::new(Method::PUT, path, handle)
     }
 
+    /// A PUT whose handler only reads. It writes through [`Reply::prepared_file`].
+    pub fn reading_put(path: &'static str, handle: Handler) -> Self {
+        Self { writes: false, ..Self::put(path, handle) }
+    }
+
     pub fn delete(path: &'static str, handle: Handler) -> Self {
         Self::new(Method::DELETE, path, handle)
     }
@@ -53,6 +69,11 @@ impl Route {
 
     pub fn uploading(self, admit: fn(&Call) -> Result<u64>) -> Self {
         Self { admit_upload: Some(admit), ..self }
+    }
+
+    /// The upload is a file to store, so a long one is staged before the handler runs.
+    pub fn storing(self, allowance: fn(&Call) -> Result<Allowance>) -> Self {
+        Self { allowance: Some(allowance), ..self }
     }
 
     fn parameters(&self, path: &str) -> Option<Map<String, serde_json::Value>> {

@@ -16,6 +16,7 @@ use super::{Call, Reply, Route};
 use crate::areas::people::role::refuse_reporter;
 use crate::base::json::Object;
 use crate::base::{Code, Error, Result};
+use crate::engine::arrivals::Arrival;
 use crate::engine::write::{Content, Transaction};
 use crate::engine::{Backend, Limits, Session, blob};
 use crate::odata::json_value;
@@ -45,7 +46,7 @@ pub struct RequestParts {
 
 enum RequestBody {
     Json(Map<String, Json>),
-    Upload(Content),
+    Upload { content: Content, _arrival: Option<Arc<Arrival>> },
 }
 
 impl RequestBody {
@@ -103,11 +104,9 @@ pub fn no_credentials() -> Error {
 }
 
 async fn receive(request: &RoutedRequest, body: impl Stream<Item = Result<Bytes>> + Unpin) -> Result<RequestBody> {
-    let (headers, Session { backend, limits, .. }) = (&request.parts.head.headers, &request.session);
+    let (headers, Session { limits, .. }) = (&request.parts.head.headers, &request.session);
     if let Some(admit) = request.route.admit_upload {
-        let parts = Arc::clone(&request.parts);
-        let most = request.session.read(move |tx| parts.run(tx, &RequestBody::Json(Map::new()), admit)).await?;
-        return transfer::spool(body, headers, most.min(limits.media), &backend.spool).await.map(RequestBody::Upload);
+        return receive_upload(request, body, admit).await;
     }
     let bytes = transfer::gather(body, headers, limits.body).await?;
     let parse = || json_value(content_type(headers), &bytes, limits.nesting);
@@ -123,11 +122,35 @@ async fn receive(request: &RoutedRequest, body: impl Stream<Item = Result<Bytes>
     }
 }
 
+async fn receive_upload(
+    request: &RoutedRequest,
+    body: impl Stream<Item = Result<Bytes>> + Unpin,
+    admit: fn(&Call) -> Result<u64>,
+) -> Result<RequestBody> {
+    let Session { backend, limits, .. } = &request.session;
+    let headers = &request.parts.head.headers;
+    let most = request.ask(admit).await?.min(limits.media);
+    let Some(allowance) = request.route.allowance else {
+        let content = transfer::spool(body, headers, most, &backend.spool).await?;
+        return Ok(RequestBody::Upload { content, _arrival: None });
+    };
+    let arrival = backend.arrivals.begin(request.ask(allowance).await?);
+    let mut content = transfer::spool(arrival.meter(body), headers, most, &backend.spool).await?;
+    backend.stage_files(vec![&mut content]).await?;
+    Ok(RequestBody::Upload { content, _arrival: Some(arrival) })
+}
+
 fn content_type(headers: &HeaderMap) -> Option<&str> {
     headers.get(CONTENT_TYPE)?.to_str().ok()
 }
 
 impl RoutedRequest {
+    /// Puts a question about the call before its body has been read.
+    async fn ask<T: Send + 'static>(&self, question: fn(&Call) -> Result<T>) -> Result<T> {
+        let parts = Arc::clone(&self.parts);
+        self.session.read(move |tx| parts.run(tx, &RequestBody::Json(Map::new()), question)).await
+    }
+
     fn admit(&self) -> Result<()> {
         let (head, Session { limits, caller, .. }) = (&self.parts.head, &self.session);
         if head.path.len() + head.query.len() > limits.url_length {
@@ -164,7 +187,7 @@ impl RequestParts {
             query: Object(&query),
             query_text: &self.head.query,
             body: sent.fields().unwrap_or(Object(&nothing)),
-            upload: if let RequestBody::Upload(content) = sent { Some(content) } else { None },
+            upload: if let RequestBody::Upload { content, .. } = sent { Some(content) } else { None },
             content_type: content_type(&self.head.headers),
             root: &self.root,
         };

@@ -12,15 +12,13 @@ use crate::areas::people::is_admin;
 use crate::areas::requirements::derivation;
 use crate::areas::shapes::EntityId;
 use crate::base::{Code, Result};
-use crate::engine::write::{Content, Record, Transaction};
+use crate::engine::write::{Content, Record, Rule, Transaction};
 use crate::store::blobs;
 
 const LONGEST_NAME: usize = 250;
 
-pub struct Package {
-    zip: Content,
-    files: BTreeSet<i64>,
-}
+/// The ids of the entities in a package.
+pub type Packed = BTreeSet<i64>;
 
 pub fn zip_name(given: &str) -> Result<String> {
     if given.trim().is_empty() || given.chars().count() > LONGEST_NAME || given.contains(char::is_control) {
@@ -31,7 +29,7 @@ pub fn zip_name(given: &str) -> Result<String> {
     Ok(if given.to_ascii_lowercase().ends_with(".zip") { given.to_owned() } else { format!("{given}.zip") })
 }
 
-pub fn build(tx: &Transaction, spool: &Path, mut manifest: Option<Manifest>) -> Result<Package> {
+pub fn build(tx: &Transaction, spool: &Path, mut manifest: Option<Manifest>) -> Result<(Content, Packed)> {
     let mut archive = Archive::new(spool, tx.context.limits.media)?;
     if manifest.is_some() {
         archive.reserve(manifest::NAME);
@@ -60,7 +58,7 @@ pub fn build(tx: &Transaction, spool: &Path, mut manifest: Option<Manifest>) -> 
     if let Some(manifest) = manifest {
         archive.add_pieces(manifest::NAME, tx.context.now, manifest.lines())?;
     }
-    Ok(Package { zip: Content::File(archive.finish()?.into()), files: packed.iter().map(|(id, _)| *id).collect() })
+    Ok((Content::File(archive.finish()?.into()), packed.iter().map(|(id, _)| *id).collect()))
 }
 
 /// If the handle is a package, fails unless the caller may still download every file in it.
@@ -82,13 +80,25 @@ pub fn permit(tx: &Transaction, handle: &Record<FileHandles>) -> Result<()> {
     Ok(())
 }
 
-/// Stores the zip as a file handle of the caller's, and returns its id.
-pub fn store(tx: &Transaction, name: &str, Package { zip, files }: &Package) -> Result<i64> {
-    let handle = handles::create(tx, name, "application/zip", zip.reader(tx.db)?, zip.length(tx.db)?)?.id();
+/// Stores the zip as a file handle of the caller's that expires, and returns its id.
+pub fn store(tx: &Transaction, name: &str, zip: &Content, files: &Packed) -> Result<i64> {
+    let expiry = tx.context.now + tx.context.limits.package_lifetime.as_millis() as i64;
+    let handle = handles::draft(tx, name, "application/zip", zip)?.with(FileHandles::ExpiresOn, expiry);
+    let handle = tx.insert(handle)?.id();
     for file in files {
         tx.insert(
             tx.draft(PackagedFiles).with(PackagedFiles::FileHandleID, handle).with(PackagedFiles::EntityID, *file),
         )?;
     }
     Ok(handle)
+}
+
+pub struct ForgetPacked;
+
+impl Rule<FileHandles> for ForgetPacked {
+    const SUMMARY: &str = "A package's list of files is deleted with it.";
+
+    fn before_delete(&self, tx: &Transaction, old: &Record<FileHandles>) -> Result<()> {
+        tx.rows(PackagedFiles).equal(PackagedFiles::FileHandleID, old.id()).delete_all()
+    }
 }

@@ -1,19 +1,16 @@
-//! File handles: stored bytes, or a link to bytes elsewhere. A handle never changes and is never deleted.
+//! File handles: stored bytes, or a link to bytes elsewhere. A handle's bytes never change.
 
-use std::io::Read;
-
-use md5::{Digest, Md5};
 use serde_json::Value as Json;
 use url::Url;
 
-use super::tables::FileHandles;
+use super::tables::{FileHandles, Uploads};
 use crate::areas::people::is_admin;
 use crate::areas::people::role::OVERSEERS;
 use crate::areas::shapes::{Mapping, concrete_type, field};
-use crate::base::{Code, Result, excerpt};
+use crate::base::{Code, Error, Result, excerpt};
 use crate::engine::model::{Col, Declaration, Fits, Kind, Table, Text};
-use crate::engine::write::{Draft, Record, Rule, Transaction};
-use crate::store::{self, blobs};
+use crate::engine::write::{Content, Draft, Record, Rule, Transaction};
+use crate::store::blobs;
 
 /// Synapse clients expect one, though the only storage is the tenant's database.
 pub const STORAGE_LOCATION: i64 = 1;
@@ -33,7 +30,7 @@ pub const HANDLE: Mapping<FileHandles> = Mapping(&[
 ]);
 
 pub(super) fn set() -> Declaration<FileHandles> {
-    FileHandles::declaration().ruled_by(FileMetadata).read_by(OVERSEERS)
+    FileHandles::declaration().ruled_by(FileMetadata).ruled_by(FileBytes).read_by(OVERSEERS)
 }
 
 struct FileMetadata;
@@ -48,6 +45,17 @@ impl Rule<FileHandles> for FileMetadata {
         new: &mut Draft<FileHandles>,
     ) -> Result<()> {
         check_metadata(new, FileHandles::FileName, FileHandles::ContentType, FileHandles::ContentMD5)
+    }
+}
+
+struct FileBytes;
+
+impl Rule<FileHandles> for FileBytes {
+    const SUMMARY: &str = "A handle's bytes are deleted with it, and so is the upload that made it.";
+
+    fn before_delete(&self, tx: &Transaction, old: &Record<FileHandles>) -> Result<()> {
+        tx.rows(Uploads).equal(Uploads::FileHandleID, old.id()).delete_all()?;
+        Ok(old.get(FileHandles::BlobID).map_or(Ok(()), |blob| blobs::delete(tx.db, blob))?)
     }
 }
 
@@ -91,7 +99,7 @@ pub fn location(link: &Record<FileHandles>) -> String {
     Url::parse(link.get(FileHandles::ExternalURL).unwrap_or_default()).map(String::from).unwrap_or_default()
 }
 
-/// Only its creator may attach a handle or fetch it by its id.
+/// Only its creator or an admin may attach a handle, fetch it by its id or delete it.
 pub fn own(tx: &Transaction, id: i64) -> Result<Record<FileHandles>> {
     let handle = tx.get(FileHandles, id)?;
     if is_admin(tx) || Some(handle.get(FileHandles::CreatedBy)) == tx.context.caller.id {
@@ -100,41 +108,32 @@ pub fn own(tx: &Transaction, id: i64) -> Result<Record<FileHandles>> {
     Err(Code::Forbidden.because(format!("Only its creator may use file handle {id}.")))
 }
 
-/// Stores `length` bytes as a new handle of the caller's.
-pub fn create(
-    tx: &Transaction,
-    name: &str,
-    content_type: &str,
-    bytes: impl Read,
-    length: u64,
-) -> Result<Record<FileHandles>> {
-    let (blob, digest) = store_bytes(tx, bytes, length)?;
-    let handle = tx
+/// Stores the bytes as a new handle of the caller's.
+pub fn create(tx: &Transaction, name: &str, content_type: &str, content: &Content) -> Result<Record<FileHandles>> {
+    tx.insert(draft(tx, name, content_type, content)?)
+}
+
+/// Stores the bytes, and returns the handle that is to hold them.
+pub fn draft(tx: &Transaction, name: &str, content_type: &str, content: &Content) -> Result<Draft<FileHandles>> {
+    Ok(tx
         .draft(FileHandles)
         .with(FileHandles::FileName, name)
         .with(FileHandles::ContentType, content_type)
-        .with(FileHandles::BlobID, blob);
-    tx.insert(
-        handle
-            .with(FileHandles::ContentMD5, digest)
-            .with(FileHandles::ContentSize, length as i64)
-            .with(FileHandles::CreatedBy, tx.context.caller.user()?),
-    )
+        .with(FileHandles::ContentMD5, content.md5(tx.db)?)
+        .with(FileHandles::ContentSize, content.length(tx.db)? as i64)
+        .with(FileHandles::BlobID, content.put(tx.db)?)
+        .with(FileHandles::CreatedBy, tx.context.caller.user()?))
 }
 
-/// Returns the blob's id and its MD5 digest.
-pub fn store_bytes(tx: &Transaction, bytes: impl Read, length: u64) -> store::Result<(i64, String)> {
-    let mut digesting = Digesting(bytes, Md5::new());
-    let blob = blobs::put(tx.db, &mut digesting, length)?;
-    Ok((blob, digesting.1.finalize().iter().map(|byte| format!("{byte:02x}")).collect()))
-}
-
-struct Digesting<R>(R, Md5);
-
-impl<R: Read> Read for Digesting<R> {
-    fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {
-        self.0.read(buffer).inspect(|length| self.1.update(&buffer[..*length]))
-    }
+/// It is a conflict if the handle is in use. Everything that can use one has a foreign key to it.
+pub fn delete(tx: &Transaction, handle: &Record<FileHandles>) -> Result<()> {
+    tx.db.transaction(|| tx.delete(handle)).map_err(|error| match error.code {
+        Code::Conflict => {
+            let users = "a file, an earlier version of one, a submission or an exercise";
+            Error { message: format!("File handle {} is in use by {users}.", handle.id()), ..error }
+        }
+        _ => error,
+    })
 }
 
 /// A link's address, checked.

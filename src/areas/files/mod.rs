@@ -3,6 +3,7 @@
 pub mod annotations;
 pub mod bundle;
 pub mod entities;
+pub mod expiry;
 pub mod handles;
 pub mod jobs;
 mod tables;

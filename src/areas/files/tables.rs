@@ -40,6 +40,8 @@ entity_set! {
             ContentSize: Option<Int64>,
             CreatedBy: Int64 = computed(),
             CreatedOn: Time = or_now(),
+            /// When it will be deleted, unless it is in use by then. Only packages expire.
+            ExpiresOn: Option<Time> = computed().v4_only(),
             /// Null for a link.
             BlobID: Option<Int64> = hidden(),
             ExternalURL: Option<Text> = hidden(),

@@ -1,14 +1,18 @@
 //! Uploads in parts, as Synapse clients make them.
 
+use std::io::{self, BufReader};
+use std::path::Path;
+
 use sha2::{Digest, Sha256};
 
 use super::handles;
 use super::tables::{FileHandles, UploadParts, Uploads};
 use crate::areas::people::is_admin;
+use crate::areas::people::signatures::{self, Signer};
 use crate::base::calendar::DAY;
 use crate::base::secret::random_secret;
 use crate::base::{Code, Result};
-use crate::engine::model::{Caller, Declaration, Table};
+use crate::engine::model::{Declaration, Table};
 use crate::engine::write::{Content, Draft, Record, Rule, Transaction};
 use crate::store::blobs;
 
@@ -38,12 +42,17 @@ impl Rule<UploadParts> for PartBytes {
     const SUMMARY: &str = "A part's bytes are deleted with it.";
 
     fn before_delete(&self, tx: &Transaction, old: &Record<UploadParts>) -> Result<()> {
-        Ok(blobs::delete(tx.db, old.get(UploadParts::BlobID))?)
+        // Thousands of parts can go at once, so even a short one is left to the background.
+        Ok(blobs::discard(tx.db, old.get(UploadParts::BlobID))?)
     }
 }
 
-fn has_lapsed(tx: &Transaction, upload: &Record<Uploads>) -> bool {
-    upload.get(Uploads::CreatedOn) + DAY < tx.context.now
+pub(super) fn lapses_at(upload: &Record<Uploads>) -> i64 {
+    upload.get(Uploads::CreatedOn) + DAY + 1
+}
+
+pub(super) fn has_lapsed(tx: &Transaction, upload: &Record<Uploads>) -> bool {
+    lapses_at(upload) <= tx.context.now
 }
 
 /// Even an empty file has one.
@@ -79,13 +88,6 @@ pub fn draft(tx: &Transaction, size: u64, part_size: u64) -> Result<Draft<Upload
         .draft(Uploads)
         .with(Uploads::CreatedBy, tx.context.caller.user()?)
         .with(Uploads::Secret, random_secret::<24>()?))
-}
-
-/// Stores a new upload, and deletes a few that have lapsed.
-pub fn start(tx: &Transaction, draft: Draft<Uploads>) -> Result<Record<Uploads>> {
-    let oldest = tx.rows(Uploads).order_by(Uploads::CreatedOn).page(0, 4)?;
-    oldest.iter().filter(|upload| has_lapsed(tx, upload)).try_for_each(|upload| tx.delete(upload))?;
-    tx.insert(draft)
 }
 
 /// Keeps one of a new upload and an unfinished one of the same file: the earlier, unless it has lapsed or
@@ -124,20 +126,37 @@ pub fn added_parts(tx: &Transaction, upload: &Record<Uploads>) -> Result<Vec<boo
     Ok(added)
 }
 
+/// The query of an address for the upload's parts, which lasts as long as the caller's credential does.
+pub fn address_query(tx: &Transaction, upload: &Record<Uploads>) -> Result<String> {
+    let signer = Signer::of(tx.context.caller)?.prove(tx, &claim(upload))?;
+    Ok(format!("signer={signer}&secret={}", upload.get(Uploads::Secret)))
+}
+
+fn claim(upload: &Record<Uploads>) -> String {
+    format!("upload {}", upload.id())
+}
+
 /// A part that its sender is allowed to send.
 pub struct ExpectedPart {
-    upload: Record<Uploads>,
+    pub upload: Record<Uploads>,
     number: u64,
     pub size: u64,
 }
 
 impl ExpectedPart {
-    /// The upload's secret stands in for credentials.
-    pub fn admit(tx: &Transaction, upload: Record<Uploads>, number: u64, secret: &str) -> Result<Self> {
-        // Digests are compared, so that the time taken reveals nothing of the secret.
-        let is_known = Sha256::digest(secret) == Sha256::digest(upload.get(Uploads::Secret));
-        if !is_known || has_lapsed(tx, &upload) || upload.get(Uploads::FileHandleID).is_some() {
+    /// What [`address_query`] gave stands in for credentials.
+    pub fn admit(tx: &Transaction, upload: i64, number: u64, signer: &str, secret: &str) -> Result<Self> {
+        let is_open = |upload: &Record<Uploads>| {
+            // Digests are compared, so that the time taken reveals nothing of the secret.
+            let is_known = Sha256::digest(secret) == Sha256::digest(upload.get(Uploads::Secret));
+            is_known && !has_lapsed(tx, upload) && upload.get(Uploads::FileHandleID).is_none()
+        };
+        let Some(upload) = tx.find(Uploads, upload)?.filter(is_open) else {
             return Err(Code::Forbidden.because("This address is not valid, or no longer is. Start the upload again."));
+        };
+        if signatures::verify(tx, &claim(&upload), signer)?.is_none() {
+            let advice = "Whoever asked for this address is no longer signed in. Sign in, and ask for a new one.";
+            return Err(Code::Unauthorized.because(advice));
         }
         Ok(Self { size: part_size(&upload, number)?, upload, number })
     }
@@ -150,7 +169,8 @@ impl ExpectedPart {
             return Err(Code::InvalidValue.because(format!("Part {number} must have {size} bytes, and {length} came.")));
         }
         part(tx, &upload, number)?.iter().try_for_each(|earlier| tx.delete(earlier))?;
-        let (blob, digest) = handles::store_bytes(tx, content.reader(tx.db)?, length)?;
+        let digest = content.md5(tx.db)?;
+        let blob = content.put(tx.db)?;
         let part =
             tx.draft(UploadParts).with(UploadParts::UploadID, upload.id()).with(UploadParts::Number, number as i64);
         tx.insert(part.with(UploadParts::BlobID, blob).with(UploadParts::ContentMD5, digest)).map(drop)
@@ -169,28 +189,32 @@ pub fn add_part(tx: &Transaction, upload: &Record<Uploads>, number: u64, digest:
     tx.update(&part, part.edit().with(UploadParts::IsAdded, true)).map(drop)
 }
 
-/// Joins the parts into a file handle, unless that has been done.
-pub fn complete(tx: &Transaction, upload: Record<Uploads>) -> Result<Record<Uploads>> {
-    if upload.get(Uploads::FileHandleID).is_some() {
-        return Ok(upload);
-    }
+/// Copies the parts into one temporary file in `folder`. An upload that is complete has none left.
+pub fn join(tx: &Transaction, upload: &Record<Uploads>, folder: &Path) -> Result<Content> {
     let parts =
         tx.rows(UploadParts).equal(UploadParts::UploadID, upload.id()).equal(UploadParts::IsAdded, true).all()?;
     let added = parts.len() as u64;
-    let wanted = part_count(&upload);
-    if added != wanted {
+    let wanted = part_count(upload);
+    if added != wanted && upload.get(Uploads::FileHandleID).is_none() {
         return Err(Code::InvalidValue.because(format!("Only {added} of the {wanted} parts have been added.")));
     }
     let bytes = blobs::reader(tx.db, parts.iter().map(|part| part.get(UploadParts::BlobID)).collect());
-    let size = upload.get(Uploads::Size).unsigned_abs();
-    // The handle is the uploader's even if an admin completes it.
-    let uploader = Caller { id: Some(upload.get(Uploads::CreatedBy)), ..tx.context.caller.clone() };
-    let handle = tx.acting_as(&uploader, |tx| {
-        handles::create(tx, upload.get(Uploads::FileName), upload.get(Uploads::ContentType), bytes, size)
-    })?;
+    let mut file = tempfile::tempfile_in(folder)?;
+    io::copy(&mut BufReader::with_capacity(blobs::CHUNK as usize, bytes), &mut file)?;
+    Ok(Content::File(file.into()))
+}
+
+/// Makes a file handle of the joined parts, unless that has been done.
+pub fn complete(tx: &Transaction, upload: Record<Uploads>, joined: &Content) -> Result<Record<Uploads>> {
+    if upload.get(Uploads::FileHandleID).is_some() {
+        return Ok(upload);
+    }
+    let handle = handles::draft(tx, upload.get(Uploads::FileName), upload.get(Uploads::ContentType), joined)?;
     if handle.get(FileHandles::ContentMD5) != Some(upload.get(Uploads::ContentMD5)) {
         return Err(Code::InvalidValue.because("The parts together do not have the digest in contentMD5Hex."));
     }
-    parts.iter().try_for_each(|part| tx.delete(part))?;
+    // The handle is the uploader's even if an admin completes it.
+    let handle = tx.insert(handle.with(FileHandles::CreatedBy, upload.get(Uploads::CreatedBy)))?;
+    tx.rows(UploadParts).equal(UploadParts::UploadID, upload.id()).delete_all()?;
     tx.update(&upload, upload.edit().with(Uploads::FileHandleID, handle.id()))
 }

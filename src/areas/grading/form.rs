@@ -12,6 +12,14 @@ pub enum Entry {
 }
 
 impl Form {
+    pub fn files(&mut self) -> Vec<&mut Content> {
+        let files = self.0.iter_mut().filter_map(|(_, entry)| match entry {
+            Entry::File { content, .. } => Some(content),
+            Entry::Text(_) => None,
+        });
+        files.collect()
+    }
+
     /// The last text of that name. A grader's feedback can quote any bytes that a learner's program printed.
     pub(super) fn text(&self, wanted: &str) -> Option<String> {
         self.0.iter().rev().find_map(|(name, entry)| match entry {

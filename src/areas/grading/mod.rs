@@ -27,7 +27,7 @@ use crate::engine::model::Declarations;
 pub use client::GraderClient;
 pub use service::GradingService;
 pub use settings::Settings;
-pub use tables::{Graders, Gradings};
+pub use tables::{FormFields, Graders, Gradings};
 
 pub fn declare(sets: &mut Declarations) {
     sets.add(graders::set());

@@ -75,8 +75,7 @@ fn store_fields(tx: &Transaction, grading: &Record<Gradings>, form: &Form) -> Re
             }
             Entry::File { name, content } => {
                 let name = request::safe_name(name);
-                let bytes = content.reader(tx.db)?;
-                let handle = handles::create(tx, &name, ANY_BYTES, bytes, content.length(tx.db)?)?;
+                let handle = handles::create(tx, &name, ANY_BYTES, content)?;
                 field.with(FormFields::FileHandleID, handle.id())
             }
         })?;

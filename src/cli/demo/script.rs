@@ -12,7 +12,7 @@ use crate::base::secret::random_secret;
 use crate::base::{self, clock};
 use crate::cli::Result;
 use crate::cli::transaction::{change, read};
-use crate::engine::write::{Mode, Transaction};
+use crate::engine::write::{Content, Mode, Transaction};
 use crate::engine::{Context, Site};
 use crate::store::Db;
 
@@ -73,8 +73,8 @@ impl<'a> Script<'a> {
     }
 
     pub fn add_file(&self, user: &str, parent: &Json, name: &str, content_type: &str, text: &str) -> Result<Json> {
-        let handle =
-            self.act(user, |tx| handles::create(tx, name, content_type, text.as_bytes(), text.len() as u64))?;
+        let content = Content::Memory(text.to_owned().into());
+        let handle = self.act(user, |tx| handles::create(tx, name, content_type, &content))?;
         self.add_entity(
             user,
             "FileEntity",

@@ -50,6 +50,7 @@ export interface EntitySets {
   Contributions: Contribution;
   RoundReviewers: RoundReviewer;
   Reviews: Review;
+  StorageUsages: StorageUsage;
 }
 
 /** Groups of participants. A result belongs to the one that its GroupName names. */
@@ -336,6 +337,7 @@ export interface FileHandle {
   ContentSize: number | null;
   CreatedBy: number;
   CreatedOn: string;
+  ExpiresOn: string | null;
   Entities: Entity[];
 }
 
@@ -802,4 +804,11 @@ export interface Review {
   Contribution: Contribution;
   Reviewer: User | null;
   LevelReviewers: RoundReviewer[];
+}
+
+/** The bytes that count against each user's storage quota. */
+export interface StorageUsage {
+  UserID: number;
+  Bytes: number;
+  User: User | null;
 }

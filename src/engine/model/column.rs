@@ -105,7 +105,6 @@ impl Column {
     }
 
     /// It came after format 1. The v2 and v3 roots lack it, and a PUT that omits it leaves it as it is.
-    #[cfg_attr(not(test), expect(dead_code, reason = "the whole model so far is in format 1"))]
     pub fn v4_only(self) -> Self {
         Self { is_v4_only: true, ..self }
     }

@@ -130,7 +130,6 @@ impl<S: Table> Declaration<S> {
     }
 
     /// The v2 and v3 roots have neither the set nor any navigation to it.
-    #[cfg_attr(not(test), expect(dead_code, reason = "the whole model so far is in format 1"))]
     pub fn v4_only(mut self) -> Self {
         self.0.is_v4_only = true;
         self

@@ -12,6 +12,7 @@ mod media;
 mod read;
 mod record;
 mod rule;
+mod staging;
 mod statements;
 mod transaction;
 

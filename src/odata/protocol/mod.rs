@@ -16,7 +16,7 @@ use std::sync::Arc;
 use bytes::Bytes;
 use futures_util::Stream;
 use futures_util::stream::BoxStream;
-use http::header::VARY;
+use http::header::{CONTENT_TYPE, VARY};
 use http::{HeaderMap, Method, Response};
 
 use crate::base::Result;
@@ -73,8 +73,8 @@ pub async fn serve(
         match intent {
             Intent::Read => {}
             Intent::Upload => {
-                request.upload =
-                    Some(transfer::spool(body, &head.headers, endpoint.limits.media, &backend.spool).await?)
+                let media = transfer::spool(body, &head.headers, endpoint.limits.media, &backend.spool).await?;
+                request.upload = Some(backend.stage_media(media, headers::text(&head.headers, CONTENT_TYPE)).await?);
             }
             _ => request.body = transfer::gather(body, &head.headers, endpoint.limits.body).await?,
         }

@@ -158,8 +158,7 @@ impl Harbour {
         let store = runtime
             .block_on(async { tokio::task::block_in_place(|| Store::open(&tenant.location(), &DEFINITIONS, capacity)) })
             .unwrap();
-        let harbour =
-            Self { runtime, backend: Arc::new(Backend { store, spool: std::env::temp_dir() }), _tenant: tenant };
+        let harbour = Self { runtime, backend: Backend::new(store, std::env::temp_dir()), _tenant: tenant };
         for (set, row) in [
             ("Berths", json!({"ID": 1, "Quay": "North"})),
             ("Berths", json!({"ID": 2, "Quay": "South"})),

@@ -11,6 +11,7 @@ mod moderation;
 mod notify;
 mod people;
 mod purge;
+mod quota;
 mod requirements;
 mod review;
 mod schemas;

@@ -92,6 +92,8 @@ fn check_values(server: &Server) {
     assert_eq!(admin.get("Answers(QuestionID=1,ResultID=1,BlockNumber=1,Occurrence=1)/$value").text(), TEXT);
     let file = &admin.rows("Entities?$filter=Name eq 'gauge.txt'")[0]["ID"];
     assert_eq!(admin.get(&format!("/rest/12345/repo/v1/entity/syn{file}/file")).text(), "2.5");
+    assert_eq!(pick_each(&admin.rows("StorageUsages"), &["UserID", "Bytes"]), json!([[3, 3], [4, 14]]));
+    assert_eq!(pick_each(&admin.rows("FileHandles"), &["ExpiresOn"]), json!([[null], [null]]));
     let later = json!({ "AssessmentID": 1, "Answers": [{ "QuestionID": 1, "Text": "Later" }] });
     assert_eq!(admin.post("Results", later).expect(201).json()["ID"], 2);
 }

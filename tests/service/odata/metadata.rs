@@ -25,14 +25,16 @@ fn every_form_of_the_service_document_lists_the_sets_of_the_metadata() {
         let document = Document::parse(&text).unwrap();
         names(at(document.root(), "Edmx/DataServices/Schema/EntityContainer"), "EntitySet", "Name")
     };
-    let sets = declared(&v4);
+    let sets = declared(&v3);
     assert!(sets.contains(&"ScoringTasks".to_owned()));
-    assert_eq!([declared(&v3), declared(&v2)], [sets.clone(), sets.clone()]);
+    assert_eq!(declared(&v2), sets);
+    let on_v4 = declared(&v4);
+    assert!(sets.iter().all(|set| on_v4.contains(set)));
 
     for (client, context) in [(&v4, "@odata.context"), (&v3, "odata.metadata")] {
         let document = client.read("");
         assert_eq!(document[context], format!("{}$metadata", client.root));
-        assert_eq!(each(&document["value"], "url"), json!(sets));
+        assert_eq!(each(&document["value"], "url"), json!(declared(client)));
         assert_eq!(client.read(client.root.trim_end_matches('/')), document);
     }
     assert_eq!(v2.read("")["d"]["EntitySets"], json!(sets));
@@ -41,7 +43,7 @@ fn every_form_of_the_service_document_lists_the_sets_of_the_metadata() {
     assert_eq!(reply.header("content-type"), Some("application/atomsvc+xml;charset=utf-8"));
     let text = reply.text();
     assert_eq!(names(at(Document::parse(&text).unwrap().root(), "service/workspace"), "collection", "href"), sets);
-    for set in &sets {
+    for set in &on_v4 {
         assert!(v4.read(&format!("{set}?$top=1"))["value"].is_array());
     }
 }

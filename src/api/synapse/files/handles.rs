@@ -1,4 +1,4 @@
-//! Routes that make and read file handles.
+//! Routes that make, read and delete file handles.
 
 use serde_json::Value as Json;
 
@@ -7,13 +7,19 @@ use crate::areas::downloads::access::refuse_reporter;
 use crate::areas::downloads::handle_access;
 use crate::areas::files::handles::{self, HANDLE, Link, create, is_link, location, own};
 use crate::areas::files::{ANY_BYTES, FileHandles};
+use crate::areas::quota;
 use crate::base::Result;
 use crate::engine::write::{Record, Transaction};
 
 pub(super) fn routes() -> Vec<Route> {
     vec![
         Route::post("/file/v1/fileHandle", upload)
-            .uploading(|call| call.query.required::<&str>("fileName").map(|_| u64::MAX)),
+            .uploading(|call| call.query.required::<&str>("fileName").map(|_| u64::MAX))
+            .storing(|call| quota::allowance(call.tx)),
+        Route::get("/file/v1/fileHandle", list),
+        Route::delete("/file/v1/fileHandle/{id}", |call| {
+            handles::delete(call.tx, &own(call.tx, call.path.required("id")?)?).and(Reply::DONE)
+        }),
         Route::post("/file/v1/externalFileHandle", link),
         Route::get("/file/v1/fileHandle/{id}", |call| {
             let handle = own(call.tx, call.path.required("id")?)?;
@@ -32,9 +38,14 @@ fn upload(call: &Call) -> Result<Reply> {
     // curl sends this type when it is given none.
     let content_type = call.content_type.filter(|sent| *sent != "application/x-www-form-urlencoded");
     let name = call.query.required("fileName")?;
-    let bytes = content.reader(call.tx.db)?;
-    let handle = create(call.tx, name, content_type.unwrap_or(ANY_BYTES), bytes, content.length(call.tx.db)?)?;
+    let handle = create(call.tx, name, content_type.unwrap_or(ANY_BYTES), content)?;
     Reply::created(show(call.tx, &handle, true)?)
+}
+
+/// The caller's own handles, newest first.
+fn list(call: &Call) -> Result<Reply> {
+    let own = call.tx.rows(FileHandles).equal(FileHandles::CreatedBy, call.user()?);
+    call.page(&own.order_by_descending(FileHandles::ID), |handle| show(call.tx, handle, false))
 }
 
 fn link(call: &Call) -> Result<Reply> {

@@ -7,7 +7,9 @@ use crate::api::rest::{Call, Reply, Route};
 use crate::areas::files::Uploads;
 use crate::areas::files::handles::STORAGE_LOCATION;
 use crate::areas::files::uploads::{self, ExpectedPart, MOST_PARTS, part_size};
+use crate::areas::people::role::refuse_reporter;
 use crate::areas::people::{Access, access_lists};
+use crate::areas::quota;
 use crate::areas::shapes::{Mapping, concrete_type, field};
 use crate::base::{Code, Result};
 use crate::engine::write::{Record, Transaction};
@@ -27,9 +29,11 @@ pub(super) fn routes() -> Vec<Route> {
         Route::reading_post("/file/v1/file/multipart/{id}/presigned/url/batch", addresses),
         Route::put("/file/v1/file/multipart/{id}/part/{number}", receive)
             .uploading(|call| addressed_part(call).map(|part| part.size))
+            .storing(|call| Ok(quota::reserved_allowance(call.tx, &addressed_part(call)?.upload)))
             .open(),
         Route::put("/file/v1/file/multipart/{id}/add/{number}", confirm),
-        Route::put("/file/v1/file/multipart/{id}/complete", complete),
+        Route::reading_put("/file/v1/file/multipart/{id}/complete", complete),
+        Route::delete("/file/v1/file/multipart/{id}", |call| call.tx.delete(&own(call)?).and(Reply::DONE)),
     ]
 }
 
@@ -41,7 +45,7 @@ fn destination(call: &Call) -> Result<Reply> {
 
 fn start(call: &Call) -> Result<Reply> {
     let draft = uploads::draft(call.tx, call.body.required("fileSizeBytes")?, call.body.required("partSizeBytes")?)?;
-    let upload = uploads::start(call.tx, REQUEST.fill(draft, call.body)?)?;
+    let upload = call.tx.insert(REQUEST.fill(draft, call.body)?)?;
     let upload = uploads::resume(call.tx, upload, call.query.optional("forceRestart")?.unwrap_or(false))?;
     Reply::created(status(call.tx, &upload)?)
 }
@@ -67,18 +71,19 @@ fn addresses(call: &Call) -> Result<Reply> {
     if numbers.len() as u64 > MOST_PARTS {
         return Err(Code::InvalidValue.because(format!("partNumbers may name at most {MOST_PARTS} parts.")));
     }
+    let query = uploads::address_query(call.tx, &upload)?;
     let address = |number: u64| {
-        let secret = upload.get(Uploads::Secret);
-        let url = format!("{}/file/v1/file/multipart/{}/part/{number}?secret={secret}", call.root, upload.id());
+        let url = format!("{}/file/v1/file/multipart/{}/part/{number}?{query}", call.root, upload.id());
         part_size(&upload, number).map(|_| json!({ "partNumber": number, "uploadPresignedUrl": url }))
     };
     Reply::ok(json!({ "partPresignedUrls": numbers.into_iter().map(address).collect::<Result<Vec<_>>>()? }))
 }
 
 fn addressed_part(call: &Call) -> Result<ExpectedPart> {
-    let upload = call.in_path(Uploads, "id")?;
+    let upload = call.path.required("id")?;
     let number = call.path.required("number")?;
-    ExpectedPart::admit(call.tx, upload, number, call.query.optional("secret")?.unwrap_or_default())
+    let signer = call.query.optional("signer")?.unwrap_or_default();
+    ExpectedPart::admit(call.tx, upload, number, signer, call.query.optional("secret")?.unwrap_or_default())
 }
 
 fn receive(call: &Call) -> Result<Reply> {
@@ -94,5 +99,12 @@ fn confirm(call: &Call) -> Result<Reply> {
 }
 
 fn complete(call: &Call) -> Result<Reply> {
-    Reply::ok(status(call.tx, &uploads::complete(call.tx, own(call)?)?)?)
+    refuse_reporter(call.tx.context.caller)?;
+    let upload = own(call)?;
+    let id = upload.id();
+    Reply::prepared_file(
+        quota::reserved_allowance(call.tx, &upload),
+        move |tx, spool| Ok((uploads::join(tx, &tx.get(Uploads, id)?, spool)?, ())),
+        move |tx, joined, ()| Reply::ok(status(tx, &uploads::complete(tx, tx.get(Uploads, id)?, joined)?)?),
+    )
 }

@@ -31,7 +31,7 @@ fn start(call: &Call) -> Result<Reply> {
     let after = call.body.optional::<&str>("nextPageToken")?.unwrap_or_default().to_owned();
     let view = View { scope, with_derived: with_derived.unwrap_or(false), after };
     Reply::prepared(
-        move |tx, _| tx.db.within(tx.context.limits.query_time, || view.page(tx)),
+        move |tx| tx.db.within(tx.context.limits.query_time, || view.page(tx)),
         |tx, page| jobs::finish(tx, JobKind::ViewColumns, &show(page)),
     )
 }

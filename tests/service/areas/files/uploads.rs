@@ -113,3 +113,30 @@ fn an_address_opens_one_upload_until_it_is_complete() {
     assert_eq!(own.bytes(), b"abc");
     own.send(&address, b"xyz").fails(403, "no longer");
 }
+
+#[test]
+fn an_address_lasts_only_as_long_as_the_credential_that_asked_for_it() {
+    const SESSION: &str = "/rest/12345/auth/v1/session";
+    let repo = Repo::start();
+    let [ann] = repo.people(["ann"]);
+    let [ended, other] = [(); 2].map(|()| ann.bearer(create(&ann, SESSION, json!({}))["token"].as_str().unwrap()));
+    let upload = Upload::start(&ann, "", &request(b"abc", 3));
+    let addresses = [&ended, &other, &ann].map(|client| Upload::start(client, "", &request(b"abc", 3)).address(1));
+    let statuses = || addresses.each_ref().map(|address| upload.send(address, b"abc").status);
+    assert_eq!(statuses(), [200; 3]);
+    let (path, query) = addresses[0].split_once('?').unwrap();
+    upload.send(&format!("{path}?{}", query.split_once('&').unwrap().1), b"abc").fails(401, "ask for a new one");
+
+    ended.delete(SESSION).expect(204);
+    assert_eq!(statuses(), [401, 200, 200]);
+    repo.0.folder.run(&["user", "disable", "ann"]).ok();
+    assert_eq!(statuses(), [401; 3]);
+    repo.0.folder.run(&["user", "enable", "ann"]).ok();
+    assert_eq!(statuses(), [401, 200, 200]);
+    repo.0.folder.run_with_input(&["user", "password", "ann", "--password-stdin"], "another password").ok();
+    assert_eq!(statuses(), [401; 3]);
+
+    let resumed = Upload::start(&ann.basic("ann", "another password"), "", &request(b"abc", 3));
+    resumed.add(1, b"abc");
+    assert_eq!(resumed.bytes(), b"abc");
+}

@@ -48,6 +48,7 @@ const STATED: &[(&[&str], [Reads; 4])] = &[
         granted(|facts, _, row| facts.folders.contains(&row["EntityID"])),
     ),
     (&["Notifications"], [OWN; 4]),
+    (&["StorageUsages"], [OWN, OWN, OWN, All]),
     (&["Results"], [OWN, OWN, All, All]),
     (&["Answers"], [OWN_OR_REVIEWED, OWN_OR_REVIEWED, All, All]),
     (&["ScoringTasks", "ScoringResults", "DimensionScores"], [OF_REVIEWED_TASK, OF_REVIEWED_TASK, All, All]),

@@ -5,6 +5,7 @@ use serde_json::{Value, json};
 use super::battery::TELLTALE;
 use super::model::WORD;
 use crate::harness::contest::id;
+use crate::harness::synapse::handle;
 use crate::harness::{Client, Server};
 
 pub const ROLES: [&str; 4] = ["participant", "compliance", "scorer", "reporter"];
@@ -79,6 +80,9 @@ impl World {
         world.stage_queues();
         world.stage_exercises();
         world.stage_reviews();
+        for role in ["participant", "compliance", "scorer"] {
+            handle(&world.server.role(role), WORD);
+        }
         for task in world.server.admin().rows("ScoringTasks") {
             // The first read makes rows, which must not happen while replies are being compared.
             world.server.admin().read(&format!("{}/ScoringResult", crate::harness::demo::task_url(&task)));

@@ -3,31 +3,47 @@
 //! A blob never changes and its id is never used again, so it can be read a chunk at a time
 //! without holding a snapshot open.
 
+mod loose;
+
 use std::collections::VecDeque;
 use std::io::{Cursor, Read};
 use std::sync::LazyLock;
 
 use sea_query::{Expr, ExprTrait, Query};
 
+pub use loose::{Loose, discard, next_sweep, sweep};
+
 use super::{Db, Result, Statement, Template, Value, words};
 
-const CHUNK: u64 = 256 * 1024;
+pub const CHUNK: u64 = 256 * 1024;
 
 /// Stores `length` bytes from `source`, and returns the blob's id.
 pub fn put(db: &Db, mut source: impl Read, length: u64) -> Result<i64> {
+    let id = put_head(db, &mut source, length)?;
+    put_chunks(db, id, 1, source, length.saturating_sub(CHUNK)).map(|()| id)
+}
+
+/// Stores the row of a blob of `length` bytes, with its first chunk.
+fn put_head(db: &Db, source: impl Read, length: u64) -> Result<i64> {
     static HEAD: LazyLock<Template> = LazyLock::new(|| Template::insertion("Blobs", &["Length", "Bytes"]));
+    db.insert(&HEAD.with(&[(length as i64).into(), read_chunk(source, length)?]))
+}
+
+/// Stores `length` bytes as the chunks from number `first` on.
+fn put_chunks(db: &Db, id: i64, first: u64, mut source: impl Read, length: u64) -> Result<()> {
     static TAIL: LazyLock<Template> =
         LazyLock::new(|| Template::insertion("BlobChunks", &["BlobID", "Number", "Bytes"]));
-    let mut chunk = |number: u64| -> Result<Value> {
-        let mut bytes = vec![0; Ord::min(CHUNK, length - number * CHUNK) as usize];
-        source.read_exact(&mut bytes)?;
-        Ok(Value::Bytes(bytes))
-    };
-    let id = db.insert(&HEAD.with(&[(length as i64).into(), chunk(0)?]))?;
-    for number in 1..chunk_count(length) {
-        db.execute(&TAIL.with(&[id.into(), (number as i64).into(), chunk(number)?]))?;
+    for index in 0..length.div_ceil(CHUNK) {
+        let bytes = read_chunk(&mut source, length - index * CHUNK)?;
+        db.execute(&TAIL.with(&[id.into(), ((first + index) as i64).into(), bytes]))?;
     }
-    Ok(id)
+    Ok(())
+}
+
+fn read_chunk(mut source: impl Read, bytes_left: u64) -> Result<Value> {
+    let mut bytes = vec![0; Ord::min(CHUNK, bytes_left) as usize];
+    source.read_exact(&mut bytes)?;
+    Ok(Value::Bytes(bytes))
 }
 
 pub fn chunk_count(length: u64) -> u64 {
@@ -79,6 +95,7 @@ pub fn share(db: &Db, id: i64) -> Result<()> {
     db.execute(&Template::insertion("BlobShares", &["BlobID"]).with(&[id.into()])).map(drop)
 }
 
+/// Drops one reference. After the last, a blob of one chunk goes at once, and a longer one is left to [`sweep`].
 pub fn delete(db: &Db, id: i64) -> Result<()> {
     let share = Query::select().column("ID").from("BlobShares").and_where(Expr::col("BlobID").eq(id)).limit(1).take();
     if db.execute(&Statement::new(
@@ -87,8 +104,9 @@ pub fn delete(db: &Db, id: i64) -> Result<()> {
     {
         return Ok(());
     }
-    for (table, column) in [("Blobs", "ID"), ("BlobChunks", "BlobID")] {
-        db.execute(&Statement::new(Query::delete().from_table(table).and_where(Expr::col(column).eq(id))))?;
+    let is_short = Expr::col("ID").eq(id).and(Expr::col("Length").lte(CHUNK));
+    match db.execute(&Statement::new(Query::delete().from_table("Blobs").and_where(is_short)))? {
+        0 => discard(db, id),
+        _ => words::forget(db, id),
     }
-    words::forget(db, id)
 }
