@@ -6,5 +6,6 @@ mod error;
 pub mod json;
 pub mod media_type;
 pub mod secret;
+pub mod shares;
 
 pub use error::{Code, Error, Result, excerpt, suggestion};

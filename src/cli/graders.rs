@@ -3,7 +3,6 @@
 use std::collections::HashMap;
 use std::fs::{self, OpenOptions};
 use std::io::{Read, Write};
-use std::net::IpAddr;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -26,9 +25,6 @@ pub(super) struct Options {
     /// The scheme, host and port at which browsers reach the graders' files
     #[arg(long, value_name = "URL", value_parser = public_url)]
     grader_public_host: Option<String>,
-    /// A proxy whose X-Forwarded-For tells where a callback came from; repeat it
-    #[arg(long, value_name = "IP", value_delimiter = ',')]
-    trusted_proxy: Vec<IpAddr>,
     /// This server's name in JWTs
     #[arg(long, value_name = "UID", default_value = "aplus")]
     jwt_uid: String,
@@ -93,7 +89,6 @@ impl Options {
         Ok(Settings {
             callback_base: self.callback_url.unwrap_or_else(|| base.to_owned()),
             asset_origin: self.grader_public_host.map(|origin| origin.parse()).transpose()?,
-            trusted_proxies: self.trusted_proxy.iter().map(IpAddr::to_canonical).collect(),
             timeout: Duration::from_millis(self.grader_timeout_ms.into()),
             retry_after: Duration::from_millis(self.grader_retry_ms.into()),
             resend_after: Duration::from_secs(self.grader_resend_seconds.into()),

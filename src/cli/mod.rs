@@ -8,6 +8,7 @@ mod export;
 mod graders;
 mod import;
 mod intake;
+mod limits;
 mod policies;
 mod purge;
 mod rebuild;

@@ -4,6 +4,7 @@ use super::limits::Limits;
 use super::model::{Caller, Model};
 use super::version::Version;
 use crate::base::clock;
+use crate::base::shares::Requester;
 
 /// What every stage of one request may need to know.
 #[derive(Clone, Copy)]
@@ -32,6 +33,11 @@ impl Site {
     /// `path` starts with a slash.
     pub fn link(&self, root: &str, path: &str) -> String {
         format!("{}/{root}/{}{path}", self.base, self.tenant)
+    }
+
+    /// Whose share the caller's work counts against, if the caller is a user.
+    pub fn requester(&'static self, caller: &Caller) -> Option<Requester> {
+        caller.id.map(|id| Requester::User { tenant: &self.tenant, id })
     }
 }
 

@@ -12,6 +12,8 @@ pub struct Limits {
     pub largest_page_size: u64,
     pub entities: u64,
     pub body: usize,
+    pub anonymous_body: usize,
+    pub body_values: usize,
     pub media: u64,
     /// The bytes that one user may have stored.
     pub storage: u64,
@@ -30,6 +32,8 @@ impl Limits {
         largest_page_size: 10_000,
         entities: 100_000,
         body: 16 << 20,
+        anonymous_body: 64 << 10,
+        body_values: 250_000,
         media: 256 << 20,
         storage: 20 << 30,
         package_lifetime: Duration::from_hours(7 * 24),

@@ -9,6 +9,7 @@ pub mod address;
 pub mod arrivals;
 pub mod bind;
 pub mod blob;
+mod body_memory;
 mod context;
 pub mod execute;
 mod limits;
@@ -21,6 +22,7 @@ pub mod syntax;
 mod version;
 pub mod write;
 
+pub use body_memory::BodyMemory;
 pub use context::{Context, Site};
 pub use limits::Limits;
 pub use session::{Backend, Session};

@@ -6,8 +6,9 @@ use std::sync::Arc;
 use super::arrivals::Arrivals;
 use super::model::{Caller, Model};
 use super::write::{Mode, Transaction};
-use super::{Context, Limits, Site};
+use super::{BodyMemory, Context, Limits, Site};
 use crate::base::Result;
+use crate::base::shares::Requester;
 use crate::store::{Db, Store};
 
 #[derive(Clone)]
@@ -17,16 +18,23 @@ pub struct Session {
     pub limits: &'static Limits,
     pub site: &'static Site,
     pub caller: Caller,
+    pub requester: Requester,
 }
 
 impl Session {
+    /// The same tenant with this caller's rights. A user's work counts against their own share.
+    pub fn for_caller(&self, caller: Caller) -> Self {
+        Self { requester: self.site.requester(&caller).unwrap_or(self.requester), caller, ..self.clone() }
+    }
+
     /// `work` sees one snapshot, and may be run twice.
     pub async fn read<T: Send + 'static>(
         &self,
         work: impl Fn(&Transaction) -> Result<T> + Send + 'static,
     ) -> Result<T> {
         let session = self.clone();
-        self.backend.store.readers.read(move |db| db.within(session.limits.query_time, || session.run(db, &work))).await
+        let read = move |db: &Db| db.within(session.limits.query_time, || session.run(db, &work));
+        self.backend.store.readers.read(self.requester, read).await
     }
 
     /// `work` sees one snapshot, and runs once, on a thread of its own and with no deadline.
@@ -35,7 +43,7 @@ impl Session {
         work: impl FnOnce(&Transaction) -> Result<T> + Send + 'static,
     ) -> Result<T> {
         let session = self.clone();
-        self.backend.store.readers.read_long(move |db| session.run(db, work)).await
+        self.backend.store.readers.read_long(self.requester, move |db| session.run(db, work)).await
     }
 
     /// `Ok` means that the changes are on disk. `work` may be undone and run again.
@@ -45,7 +53,7 @@ impl Session {
     ) -> Result<T> {
         // The writer must not come to hold the last handle on its own store, which would wait for it to end.
         let (model, limits, site, caller) = (self.model, self.limits, self.site, self.caller.clone());
-        self.backend.store.writer.write(move |db| run(db, model, limits, site, &caller, &work)).await
+        self.backend.store.writer.write(self.requester, move |db| run(db, model, limits, site, &caller, &work)).await
     }
 
     fn run<T>(&self, db: &Db, work: impl FnOnce(&Transaction) -> Result<T>) -> Result<T> {
@@ -70,10 +78,12 @@ pub struct Backend {
     /// Where uploads wait until they are stored.
     pub spool: PathBuf,
     pub arrivals: Arrivals,
+    /// All tenants share it.
+    pub body_memory: Arc<BodyMemory>,
 }
 
 impl Backend {
-    pub fn new(store: Store, spool: PathBuf) -> Arc<Self> {
-        Arc::new(Self { store, spool, arrivals: Arrivals::default() })
+    pub fn new(store: Store, spool: PathBuf, body_memory: Arc<BodyMemory>) -> Arc<Self> {
+        Arc::new(Self { store, spool, arrivals: Arrivals::default(), body_memory })
     }
 }

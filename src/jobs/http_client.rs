@@ -14,6 +14,7 @@ use tokio::time::error::Elapsed;
 use tokio::time::timeout;
 use url::Url;
 
+use crate::base::shares::Requester;
 use crate::engine::{Backend, blob};
 
 const MOST_REDIRECTS: usize = 10;
@@ -185,7 +186,7 @@ fn with_body(
     let progress = Arc::clone(progress);
     let bytes = stream::iter(body.pieces.clone()).flat_map(move |piece| match piece {
         Piece::Bytes(bytes) => stream::iter([Ok(bytes)]).boxed(),
-        Piece::Blob { id, length } => blob::stream(Arc::clone(&backend), id, length),
+        Piece::Blob { id, length } => blob::stream(Arc::clone(&backend), Requester::Server, id, length),
     });
     // Servers behind WSGI cannot read a chunked body, so it needs its length.
     let length: u64 = body.pieces.iter().map(length_of).sum();

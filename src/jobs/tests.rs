@@ -3,6 +3,7 @@
 use futures_util::FutureExt;
 
 use super::lanes::Lanes;
+use crate::base::shares::Requester;
 use crate::store::{Capacity, Db, Definitions, Error, Storage, Store};
 
 static DEFINITIONS: Definitions =
@@ -13,10 +14,9 @@ async fn only_a_write_that_announces_work_and_commits_is_heard() {
     let folder = tempfile::tempdir().unwrap();
     let storage = Storage::new(folder.path(), None).unwrap();
     storage.create::<_, Error>("one", &DEFINITIONS, |_| Ok(())).unwrap();
-    let capacity = Capacity { connections: 1, long_reads: 1, waiting_reads: 1, streams: 1, waiting_writes: 1 };
-    let store = Store::open(&storage.find("one").unwrap().unwrap(), &DEFINITIONS, capacity).unwrap();
+    let store = Store::open(&storage.find("one").unwrap().unwrap(), &DEFINITIONS, Capacity::FOR_TESTS).unwrap();
     let write = |due_times: &'static [i64], outcome: Result<(), Error>| {
-        store.writer.write(move |db: &Db| {
+        store.writer.write(Requester::Server, move |db: &Db| {
             due_times.iter().for_each(|due| db.announce_work(*due));
             outcome.clone()
         })

@@ -13,4 +13,4 @@ pub mod protocol;
 #[cfg(test)]
 mod tests;
 
-pub use payload::json_value;
+pub use payload::{Bounds, json_value};

@@ -1,5 +1,6 @@
 //! The web server. Only this and `console` see axum.
 
+mod client_address;
 mod connections;
 pub mod loopback;
 mod metrics;
@@ -10,12 +11,13 @@ mod session;
 pub mod tenants;
 mod unread;
 
+use std::net::{IpAddr, SocketAddr};
 use std::sync::Arc;
 use std::time::Duration;
 
 use axum::Router;
 use axum::body::{Body, Bytes};
-use axum::extract::State;
+use axum::extract::{ConnectInfo, State};
 use axum::response::{IntoResponse, Response};
 use axum::routing::{any, get};
 use futures_util::{Stream, TryStreamExt};
@@ -29,9 +31,11 @@ use tower_http::cors::{AllowHeaders, AllowMethods, AllowOrigin, CorsLayer};
 
 use crate::app::MODEL;
 use crate::areas::people::{Credential, Denial};
+use crate::base::shares::Network;
 use crate::base::{Code, Error, Result, excerpt};
 use crate::engine::Version;
 use crate::odata::protocol::{self, Head};
+use client_address::ClientAddress;
 use tenants::{Tenant, Tenants};
 
 pub use roots::ROOTS;
@@ -53,6 +57,7 @@ pub struct Settings {
     pub public_url: Option<String>,
     pub cors_origins: Vec<HeaderValue>,
     pub metrics_token: Option<String>,
+    pub trusted_proxies: Vec<IpAddr>,
     /// How long a client may keep us waiting.
     pub patience: Duration,
 }
@@ -87,7 +92,7 @@ fn router(app: Arc<App>) -> Router {
         router = router.route(&format!("/console/{{tenant}}{below}"), get(console_page));
     }
     for root in &ROOTS {
-        let handler = move |State(app): State<Arc<App>>, request| roots::handle(app, root, request);
+        let handler = move |State(app), ConnectInfo(peer), request| roots::handle(app, root, peer, request);
         for below in ["", "/", "/{*path}"] {
             router = router.route(&format!("/{}/{{tenant}}{below}", root.name), any(handler));
         }
@@ -175,10 +180,19 @@ impl App {
         self.tenants.get(id)?.ok_or_else(|| Code::NotFound.because(format!("There is no tenant '{}'.", excerpt(id))))
     }
 
-    async fn admit(&self, tenant: &str, headers: &HeaderMap) -> Result<(Arc<Tenant>, Arc<Credential>)> {
+    fn client(&self, peer: SocketAddr, headers: &HeaderMap) -> ClientAddress {
+        ClientAddress::of(peer.ip(), headers, &self.settings.trusted_proxies)
+    }
+
+    async fn admit(
+        &self,
+        tenant: &str,
+        headers: &HeaderMap,
+        network: Network,
+    ) -> Result<(Arc<Tenant>, Arc<Credential>)> {
         let tenant = self.tenant(tenant)?;
         let header = headers.get(AUTHORIZATION).map(HeaderValue::as_bytes);
-        match tenant.authenticator.authenticate(&tenant.session, header).await {
+        match tenant.authenticator.authenticate(&tenant.session, header, network).await {
             Ok(credential) => Ok((tenant, credential)),
             Err(Denial::Failed(error)) => Err(error),
             Err(denial @ Denial::Throttled) => Err(Code::TooManyAttempts.because(denial.to_string())),

@@ -1,6 +1,6 @@
 //! The routes under `/rest/{tenant}`.
 
-use std::net::{IpAddr, SocketAddr};
+use std::net::SocketAddr;
 use std::sync::Arc;
 use std::time::Instant;
 
@@ -10,6 +10,7 @@ use axum::response::Response;
 use futures_util::StreamExt;
 use http::header::AUTHORIZATION;
 
+use super::client_address::ClientAddress;
 use super::metrics::Route;
 use super::tenants::Tenant;
 use super::{App, incoming, outgoing};
@@ -19,6 +20,7 @@ use crate::api::sunbird;
 use crate::app::ROUTER;
 use crate::areas::people::role::PARTICIPANT;
 use crate::base::Result;
+use crate::base::shares::Requester;
 use crate::engine::Session;
 use crate::engine::model::Caller;
 use crate::odata::protocol::{self, Head};
@@ -27,6 +29,7 @@ use crate::odata::protocol::{self, Head};
 struct ObservedRequest<'a> {
     app: &'a App,
     tenant: &'a str,
+    client: ClientAddress,
     route: &'static str,
     user: Option<i64>,
 }
@@ -49,9 +52,10 @@ pub(super) async fn handle(
     let query = request.uri.query().unwrap_or_default().to_owned();
     let head = Head { method: request.method.clone(), path: path.to_owned(), query, headers: request.headers };
 
-    let mut observed = ObservedRequest { app: &app, tenant, route: "other", user: None };
+    let client = app.client(peer, &head.headers);
+    let mut observed = ObservedRequest { app: &app, tenant, client, route: "other", user: None };
     let answer = match path.starts_with(aplus::PREFIX) {
-        true => observed.serve_aplus(head, body, peer.ip()).await,
+        true => observed.serve_aplus(head, body).await,
         false => observed.serve_json(head, body).await,
     };
     let response = answer.unwrap_or_else(|error| rest::refusal(&error)).map(outgoing);
@@ -65,7 +69,10 @@ impl ObservedRequest<'_> {
         let envelope = head.path.starts_with(sunbird::PREFIX).then_some(sunbird::wrap as Envelope);
         let Found { session, route, root, parameters } = match self.find_route(&head).await {
             Ok(found) => found,
-            Err(error) => return Ok(rest::refuse_unread(&head, incoming(body), &error, envelope).await),
+            Err(error) => {
+                let session = self.app.tenant(self.tenant).ok().map(|tenant| self.session(&tenant, None));
+                return Ok(rest::refuse_unread(session.as_ref(), &head, incoming(body), &error, envelope).await);
+            }
         };
         let parts = Arc::new(RequestParts { root, parameters, head });
         Ok(rest::serve(RoutedRequest { session, route, parts, envelope }, incoming(body)).await)
@@ -74,17 +81,22 @@ impl ObservedRequest<'_> {
     async fn find_route(&mut self, head: &Head) -> Result<Found> {
         let found = ROUTER.find(&head.method, &head.path).inspect(|(route, _)| self.route = route.path);
         let ((tenant, caller), (route, parameters)) = (self.identify(head).await?, found?);
-        // With no id, a caller holds only what the public is granted.
-        let caller = caller.unwrap_or_else(|| Caller::without_account("(anonymous)", PARTICIPANT));
-        Ok(Found { session: Session { caller, ..tenant.session.clone() }, route, root: self.root(head)?, parameters })
+        Ok(Found { session: self.session(&tenant, caller), route, root: self.root(head)?, parameters })
     }
 
-    async fn serve_aplus(&mut self, head: Head, body: Body, peer: IpAddr) -> Result<Response<protocol::Body>> {
+    fn session(&self, tenant: &Tenant, user: Option<Caller>) -> Session {
+        // With no id, a caller holds only what the public is granted.
+        let caller = user.unwrap_or_else(|| Caller::without_account("(anonymous)", PARTICIPANT));
+        let requester = tenant.session.site.requester(&caller).unwrap_or(Requester::Anonymous(self.client.network));
+        Session { caller, requester, ..tenant.session.clone() }
+    }
+
+    async fn serve_aplus(&mut self, head: Head, body: Body) -> Result<Response<protocol::Body>> {
         let (route, pattern, id) = aplus::Route::find(&head.method, &head.path)?;
         self.route = pattern;
         let (tenant, caller) =
             if route.takes_credentials() { self.identify(&head).await? } else { (self.app.tenant(self.tenant)?, None) };
-        let exchange = Exchange { route, id, root: self.root(&head)?, head, caller, peer };
+        let exchange = Exchange { route, id, root: self.root(&head)?, head, caller, source: self.client.address };
         Ok(aplus::serve(&tenant.grading, &exchange, incoming(body).boxed()).await)
     }
 
@@ -92,7 +104,7 @@ impl ObservedRequest<'_> {
         if !head.headers.contains_key(AUTHORIZATION) {
             return Ok((self.app.tenant(self.tenant)?, None));
         }
-        let (tenant, credential) = self.app.admit(self.tenant, &head.headers).await?;
+        let (tenant, credential) = self.app.admit(self.tenant, &head.headers, self.client.network).await?;
         self.user = Some(credential.user.id());
         Ok((tenant, Some(credential.caller())))
     }

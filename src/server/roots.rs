@@ -1,5 +1,6 @@
 //! The three OData roots, which differ only in the highest version that they speak.
 
+use std::net::SocketAddr;
 use std::sync::Arc;
 use std::time::Instant;
 
@@ -27,7 +28,7 @@ pub static ROOTS: [Root; 3] = [
     Root { name: "odatav2", ceiling: Version::V2 },
 ];
 
-pub(super) async fn handle(app: Arc<App>, root: &'static Root, request: Request) -> Response {
+pub(super) async fn handle(app: Arc<App>, root: &'static Root, peer: SocketAddr, request: Request) -> Response {
     let started = Instant::now();
     let (request, body) = request.into_parts();
     let mut segments = request.uri.path().splitn(4, '/').skip(2);
@@ -36,7 +37,7 @@ pub(super) async fn handle(app: Arc<App>, root: &'static Root, request: Request)
     let route = Route::new(root.name, resource_name(path), &request.method);
     let head = Head { method: request.method, path: path.to_owned(), query, headers: request.headers };
 
-    let admitted = app.admit(tenant, &head.headers).await;
+    let admitted = app.admit(tenant, &head.headers, app.client(peer, &head.headers).network).await;
     let user = admitted.as_ref().ok().map(|(_, credential)| credential.user.id());
     let reached =
         admitted.and_then(|(tenant, credential)| Ok((endpoint(&app, root, &tenant, &head, &credential)?, tenant)));

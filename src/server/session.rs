@@ -1,9 +1,10 @@
 //! Signing in and out: a password is exchanged for a bearer token that expires.
 
+use std::net::SocketAddr;
 use std::sync::Arc;
 use std::time::Instant;
 
-use axum::extract::State;
+use axum::extract::{ConnectInfo, State};
 use axum::response::{IntoResponse, Response};
 use http::header::CACHE_CONTROL;
 use http::{HeaderMap, Method, StatusCode, Uri};
@@ -17,9 +18,16 @@ use crate::engine::{Session, primitive};
 
 const LIFETIME_MILLIS: i64 = 12 * 3_600_000;
 
-pub(super) async fn handle(State(app): State<Arc<App>>, method: Method, uri: Uri, headers: HeaderMap) -> Response {
+pub(super) async fn handle(
+    State(app): State<Arc<App>>,
+    ConnectInfo(peer): ConnectInfo<SocketAddr>,
+    method: Method,
+    uri: Uri,
+    headers: HeaderMap,
+) -> Response {
     let started = Instant::now();
-    let admitted = app.admit(uri.path().split('/').nth(2).unwrap_or_default(), &headers).await;
+    let tenant = uri.path().split('/').nth(2).unwrap_or_default();
+    let admitted = app.admit(tenant, &headers, app.client(peer, &headers).network).await;
     let user = admitted.as_ref().ok().map(|(_, credential)| credential.user.id());
     let response = match admitted {
         Ok((tenant, credential)) => respond(&tenant.session, &credential, &method).await,
@@ -32,6 +40,8 @@ pub(super) async fn handle(State(app): State<Arc<App>>, method: Method, uri: Uri
 
 async fn respond(session: &Session, credential: &Credential, method: &Method) -> Result<Response> {
     let caller = users::caller(&credential.user);
+    let session =
+        Session { requester: session.site.requester(&caller).unwrap_or(session.requester), ..session.clone() };
     match (method, credential.token) {
         (&Method::GET | &Method::HEAD, _) => {
             Ok(json(&json!({ "id": caller.id, "name": caller.name, "role": caller.role })))

@@ -9,7 +9,8 @@ use crate::app::{self, DEFINITIONS, MODEL};
 use crate::areas::grading::{GraderClient, GradingService};
 use crate::areas::people::Authenticator;
 use crate::areas::people::role::system_caller;
-use crate::engine::{Backend, Limits, Session, Site};
+use crate::base::shares::Requester;
+use crate::engine::{Backend, BodyMemory, Limits, Session, Site};
 use crate::jobs::Worker;
 use crate::jobs::smtp::Mailer;
 use crate::store::{self, Capacity, Location, Storage, Store};
@@ -27,6 +28,7 @@ pub struct TenantSettings {
     /// Without a final slash.
     pub base: String,
     pub limits: &'static Limits,
+    pub body_memory: Arc<BodyMemory>,
     pub mailer: Option<Mailer>,
     pub graders: &'static GraderClient,
 }
@@ -59,11 +61,19 @@ impl Tenants {
     }
 
     fn start(&self, id: &str, location: &Location) -> store::Result<Arc<Tenant>> {
-        let backend = Backend::new(Store::open(location, &DEFINITIONS, self.capacity)?, self.storage.spool());
-        let TenantSettings { base, limits, mailer, graders } = &self.settings;
+        let TenantSettings { base, limits, body_memory, mailer, graders } = &self.settings;
+        let store = Store::open(location, &DEFINITIONS, self.capacity)?;
+        let backend = Backend::new(store, self.storage.spool(), Arc::clone(body_memory));
         // A tenant stays open until the program ends.
         let site: &Site = Box::leak(Box::new(Site { base: base.clone(), tenant: id.to_owned() }));
-        let session = Session { backend, model: *MODEL, limits, site, caller: system_caller("server") };
+        let session = Session {
+            backend,
+            model: *MODEL,
+            limits,
+            site,
+            caller: system_caller("server"),
+            requester: Requester::Server,
+        };
         let authenticator = Authenticator::new()?;
         let grading = GradingService::new(graders, Session { caller: system_caller("grader"), ..session.clone() });
         let worker = Worker::start(session.clone(), app::jobs(&session, &grading, mailer.clone()));

@@ -21,6 +21,8 @@ pub struct Db {
     pub(super) watchdog: Arc<Mutex<Watchdog>>,
     recording: RefCell<Option<Vec<Statement<'static>>>>,
     pub(super) announced_due: std::cell::Cell<Option<i64>>,
+    /// In a request's write, the time that is left for [`Self::rationed`].
+    pub(super) ration: std::cell::Cell<Option<Duration>>,
 }
 
 pub(super) enum Driver {
@@ -76,7 +78,7 @@ impl<'a> Row<'a> {
 /// Statements.
 impl Db {
     pub(super) fn new(driver: Driver, watchdog: Arc<Mutex<Watchdog>>) -> Self {
-        Self { driver, watchdog, recording: RefCell::default(), announced_due: None.into() }
+        Self { driver, watchdog, recording: RefCell::default(), announced_due: None.into(), ration: None.into() }
     }
 
     pub fn dialect(&self) -> SqlDialect {

@@ -2,6 +2,7 @@
 
 use std::io::ErrorKind::{FileTooLarge, QuotaExceeded, StorageFull};
 
+use crate::base::shares::Shortage;
 use crate::base::{self, Code};
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -23,6 +24,11 @@ pub enum Error {
     Overloaded,
     #[error("storing the media stalled for so long that it was given up; send it again")]
     Stalled,
+    /// Names the kind of work.
+    #[error("you already have as many {0} in progress as one caller may")]
+    OverShare(&'static str),
+    #[error("the queries inside a write ran past their time limit")]
+    SlowQueryInWrite,
     #[error("the query was interrupted")]
     Interrupted,
     #[error("the query is too big for the database: {0}")]
@@ -54,6 +60,10 @@ pub enum Error {
 }
 
 impl Error {
+    pub(super) fn short_of(work: &'static str) -> impl Fn(Shortage) -> Self {
+        move |shortage| if shortage == Shortage::OwnShare { Self::OverShare(work) } else { Self::Overloaded }
+    }
+
     /// Returns the format that was `found`, unless it is newer than the program's.
     pub(super) fn unless_known(found: usize, known: usize) -> Result<usize> {
         if found > known { Err(Self::NewerFormat { found, known }) } else { Ok(found) }
@@ -86,12 +96,16 @@ impl From<Error> for base::Error {
             Store::Interrupted => {
                 Code::QueryTimeout.because("The query ran past its time limit. Ask for less at once.")
             }
+            Store::SlowQueryInWrite => Code::QueryTimeout.because(format!(
+                "Nothing was changed: {error}. Make the change first, and then read in a request of its own."
+            )),
             Store::Duplicate | Store::Dangling => Code::Conflict.because(format!("Nothing was changed: {error}.")),
             Store::Locked
             | Store::Contended
             | Store::LongRead
             | Store::Overloaded
             | Store::Stalled
+            | Store::OverShare(_)
             | Store::DiskFull => Code::Unavailable.because(format!("Nothing was changed: {error}.")),
             // The cause may name the database's host or user, so it is for the log alone.
             Store::Unreachable(cause) => {

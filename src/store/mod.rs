@@ -4,6 +4,7 @@
 
 mod announcements;
 pub mod blobs;
+mod capacity;
 mod connection;
 mod definitions;
 mod error;
@@ -17,16 +18,23 @@ mod statement;
 mod storage;
 #[cfg(test)]
 pub mod testing;
+mod time_limits;
+mod turns;
 mod value;
 mod watchdog;
 pub mod words;
 
+use std::time::Duration;
+
+use crate::base::shares::{Requester, Shares};
+
 pub use announcements::Announcements;
+pub use capacity::Capacity;
 pub use connection::{Db, Row};
 pub use definitions::{Definitions, Migration, Routine, View};
 pub use error::{Error, Result};
 pub use migration::Migrator;
-pub use readers::{Capacity, Readers};
+pub use readers::Readers;
 pub use sqlite::sync_folder;
 pub use statement::{SqlDialect, Statement, Template};
 pub use storage::{Location, Storage};
@@ -42,6 +50,8 @@ pub struct Store {
 
 pub struct Writer {
     driver: DriverWriter,
+    places: Shares,
+    query_time: Duration,
     pub announcements: Announcements,
 }
 
@@ -56,17 +66,19 @@ impl Store {
         let (source, writer) = match location {
             Location::File(path) => {
                 let pool = sqlite::Pool::new(path, definitions, &db)?;
-                (
-                    readers::Source::Sqlite(pool),
-                    DriverWriter::Sqlite(sqlite::Writer::start(db, capacity.waiting_writes)?),
-                )
+                (readers::Source::Sqlite(pool), DriverWriter::Sqlite(sqlite::Writer::start(db)?))
             }
             Location::Schema(schema) => {
                 let pool = postgres::Pool::new(schema.clone(), definitions);
                 (readers::Source::Postgres(pool.clone()), DriverWriter::Postgres(postgres::Writer::new(pool, capacity)))
             }
         };
-        let writer = Writer { driver: writer, announcements: Announcements::default() };
+        let writer = Writer {
+            driver: writer,
+            places: capacity.shares_of(capacity.waiting_writes + capacity.connections),
+            query_time: capacity.query_time_in_write,
+            announcements: Announcements::default(),
+        };
         Ok(Self { readers: Readers::new(source, capacity), writer, location: location.clone(), definitions })
     }
 
@@ -85,18 +97,29 @@ impl Writer {
     /// It fails with [`Error::NewerFormat`] once a newer program has migrated the tenant.
     ///
     /// `Ok` means that the changes are on disk. `Err` means that there are none, unless it is [`Error::InDoubt`].
-    pub async fn write<T, E>(&self, work: impl Fn(&Db) -> Result<T, E> + Send + 'static) -> Result<T, E>
+    pub async fn write<T, E>(
+        &self,
+        requester: Requester,
+        work: impl Fn(&Db) -> Result<T, E> + Send + 'static,
+    ) -> Result<T, E>
     where
         T: Send + 'static,
         E: From<Error> + Send + 'static,
     {
+        let place = self.places.try_take(requester, 1).map_err(Error::short_of("writes"))?;
+        let query_time = self.query_time;
         let work = move |db: &Db| {
+            // A write that waits still runs after its client has left, and keeps its place until then.
+            let _place = &place;
             db.announced_due.set(None);
-            work(db).map(|value| (value, db.announced_due.take()))
+            db.ration.set(Some(query_time));
+            let outcome = work(db);
+            db.ration.set(None);
+            outcome.map(|value| (value, db.announced_due.take()))
         };
         let (value, due) = match &self.driver {
-            DriverWriter::Sqlite(writer) => writer.write(work).await,
-            DriverWriter::Postgres(writer) => writer.write(work).await,
+            DriverWriter::Sqlite(writer) => writer.write(requester, work).await,
+            DriverWriter::Postgres(writer) => writer.write(requester, work).await,
         }?;
         due.into_iter().for_each(|due| self.announcements.add(due));
         Ok(value)

@@ -10,6 +10,8 @@ pub(super) const STEPS_PER_TICK: i32 = 1_000;
 #[derive(Default)]
 pub(super) struct Watchdog {
     pub deadline: Option<Instant>,
+    /// A deadline for several queries together, which none of them can renew.
+    pub cutoff: Option<Instant>,
     /// Set when nobody waits for the answer any more.
     pub abandoned: Option<Arc<AtomicBool>>,
     pub inline_budget: Option<InlineBudget>,
@@ -32,7 +34,7 @@ impl Watchdog {
                 return true;
             }
         }
-        self.deadline.is_some_and(|deadline| now > deadline)
+        self.deadline.into_iter().chain(self.cutoff).any(|deadline| now > deadline)
             || self.abandoned.as_ref().is_some_and(|abandoned| abandoned.load(Ordering::Relaxed))
     }
 }

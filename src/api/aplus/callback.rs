@@ -22,8 +22,7 @@ async fn admit(service: &GradingService, exchange: &Exchange) -> Result<Token> {
         Route::SubmissionCallback => Target::Submission(exchange.id),
         _ => Target::Exercise(exchange.id),
     };
-    let source = exchange.source(&service.client.settings.trusted_proxies);
-    let proof = Proof { jwt: exchange.bearer_token(), token: exchange.query("token"), source };
+    let proof = Proof { jwt: exchange.bearer_token(), token: exchange.query("token"), source: exchange.source };
     callback::admit(service, target, proof).await
 }
 

@@ -1,6 +1,6 @@
 //! A request that has found its route.
 
-use std::net::{IpAddr, SocketAddr};
+use std::net::IpAddr;
 
 use http::header::{ACCEPT, AUTHORIZATION};
 
@@ -17,7 +17,8 @@ pub struct Exchange {
     pub caller: Option<Caller>,
     /// This tenant's `/rest` root as the caller reaches it, without a final slash.
     pub root: String,
-    pub peer: IpAddr,
+    /// The client's address, unless a trusted proxy gave something else for it.
+    pub source: Option<IpAddr>,
 }
 
 impl Exchange {
@@ -40,29 +41,4 @@ impl Exchange {
         let (scheme, token) = self.head.headers.get(AUTHORIZATION)?.to_str().ok()?.split_once(' ')?;
         scheme.eq_ignore_ascii_case("bearer").then(|| token.trim())
     }
-
-    /// The nearest hop that is not a proxy of ours. Whatever lies beyond it in the header could be made up.
-    pub(super) fn source(&self, proxies: &[IpAddr]) -> Option<IpAddr> {
-        let headers = self.head.headers.get_all("x-forwarded-for").iter();
-        let forwarded: Vec<_> = headers
-            .flat_map(|header| header.to_str().unwrap_or_default().split(','))
-            .map(|hop| hop_address(hop.trim()))
-            .collect();
-        let mut hops = [Some(self.peer)]
-            .into_iter()
-            .chain(forwarded.into_iter().rev())
-            .map(|hop| hop.as_ref().map(IpAddr::to_canonical))
-            .peekable();
-        loop {
-            let hop = hops.next()??;
-            if !proxies.contains(&hop) || hops.peek().is_none() {
-                return Some(hop);
-            }
-        }
-    }
-}
-
-/// Some proxies add the port.
-fn hop_address(hop: &str) -> Option<IpAddr> {
-    hop.parse().or_else(|_| hop.parse().map(|with_port: SocketAddr| with_port.ip())).ok()
 }

@@ -37,7 +37,7 @@ async fn identify(service: &GradingService, exchange: &Exchange) -> Result<(Sess
     if exchange.head.method == Method::POST {
         role::refuse_reporter(&caller)?;
     }
-    Ok((Session { caller, ..service.session.clone() }, token))
+    Ok((service.session.for_caller(caller), token))
 }
 
 async fn take_seat(service: &GradingService, exchange: &Exchange) -> Result<(Session, FormToken)> {
@@ -95,7 +95,7 @@ pub(super) async fn submit(service: &GradingService, exchange: &Exchange, body: 
     let allowance = session.read(move |tx| exercises::admit(tx, &admitted).and_then(|_| quota::allowance(tx))).await?;
     let arrival = session.backend.arrivals.begin(allowance);
     let mut form = form::read(&session, &exchange.head.headers, Box::pin(arrival.meter(body))).await?;
-    session.backend.stage_files(form.files()).await?;
+    session.backend.stage_files(session.requester, form.files()).await?;
     let first_try = match submitting::submit(service, &session, token, form, exchange.query("lang")).await {
         Err(stale) if stale.code == Code::Conflict && exchange.is_from_browser() => {
             let page_url =

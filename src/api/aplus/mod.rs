@@ -2,6 +2,7 @@
 
 mod callback;
 mod exchange;
+mod feeder;
 mod form;
 mod json;
 mod learner;

@@ -39,7 +39,7 @@ impl Reply {
                 let (mut file, details) = session.read_long(move |tx| prepare(tx, &spool)).await?;
                 let arrival = session.backend.arrivals.begin(allowance);
                 arrival.add(file.pending_length()?)?;
-                session.backend.stage_files(vec![&mut file]).await?;
+                session.backend.stage_files(session.requester, vec![&mut file]).await?;
                 session.write(move |tx| keep(tx, &file, &details)).await
             })
         })))

@@ -18,12 +18,10 @@ use crate::base::json::Object;
 use crate::base::{Code, Error, Result};
 use crate::engine::arrivals::Arrival;
 use crate::engine::write::{Content, Transaction};
-use crate::engine::{Backend, Limits, Session, blob};
-use crate::odata::json_value;
-use crate::odata::protocol::{Body, Head, WithHeader, transfer};
-
-/// Parsing more could hold up the other requests on its thread.
-const LONGEST_QUICK_BODY: usize = 64 << 10;
+use crate::engine::{Session, blob};
+use crate::odata::protocol::receive::{Receiver, with_thread_for};
+use crate::odata::protocol::{Body, Head, WithHeader};
+use crate::odata::{Bounds, json_value};
 
 /// A request that has found its route.
 pub struct RoutedRequest {
@@ -45,20 +43,27 @@ pub struct RequestParts {
 }
 
 enum RequestBody {
-    Json(Map<String, Json>),
-    Upload { content: Content, _arrival: Option<Arc<Arrival>> },
+    /// The bytes keep the memory for the fields reserved.
+    Json {
+        fields: Map<String, Json>,
+        _bytes: Bytes,
+    },
+    Upload {
+        content: Content,
+        _arrival: Option<Arc<Arrival>>,
+    },
 }
 
 impl RequestBody {
     fn fields(&self) -> Option<Object<'_>> {
-        if let Self::Json(fields) = self { Some(Object(fields)) } else { None }
+        if let Self::Json { fields, .. } = self { Some(Object(fields)) } else { None }
     }
 }
 
 pub async fn serve(request: RoutedRequest, body: impl Stream<Item = Result<Bytes>> + Unpin) -> Response<Body> {
     let (session, route) = (&request.session, request.route);
     if let Err(error) = request.admit() {
-        return refuse_unread(&request.parts.head, body, &error, request.envelope).await;
+        return refuse_unread(Some(session), &request.parts.head, body, &error, request.envelope).await;
     }
     let mut received = None;
     let answer = async {
@@ -78,7 +83,7 @@ pub async fn serve(request: RoutedRequest, body: impl Stream<Item = Result<Bytes
     match (answer, request.envelope) {
         (Ok(Reply::Json(_, result)), Some(wrap)) => wrap(head, sent, Ok(&result)),
         (Err(error), Some(wrap)) => wrap(head, sent, Err(&error)),
-        (Ok(reply), _) => deliver(&session.backend, reply, &head.method),
+        (Ok(reply), _) => deliver(session, reply, &head.method),
         (Err(error), None) if error.code == Code::Forbidden && session.caller.id.is_none() && !route.writes => {
             refusal(&no_credentials())
         }
@@ -86,17 +91,21 @@ pub async fn serve(request: RoutedRequest, body: impl Stream<Item = Result<Bytes
     }
 }
 
-/// Refuses a request whose body is unread. An envelope may echo a part of that, so a short one is read for it.
+/// Refuses a request whose body is unread. An envelope may echo a part of that, so a short one is read for it,
+/// if there is a `session` whose share of memory it can take.
 pub async fn refuse_unread(
+    session: Option<&Session>,
     head: &Head,
     body: impl Stream<Item = Result<Bytes>> + Unpin,
     error: &Error,
     envelope: Option<Envelope>,
 ) -> Response<Body> {
     let Some(wrap) = envelope else { return refusal(error) };
-    let bytes = transfer::gather(body, &head.headers, LONGEST_QUICK_BODY).await.unwrap_or_default();
-    let sent = json_value(content_type(&head.headers), &bytes, Limits::DEFAULT.nesting).ok();
-    wrap(head, sent.as_ref().and_then(Json::as_object).map(Object), Err(error))
+    let sent = match session {
+        Some(session) => receive_json(session, &head.headers, body, session.limits.anonymous_body).await.ok(),
+        None => None,
+    };
+    wrap(head, sent.as_ref().and_then(RequestBody::fields), Err(error))
 }
 
 pub fn no_credentials() -> Error {
@@ -104,22 +113,36 @@ pub fn no_credentials() -> Error {
 }
 
 async fn receive(request: &RoutedRequest, body: impl Stream<Item = Result<Bytes>> + Unpin) -> Result<RequestBody> {
-    let (headers, Session { limits, .. }) = (&request.parts.head.headers, &request.session);
+    let (headers, Session { limits, caller, .. }) = (&request.parts.head.headers, &request.session);
     if let Some(admit) = request.route.admit_upload {
         return receive_upload(request, body, admit).await;
     }
-    let bytes = transfer::gather(body, headers, limits.body).await?;
-    let parse = || json_value(content_type(headers), &bytes, limits.nesting);
-    let json = match bytes.trim_ascii().len() {
-        0 => Json::Null,
-        1..LONGEST_QUICK_BODY => parse()?,
-        _ => tokio::task::block_in_place(parse)?,
-    };
-    match json {
-        Json::Object(fields) => Ok(RequestBody::Json(fields)),
-        Json::Null => Ok(RequestBody::Json(Map::new())),
-        _ => Err(Code::InvalidBody.because("The body must be a JSON object.")),
+    if caller.id.is_some() {
+        return receive_json(&request.session, headers, body, limits.body).await;
     }
+    receive_json(&request.session, headers, body, limits.anonymous_body).await.map_err(|error| match error.code {
+        Code::TooLarge => Code::TooLarge.because(format!("{error} Sign in to send more.")),
+        _ => error,
+    })
+}
+
+async fn receive_json(
+    session: &Session,
+    headers: &HeaderMap,
+    body: impl Stream<Item = Result<Bytes>> + Unpin,
+    limit: usize,
+) -> Result<RequestBody> {
+    let (bounds, limit) = (Bounds::of(session.limits), limit.min(session.limits.body));
+    let bytes = Receiver::of(session).gather(body, headers, limit, |body| bounds.weigh(body)).await?;
+    let fields = with_thread_for(&bytes, || {
+        let is_blank = bytes.trim_ascii().is_empty();
+        match if is_blank { Json::Null } else { json_value(content_type(headers), &bytes, bounds)? } {
+            Json::Object(fields) => Ok(fields),
+            Json::Null => Ok(Map::new()),
+            _ => Err(Code::InvalidBody.because("The body must be a JSON object.")),
+        }
+    })?;
+    Ok(RequestBody::Json { fields, _bytes: bytes })
 }
 
 async fn receive_upload(
@@ -129,14 +152,15 @@ async fn receive_upload(
 ) -> Result<RequestBody> {
     let Session { backend, limits, .. } = &request.session;
     let headers = &request.parts.head.headers;
+    let receiver = Receiver::of(&request.session);
     let most = request.ask(admit).await?.min(limits.media);
     let Some(allowance) = request.route.allowance else {
-        let content = transfer::spool(body, headers, most, &backend.spool).await?;
+        let content = receiver.spool(body, headers, most).await?;
         return Ok(RequestBody::Upload { content, _arrival: None });
     };
     let arrival = backend.arrivals.begin(request.ask(allowance).await?);
-    let mut content = transfer::spool(arrival.meter(body), headers, most, &backend.spool).await?;
-    backend.stage_files(vec![&mut content]).await?;
+    let mut content = receiver.spool(arrival.meter(body), headers, most).await?;
+    backend.stage_files(receiver.requester, vec![&mut content]).await?;
     Ok(RequestBody::Upload { content, _arrival: Some(arrival) })
 }
 
@@ -148,7 +172,8 @@ impl RoutedRequest {
     /// Puts a question about the call before its body has been read.
     async fn ask<T: Send + 'static>(&self, question: fn(&Call) -> Result<T>) -> Result<T> {
         let parts = Arc::clone(&self.parts);
-        self.session.read(move |tx| parts.run(tx, &RequestBody::Json(Map::new()), question)).await
+        let unread = RequestBody::Json { fields: Map::new(), _bytes: Bytes::new() };
+        self.session.read(move |tx| parts.run(tx, &unread, question)).await
     }
 
     fn admit(&self) -> Result<()> {
@@ -201,17 +226,17 @@ pub fn respond(status: StatusCode, body: Option<&Json>) -> Response<Body> {
     response.with(CONTENT_TYPE, body.map(|_| "application/json"))
 }
 
-fn deliver(backend: &Arc<Backend>, reply: Reply, method: &Method) -> Response<Body> {
+fn deliver(session: &Session, reply: Reply, method: &Method) -> Response<Body> {
     match reply {
         Reply::Json(status, body) => respond(status, Some(&body)),
-        Reply::After(reply, _) => deliver(backend, *reply, method),
+        Reply::After(reply, _) => deliver(session, *reply, method),
         Reply::Continued(_) => refusal(&Code::InternalError.because("a reply was continued twice")),
         Reply::Empty(status) => respond(status, None),
         Reply::Redirect(url) => respond(StatusCode::TEMPORARY_REDIRECT, None).with(LOCATION, Some(url)),
         Reply::File { blob, length, content_type, name } => {
             let body = match *method {
                 Method::HEAD => Body::Streamed(futures_util::stream::empty().boxed()),
-                _ => Body::Streamed(blob::stream(Arc::clone(backend), blob, length)),
+                _ => Body::Streamed(blob::stream(Arc::clone(&session.backend), session.requester, blob, length)),
             };
             Response::new(body)
                 .with(CONTENT_TYPE, Some(content_type))

@@ -1,5 +1,7 @@
 //! A form as a learner or a grader posted it.
 
+use bytes::Bytes;
+
 use crate::engine::write::Content;
 
 /// Its fields in order, repeats included.
@@ -7,7 +9,7 @@ use crate::engine::write::Content;
 pub struct Form(pub Vec<(String, Entry)>);
 
 pub enum Entry {
-    Text(Vec<u8>),
+    Text(Bytes),
     File { name: String, content: Content },
 }
 

@@ -1,6 +1,5 @@
 //! The settings that all tenants share.
 
-use std::net::IpAddr;
 use std::time::Duration;
 
 use super::jwt;
@@ -10,7 +9,6 @@ pub struct Settings {
     pub callback_base: String,
     /// Stands in for a grader's own scheme, host and port in the addresses that browsers get.
     pub asset_origin: Option<url::Url>,
-    pub trusted_proxies: Vec<IpAddr>,
     /// To connect, and for each read.
     pub timeout: Duration,
     pub retry_after: Duration,

@@ -42,9 +42,11 @@ pub fn find(db: &Db, context: &Context, selection: &Selection, aliases: &Aliases
     {
         return Record::with_key(db, set, &key);
     }
-    let relation = bind::records(context, View::Callers, selection, aliases, None)?;
-    let statement = Sql::of(db).statement(&relation, Window::default());
-    db.within(context.limits.query_time, || db.first(&statement, |row| Record::read(set, &row)))?.transpose()
+    db.rationed_if(!filters.is_empty(), || {
+        let relation = bind::records(context, View::Callers, selection, aliases, None)?;
+        let statement = Sql::of(db).statement(&relation, Window::default());
+        db.within(context.limits.query_time, || db.first(&statement, |row| Record::read(set, &row)))?.transpose()
+    })
 }
 
 /// Whether the stored row with this record's key meets a policy's condition.

@@ -10,10 +10,11 @@ use tokio::task::block_in_place;
 
 use super::Content;
 use super::media::{INDEXED_BYTES, text_encoding};
+use crate::base::shares::Requester;
 use crate::base::{Result, clock};
 use crate::engine::Backend;
 use crate::store::blobs::{self, Loose};
-use crate::store::{self, words};
+use crate::store::words;
 
 /// A request's own transaction stores at most this much media.
 const MOST_UNSTAGED_BYTES: u64 = 1 << 20;
@@ -35,45 +36,58 @@ impl Drop for Staged {
         self.runtime.spawn(async move {
             let Some(backend) = backend.upgrade() else { return };
             // If this fails, the blob goes when its lease ends.
-            let _ = backend.store.writer.write(move |db| blob.abandon(db)).await;
+            let _ = backend.store.writer.write(Requester::Server, move |db| blob.abandon(db)).await;
         });
     }
 }
 
 impl Backend {
     /// Stages the files of one request, but for the few bytes that its own transaction can store.
-    pub async fn stage_files(self: &Arc<Self>, files: Vec<&mut Content>) -> Result<()> {
+    pub async fn stage_files(self: &Arc<Self>, requester: Requester, files: Vec<&mut Content>) -> Result<()> {
         let mut unstaged = 0;
         for file in files {
             match file.pending_length()? {
                 length if unstaged + length <= MOST_UNSTAGED_BYTES => unstaged += length,
-                _ => *file = self.stage(file, None).await?,
+                _ => *file = self.stage(requester, file, None).await?,
             }
         }
         Ok(())
     }
 
     /// Stages an entity's media if it is long. A text is indexed too.
-    pub async fn stage_media(self: &Arc<Self>, media: Content, content_type: Option<&str>) -> Result<Content> {
+    pub async fn stage_media(
+        self: &Arc<Self>,
+        requester: Requester,
+        media: Content,
+        content_type: Option<&str>,
+    ) -> Result<Content> {
         if media.pending_length()? <= MOST_UNSTAGED_BYTES {
             return Ok(media);
         }
-        Ok(self.stage(&media, content_type.and_then(text_encoding)).await?)
+        self.stage(requester, &media, content_type.and_then(text_encoding)).await
     }
 
-    async fn stage(self: &Arc<Self>, content: &Content, encoding: Option<&'static Encoding>) -> store::Result<Content> {
+    async fn stage(
+        self: &Arc<Self>,
+        requester: Requester,
+        content: &Content,
+        encoding: Option<&'static Encoding>,
+    ) -> Result<Content> {
         let (writer, length) = (&self.store.writer, content.pending_length()?);
+        // A batch is copied on its way to the database. A text is also decoded and folded.
+        let held = if encoding.is_some() { 4 * length.min(INDEXED_BYTES) } else { 2 * length.min(BATCH_BYTES) };
+        let _room = self.body_memory.for_parsing(requester, held as usize).await?;
         let mut source = content.pending_bytes()?;
         let mut digest = Md5::new();
         let mut next_batch = || block_in_place(|| read(&mut source, BATCH_BYTES).inspect(|batch| digest.update(batch)));
 
         let first = next_batch()?;
-        let blob = writer.write(move |db| Loose::begin(db, &first, length, clock::now())).await?;
+        let blob = writer.write(requester, move |db| Loose::begin(db, &first, length, clock::now())).await?;
         let mut staged =
             Staged { blob, length, digest: Md5::new(), backend: Arc::downgrade(self), runtime: Handle::current() };
         for offset in (BATCH_BYTES..length).step_by(BATCH_BYTES as usize) {
             let batch = next_batch()?;
-            writer.write(move |db| blob.append(db, offset, &batch, clock::now())).await?;
+            writer.write(requester, move |db| blob.append(db, offset, &batch, clock::now())).await?;
         }
         staged.digest = digest;
 
@@ -81,7 +95,7 @@ impl Backend {
             let fold = |start: Vec<u8>| words::fold(&encoding.decode(&start).0);
             let folded = block_in_place(|| read(content.pending_bytes()?, INDEXED_BYTES).map(fold))?;
             for (number, piece) in words::pieces(&folded).map(str::to_owned).enumerate() {
-                writer.write(move |db| blob.index(db, number, &piece, clock::now())).await?;
+                writer.write(requester, move |db| blob.index(db, number, &piece, clock::now())).await?;
             }
         }
         Ok(Content::Staged(Arc::new(staged)))

@@ -12,7 +12,7 @@ use bytes::Bytes;
 use http::header::CONTENT_LENGTH;
 use http::{HeaderMap, HeaderName, HeaderValue};
 
-use super::payload::invalid;
+use super::payload::{Bounds, invalid};
 use crate::base::media_type::MediaType;
 use crate::base::{Code, Error, Result, excerpt};
 use crate::engine::Version;
@@ -45,7 +45,7 @@ pub enum Framing {
 #[derive(Clone, Copy, Debug)]
 pub struct Limits {
     pub max_requests: usize,
-    pub max_nesting: usize,
+    pub bounds: Bounds,
 }
 
 #[derive(Debug)]

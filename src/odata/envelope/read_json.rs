@@ -12,7 +12,7 @@ use super::{Limits, Part, Unit, add_header, within};
 use crate::base::media_type::MediaType;
 use crate::base::{Code, Result, excerpt, suggestion};
 use crate::odata::payload::json_tree::{self, Node};
-use crate::odata::payload::{Body, invalid};
+use crate::odata::payload::{Body, Bounds, Budget, invalid};
 
 const REQUEST_MEMBERS: &[&str] = &["id", "method", "url", "atomicityGroup", "dependsOn", "if", "headers", "body"];
 const METHODS: [Method; 5] = [Method::GET, Method::POST, Method::PATCH, Method::PUT, Method::DELETE];
@@ -20,9 +20,9 @@ const METHODS: [Method; 5] = [Method::GET, Method::POST, Method::PATCH, Method::
 const LEVELS_ABOVE_BODY: usize = 3;
 
 pub fn read(content_type: Option<&str>, bytes: &[u8], limits: Limits) -> Result<Vec<Unit>> {
-    let max_nesting = limits.max_nesting.saturating_add(LEVELS_ABOVE_BODY);
-    let text = Body { content_type, bytes, max_nesting }.text()?;
-    let root = json_tree::parse(&text, max_nesting)?;
+    let bounds = Bounds { nesting: limits.bounds.nesting.saturating_add(LEVELS_ABOVE_BODY), ..limits.bounds };
+    let text = Body { content_type, bytes, bounds }.text()?;
+    let root = json_tree::parse(&text, &Budget::new(bounds))?;
     check_members(&root, "A batch", &["requests"])?;
     let requests = root.get("requests").and_then(Node::as_array);
     let requests = requests.ok_or_else(|| invalid("A JSON batch needs an array named 'requests'."))?;

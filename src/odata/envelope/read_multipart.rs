@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use bytes::Bytes;
-use http::header::CONTENT_LENGTH;
+use http::header::{CONTENT_LENGTH, CONTENT_TYPE};
 use http::{HeaderMap, Method};
 
 use super::mime::{split, take_headers, take_line};
@@ -11,10 +11,11 @@ use super::{Limits, Part, Unit, quote, within};
 use crate::base::media_type::MediaType;
 use crate::base::{Result, excerpt};
 use crate::engine::Version;
-use crate::odata::payload::invalid;
+use crate::odata::payload::{Body, Budget, invalid, most_values};
 
 pub fn read(media_type: MediaType, body: &Bytes, version: Version, limits: Limits) -> Result<Vec<Unit>> {
-    let mut reader = Reader { batch: body, version, limits, requests: 0, ids: HashSet::new() };
+    let budget = (most_values(body) > limits.bounds.values).then(|| Budget::new(limits.bounds));
+    let mut reader = Reader { batch: body, version, limits, requests: 0, ids: HashSet::new(), budget };
     let sections = split(media_type, body, limits)?.into_iter().enumerate();
     sections
         .map(|(index, section)| reader.unit(section).map_err(|error| within("part", index, "batch", error)))
@@ -27,6 +28,8 @@ struct Reader<'a> {
     limits: Limits,
     requests: usize,
     ids: HashSet<String>,
+    /// For the values in all the bodies, unless the batch is plainly within it.
+    budget: Option<Budget>,
 }
 
 impl Reader<'_> {
@@ -71,6 +74,10 @@ impl Reader<'_> {
             return Err(invalid(format!("The Content-ID '{}' is used more than once.", excerpt(id))));
         }
         let body = self.batch.slice_ref(request_body(&headers, rest)?);
+        if let Some(budget) = &self.budget {
+            let content_type = headers.get(CONTENT_TYPE).and_then(|sent| sent.to_str().ok());
+            Body { content_type, bytes: &body, bounds: self.limits.bounds }.count_values(budget)?;
+        }
         Ok(Part { id, method, url, headers, body, depends_on: Vec::new() }.with_true_length())
     }
 }

@@ -5,7 +5,7 @@ use crate::odata::payload::mutation::mutate;
 
 const MULTIPART: &str = "multipart/mixed; boundary=b";
 const JSON: &str = "application/json";
-const LIMITS: Limits = Limits { max_requests: 4, max_nesting: 4 };
+const LIMITS: Limits = Limits { max_requests: 4, bounds: Bounds { nesting: 4, values: 1_000 } };
 const WCF: &str = "--b\nContent-Type: multipart/mixed;\n boundary=\"c;(1)\"\n\n--c;(1)\nContent-Type: application/http\n\
     Content-Transfer-Encoding: binary\n\nMERGE http://host/T(1L) HTTP/1.1\nContent-ID: 7\nContent-Length: 9\n\n\
     <entry/>\n--c;(1)--\n--b--\n";

@@ -13,7 +13,7 @@ use serde_json::{Map, Value, json};
 use super::{Answer, Outcome};
 use crate::base::Code;
 use crate::base::media_type::MediaType;
-use crate::odata::payload::Body;
+use crate::odata::payload::{Body, Bounds};
 
 pub fn write(outcomes: Vec<Outcome>) -> Vec<u8> {
     let mut out = String::from(r#"{"responses":["#);
@@ -76,7 +76,10 @@ fn embed<'a>(bytes: &'a [u8], headers: &mut HeaderMap) -> Cow<'a, str> {
             str::from_utf8(bytes).ok().filter(|text| serde_json::from_str::<IgnoredAny>(text).is_ok()).map(Cow::from)
         }
         Some(media_type) if media_type.is_text() => {
-            Body { content_type, bytes, max_nesting: 0 }.text().ok().map(|text| Value::from(text).to_string().into())
+            Body { content_type, bytes, bounds: Bounds { nesting: 0, values: 0 } }
+                .text()
+                .ok()
+                .map(|text| Value::from(text).to_string().into())
         }
         Some(_) => return base64url(bytes),
         None => None,

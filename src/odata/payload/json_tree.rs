@@ -59,21 +59,21 @@ impl<'a> Node<'a> {
     }
 }
 
-pub fn parse(text: &str, max_nesting: usize) -> Result<Node<'_>> {
+pub fn parse<'a>(text: &'a str, budget: &Budget) -> Result<Node<'a>> {
     // This pass does not recurse, and lets the walk take the grammar for granted.
     serde_json::from_str::<IgnoredAny>(text)
         .map_err(|error| invalid(format!("The body is not valid JSON: {error}.")))?;
-    Walk { text, position: 0, budget: Budget::new(max_nesting) }.node(1)
+    Walk { text, position: 0, budget }.node(1)
 }
 
 /// A walk over text that is known to be JSON.
-struct Walk<'a> {
+struct Walk<'a, 'b> {
     text: &'a str,
     position: usize,
-    budget: Budget,
+    budget: &'b Budget,
 }
 
-impl<'a> Walk<'a> {
+impl<'a> Walk<'a, '_> {
     fn node(&mut self, depth: usize) -> Result<Node<'a>> {
         self.budget.count_node()?;
         let first = self.next_token();

@@ -1,6 +1,7 @@
 //! Request bodies, read without the model: whether a name or a value fits is decided later.
 
 mod atom;
+mod bounds;
 mod charset;
 mod fields;
 mod json;
@@ -17,10 +18,12 @@ use crate::base::media_type::MediaType;
 use crate::base::{Code, Error, Result, excerpt};
 use crate::engine::write::{Entry, Field, Scalar};
 
+pub use bounds::{Bounds, Budget, most_values};
+
 pub struct Body<'a> {
     pub content_type: Option<&'a str>,
     pub bytes: &'a [u8],
-    pub max_nesting: usize,
+    pub bounds: Bounds,
 }
 
 enum Document<'a> {
@@ -32,24 +35,24 @@ impl Body<'_> {
     /// One entity, as JSON of any version or as an Atom entry.
     pub fn entry(&self) -> Result<Entry> {
         match self.document()? {
-            Document::Json(text) => json::entry(&json_tree::parse(&text, self.max_nesting)?),
-            Document::Xml(text) => atom::entry(&xml_tree::parse(&text, self.max_nesting)?),
+            Document::Json(text) => json::entry(&json_tree::parse(&text, &Budget::new(self.bounds))?),
+            Document::Xml(text) => atom::entry(&xml_tree::parse(&text, &Budget::new(self.bounds))?),
         }
     }
 
     /// One property: `{"value":x}`, `{"Name":x}`, `{"d":{"Name":x}}` or `<d:Name>x</d:Name>`.
     pub fn property(&self, name: &str) -> Result<Scalar> {
         match self.document()? {
-            Document::Json(text) => json::property(&json_tree::parse(&text, self.max_nesting)?, name),
-            Document::Xml(text) => atom::property(&xml_tree::parse(&text, self.max_nesting)?, name),
+            Document::Json(text) => json::property(&json_tree::parse(&text, &Budget::new(self.bounds))?, name),
+            Document::Xml(text) => atom::property(&xml_tree::parse(&text, &Budget::new(self.bounds))?, name),
         }
     }
 
     /// The URL sent to `$ref` or `$links`.
     pub fn reference(&self) -> Result<String> {
         match self.document()? {
-            Document::Json(text) => json::reference(&json_tree::parse(&text, self.max_nesting)?),
-            Document::Xml(text) => atom::reference(&xml_tree::parse(&text, self.max_nesting)?),
+            Document::Json(text) => json::reference(&json_tree::parse(&text, &Budget::new(self.bounds))?),
+            Document::Xml(text) => atom::reference(&xml_tree::parse(&text, &Budget::new(self.bounds))?),
         }
     }
 
@@ -61,6 +64,16 @@ impl Body<'_> {
             _ => None,
         };
         urls.ok_or_else(|| invalid(r#"The body must list references, as in {"value":[{"@odata.id":"…"}]}."#))
+    }
+
+    /// Counts its values against a budget that several bodies share. Any other fault is left for whoever reads it.
+    pub fn count_values(&self, budget: &Budget) -> Result<()> {
+        match self.document() {
+            Ok(Document::Json(text)) => drop(json_tree::parse(&text, budget)),
+            Ok(Document::Xml(text)) => drop(xml_tree::parse(&text, budget)),
+            Err(_) => {}
+        }
+        budget.check_values()
     }
 
     /// The whole body, in UTF-8 or the declared charset. Never lossy.
@@ -97,41 +110,9 @@ pub(super) fn invalid(message: impl Into<String>) -> Error {
     Code::InvalidBody.because(message)
 }
 
-/// Keeps a parsed document within bounds.
-struct Budget {
-    max_nesting: usize,
-    nodes: usize,
-}
-
-impl Budget {
-    /// Readers recurse, so no setting may allow more than the stack holds.
-    const NESTING_CEILING: usize = 256;
-    /// A node takes far more memory than the two bytes that can spell it.
-    const MAX_NODES: usize = 1_000_000;
-
-    fn new(max_nesting: usize) -> Self {
-        Self { max_nesting: max_nesting.min(Self::NESTING_CEILING), nodes: 0 }
-    }
-
-    fn check_depth(&self, depth: usize) -> Result<()> {
-        if depth > self.max_nesting {
-            return Err(Code::TooComplex.because(format!("The body nests more than {} levels deep.", self.max_nesting)));
-        }
-        Ok(())
-    }
-
-    fn count_node(&mut self) -> Result<()> {
-        self.nodes += 1;
-        if self.nodes > Self::MAX_NODES {
-            return Err(Code::TooLarge.because(format!("The body holds more than {} values.", Self::MAX_NODES)));
-        }
-        Ok(())
-    }
-}
-
 /// Any JSON, read with the same care for its charset and its nesting as an entity is.
-pub fn json_value(content_type: Option<&str>, bytes: &[u8], max_nesting: usize) -> Result<serde_json::Value> {
-    let text = Body { content_type, bytes, max_nesting }.text()?;
-    json_tree::parse(&text, max_nesting)?;
+pub fn json_value(content_type: Option<&str>, bytes: &[u8], bounds: Bounds) -> Result<serde_json::Value> {
+    let text = Body { content_type, bytes, bounds }.text()?;
+    json_tree::parse(&text, &Budget::new(bounds))?;
     serde_json::from_str(&text).map_err(|error| Code::InvalidBody.because(format!("The body is not JSON: {error}.")))
 }

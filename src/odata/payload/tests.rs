@@ -10,8 +10,10 @@ const V4: &str = r##"{"@odata.type":"#M.T", "@id":"T(1)", "@x.y":[1], "A@odata.t
 const VERBOSE: &str = r#"{"d":{"__metadata":{"uri":"T(1)","type":"M.T"}, "A":{"__deferred":{"uri":"x"}},
     "B":{"results":[{"N":"\/Date(5)\/"}],"__count":"1"}, "C":{"__metadata":{"uri":"C(1)"}}}}"#;
 
+const BOUNDS: Bounds = Bounds { nesting: 8, values: 250_000 };
+
 fn body(text: &(impl AsRef<[u8]> + ?Sized)) -> Body<'_> {
-    Body { content_type: None, bytes: text.as_ref(), max_nesting: 8 }
+    Body { content_type: None, bytes: text.as_ref(), bounds: BOUNDS }
 }
 
 fn typed<'a>(content_type: &'a str, bytes: &'a [u8]) -> Body<'a> {
@@ -97,7 +99,7 @@ fn refusals_name_their_cause() {
         (properties("<x:A/>"), Code::InvalidBody, "prefix 'x'"),
         (properties("<d:A>&nbsp;</d:A>"), Code::InvalidBody, "&nbsp;"),
         (properties("<d:A>a<d:b/></d:A>"), Code::InvalidBody, "mixes"),
-        (format!("[{}0]", "0,".repeat(Budget::MAX_NODES)), Code::TooLarge, "values"),
+        (format!("[{}0]", "0,".repeat(BOUNDS.values)), Code::TooLarge, "values"),
     ];
     for (text, code, words) in cases {
         let error = body(&text).entry().unwrap_err();
@@ -113,7 +115,8 @@ fn nesting_is_limited_whatever_the_setting() {
     for nested in [&json as &dyn Fn(usize) -> String, &xml] {
         assert!(body(&nested(8)).entry().is_ok());
         assert_eq!(body(&nested(9)).entry().unwrap_err().code, Code::TooComplex);
-        let unlimited = |depth| Body { max_nesting: usize::MAX, ..body(&nested(depth)) }.entry();
+        let unlimited =
+            |depth| Body { bounds: Bounds { nesting: usize::MAX, ..BOUNDS }, ..body(&nested(depth)) }.entry();
         assert!(unlimited(Budget::NESTING_CEILING).is_ok());
         assert_eq!(unlimited(100_000).unwrap_err().code, Code::TooComplex);
     }

@@ -42,16 +42,16 @@ impl Element {
     }
 }
 
-pub fn parse(text: &str, max_nesting: usize) -> Result<Element> {
+pub fn parse(text: &str, budget: &Budget) -> Result<Element> {
     let mut reader = NsReader::from_str(text);
     reader.config_mut().expand_empty_elements = true;
-    Parser { reader, open: Vec::new(), budget: Budget::new(max_nesting) }.document()
+    Parser { reader, open: Vec::new(), budget }.document()
 }
 
 struct Parser<'a> {
     reader: NsReader<&'a [u8]>,
     open: Vec<Element>,
-    budget: Budget,
+    budget: &'a Budget,
 }
 
 impl Parser<'_> {

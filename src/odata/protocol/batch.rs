@@ -1,20 +1,22 @@
-//! `$batch`: requests run in order, and each change set is one transaction.
+//! `$batch`: requests run in order under one time limit, and each change set is one transaction.
 
 use std::borrow::Cow;
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use bytes::Bytes;
 use http::header::{ACCEPT, CONTENT_TYPE, ETAG, IF_MATCH, IF_NONE_MATCH, LOCATION};
 use http::{HeaderMap, HeaderValue, Method, StatusCode};
+use parking_lot::Mutex;
 
 use super::negotiate::Subject;
 use super::reply::{Payload, Reply, Returned, WithHeader, refusal};
 use super::request::{Intent, Request};
-use super::{Head, headers};
+use super::{Head, LONGEST_QUICK_QUERY, headers, read, receive};
 use crate::base::{Code, Error, Result, excerpt};
 use crate::engine::write::{Content, Stage};
+use crate::odata::Bounds;
 use crate::odata::envelope::{self, Answer, Framing, Outcome, Part, Unit};
 use crate::store::{Db, Store};
 
@@ -89,8 +91,11 @@ impl Progress {
 
 pub(super) async fn run(store: &Store, batch: &Arc<Request>) -> Result<Reply> {
     let limits = batch.endpoint.limits;
-    let limits = envelope::Limits { max_requests: limits.batch_requests, max_nesting: limits.nesting };
-    let (framing, units) = envelope::read(batch.payload().content_type, &batch.body, batch.version, limits)?;
+    let time_left = TimeLeft(Arc::new(Mutex::new(limits.query_time)));
+    let limits = envelope::Limits { max_requests: limits.batch_requests, bounds: Bounds::of(limits) };
+    let (framing, units) = receive::with_thread_for(&batch.body, || {
+        envelope::read(batch.payload().content_type, &batch.body, batch.version, limits)
+    })?;
     let preference = headers::preference(&batch.head.headers, "continue-on-error");
     // Only v4's multipart format stops at an error unasked.
     let goes_on = preference.map_or(batch.version.is_legacy() || framing == Framing::Json, |(_, value)| {
@@ -104,14 +109,22 @@ pub(super) async fn run(store: &Store, batch: &Arc<Request>) -> Result<Reply> {
             Unit::ChangeSet { name, parts } => (name, Arc::new(parts), true),
         };
         let blocked = parts.iter().position(|part| part.depends_on.iter().any(|id| failed.contains(id)));
-        let result = match (blocked, parts.as_slice()) {
-            (Some(index), _) => {
+        let result = match blocked {
+            Some(index) => {
                 Err(Failure(index, Code::FailedDependency.because("A request that this one depends on failed.")))
             }
-            (None, [part]) if !is_set && only_reads(part) => {
-                read(store, batch, part, &mut progress).await.map_err(Failure::from)
+            None => {
+                let unit = UnitRun {
+                    batch: Arc::clone(batch),
+                    parts: Arc::clone(&parts),
+                    before: progress.clone(),
+                    time_left: time_left.clone(),
+                };
+                run_unit(store, unit).await.map(|(answers, after)| {
+                    progress = after;
+                    answers
+                })
             }
-            (None, _) => change_set(store, batch, &parts, &mut progress).await,
         };
         let has_failed = result.is_err();
         match result {
@@ -199,36 +212,93 @@ fn request_of(batch: &Request, part: &Part, progress: &Progress) -> Result<Reque
     Request { body: part.body.clone(), upload, is_batched: true, ..request }.with_query_from_body()
 }
 
-async fn read(store: &Store, batch: &Request, part: &Part, progress: &mut Progress) -> Result<Vec<Answer>> {
-    let request = Arc::new(request_of(batch, part, progress)?);
-    let reply = super::dispatch(store, &request).await?;
-    Ok(vec![progress.record(part, &request, reply)])
+/// Runs a single request or a change set. It goes to the writer only if it may change something.
+async fn run_unit(store: &Store, unit: UnitRun) -> Result<(Vec<Answer>, Progress), Failure> {
+    if unit.time_left.get().is_zero() {
+        return Err(out_of_time().into());
+    }
+    let (requester, unit) = (unit.batch.endpoint.requester(), Arc::new(unit));
+    if unit.parts.iter().all(only_reads) {
+        let reading = Arc::clone(&unit);
+        let read = move |db: &Db| db.cut_off_after(reading.time_left.get(), || reading.answer(db, false));
+        let answered = match unit.parts.as_slice() {
+            [part] if !has_long_query(part) => store.readers.read(requester, read).await?,
+            _ => store.readers.read_long(requester, read).await?,
+        };
+        if let Some(answered) = answered {
+            return Ok(answered);
+        }
+    }
+    let answered = store.writer.write(requester, move |db: &Db| unit.answer(db, true)).await?;
+    answered.ok_or_else(|| Code::InternalError.because("the writer did not make what a read needs").into())
 }
 
-async fn change_set(
-    store: &Store,
-    batch: &Arc<Request>,
-    parts: &Arc<Vec<Part>>,
-    progress: &mut Progress,
-) -> Result<Vec<Answer>, Failure> {
-    let (batch, parts, before) = (Arc::clone(batch), Arc::clone(parts), progress.clone());
-    let write = move |db: &Db| -> Result<_, Failure> {
-        let (tx, started, mut advanced) = (batch.transaction(db), Instant::now(), before.clone());
-        let mut answer = |part: &Part| -> Result<Answer> {
-            // Every other write waits for this one.
-            if started.elapsed() > tx.context.limits.query_time {
-                return Err(crate::store::Error::Interrupted.into());
+fn has_long_query(part: &Part) -> bool {
+    part.url.len() + if only_reads(part) { part.body.len() } else { 0 } > LONGEST_QUICK_QUERY
+}
+
+fn out_of_time() -> Error {
+    Code::QueryTimeout.because("The batch has used up its time limit. Send this request in another.")
+}
+
+/// The time that a batch's requests may still run for. Waiting for a turn or for the disk does not count.
+#[derive(Clone)]
+struct TimeLeft(Arc<Mutex<Duration>>);
+
+impl TimeLeft {
+    fn get(&self) -> Duration {
+        *self.0.lock()
+    }
+
+    fn spend<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
+        let (left, started) = (self.get(), Instant::now());
+        if left.is_zero() {
+            return Err(out_of_time());
+        }
+        let outcome = work();
+        *self.0.lock() = left.saturating_sub(started.elapsed());
+        outcome
+    }
+}
+
+/// A single request or a change set, and the state of its batch before it.
+struct UnitRun {
+    batch: Arc<Request>,
+    parts: Arc<Vec<Part>>,
+    before: Progress,
+    time_left: TimeLeft,
+}
+
+impl UnitRun {
+    /// Gives `None` if it turns out that a read must create something, and it may not write.
+    fn answer(&self, db: &Db, may_write: bool) -> Result<Option<(Vec<Answer>, Progress)>, Failure> {
+        let (tx, mut progress, mut answers) = (self.batch.transaction(db), self.before.clone(), Vec::new());
+        for (index, part) in self.parts.iter().enumerate() {
+            let respond = || {
+                let request = self.request(db, part, &progress, may_write)?;
+                let reply = match may_write {
+                    true => super::respond_as_writer(&request, &tx, &progress.references)?,
+                    false => read::respond(&request, &tx, false)?,
+                };
+                Ok((request, reply))
+            };
+            let (request, reply) = self.time_left.spend(respond).map_err(|error| Failure(index, error))?;
+            if matches!(reply.body(), Payload::NeedsWriter) {
+                return Ok(None);
             }
-            let request = request_of(&batch, part, &advanced)?;
-            let reply = super::respond_as_writer(&request, &tx, &advanced.references)?;
-            Ok(advanced.record(part, &request, reply))
-        };
-        let answers = parts.iter().enumerate().map(|(index, part)| answer(part).map_err(|error| Failure(index, error)));
-        let answers = answers.collect::<Result<Vec<_>, _>>()?;
-        tx.reach(Stage::Commit).map_err(|error| Failure(parts.len().saturating_sub(1), error))?;
-        Ok((answers, advanced))
-    };
-    let (answers, advanced) = store.writer.write(write).await?;
-    *progress = advanced;
-    Ok(answers)
+            answers.push(progress.record(part, &request, reply));
+        }
+        tx.reach(Stage::Commit).map_err(|error| Failure(self.parts.len().saturating_sub(1), error))?;
+        Ok(Some((answers, progress)))
+    }
+
+    fn request(&self, db: &Db, part: &Part, progress: &Progress, may_write: bool) -> Result<Request> {
+        let longest = self.batch.endpoint.limits.url_length;
+        // Parsing cannot be interrupted.
+        if may_write && only_reads(part) && part.body.len() > longest {
+            let advice = format!("Among changes, a posted query may have at most {longest} bytes. Send it on its own.");
+            return Err(Code::TooLarge.because(advice));
+        }
+        db.rationed_if(has_long_query(part), || request_of(&self.batch, part, progress))
+    }
 }

@@ -7,10 +7,10 @@ use http::{Method, StatusCode};
 
 use super::batch::References;
 use super::headers::{self, State};
-use super::link;
 use super::read::{self, FOR_ENTITY};
 use super::reply::{Reply, Returned, WithHeader};
 use super::request::Request;
+use super::{LONGEST_QUICK_QUERY, link};
 use crate::base::media_type::MediaType;
 use crate::base::{Code, Error, Result, excerpt, suggestion};
 use crate::engine::bind::{self, Ending, Resource, Selection, Target};
@@ -48,7 +48,12 @@ pub(super) fn respond(request: &Request, tx: &Transaction, references: &Referenc
 
 /// The entity that a URL in a body names.
 fn entity_at(request: &Request, tx: &Transaction, url: &str) -> Result<Record> {
-    let (segments, options) = (syntax::path(&request.resolve(url)?, request.parser_settings())?, Options::default());
+    let longest = request.endpoint.limits.url_length;
+    if url.len() > longest + request.endpoint.url.len() {
+        return Err(Code::InvalidValue.because(format!("The URL '{}' is longer than {longest} bytes.", excerpt(url))));
+    }
+    let parse = || syntax::path(&request.resolve(url)?, request.parser_settings());
+    let (segments, options) = (tx.db.rationed_if(url.len() > LONGEST_QUICK_QUERY, parse)?, Options::default());
     let found = || match bind::resource(&tx.context, &segments, &options)? {
         Resource::Data(target) if target.ending == Ending::Entities && target.last.is_single() => {
             let (selection, _) = execute::locate(tx.db, &tx.context, &target, &[])?;
@@ -213,9 +218,11 @@ impl Change<'_> {
     fn representation(&self, record: &Record, options: &Options) -> Result<Option<Reply>> {
         let selection =
             Selection { equal: record.key().iter().cloned().enumerate().collect(), ..Selection::all(record.set) };
-        self.tx.db.within(self.tx.context.limits.query_time, || {
-            read::entity(self.request, self.tx, &selection, options, None)
-        })
+        let Change { request, tx, .. } = self;
+        // What a deep insert expands unasked is no more than it wrote.
+        let is_costly = !(request.options.expand.is_empty() && request.options.compute.is_empty());
+        let read = || read::entity(request, tx, &selection, options, None);
+        tx.db.rationed_if(is_costly, || tx.db.within(tx.context.limits.query_time, read))
     }
 
     fn invoke(&self, action: &Action) -> Result<Reply> {

@@ -7,9 +7,10 @@ mod headers;
 mod link;
 mod negotiate;
 mod read;
+pub mod receive;
 mod reply;
 mod request;
-pub mod transfer;
+mod transfer;
 
 use std::sync::Arc;
 
@@ -20,10 +21,12 @@ use http::header::{CONTENT_TYPE, VARY};
 use http::{HeaderMap, Method, Response};
 
 use crate::base::Result;
+use crate::base::shares::Requester;
 use crate::engine::model::{Caller, Model};
 use crate::engine::write::{Mode, Stage, Transaction};
 use crate::engine::{Backend, Limits, Site, Version};
 use crate::store::{Db, Statement, Store};
+use receive::Receiver;
 use reply::{Payload, Reply};
 use request::{Intent, Request};
 
@@ -44,6 +47,12 @@ pub struct Endpoint {
     pub local_url: Option<String>,
     pub site: &'static Site,
     pub caller: Caller,
+}
+
+impl Endpoint {
+    fn requester(&self) -> Requester {
+        self.site.requester(&self.caller).unwrap_or(Requester::Server)
+    }
 }
 
 /// A request's head. The path is below the root, and like the query it is still encoded.
@@ -70,15 +79,20 @@ pub async fn serve(
     let answer = async {
         let mut request = Request::parse(Arc::clone(&endpoint), Arc::clone(&head))?;
         let intent = request.intent()?;
+        let (receiver, limits) = (Receiver { backend, requester: endpoint.requester() }, endpoint.limits);
         match intent {
             Intent::Read => {}
             Intent::Upload => {
-                let media = transfer::spool(body, &head.headers, endpoint.limits.media, &backend.spool).await?;
-                request.upload = Some(backend.stage_media(media, headers::text(&head.headers, CONTENT_TYPE)).await?);
+                let media = receiver.spool(body, &head.headers, limits.media).await?;
+                let content_type = headers::text(&head.headers, CONTENT_TYPE);
+                request.upload = Some(backend.stage_media(receiver.requester, media, content_type).await?);
             }
-            _ => request.body = transfer::gather(body, &head.headers, endpoint.limits.body).await?,
+            _ => {
+                let weigh = |body: &[u8]| intent.weigh(limits, body);
+                request.body = receiver.gather(body, &head.headers, limits.body, weigh).await?;
+            }
         }
-        let request = Arc::new(request.with_query_from_body()?);
+        let request = Arc::new(receive::with_thread_for(&request.body.clone(), || request.with_query_from_body())?);
         let reply = match intent {
             Intent::Batch => batch::run(&backend.store, &request).await?,
             _ => dispatch(&backend.store, &request).await?,
@@ -96,12 +110,13 @@ pub async fn serve(
 
 /// Reads go to a reader, and to the writer only if it turns out that they must create something.
 async fn dispatch(store: &Store, request: &Arc<Request>) -> Result<Reply> {
+    let requester = request.endpoint.requester();
     if request.is_read() {
         let reading = Arc::clone(request);
         let read = move |db: &Db| read::respond(&reading, &reading.transaction(db), false);
         let reply = match request.query.len() + request.path.len() > LONGEST_QUICK_QUERY {
-            true => store.readers.read_long(read).await?,
-            false => store.readers.read(read).await?,
+            true => store.readers.read_long(requester, read).await?,
+            false => store.readers.read(requester, read).await?,
         };
         if !matches!(reply.body(), Payload::NeedsWriter) {
             return Ok(reply);
@@ -114,7 +129,7 @@ async fn dispatch(store: &Store, request: &Arc<Request>) -> Result<Reply> {
         tx.reach(Stage::Commit)?;
         Ok(reply)
     };
-    store.writer.write(write).await
+    store.writer.write(requester, write).await
 }
 
 fn respond_as_writer(request: &Request, tx: &Transaction, references: &batch::References) -> Result<Reply> {

@@ -36,16 +36,7 @@ const FOR_COLLECTION: &[&str] = &[
 pub(super) fn respond(request: &Request, tx: &Transaction, may_write: bool) -> Result<Reply> {
     let target = match request.resource(&tx.context)? {
         Resource::Data(target) => target,
-        Resource::Service => return service_document(request),
-        Resource::Metadata => return metadata(request),
-        Resource::OpenApi => {
-            request.only_options(&[], "the OpenAPI document")?;
-            request.only_format("application/json")?;
-            let document = describe::openapi(request.model(), &request.endpoint.url);
-            return Ok(request.reply(StatusCode::OK, Some("application/json"), Payload::Bytes(document)));
-        }
-        Resource::Identified => return Err(Code::InvalidQuery.because("$entity needs an entity's URL in $id.")),
-        Resource::Batch | Resource::Action(_) => return Err(request.not_allowed(&["POST"])),
+        other => return tx.db.rationed(|| description(request, &other)),
     };
     let (selection, parent) = execute::locate(tx.db, &tx.context, &target, &request.options.aliases)?;
     if let Some((hook, parent)) = target.last.via.and_then(|via| via.on_read.as_ref()).zip(parent)
@@ -57,14 +48,31 @@ pub(super) fn respond(request: &Request, tx: &Transaction, may_write: bool) -> R
         }
         hook.create(tx, &parent)?;
     }
-    tx.db.within(tx.context.limits.query_time, || match (target.ending, target.last.is_single()) {
+    let read = || match (target.ending, target.last.is_single()) {
         (Ending::Count, _) => conditional(request, count(request, tx, &selection)?, true),
         (Ending::Entities | Ending::References, false) => {
             conditional(request, collection(request, tx, &target, &selection)?, true)
         }
         (Ending::Entities | Ending::References, true) => single(request, tx, &target, &selection),
         _ => part_of_entity(request, tx, &target, &selection),
-    })
+    };
+    tx.db.rationed(|| tx.db.within(tx.context.limits.query_time, read))
+}
+
+/// Answers a read of anything but data.
+fn description(request: &Request, resource: &Resource) -> Result<Reply> {
+    match resource {
+        Resource::Service => service_document(request),
+        Resource::Metadata => metadata(request),
+        Resource::OpenApi => {
+            request.only_options(&[], "the OpenAPI document")?;
+            request.only_format("application/json")?;
+            let document = describe::openapi(request.model(), &request.endpoint.url);
+            Ok(request.reply(StatusCode::OK, Some("application/json"), Payload::Bytes(document)))
+        }
+        Resource::Identified => Err(Code::InvalidQuery.because("$entity needs an entity's URL in $id.")),
+        _ => Err(request.not_allowed(&["POST"])),
+    }
 }
 
 /// Whether this read is one that creates: a plain GET by someone who could go on to change what it finds.

@@ -15,11 +15,13 @@ use crate::engine::execute::Cursor;
 use crate::engine::model::Model;
 use crate::engine::syntax::{self, Options, ParserSettings, Segment};
 use crate::engine::write::Content;
-use crate::engine::{Context, Version, primitive};
-use crate::odata::payload;
+use crate::engine::{Context, Limits, Version, primitive};
+use crate::odata::payload::{self, Bounds};
 
 /// The tree of a longer query would take too much memory.
 const LONGEST_POSTED_QUERY: usize = 1 << 20;
+/// The most memory that a byte of a query takes once it is parsed and bound.
+const QUERY_GROWTH: usize = 64;
 /// What a batch or a posted query may hold raw, and a link may not.
 const UNFIT_FOR_URL: &AsciiSet = &CONTROLS
     .add(b' ')
@@ -58,6 +60,14 @@ pub(super) enum Intent {
     Change,
     /// A change whose body is media.
     Upload,
+}
+
+impl Intent {
+    /// The most memory that such a request's body takes, with all that is made of it.
+    pub fn weigh(self, limits: &Limits, body: &[u8]) -> usize {
+        let longest_query = if matches!(self, Self::PostedQuery | Self::Batch) { LONGEST_POSTED_QUERY } else { 0 };
+        Bounds::of(limits).weigh(body) + body.len().min(longest_query) * QUERY_GROWTH
+    }
 }
 
 impl Request {
@@ -183,7 +193,7 @@ impl Request {
 
     pub fn payload(&self) -> payload::Body<'_> {
         let content_type = headers::text(&self.head.headers, http::header::CONTENT_TYPE);
-        payload::Body { content_type, bytes: &self.body, max_nesting: self.endpoint.limits.nesting }
+        payload::Body { content_type, bytes: &self.body, bounds: Bounds::of(self.endpoint.limits) }
     }
 
     pub fn not_allowed(&self, allowed: &[&str]) -> Error {

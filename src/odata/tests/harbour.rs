@@ -9,11 +9,12 @@ use http::Method;
 use serde_json::{Value as Json, json};
 
 use crate::base::Result;
+use crate::base::shares::Requester;
 use crate::engine::model::{
     Boolean, Caller, Declarations, Int32, Int64, Model, Operation, Table, Text, entity_set, pair,
 };
 use crate::engine::write::{Record, Rule, Transaction, Written};
-use crate::engine::{Backend, Limits, Session, Site, Version, routines};
+use crate::engine::{Backend, BodyMemory, Limits, Session, Site, Version, routines};
 use crate::odata::protocol::{self, Body, Endpoint, Head};
 use crate::store::testing::TestTenant;
 use crate::store::{self, Capacity, Definitions, Migrator, SqlDialect, Store};
@@ -154,11 +155,14 @@ impl Harbour {
     pub fn new(dialect: SqlDialect) -> Self {
         let tenant = TestTenant::create(dialect, &DEFINITIONS);
         let runtime = tokio::runtime::Builder::new_multi_thread().worker_threads(1).enable_all().build().unwrap();
-        let capacity = Capacity { connections: 2, long_reads: 1, waiting_reads: 1, streams: 1, waiting_writes: 1 };
         let store = runtime
-            .block_on(async { tokio::task::block_in_place(|| Store::open(&tenant.location(), &DEFINITIONS, capacity)) })
+            .block_on(async {
+                tokio::task::block_in_place(|| Store::open(&tenant.location(), &DEFINITIONS, Capacity::FOR_TESTS))
+            })
             .unwrap();
-        let harbour = Self { runtime, backend: Backend::new(store, std::env::temp_dir()), _tenant: tenant };
+        let body_memory = Arc::new(BodyMemory::new(100 << 20, 100, Limits::DEFAULT.query_time));
+        let harbour =
+            Self { runtime, backend: Backend::new(store, std::env::temp_dir(), body_memory), _tenant: tenant };
         for (set, row) in [
             ("Berths", json!({"ID": 1, "Quay": "North"})),
             ("Berths", json!({"ID": 2, "Quay": "South"})),
@@ -230,8 +234,14 @@ impl Harbour {
     /// Works as a REST route does.
     pub fn write<T: Send + 'static>(&self, role: &'static str, work: fn(&Transaction) -> Result<T>) -> Result<T> {
         let backend = Arc::clone(&self.backend);
-        let session =
-            Session { backend, model: *MODEL, limits: &Limits::DEFAULT, site: Site::NOWHERE, caller: caller(role) };
+        let session = Session {
+            backend,
+            model: *MODEL,
+            limits: &Limits::DEFAULT,
+            site: Site::NOWHERE,
+            caller: caller(role),
+            requester: Requester::Server,
+        };
         self.runtime.block_on(session.write(work))
     }
 }

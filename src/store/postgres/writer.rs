@@ -1,11 +1,9 @@
 //! Requests' writes, which run concurrently and are retried after a serialization failure.
 
-use std::sync::Arc;
 use std::time::Duration;
 
-use tokio::sync::Semaphore;
-
 use super::Pool;
+use crate::base::shares::{Requester, Shares};
 use crate::store::{Capacity, Db, Error, Result};
 
 /// After this many, the write retries under an exclusive lock on the tenant, so that it cannot starve.
@@ -16,24 +14,25 @@ const LIMIT_IDLING: &str = "SET LOCAL idle_in_transaction_session_timeout = '60s
 
 pub struct Writer {
     pool: Pool,
-    admitted: Semaphore,
-    running: Arc<Semaphore>,
+    running: Shares,
 }
 
 impl Writer {
-    pub fn new(pool: Pool, Capacity { connections, waiting_writes, .. }: Capacity) -> Self {
-        let (admitted, running) = (Semaphore::new(connections + waiting_writes), Semaphore::new(connections));
-        Self { pool, admitted, running: Arc::new(running) }
+    pub fn new(pool: Pool, capacity: Capacity) -> Self {
+        Self { pool, running: capacity.shared_connections() }
     }
 
-    pub async fn write<T, E>(&self, work: impl Fn(&Db) -> Result<T, E> + Send + 'static) -> Result<T, E>
+    pub async fn write<T, E>(
+        &self,
+        requester: Requester,
+        work: impl Fn(&Db) -> Result<T, E> + Send + 'static,
+    ) -> Result<T, E>
     where
         T: Send + 'static,
         E: From<Error> + Send + 'static,
     {
-        let _admitted = self.admitted.try_acquire().map_err(|_| Error::Overloaded)?;
-        let (pool, running) = (self.pool.clone(), Arc::clone(&self.running));
-        let permit = running.acquire_owned().await.map_err(|_| Error::Overloaded)?;
+        let pool = self.pool.clone();
+        let permit = self.running.take(requester, 1).await;
         let task = tokio::task::spawn_blocking(move || {
             let _permit = permit;
             pool.with_connection(|db| {

@@ -7,9 +7,11 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
-use crossbeam_channel::{Receiver, RecvTimeoutError, Sender, bounded};
+use crossbeam_channel::{RecvTimeoutError, Sender, unbounded};
 use tokio::sync::oneshot;
 
+use crate::base::shares::Requester;
+use crate::store::turns::Turns;
 use crate::store::{Db, Error, Result};
 
 /// A commit group stops growing once its first write has waited this long.
@@ -19,7 +21,7 @@ const UPKEEP_INTERVAL: Duration = Duration::from_secs(10);
 const STACK_SIZE: usize = 32 << 20;
 
 pub struct Writer {
-    queue: Option<Sender<Box<dyn Job>>>,
+    queue: Option<Sender<(Requester, Box<dyn Job>)>>,
     thread: Option<JoinHandle<()>>,
 }
 
@@ -62,24 +64,29 @@ impl<F: FnOnce(&Db) -> Result<T, E> + Send, T: Send, E: From<Error> + Send> Job 
 }
 
 impl Writer {
-    pub fn start(db: Db, waiting: usize) -> Result<Self> {
-        let (queue, jobs) = bounded(waiting);
+    /// The caller bounds how many writes wait.
+    pub fn start(db: Db) -> Result<Self> {
+        let (queue, jobs) = unbounded();
         let thread = std::thread::Builder::new()
             .name("writer".into())
             .stack_size(STACK_SIZE)
-            .spawn(move || serve(&db, &jobs))?;
+            .spawn(move || serve(&db, Turns::new(jobs)))?;
         Ok(Self { queue: Some(queue), thread: Some(thread) })
     }
 
     /// `Ok` means that the changes are on disk, and `Err` that there are none.
-    pub async fn write<T, E>(&self, work: impl FnOnce(&Db) -> Result<T, E> + Send + 'static) -> Result<T, E>
+    pub async fn write<T, E>(
+        &self,
+        requester: Requester,
+        work: impl FnOnce(&Db) -> Result<T, E> + Send + 'static,
+    ) -> Result<T, E>
     where
         T: Send + 'static,
         E: From<Error> + Send + 'static,
     {
         let (reply, answer) = oneshot::channel();
         let job = Box::new(Write { work: Some(work), outcome: None, reply });
-        self.queue.as_ref().and_then(|queue| queue.try_send(job).ok()).ok_or(Error::Overloaded)?;
+        self.queue.as_ref().and_then(|queue| queue.send((requester, job)).ok()).ok_or(Error::Overloaded)?;
         answer.await.map_err(|_| Error::Failed("the writer has stopped".into()))?
     }
 }
@@ -93,21 +100,21 @@ impl Drop for Writer {
     }
 }
 
-fn serve(db: &Db, jobs: &Receiver<Box<dyn Job>>) {
+fn serve(db: &Db, mut jobs: Turns<Box<dyn Job>>) {
     let (mut last_upkeep, mut written) = (Instant::now(), true);
     let mut forecast = CommitGroupForecast::default();
     loop {
-        match jobs.recv_timeout(UPKEEP_INTERVAL) {
+        match jobs.next(UPKEEP_INTERVAL) {
             Ok(first) => {
                 let (mut group, mut ran) = (vec![first], Instant::now());
                 let commit =
-                    db.transaction(|| run_group(db, &mut group, jobs, &forecast).map(|()| ran = Instant::now()));
+                    db.transaction(|| run_group(db, &mut group, &mut jobs, &forecast).map(|()| ran = Instant::now()));
                 let linger = LONGEST_LINGER.min(ran.elapsed() / 2);
                 // Waiting for all would leave the other threads nothing to do during the sync.
-                forecast = CommitGroupForecast { writes: (group.len() + jobs.len()) * 2 / 3, linger };
+                forecast = CommitGroupForecast { writes: (group.len() + jobs.waiting()) * 2 / 3, linger };
                 if matches!(commit, Err(Error::Locked)) {
                     // These have waited for the same lock, and would each wait again.
-                    group.extend(jobs.try_iter());
+                    group.extend(jobs.take_all());
                 }
                 if matches!(commit, Err(Error::DiskFull)) {
                     tracing::warn!(
@@ -134,24 +141,23 @@ fn serve(db: &Db, jobs: &Receiver<Box<dyn Job>>) {
 fn run_group(
     db: &Db,
     group: &mut Vec<Box<dyn Job>>,
-    jobs: &Receiver<Box<dyn Job>>,
+    jobs: &mut Turns<Box<dyn Job>>,
     forecast: &CommitGroupForecast,
 ) -> Result<()> {
     let (file, started) = (db.sqlite()?, Instant::now());
     while let Some(job) = group.last_mut() {
         file.command("SAVEPOINT request")?;
         let keep = job.run(db);
+        jobs.finish();
         db.watchdog.lock().deadline = None;
         file.check_transaction()?;
         if !keep {
             file.command("ROLLBACK TO request")?;
         }
         file.command("RELEASE request")?;
-        let next = match group.len() < forecast.writes {
-            _ if started.elapsed() >= LONGEST_GROUP => None,
-            true => jobs.recv_timeout(forecast.linger).ok(),
-            false => jobs.try_recv().ok(),
-        };
+        let linger = if group.len() < forecast.writes { forecast.linger } else { Duration::ZERO };
+        // A write that is likely to be slow must not delay the commit of those that have run.
+        let next = if started.elapsed() < LONGEST_GROUP { jobs.next_due(linger, LONGEST_GROUP) } else { None };
         let Some(next) = next else { break };
         group.push(next);
     }

@@ -53,7 +53,12 @@ impl Server {
     /// `arguments` are `serve` or `demo`, and any settings.
     pub fn start(folder: impl Into<Arc<Folder>>, arguments: &[&str]) -> Self {
         let folder = folder.into();
-        let mut process = Process(folder.command(arguments).args(["--listen", "127.0.0.1:0"]).spawn().unwrap());
+        let mut command = folder.command(arguments);
+        // On a busy machine, even a quick query can pass the default.
+        if !arguments.contains(&"--write-query-timeout-ms") {
+            command.args(["--write-query-timeout-ms", "10000"]);
+        }
+        let mut process = Process(command.args(["--listen", "127.0.0.1:0"]).spawn().unwrap());
         let mut lines = BufReader::new(process.0.stderr.take().unwrap()).lines().map_while(Result::ok);
         let mut early = String::new();
         let address = lines.find_map(|line| {

@@ -50,6 +50,21 @@ fn overload_is_refused_and_ends_when_the_client_leaves() {
 }
 
 #[test]
+fn a_user_who_has_used_up_their_share_of_long_queries_leaves_room_for_others() {
+    let limits = ["--max-long-queries", "4", "--max-waiting-queries", "4", "--query-timeout-ms", "3600000"];
+    let server = Server::demo_with(&limits);
+    let greedy = server.role("reporter");
+    let mut connections = Vec::new();
+    // With two, one runs and one waits. Any more are refused, as would all be without shares once there are eight.
+    eventually("the end of the share", || {
+        connections.extend([(); 8].map(|()| occupy(&server, &greedy)));
+        server.log().contains("503")
+    });
+    assert!(greedy.get(LONG).refused(503, "Unavailable").contains("as many long queries in progress as one caller"));
+    assert_eq!(server.admin().read(LONG), 0);
+}
+
+#[test]
 fn a_write_that_fails_takes_none_of_its_group_with_it() {
     let server = Server::empty();
     let admin = server.admin();

@@ -1,7 +1,4 @@
-//! Passwords and bearer tokens: giving them, withdrawing them and guessing them.
-
-use std::io::{Read, Write};
-use std::net::TcpStream;
+//! Passwords and bearer tokens: giving them and withdrawing them.
 
 use serde_json::json;
 
@@ -121,32 +118,4 @@ fn one_tenants_credentials_open_nothing_of_anothers() {
         let reply = theirs.get(path);
         assert!([400, 404].contains(&reply.status), "{path}: {}", reply.text());
     }
-}
-
-#[test]
-fn guessing_is_throttled_without_locking_the_user_out() {
-    let server = Server::empty().with_real_passwords();
-    let (target, bystander) = (server.admin(), server.role("scorer"));
-    target.get("Groups").expect(200);
-    for guess in ["one", "two", "three"] {
-        target.basic("admin", guess).get("Groups").expect(401);
-    }
-    // Plain sockets, since a guess that gets a place in the queue is not answered for some seconds.
-    let mut guesses = Vec::new();
-    eventually("a refusal to check any more guesses", || {
-        for _ in 0..if guesses.len() < 200 { 10 } else { 0 } {
-            let credentials = target.basic("admin", &guesses.len().to_string()).authorization.unwrap();
-            let mut socket = TcpStream::connect(&server.address).unwrap();
-            write!(socket, "GET /odata/12345/Groups HTTP/1.1\r\nHost: test\r\nAuthorization: {credentials}\r\n\r\n")
-                .unwrap();
-            socket.set_nonblocking(true).unwrap();
-            guesses.push(socket);
-        }
-        guesses.iter_mut().any(|socket| {
-            let mut status = [0; 12];
-            socket.read(&mut status).is_ok() && &status == b"HTTP/1.1 429"
-        })
-    });
-    target.get("Groups").expect(200);
-    bystander.get("Groups").expect(200);
 }

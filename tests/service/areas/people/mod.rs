@@ -2,5 +2,6 @@
 
 mod access_lists;
 mod credentials;
+mod guessing;
 mod roles;
 mod teams;

@@ -1,0 +1,40 @@
+//! How much work a tenant takes on at once, and how much of that may be one requester's.
+
+use std::time::Duration;
+
+use crate::base::shares::Shares;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Capacity {
+    pub long_reads: usize,
+    pub waiting_reads: usize,
+    pub streams: usize,
+    pub waiting_writes: usize,
+    /// To PostgreSQL: this many for quick reads, and as many for writes.
+    pub connections: usize,
+    pub share_percent: usize,
+    /// See [`super::Db::rationed`].
+    pub query_time_in_write: Duration,
+}
+
+impl Capacity {
+    #[cfg(test)]
+    pub const FOR_TESTS: Self = Self {
+        long_reads: 1,
+        waiting_reads: 1,
+        streams: 1,
+        waiting_writes: 1,
+        connections: 2,
+        share_percent: 100,
+        query_time_in_write: Duration::from_secs(10),
+    };
+
+    pub(super) fn shares_of(&self, size: usize) -> Shares {
+        Shares::new(size, self.share_percent)
+    }
+
+    /// A connection is held only briefly, so a requester may use all but the share that is left for the others.
+    pub(super) fn shared_connections(&self) -> Shares {
+        Shares::new(self.connections, self.share_percent.max(100 - self.share_percent))
+    }
+}

@@ -1,0 +1,42 @@
+//! Time limits on several queries together.
+
+use std::time::{Duration, Instant};
+
+use super::{Db, Error};
+
+impl Db {
+    /// Interrupts `read` once `limit` has passed, whatever deadlines it sets itself. It must only read.
+    pub fn cut_off_after<T>(&self, limit: Duration, read: impl FnOnce() -> T) -> T {
+        let outer = OuterCutoff(self, self.watchdog.lock().cutoff);
+        self.watchdog.lock().cutoff = Instant::now().checked_add(limit).into_iter().chain(outer.1).min();
+        read()
+    }
+
+    /// Runs a query whose cost is the caller's to choose. It must only read.
+    ///
+    /// Other writes wait while a write runs, so all such queries of one write share a short time limit.
+    /// Outside a write, this just calls `read`.
+    pub fn rationed<T, E: From<Error>>(&self, read: impl FnOnce() -> Result<T, E>) -> Result<T, E> {
+        // Taking it keeps a call inside `read` from counting twice.
+        let Some(left) = self.ration.take() else { return read() };
+        let started = Instant::now();
+        let outcome = if left.is_zero() { Err(Error::Interrupted.into()) } else { self.cut_off_after(left, read) };
+        let left = left.saturating_sub(started.elapsed());
+        self.ration.set(Some(left));
+        outcome.map_err(|error| if left.is_zero() { Error::SlowQueryInWrite.into() } else { error })
+    }
+
+    /// As [`Self::rationed`], for work that is only sometimes costly.
+    pub fn rationed_if<T, E: From<Error>>(&self, is_costly: bool, read: impl FnOnce() -> Result<T, E>) -> Result<T, E> {
+        if is_costly { self.rationed(read) } else { read() }
+    }
+}
+
+/// Puts a cutoff back, even after a panic. One that was left behind would interrupt every later write.
+struct OuterCutoff<'a>(&'a Db, Option<Instant>);
+
+impl Drop for OuterCutoff<'_> {
+    fn drop(&mut self) {
+        self.0.watchdog.lock().cutoff = self.1;
+    }
+}
