@@ -84,15 +84,25 @@ impl Error {
     }
 }
 
-/// A sentence that names the known name nearest to a wrong one, with a space before it, or nothing.
+/// A sentence that names the known name nearest to a wrong one, with a space before it. It is empty if none is near.
 pub fn suggestion<'a>(wrong: &str, known: impl IntoIterator<Item = &'a str>) -> String {
     let wrong = excerpt(wrong).to_lowercase();
     known
         .into_iter()
-        .map(|name| (strsim::jaro_winkler(&wrong, &name.to_lowercase()), name))
-        .filter(|(likeness, _)| *likeness > 0.6)
-        .max_by(|a, b| a.0.total_cmp(&b.0))
+        .filter_map(|name| Some((edits_if_near(&wrong, &excerpt(name).to_lowercase())?, name)))
+        .min_by_key(|(edits, _)| *edits)
         .map_or_else(String::new, |(_, name)| format!(" Did you mean '{name}'?"))
+}
+
+/// Two names are near if a slip in every third letter explains their difference, or one has a word more.
+fn edits_if_near(wrong: &str, name: &str) -> Option<usize> {
+    const SHORTEST_WORD: usize = 4;
+    let (shorter, longer) = if wrong.len() <= name.len() { (wrong, name) } else { (name, wrong) };
+    let letters = shorter.chars().count();
+    let edits = strsim::osa_distance(wrong, name);
+    let is_slip = edits <= (letters / 3).max(1) && edits < longer.chars().count();
+    let has_a_word_more = letters >= SHORTEST_WORD && (longer.starts_with(shorter) || longer.ends_with(shorter));
+    (is_slip || has_a_word_more).then_some(edits)
 }
 
 /// As much of a client's text as belongs in a message.
@@ -105,7 +115,24 @@ pub fn excerpt(text: &str) -> String {
 
 #[cfg(test)]
 mod tests {
-    use super::Code;
+    use super::{Code, suggestion};
+
+    #[test]
+    fn only_a_near_name_is_suggested() {
+        let known = ["ID", "Score", "Comments", "ScoringTask", "ParticipantName", "MaxScore"];
+        for (wrong, meant) in [
+            ("id", "ID"),
+            ("Socre", "Score"),
+            ("Comment", "Comments"),
+            ("Name", "ParticipantName"),
+            ("Max_Scor", "MaxScore"),
+        ] {
+            assert_eq!(suggestion(wrong, known), format!(" Did you mean '{meant}'?"));
+        }
+        for wrong in ["Mark", "Status", "ScoringRule", "x", "", "Remarks"] {
+            assert_eq!(suggestion(wrong, known), "", "{wrong}");
+        }
+    }
 
     #[test]
     fn the_manual_lists_exactly_these_codes_with_their_statuses() {
