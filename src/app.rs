@@ -35,7 +35,6 @@ fn declare(sets: &mut Declarations) {
     marked_queues::declare(sets);
     moderation::declare(sets);
     quota::declare(sets);
-    sets.add_action(claims::action(marked_queues::claim));
 }
 
 pub static ROUTER: LazyLock<Router> = LazyLock::new(|| {
@@ -84,5 +83,7 @@ pub fn jobs(session: &Session, grading: &GradingService, mailer: Option<Mailer>)
     jobs
 }
 
+#[cfg(test)]
+mod claim_plan;
 #[cfg(test)]
 mod tests;

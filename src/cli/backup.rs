@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use super::sheets::note_irregular_marks;
 use super::{Result, TenantOptions, say};
 use crate::app::DEFINITIONS;
 
@@ -15,5 +16,6 @@ pub(super) fn back_up(tenants: &TenantOptions, path: &Path) -> Result {
 pub(super) fn restore(tenants: &TenantOptions, path: &Path) -> Result {
     let (done, name) = (tenants.storage()?.restore(path, tenants.tenant.as_deref(), &DEFINITIONS), path.display());
     let tenant = done.map_err(|error| format!("cannot restore {name}: {error}"))?;
-    say(format_args!("Tenant '{tenant}' is restored from {name}"))
+    say(format_args!("Tenant '{tenant}' is restored from {name}"))?;
+    note_irregular_marks(&tenants.open_tenant(&tenant)?)
 }

@@ -5,7 +5,7 @@ use std::{fs, io};
 
 use clap::Args;
 
-use super::sheets::{Disk, load_or_rehearse};
+use super::sheets::{Disk, load_or_rehearse, note_irregular_marks};
 use super::transaction::act;
 use super::{Result, TenantOptions, say};
 use crate::engine::write::Mode;
@@ -35,7 +35,7 @@ pub(super) fn run(tenants: &TenantOptions, Options { paths, dry_run, reading }: 
     for (name, counts) in load_or_rehearse(&db, *dry_run, load)? {
         say(format_args!("{name}: {} added, {} updated", counts.added, counts.updated))?;
     }
-    Ok(())
+    if *dry_run { Ok(()) } else { note_irregular_marks(&db) }
 }
 
 /// A file itself, or the sheets in a folder.

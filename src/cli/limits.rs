@@ -60,6 +60,15 @@ pub(super) struct LimitOptions {
     /// Hours for which a download package is kept
     #[arg(long, value_name = "N", default_value_t = DEFAULT.package_lifetime.as_secs() / 3_600, value_parser = value_parser!(u64).range(1..=1_000_000))]
     package_lifetime_hours: u64,
+    /// Characters in a comment, a name or any other text property of the scoring sets
+    #[arg(long, value_name = "N", default_value_t = DEFAULT.text_length, value_parser = between(1, 48 << 20))]
+    max_text_length: usize,
+    /// Characters in a ScoringResult's Annotated
+    #[arg(long, value_name = "N", default_value_t = DEFAULT.markup_length, value_parser = between(1, 48 << 20))]
+    max_annotated_length: usize,
+    /// Seconds for which a claim may lock a task
+    #[arg(long, value_name = "N", default_value_t = DEFAULT.lease.as_secs(), value_parser = value_parser!(u64).range(1..=i32::MAX as u64))]
+    max_lease_seconds: u64,
     /// Requests in a batch
     #[arg(long, value_name = "N", default_value_t = DEFAULT.batch_requests, value_parser = between(1, 100_000))]
     max_batch_requests: usize,
@@ -106,6 +115,9 @@ impl LimitOptions {
             anonymous_body: self.max_anonymous_body_size,
             body_values: self.max_body_values,
             media: self.max_media_size,
+            text_length: self.max_text_length,
+            markup_length: self.max_annotated_length,
+            lease: Duration::from_secs(self.max_lease_seconds),
             storage: self.max_user_storage,
             package_lifetime: Duration::from_hours(self.package_lifetime_hours),
             batch_requests: self.max_batch_requests,

@@ -7,8 +7,10 @@ use std::sync::Arc;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use super::Result;
+use super::transaction::act;
+use crate::areas::scoring;
 use crate::base;
-use crate::engine::write::Content;
+use crate::engine::write::{Content, Mode};
 use crate::sheets::{Files, Source};
 use crate::store::Db;
 
@@ -51,6 +53,13 @@ impl Files for Disk {
         self.bar.set_length(total);
         self.bar.set_position(done);
     }
+}
+
+/// For after an import or a restore, which keep marks that a request could not give.
+pub(super) fn note_irregular_marks(db: &Db) -> Result {
+    let remarks = db.snapshot(|| act(db, "command", Mode::Request, scoring::irregular_marks))?;
+    remarks.iter().for_each(|remark| eprintln!("note: {remark}"));
+    Ok(())
 }
 
 /// Runs `load` in one transaction. A dry run does all the same work, and then undoes it.

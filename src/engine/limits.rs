@@ -18,6 +18,11 @@ pub struct Limits {
     /// The bytes that one user may have stored.
     pub storage: u64,
     pub package_lifetime: Duration,
+    /// Characters in a name, a comment or the like.
+    pub text_length: usize,
+    /// Characters in a marked-up copy of a whole document.
+    pub markup_length: usize,
+    pub lease: Duration,
     pub batch_requests: usize,
     pub query_time: Duration,
 }
@@ -37,6 +42,9 @@ impl Limits {
         media: 256 << 20,
         storage: 20 << 30,
         package_lifetime: Duration::from_hours(7 * 24),
+        text_length: 100_000,
+        markup_length: 4_000_000,
+        lease: Duration::from_hours(30 * 24),
         batch_requests: 1_000,
         query_time: Duration::from_secs(10),
     };

@@ -46,8 +46,12 @@ pub fn write(db: &Db, model: &'static Model, out: &mut impl Destination) -> Resu
 
 fn write_set(db: &Db, set: &'static EntitySet, out: &mut impl Destination) -> Result<u64> {
     let taken = set.columns.iter().filter(|column| column.writable != Writable::Never);
-    let columns: Vec<_> = taken.map(|column| column.name).collect();
-    let header = [&columns[..], if set.media.is_some() { &MEDIA_COLUMNS } else { &[] }, &[EMPTY_TEXT]].concat();
+    // Columns that came after format 1 go last, so that none of its columns moves.
+    let (later, first): (Vec<_>, Vec<_>) = taken.partition(|column| column.is_v4_only);
+    let [columns, later] = [first, later].map(|columns| columns.iter().map(|column| column.name).collect::<Vec<_>>());
+    let mut header = [&columns[..], if set.media.is_some() { &MEDIA_COLUMNS } else { &[] }].concat();
+    let empty_text_place = header.len();
+    header.extend([EMPTY_TEXT].iter().chain(&later));
     let mut sheet = csv::Writer::from_writer(out.create(&format!("{}.csv", set.name)).map_err(write_failed)?);
     sheet.write_record(&header).map_err(write_failed)?;
 
@@ -60,10 +64,11 @@ fn write_set(db: &Db, set: &'static EntitySet, out: &mut impl Destination) -> Re
         if let Some(media) = set.media {
             cells.extend(media_cells(db, &record, media, out)?);
         }
+        cells.push(None);
+        cells.extend(later.iter().map(|column| record.text_at(set.index(column))));
         let empty = header.iter().zip(&cells).filter(|(_, cell)| cell.as_deref() == Some(""));
-        let empty = empty.map(|(name, _)| *name).collect::<Vec<_>>().join(" ");
-        let cells = cells.iter().map(|cell| cell.as_deref().unwrap_or_default());
-        sheet.write_record(cells.chain([empty.as_str()])).map_err(write_failed)?;
+        cells[empty_text_place] = Some(empty.map(|(name, _)| *name).collect::<Vec<_>>().join(" "));
+        sheet.write_record(cells.iter().map(|cell| cell.as_deref().unwrap_or_default())).map_err(write_failed)?;
         count += 1;
         Ok(ControlFlow::Continue(()))
     })?;

@@ -6,7 +6,7 @@ use crate::api::rest::{Call, Reply, Route};
 use crate::areas::purge::{self, Participant};
 use crate::base::{Code, Result, excerpt};
 
-const FIELDS: [&str; 3] = ["participantName", "userId", "dryRun"];
+const FIELDS: [&str; 4] = ["participantName", "userId", "deletedResultId", "dryRun"];
 
 pub fn routes() -> Vec<Route> {
     vec![Route::post("/purge", handle)]
@@ -21,14 +21,18 @@ fn handle(call: &Call) -> Result<Reply> {
         let fields = FIELDS.join(", ");
         return Err(Code::InvalidValue.because(format!("'{name}' has no meaning here. The body takes {fields}.")));
     }
-    let participant = match (call.body.optional("participantName")?, call.body.optional("userId")?) {
-        (Some(name), None) => Participant::Named(name),
-        (None, Some(id)) => Participant::User(id),
-        _ => return Err(Code::InvalidValue.because("Give either participantName or userId.")),
+    let body = &call.body;
+    let whose = (body.optional("participantName")?, body.optional("userId")?, body.optional("deletedResultId")?);
+    let participant = match whose {
+        (Some(name), None, None) => Participant::Named(name),
+        (None, Some(id), None) => Participant::User(id),
+        (None, None, Some(id)) => Participant::OfDeletedResult(id),
+        _ => return Err(Code::InvalidValue.because("Give either participantName, userId or deletedResultId.")),
     };
     let is_dry_run = call.body.optional("dryRun")?.unwrap_or(false);
     let purged = purge::run(call.tx, &participant, is_dry_run)?;
-    let ids: Vec<_> = purged.results.iter().map(|result| result.id()).collect();
+    let ids: Vec<_> =
+        purged.results.iter().map(|result| result.id()).chain(purged.deleted_earlier.iter().copied()).collect();
     let rows: Map<_, _> = purged.counts().map(|(set, count)| (set.to_owned(), count.into())).collect();
     let body = json!({ "dryRun": is_dry_run, "resultIds": ids, "rows": rows });
     if is_dry_run {

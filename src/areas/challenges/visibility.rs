@@ -9,7 +9,7 @@ pub fn visible() -> Condition<Submissions> {
     names_caller().or(caller_reads_private())
 }
 
-pub(super) fn names_caller() -> Condition<Submissions> {
+pub fn names_caller() -> Condition<Submissions> {
     Submissions::Contributors.any(SubmissionContributors::PrincipalID.is_caller())
 }
 

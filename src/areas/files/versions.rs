@@ -50,5 +50,5 @@ pub fn at(tx: &Transaction, entity: Record<Entities>, wanted: Option<i64>) -> Re
         .with(Entities::ModifiedOn, version.get(EntityVersions::ModifiedOn))
         .with(Entities::ModifiedBy, version.get(EntityVersions::ModifiedBy))
         .with(Entities::AnnotationsJSON, version.get(EntityVersions::AnnotationsJSON))
-        .into_record()
+        .to_record()
 }

@@ -31,13 +31,15 @@ pub fn put(
     } else {
         report.added.tasks += 1;
     }
-    // A new result adds up its answers once, at the end.
-    if attempt.is_new {
-        draft = draft.nested_in(Results);
-    }
     let max_score = question.record.get(Questions::MaxScore).unwrap_or(0);
     let draft = draft.with(Answers::QuestionNumber, question.number).with(Answers::MaxScore, max_score);
-    tx.insert(draft.with_media(Upload::text(text)))?;
+    let draft = draft.with_media(Upload::text(text));
+    if attempt.is_new {
+        // A new result adds up its answers once, at the end. It is nobody's own, so no write policy can refuse them.
+        tx.as_consequence(|| tx.insert(draft.nested_in(Results)))?;
+    } else {
+        tx.insert(draft)?;
+    }
     report.added.answers += 1;
     Ok(true)
 }

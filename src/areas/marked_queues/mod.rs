@@ -4,8 +4,6 @@ mod access;
 mod tables;
 mod tasks;
 
-pub use access::claim;
-
 use crate::areas::challenges::Submissions;
 use crate::areas::scoring::{Answers, Results, ScoringTasks};
 use crate::engine::model::Declarations;
@@ -14,6 +12,8 @@ pub fn declare(sets: &mut Declarations) {
     tables::link_queues_and_scoring(sets);
     sets.amend(Submissions, |set| set.ruled_by(tasks::CreateTask));
     sets.amend(ScoringTasks, |set| set.ruled_by(tasks::CopyScore));
-    sets.amend(Answers, |set| set.ruled_by(access::GuardSubmittedFile));
+    sets.amend(Answers, |set| set.ruled_by(tasks::CopyScore));
     sets.amend(Results, |set| set.ruled_by(tasks::UnlinkSubmission));
+    access::exclude_contributors(sets);
+    access::exclude_outsiders(sets);
 }

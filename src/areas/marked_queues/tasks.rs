@@ -3,9 +3,9 @@
 use crate::areas::challenges::{Evaluations, SubmissionStatus, Submissions};
 use crate::areas::files::FileHandles;
 use crate::areas::people::{Teams, as_admin, name_of};
-use crate::areas::scoring::{self, Answers, Results, ScoringTasks};
+use crate::areas::scoring::{self, Answers, Results, ScoringTasks, TaskStatus};
 use crate::base::{Code, Result};
-use crate::engine::write::{Content, Draft, Record, Rule, Transaction, Upload, Written};
+use crate::engine::write::{Content, Draft, Mode, Record, Rule, Transaction, Upload, Written};
 
 pub(super) fn submission_of(tx: &Transaction, result: i64) -> Result<Option<Record<Submissions>>> {
     tx.rows(Submissions).equal(Submissions::ResultID, result).one()
@@ -79,17 +79,53 @@ impl Rule<ScoringTasks> for CopyScore {
         old: Option<&Record<ScoringTasks>>,
         new: &Written<ScoringTasks>,
     ) -> Result<()> {
-        if let Some(score) = scoring::final_score(tx, old, new)?
+        if tx.mode == Mode::Request
+            && new.changes(old, ScoringTasks::Status)
+            && new.get(ScoringTasks::Status) == TaskStatus::Scored
             && let Some(submission) = tx.first_related(new, ScoringTasks::Submission)?
+            && let answer = tx.parent(new, ScoringTasks::Answer)?
+            && scoring::has_mark(tx, &answer)?
         {
-            let scored = submission
-                .edit()
-                .with(Submissions::Status, SubmissionStatus::Scored)
-                .with(Submissions::Score, score as f64);
-            as_admin(tx, |tx| tx.update(&submission, scored))?;
+            copy_score(tx, &answer, &submission, SubmissionStatus::Scored)?;
         }
         Ok(())
     }
+}
+
+impl Rule<Answers> for CopyScore {
+    const SUMMARY: &str = "A correction of a scored submission's answer reaches the submission.";
+
+    fn after_write(&self, tx: &Transaction, old: Option<&Record<Answers>>, new: &Written<Answers>) -> Result<()> {
+        if old.is_some()
+            && new.changes(old, Answers::ActualScore)
+            && let Some(task) = tx.first_related(new, Answers::ScoringTask)?
+            && let Some(submission) = tx.first_related(&task, ScoringTasks::Submission)?
+        {
+            match submission.get(Submissions::Score) {
+                // One that an organiser has since ruled out stays so.
+                Some(_) => copy_score(tx, new, &submission, submission.get(Submissions::Status))?,
+                None if task.get(ScoringTasks::Status) == TaskStatus::Scored => {
+                    copy_score(tx, new, &submission, SubmissionStatus::Scored)?;
+                }
+                None => {}
+            }
+        }
+        Ok(())
+    }
+}
+
+fn copy_score(
+    tx: &Transaction,
+    answer: &Record<Answers>,
+    submission: &Record<Submissions>,
+    status: SubmissionStatus,
+) -> Result<()> {
+    let score = answer.get(Answers::ActualScore) as f64;
+    if (submission.get(Submissions::Status), submission.get(Submissions::Score)) == (status, Some(score)) {
+        return Ok(());
+    }
+    let scored = submission.edit().with(Submissions::Status, status).with(Submissions::Score, score);
+    as_admin(tx, |tx| tx.update(submission, scored)).map(drop)
 }
 
 pub(super) struct UnlinkSubmission;

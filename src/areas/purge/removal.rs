@@ -1,5 +1,7 @@
 //! Finding a participant's rows, counting them and deleting them.
 
+use std::collections::BTreeSet;
+
 use crate::areas::audit::{self, AuditEvents};
 use crate::areas::notify::{self, Notifications};
 use crate::areas::people::is_admin;
@@ -16,10 +18,14 @@ const COUNTED: [&str; 6] =
 pub enum Participant<'a> {
     Named(&'a str),
     User(i64),
+    /// Whoever had a result with this id that has been deleted. Format 1 did not keep who that was.
+    OfDeletedResult(i64),
 }
 
 pub struct Purged {
     pub results: Vec<Record<Results>>,
+    /// The ids of results that had been deleted, and of which only the trail was left.
+    pub deleted_earlier: BTreeSet<i64>,
     counts: [usize; COUNTED.len()],
 }
 
@@ -33,38 +39,55 @@ impl Purged {
 /// Unless this is a dry run, the caller commits and then scrubs the store. A purge that stopped between the
 /// two is finished by asking again, so finding nobody is an error only if no scrub is pending.
 pub fn run(tx: &Transaction, participant: &Participant, is_dry_run: bool) -> Result<Purged> {
-    let (results, sought) = match *participant {
-        Participant::Named(name) => {
-            (tx.rows(Results).equal(Results::ParticipantName, name), format!("ParticipantName '{}'", excerpt(name)))
+    let of_deleted = tx.rows(AuditEvents).filter(AuditEvents::DeletedResultID.is_not_null());
+    let (results, left_behind, sought) = match *participant {
+        Participant::Named(name) => (
+            tx.rows(Results).equal(Results::ParticipantName, name).all()?,
+            of_deleted.equal(AuditEvents::ParticipantName, name),
+            format!("result has the ParticipantName '{}'", excerpt(name)),
+        ),
+        Participant::User(id) => (
+            tx.rows(Results).equal(Results::UserID, id).all()?,
+            of_deleted.equal(AuditEvents::ParticipantID, id),
+            format!("result has the UserID {id}"),
+        ),
+        Participant::OfDeletedResult(id) => {
+            (Vec::new(), of_deleted.equal(AuditEvents::DeletedResultID, id), format!("deleted result {id} has events"))
         }
-        Participant::User(id) => (tx.rows(Results).equal(Results::UserID, id), format!("UserID {id}")),
     };
-    let results = results.all()?;
-    let mut counts = [0; COUNTED.len()];
-    if results.is_empty() && !tx.db.is_scrub_pending()? {
-        return Err(Code::NotFound.because(format!("No result has the {sought}.")));
+    let left_behind = left_behind.all()?;
+    if results.is_empty() && left_behind.is_empty() && !tx.db.is_scrub_pending()? {
+        return Err(Code::NotFound.because(format!("No {sought}.")));
+    }
+    let deleted_earlier: BTreeSet<_> =
+        left_behind.iter().filter_map(|event| event.get(AuditEvents::DeletedResultID)).collect();
+    let mut counts = COUNTED.map(|set| if set == AuditEvents::NAME { left_behind.len() } else { 0 });
+    if !is_dry_run {
+        // Each purge is recorded before its events are deleted, so that it cannot reuse one of their ids.
+        deleted_earlier.iter().try_for_each(|id| audit::record_purge(tx, Results, *id))?;
+        left_behind.iter().try_for_each(|event| tx.delete(event))?;
     }
     for result in &results {
         let answers = tx.related(result, Results::Answers)?;
         let tasks = tx.related(result, Results::ScoringTasks)?;
         let contributions = gather(&tasks, |task| tx.related(task, ScoringTasks::Contributions))?;
         let notices = gather(&contributions, |contribution| review::notices_about(tx, contribution))?;
-        let events = tx.rows(AuditEvents).equal(AuditEvents::ResultID, result.id()).all()?;
-        let own_counts = [1, answers.len(), tasks.len(), events.len(), contributions.len(), notices.len()];
+        let events = tx.rows(AuditEvents).equal(AuditEvents::ResultID, result.id());
+        let own_counts = [1, answers.len(), tasks.len(), events.count()? as usize, contributions.len(), notices.len()];
         counts.iter_mut().zip(own_counts).for_each(|(count, more)| *count += more);
         if !is_dry_run {
             notices.iter().try_for_each(|notice| notify::remove(tx, notice))?;
             // A result owns its answers, tasks and marks, and a task takes its moderation with it.
-            tx.delete(result)?;
-            // The purge is recorded before the events are deleted, so that it cannot reuse one of their ids.
-            audit::record_purge(tx, result)?;
-            events.iter().try_for_each(|event| tx.delete(event))?;
+            // An admin may erase their own, though they may not change it.
+            tx.as_consequence(|| tx.delete(result))?;
+            audit::record_purge(tx, Results, result.id())?;
+            events.delete_all()?;
         }
     }
     if !is_dry_run {
         tx.db.schedule_scrub()?;
     }
-    Ok(Purged { results, counts })
+    Ok(Purged { results, deleted_earlier, counts })
 }
 
 fn gather<S, T>(rows: &[Record<S>], find: impl Fn(&Record<S>) -> Result<Vec<Record<T>>>) -> Result<Vec<Record<T>>> {

@@ -65,7 +65,7 @@ impl Registration {
             return Err(Code::InvalidValue.because(problem));
         }
         document["$id"] = id.whole.into();
-        let preview = draft(tx, organization, id, &document)?.with(SchemaVersions::ID, UNSAVED).into_record()?;
+        let preview = draft(tx, organization, id, &document)?.with(SchemaVersions::ID, UNSAVED).to_record()?;
         // It must compile by itself, and within every bound schema that will pick it up.
         for root in
             [id.whole].into_iter().chain(followers.iter().map(|(binding, _)| binding.get(SchemaBindings::SchemaID)))

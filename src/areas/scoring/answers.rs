@@ -1,10 +1,11 @@
 //! Answers, the tasks that unscored ones get, and the log of their scores.
 
-use super::common_rules::NotNegative;
-use super::results;
+use super::common_rules::{NotNegative, Scale};
 use super::roles::{ADMINS, NOT_STAFF, STAFF};
 use super::tables::{AnswerAuditLogs, Answers, Questions, Results, ScoringTasks};
-use crate::areas::audit::{self, Audited};
+use super::trail::{self, KeepSameMedia};
+use super::{marks, own_work, results, totals};
+use crate::areas::audit::{self, RecordChanges};
 use crate::base::{Code, Result};
 use crate::engine::model::{Declaration, Operation, Table};
 use crate::engine::write::{Draft, Mode, Record, Rule, Transaction, Written};
@@ -12,11 +13,15 @@ use crate::engine::write::{Draft, Mode, Record, Rule, Transaction, Written};
 const PREVIEW_LENGTH: usize = 200;
 
 pub(super) fn answers() -> Declaration<Answers> {
-    Answers::declaration()
+    own_work::candidate()
+        .on_answers(Answers::declaration())
         .importable()
         .media_previewed_in(Answers::AnswerTruncated, PREVIEW_LENGTH)
         .ruled_by(NotNegative(Answers::MaxScore))
         .ruled_by(Defaults)
+        .ruled_by(WithinMaximum)
+        .ruled_by(KeepSameMedia)
+        .ruled_by(RecordChanges)
         .ruled_by(Consequences)
         .read_by(STAFF)
         .read_where(NOT_STAFF, Answers::Result.has(results::is_callers()))
@@ -25,12 +30,6 @@ pub(super) fn answers() -> Declaration<Answers> {
 
 pub(super) fn audit_logs() -> Declaration<AnswerAuditLogs> {
     AnswerAuditLogs::declaration().importable().read_by(STAFF)
-}
-
-impl Audited for Answers {
-    fn question_and_result(answer: &Record<Self>) -> (Option<i64>, Option<i64>) {
-        (Some(answer.get(Self::QuestionID)), Some(answer.get(Self::ResultID)))
-    }
 }
 
 struct Defaults;
@@ -65,29 +64,96 @@ impl Rule<Answers> for Defaults {
     }
 }
 
+struct WithinMaximum;
+
+impl Rule<Answers> for WithinMaximum {
+    const SUMMARY: &str = "A score does not pass its maximum. An answer that has a task scores 0 or more, and its \
+        maximum is that of its question's rubric.";
+
+    fn before_write(&self, tx: &Transaction, old: Option<&Record<Answers>>, new: &mut Draft<Answers>) -> Result<()> {
+        // An import keeps the rows that it adds or restores as they are.
+        let is_restored = tx.mode == Mode::Import && (old.is_none() || new.is_from_export());
+        if is_restored || !changes_mark(old, new) {
+            return Ok(());
+        }
+        let score = new.needed(Answers::ActualScore)?;
+        let most = new.needed(Answers::MaxScore)?;
+        let has_task = match old {
+            Some(old) => tx.first_related(old, Answers::ScoringTask)?.is_some(),
+            None => !new.is_given(Answers::ActualScore),
+        };
+        if has_task && new.changes(old, Answers::MaxScore) {
+            check_fits_rubric(&tx.parent(new, Answers::Question)?, most)?;
+        }
+        // What was scored elsewhere may have lost marks for a wrong choice, or have no known maximum.
+        if has_task || (most > 0 && score > most) {
+            Scale::new(most, new).check(Answers::ActualScore.name(), score)?;
+        }
+        Ok(())
+    }
+
+    fn expectation(&self, _: &Transaction, answer: &Draft<Answers>, property: &str) -> Result<Option<String>> {
+        let most = answer.get(Answers::MaxScore).filter(|most| *most > 0 && property == Answers::ActualScore.name());
+        Ok(most.map(|most| Scale::new(most, "the answer").expectation()))
+    }
+}
+
+fn changes_mark(old: Option<&Record<Answers>>, new: &Draft<Answers>) -> bool {
+    new.changes(old, Answers::ActualScore) || new.changes(old, Answers::MaxScore)
+}
+
+fn check_fits_rubric(question: &Record<Questions>, most: i64) -> Result<()> {
+    match question.get(Questions::RubricID).and(question.get(Questions::MaxScore)) {
+        Some(own) if own != most => {
+            let problem = format!("MaxScore must be {own}, which the rubric of {question} is out of, not {most}.");
+            Err(Code::InvalidValue.because(problem).about(Answers::MaxScore.name()))
+        }
+        _ => Ok(()),
+    }
+}
+
 struct Consequences;
 
 impl Rule<Answers> for Consequences {
-    const SUMMARY: &str =
-        "An answer with no score gets a task. A change of score is audited and logged, and moves the result's totals.";
+    const SUMMARY: &str = "An answer with no score gets a task. A change of score is logged, moves the result's \
+        totals, and becomes the score of the task's ScoringResult.";
 
     fn after_write(&self, tx: &Transaction, old: Option<&Record<Answers>>, new: &Written<Answers>) -> Result<()> {
-        audit::record_change(tx, old, new, Answers::ActualScore)?;
-        if old.is_none() && !new.is_given(Answers::ActualScore) {
-            tx.insert(task_for(tx, new))?;
+        let Some(before) = old else { return follow_new_answer(tx, new) };
+        let is_rescored = new.changes(old, Answers::ActualScore);
+        if is_rescored || new.changes(old, Answers::MaxScore) {
+            move_totals(tx, old, new)?;
         }
-        match (tx.mode, old) {
-            (Mode::Import, Some(_)) => {}
-            (Mode::Import, None) if new.is_from_export() => {}
-            (Mode::Import, None) => results::fill_totals_later(tx, &tx.parent(new, Answers::Result)?),
-            // The totals that came with the result count this answer already.
-            (Mode::Request, None) if new.is_nested_in(Results) => {}
-            (Mode::Request, None) => results::follow_answer(tx, None, new)?,
-            (Mode::Request, Some(before)) if new.changes(old, Answers::ActualScore) => log_score(tx, before, new)?,
-            (Mode::Request, Some(_)) if new.changes(old, Answers::MaxScore) => results::follow_answer(tx, old, new)?,
-            (Mode::Request, Some(_)) => {}
+        if is_rescored && tx.mode == Mode::Request {
+            log_score(tx, before, new)?;
+        }
+        // Otherwise the task would bring the old score back when it is next finalised. An export has its own.
+        if is_rescored
+            && !new.is_from_export()
+            && let Some(task) = tx.first_related(new, Answers::ScoringTask)?
+        {
+            marks::set_total(tx, &task, new.get(Answers::ActualScore))?;
         }
         Ok(())
+    }
+}
+
+fn follow_new_answer(tx: &Transaction, new: &Written<Answers>) -> Result<()> {
+    let has_score = new.is_given(Answers::ActualScore);
+    if !trail::is_new_result(tx, new.get(Answers::ResultID)) {
+        audit::record_creation(tx, new, new.to_text(Answers::ActualScore).filter(|_| has_score))?;
+    }
+    if !has_score {
+        tx.insert(task_for(tx, new))?;
+    }
+    // The totals that came with a result count its answers already.
+    if new.is_nested_in(Results) { Ok(()) } else { move_totals(tx, None, new) }
+}
+
+fn move_totals(tx: &Transaction, old: Option<&Record<Answers>>, new: &Written<Answers>) -> Result<()> {
+    match tx.mode {
+        Mode::Request => totals::follow_answer(tx, old, new),
+        Mode::Import => totals::follow_imported_answer(tx, old, new),
     }
 }
 
@@ -99,17 +165,23 @@ fn task_for(tx: &Transaction, answer: &Record<Answers>) -> Draft<ScoringTasks> {
         .with(ScoringTasks::Occurrence, answer.get(Answers::Occurrence))
 }
 
-/// Gives an answer its final score, which is logged even if it is the score that it had.
-pub(super) fn award(tx: &Transaction, answer: &Record<Answers>, score: i64) -> Result<()> {
-    if answer.get(Answers::ActualScore) == score {
-        return log_score(tx, answer, answer);
-    }
-    tx.update(answer, answer.edit().with(Answers::ActualScore, score)).map(drop)
+/// Whether an answer has been given a score. One that waits reads 0, as one that was given 0 does.
+pub fn has_mark(tx: &Transaction, answer: &Record<Answers>) -> Result<bool> {
+    Ok(answer.get(Answers::ActualScore) != 0 || tx.first_related(answer, Answers::AnswerAuditLogs)?.is_some())
 }
 
-/// Also moves the result's totals.
+/// Gives an answer its final score and the maximum that it is out of. It is logged even if it is the score that it had.
+pub(super) fn award(tx: &Transaction, answer: &Record<Answers>, score: i64, most: i64) -> Result<()> {
+    let scored = tx.update(answer, answer.edit().with(Answers::ActualScore, score).with(Answers::MaxScore, most))?;
+    if answer.get(Answers::ActualScore) == score {
+        // Nothing moves, but totals that are empty get filled.
+        totals::follow_answer(tx, Some(&scored), &scored)?;
+        log_score(tx, answer, &scored)?;
+    }
+    Ok(())
+}
+
 fn log_score(tx: &Transaction, old: &Record<Answers>, new: &Record<Answers>) -> Result<()> {
-    results::follow_answer(tx, Some(old), new)?;
     let last_revision = tx.max_over(new, Answers::AnswerAuditLogs, AnswerAuditLogs::RevisionNumber)?;
     let entry = tx
         .draft(AnswerAuditLogs)

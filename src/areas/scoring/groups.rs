@@ -1,5 +1,6 @@
 //! Groups of participants, which form trees.
 
+use super::common_rules::BoundedText;
 use super::roles::{ADMINS, STAFF};
 use super::tables::Groups;
 use crate::base::{Code, Result};
@@ -7,7 +8,12 @@ use crate::engine::model::{Declaration, Operation, Table};
 use crate::engine::write::{Draft, Record, Rule, Transaction, Written};
 
 pub(super) fn set() -> Declaration<Groups> {
-    Groups::declaration().importable().ruled_by(Tree).read_by(STAFF).written_by(ADMINS, Operation::ALL)
+    Groups::declaration()
+        .importable()
+        .ruled_by(BoundedText)
+        .ruled_by(Tree)
+        .read_by(STAFF)
+        .written_by(ADMINS, Operation::ALL)
 }
 
 struct Tree;

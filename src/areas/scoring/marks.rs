@@ -1,39 +1,51 @@
 //! The scores that a marker gives: a total, and one for each dimension of the rubric.
 
+use super::common_rules::{BoundedText, Scale};
 use super::roles::{MARKERS, STAFF};
-use super::tables::{DimensionScores, Dimensions, Questions, Rubrics, ScoringResults, ScoringTasks};
-use crate::areas::audit::{self, Audited};
+use super::tables::{DimensionScores, Dimensions, Rubrics, ScoringResults, ScoringTasks};
+use super::{own_work, trail};
+use crate::areas::audit::{self, Audited, RecordChanges};
 use crate::base::{Code, Result};
-use crate::engine::model::{Col, Declaration, Int16, Operation, Table};
+use crate::engine::model::{Declaration, Operation, Table};
 use crate::engine::write::{CreateOnRead, Draft, Record, Rule, Stage, Transaction, Written};
 
 pub(super) fn scoring_results() -> Declaration<ScoringResults> {
-    ScoringResults::declaration()
+    own_work::candidate()
+        .on_scoring_results(ScoringResults::declaration())
         .importable()
         .stamped_by(ScoringResults::ModifiedDateTime)
+        .ruled_by(BoundedText)
+        .ruled_by(RecordChanges)
+        .ruled_by(RecordFirstValues)
         .ruled_by(TotalScore)
         .read_by(STAFF)
         .written_by(MARKERS, &[Operation::Update])
 }
 
 pub(super) fn dimension_scores() -> Declaration<DimensionScores> {
-    DimensionScores::declaration()
+    own_work::candidate()
+        .on_dimension_scores(DimensionScores::declaration())
         .importable()
         .versioned()
+        .ruled_by(BoundedText)
+        .ruled_by(RecordChanges)
+        .ruled_by(RecordFirstValues)
         .ruled_by(DimensionScore)
         .read_by(STAFF)
         .written_by(MARKERS, &[Operation::Update])
 }
 
-impl Audited for ScoringResults {
-    fn question_and_result(mark: &Record<Self>) -> (Option<i64>, Option<i64>) {
-        (Some(mark.get(Self::QuestionID)), Some(mark.get(Self::ResultID)))
-    }
-}
+struct RecordFirstValues;
 
-impl Audited for DimensionScores {
-    fn question_and_result(part: &Record<Self>) -> (Option<i64>, Option<i64>) {
-        (Some(part.get(Self::QuestionID)), Some(part.get(Self::ResultID)))
+impl<S: Audited> Rule<S> for RecordFirstValues {
+    const SUMMARY: &str = "What a new row holds is audited, unless its result is new too.";
+
+    fn after_write(&self, tx: &Transaction, old: Option<&Record<S>>, new: &Written<S>) -> Result<()> {
+        let (_, result) = S::question_and_result(new);
+        if old.is_some() || result.is_some_and(|id| trail::is_new_result(tx, id)) {
+            return Ok(());
+        }
+        audit::record_first_values(tx, new)
     }
 }
 
@@ -42,29 +54,42 @@ pub(super) struct OpenForScoring;
 
 impl CreateOnRead<ScoringTasks> for OpenForScoring {
     fn is_due(&self, tx: &Transaction, task: &Record<ScoringTasks>) -> Result<bool> {
-        Ok(tx.first_related(task, ScoringTasks::ScoringResult)?.is_none() && rubric_id(tx, task)?.is_some())
+        Ok(task.get(ScoringTasks::RubricID).is_some() && tx.first_related(task, ScoringTasks::ScoringResult)?.is_none())
     }
 
     fn create(&self, tx: &Transaction, task: &Record<ScoringTasks>) -> Result<()> {
-        let Some(rubric) = rubric_id(tx, task)? else { return Ok(()) };
-        let mark = tx
-            .draft(ScoringResults)
-            .with(ScoringResults::QuestionID, task.get(ScoringTasks::QuestionID))
-            .with(ScoringResults::ResultID, task.get(ScoringTasks::ResultID))
-            .with(ScoringResults::RubricID, rubric);
-        tx.insert(mark)?;
+        blank_mark(tx, task).map(|mark| tx.insert(mark)).transpose()?;
         tx.reach(Stage::EndOfRequest)
     }
 }
 
-fn rubric_id(tx: &Transaction, task: &Record<ScoringTasks>) -> Result<Option<i64>> {
-    Ok(tx.parent(task, ScoringTasks::Question)?.get(Questions::RubricID))
+/// A task whose question has no rubric has none.
+pub(super) fn blank_mark(tx: &Transaction, task: &Record<ScoringTasks>) -> Option<Draft<ScoringResults>> {
+    let mark = tx
+        .draft(ScoringResults)
+        .with(ScoringResults::QuestionID, task.get(ScoringTasks::QuestionID))
+        .with(ScoringResults::ResultID, task.get(ScoringTasks::ResultID))
+        .with(ScoringResults::RubricID, task.get(ScoringTasks::RubricID)?);
+    Some(mark)
+}
+
+/// Opens the task if nobody has. The dimensions keep their scores, since the total need not be their sum.
+pub(super) fn set_total(tx: &Transaction, task: &Record<ScoringTasks>, score: i64) -> Result<()> {
+    let mark = match (tx.first_related(task, ScoringTasks::ScoringResult)?, blank_mark(tx, task)) {
+        (Some(mark), _) => mark,
+        (None, Some(blank)) => tx.insert(blank)?,
+        (None, None) => return Ok(()),
+    };
+    if mark.get(ScoringResults::Score) != Some(score) {
+        tx.update(&mark, mark.edit().with(ScoringResults::Score, score))?;
+    }
+    Ok(())
 }
 
 struct TotalScore;
 
 impl Rule<ScoringResults> for TotalScore {
-    const SUMMARY: &str = "A score is within its question's rubric, has a part for each dimension, and is audited.";
+    const SUMMARY: &str = "A score is within its question's rubric, and has a part for each dimension.";
 
     fn before_write(
         &self,
@@ -73,7 +98,8 @@ impl Rule<ScoringResults> for TotalScore {
         new: &mut Draft<ScoringResults>,
     ) -> Result<()> {
         if old.is_none()
-            && rubric_id(tx, &tx.parent(new, ScoringResults::ScoringTask)?)? != new.get(ScoringResults::RubricID)
+            && tx.parent(new, ScoringResults::ScoringTask)?.get(ScoringTasks::RubricID)
+                != new.get(ScoringResults::RubricID)
         {
             let message = format!("{new} names a rubric that is not its question's.");
             return Err(Code::InvalidValue.because(message).about(ScoringResults::RubricID.name()));
@@ -81,7 +107,11 @@ impl Rule<ScoringResults> for TotalScore {
         let Some(score) = new.get(ScoringResults::Score).filter(|_| new.changes(old, ScoringResults::Score)) else {
             return Ok(());
         };
-        check_score(score, &tx.parent(new, ScoringResults::Rubric)?, Rubrics::MaxScore)
+        scale_of_total(tx, new)?.check(ScoringResults::Score.name(), score)
+    }
+
+    fn expectation(&self, tx: &Transaction, mark: &Draft<ScoringResults>, property: &str) -> Result<Option<String>> {
+        (property == ScoringResults::Score.name()).then(|| Ok(scale_of_total(tx, mark)?.expectation())).transpose()
     }
 
     fn after_write(
@@ -94,11 +124,16 @@ impl Rule<ScoringResults> for TotalScore {
             // An import may be about to bring them.
             tx.defer(Stage::EndOfRequest, new, add_missing_dimension_scores);
         }
-        audit::record_change(tx, old, new, ScoringResults::Score)
+        Ok(())
     }
 }
 
-fn add_missing_dimension_scores(tx: &Transaction, mark: &Record<ScoringResults>) -> Result<()> {
+fn scale_of_total(tx: &Transaction, mark: &Draft<ScoringResults>) -> Result<Scale> {
+    let rubric = tx.parent(mark, ScoringResults::Rubric)?;
+    Ok(Scale::new(rubric.get(Rubrics::MaxScore), rubric))
+}
+
+pub(super) fn add_missing_dimension_scores(tx: &Transaction, mark: &Record<ScoringResults>) -> Result<()> {
     let present = tx.related(mark, ScoringResults::DimensionScores)?;
     for dimension in tx.related(&tx.parent(mark, ScoringResults::Rubric)?, Rubrics::Dimensions)? {
         let order = dimension.get(Dimensions::Order);
@@ -118,7 +153,7 @@ fn add_missing_dimension_scores(tx: &Transaction, mark: &Record<ScoringResults>)
 struct DimensionScore;
 
 impl Rule<DimensionScores> for DimensionScore {
-    const SUMMARY: &str = "A score is within its dimension's maximum, and is audited.";
+    const SUMMARY: &str = "A score is within its dimension's maximum.";
 
     fn before_write(
         &self,
@@ -129,25 +164,15 @@ impl Rule<DimensionScores> for DimensionScore {
         let Some(score) = new.get(DimensionScores::Score).filter(|_| new.changes(old, DimensionScores::Score)) else {
             return Ok(());
         };
-        check_score(score, &tx.parent(new, DimensionScores::Dimension)?, Dimensions::MaxScore)
+        scale_of_part(tx, new)?.check(DimensionScores::Score.name(), score)
     }
 
-    fn after_write(
-        &self,
-        tx: &Transaction,
-        old: Option<&Record<DimensionScores>>,
-        new: &Written<DimensionScores>,
-    ) -> Result<()> {
-        audit::record_change(tx, old, new, DimensionScores::Score)
+    fn expectation(&self, tx: &Transaction, part: &Draft<DimensionScores>, property: &str) -> Result<Option<String>> {
+        (property == DimensionScores::Score.name()).then(|| Ok(scale_of_part(tx, part)?.expectation())).transpose()
     }
 }
 
-/// `scale` is the rubric or the dimension.
-fn check_score<S: Table>(score: i64, scale: &Record<S>, maximum: Col<S, Int16>) -> Result<()> {
-    let most = scale.get(maximum);
-    if (0..=most).contains(&score) {
-        return Ok(());
-    }
-    let message = format!("Score must be from 0 to {most}, the MaxScore of {scale}, and not {score}.");
-    Err(Code::InvalidValue.because(message).about(ScoringResults::Score.name()))
+fn scale_of_part(tx: &Transaction, part: &Draft<DimensionScores>) -> Result<Scale> {
+    let dimension = tx.parent(part, DimensionScores::Dimension)?;
+    Ok(Scale::new(dimension.get(Dimensions::MaxScore), dimension))
 }

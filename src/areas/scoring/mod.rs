@@ -6,20 +6,25 @@ pub mod claims;
 mod common_rules;
 mod groups;
 mod marks;
+mod maxima;
+mod own_work;
 mod questions;
 mod results;
 mod roles;
 mod rubrics;
 mod tables;
 mod tasks;
+mod totals;
+mod trail;
 
+pub use answers::has_mark;
+pub use own_work::OwnWork;
 pub use tables::{
     Answers, Assessments, DimensionScores, Dimensions, Groups, Questions, Results, Rubrics, ScoringResults,
     ScoringTasks, TaskStatus,
 };
-pub use tasks::final_score;
+pub use totals::irregular_marks;
 
-use crate::areas::audit;
 use crate::engine::model::Declarations;
 
 pub fn declare(sets: &mut Declarations) {
@@ -35,6 +40,7 @@ pub fn declare(sets: &mut Declarations) {
     sets.add(marks::dimension_scores());
     sets.add(answers::audit_logs());
     // The trail's place in `$metadata` and in an export is after the scoring sets.
-    audit::declare(sets);
+    sets.add(trail::events());
     tables::link_audit_events(sets);
+    sets.add_action(claims::action());
 }

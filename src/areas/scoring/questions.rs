@@ -1,9 +1,11 @@
 //! Assessments and questions.
 
-use super::common_rules::{ModifiedAt, NotNegative};
+use super::common_rules::{BoundedText, ModifiedAt, NotNegative};
 use super::roles::{ADMINS, STAFF};
-use super::rubrics;
 use super::tables::{Assessments, Questions, Rubrics, ScoringResults};
+use super::trail::KeepSameMedia;
+use super::{maxima, rubrics};
+use crate::areas::audit::{RecordChanges, RecordLifetime};
 use crate::base::{Code, Result};
 use crate::engine::model::{Declaration, Operation, Table};
 use crate::engine::write::{Draft, Record, Rule, Stage, Transaction, Written};
@@ -11,6 +13,9 @@ use crate::engine::write::{Draft, Record, Rule, Stage, Transaction, Written};
 pub(super) fn assessments() -> Declaration<Assessments> {
     Assessments::declaration()
         .importable()
+        .ruled_by(BoundedText)
+        .ruled_by(RecordLifetime)
+        .ruled_by(RecordChanges)
         .ruled_by(ModifiedAt(Assessments::ModifiedDateTime))
         .read_by(STAFF)
         .written_by(ADMINS, Operation::ALL)
@@ -20,6 +25,10 @@ pub(super) fn questions() -> Declaration<Questions> {
     Questions::declaration()
         .importable()
         .media_or(Questions::Description)
+        .ruled_by(BoundedText)
+        .ruled_by(RecordLifetime)
+        .ruled_by(RecordChanges)
+        .ruled_by(KeepSameMedia)
         .ruled_by(ModifiedAt(Questions::ModifiedDateTime))
         .ruled_by(NotNegative(Questions::MaxScore))
         .ruled_by(FittingRubric)
@@ -30,8 +39,8 @@ pub(super) fn questions() -> Declaration<Questions> {
 struct FittingRubric;
 
 impl Rule<Questions> for FittingRubric {
-    const SUMMARY: &str =
-        "A question's maximum is its rubric's, and the rubric is fixed once an answer has been opened.";
+    const SUMMARY: &str = "A question's maximum is its rubric's, and waiting answers follow it. \
+        The rubric is fixed once a mark has been given.";
 
     fn before_write(
         &self,
@@ -41,9 +50,9 @@ impl Rule<Questions> for FittingRubric {
     ) -> Result<()> {
         if let Some(old) = old
             && new.changes(Some(old), Questions::RubricID)
-            && tx.rows(ScoringResults).equal(ScoringResults::QuestionID, old.id()).one()?.is_some()
+            && maxima::has_given_mark(tx.rows(ScoringResults).equal(ScoringResults::QuestionID, old.id()))?
         {
-            let message = format!("Answers to {old} have been opened for scoring, so its rubric is fixed.");
+            let message = format!("Answers to {old} have been given marks, so its rubric is fixed.");
             return Err(Code::Conflict.because(message).about(Questions::RubricID.name()));
         }
         if new.get(Questions::RubricID).is_some() {
@@ -55,9 +64,16 @@ impl Rule<Questions> for FittingRubric {
         Ok(())
     }
 
-    fn after_write(&self, tx: &Transaction, _old: Option<&Record<Questions>>, new: &Written<Questions>) -> Result<()> {
+    fn after_write(&self, tx: &Transaction, old: Option<&Record<Questions>>, new: &Written<Questions>) -> Result<()> {
         if new.get(Questions::RubricID).is_some() {
             tx.defer(Stage::Commit, new, rubrics::check_maxima);
+        }
+        let changes = |column| old.is_some() && new.changes(old, column);
+        if changes(Questions::RubricID) {
+            maxima::reopen_under_new_rubric(tx, new)?;
+        }
+        if changes(Questions::RubricID) || changes(Questions::MaxScore) {
+            tx.defer(Stage::Commit, new, maxima::update_waiting_answers);
         }
         Ok(())
     }

@@ -9,3 +9,4 @@ pub const STAFF: Roles = &[ADMIN, SCORER, REPORTER];
 pub const NOT_STAFF: Roles = &[PARTICIPANT, COMPLIANCE];
 pub const MARKERS: Roles = &[ADMIN, SCORER];
 pub const ADMINS: Roles = &[ADMIN];
+pub const SCORERS_AND_REPORTERS: Roles = &[SCORER, REPORTER];

@@ -157,9 +157,10 @@ entity_set! {
             GroupName: Option<Text> = hidden(),
             WhenFinished: Option<Time> = hidden(),
             LeaseEnds: Option<Time> = hidden(),
+            RubricID: Option<Int32> = hidden(),
         }
         navigations {
-            Question: parent(Questions, QuestionID = ID),
+            Question: parent(Questions, QuestionID = ID) = copying(&[pair(ScoringTasks::RubricID, Questions::RubricID)]),
             Result: parent(Results, ResultID = ID) = back(Results::ScoringTasks).copying(&[
                 pair(ScoringTasks::AssessmentID, Results::AssessmentID),
                 pair(ScoringTasks::GroupName, Results::GroupName),

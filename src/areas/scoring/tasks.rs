@@ -1,36 +1,31 @@
 //! Scoring tasks: their status, and finalising.
 
-use super::answers;
 use super::marks::OpenForScoring;
 use super::roles::{MARKERS, STAFF};
-use super::tables::{Answers, ScoringResults, ScoringTasks, TaskStatus};
-use crate::areas::audit::{self, Audited};
+use super::tables::{Answers, Rubrics, ScoringResults, ScoringTasks, TaskStatus};
+use super::{answers, own_work};
+use crate::areas::audit::RecordChanges;
 use crate::base::{Code, Result};
 use crate::engine::model::{Declaration, Operation, Table};
 use crate::engine::write::{Draft, Mode, Record, Rule, Transaction, Written};
 
 pub(super) fn set() -> Declaration<ScoringTasks> {
-    ScoringTasks::declaration()
+    own_work::candidate()
+        .on_tasks(ScoringTasks::declaration())
         .importable()
         .versioned()
         .searched_through(ScoringTasks::Answer)
         .creating_on_read(ScoringTasks::ScoringResult, OpenForScoring)
+        .ruled_by(RecordChanges)
         .ruled_by(Workflow)
         .read_by(STAFF)
         .written_by(MARKERS, &[Operation::Update])
 }
 
-impl Audited for ScoringTasks {
-    fn question_and_result(task: &Record<Self>) -> (Option<i64>, Option<i64>) {
-        (Some(task.get(Self::QuestionID)), Some(task.get(Self::ResultID)))
-    }
-}
-
 struct Workflow;
 
 impl Rule<ScoringTasks> for Workflow {
-    const SUMMARY: &str =
-        "A change of status is audited and ends any lease. Reaching Scored gives the answer its score.";
+    const SUMMARY: &str = "A change of status ends any lease. Reaching Scored gives the answer its score.";
 
     fn before_write(
         &self,
@@ -63,27 +58,17 @@ impl Rule<ScoringTasks> for Workflow {
         old: Option<&Record<ScoringTasks>>,
         new: &Written<ScoringTasks>,
     ) -> Result<()> {
-        audit::record_change(tx, old, new, ScoringTasks::Status)?;
-        let Some(score) = final_score(tx, old, new)? else { return Ok(()) };
-        answers::award(tx, &tx.parent(new, ScoringTasks::Answer)?, score)
+        if tx.mode == Mode::Request
+            && new.changes(old, ScoringTasks::Status)
+            && new.get(ScoringTasks::Status) == TaskStatus::Scored
+            && let Some(mark) = tx.first_related(new, ScoringTasks::ScoringResult)?
+            && let Some(score) = mark.get(ScoringResults::Score)
+        {
+            let most = tx.parent(&mark, ScoringResults::Rubric)?.get(Rubrics::MaxScore);
+            answers::award(tx, &tx.parent(new, ScoringTasks::Answer)?, score, most)?;
+        }
+        Ok(())
     }
-}
-
-/// The score that a change of a task makes final, if it makes one so.
-pub fn final_score(
-    tx: &Transaction,
-    old: Option<&Record<ScoringTasks>>,
-    new: &Written<ScoringTasks>,
-) -> Result<Option<i64>> {
-    if tx.mode == Mode::Request
-        && new.changes(old, ScoringTasks::Status)
-        && new.get(ScoringTasks::Status) == TaskStatus::Scored
-    {
-        return Ok(tx
-            .first_related(new, ScoringTasks::ScoringResult)?
-            .and_then(|mark| mark.get(ScoringResults::Score)));
-    }
-    Ok(None)
 }
 
 /// For an imported task that does not say which of its question's answers it is for.

@@ -243,6 +243,7 @@ export interface AuditEvent {
   NewValue: string | null;
   QuestionID: number | null;
   ResultID: number | null;
+  DeletedResultID: number | null;
   ScoringTask: ScoringTask | null;
 }
 

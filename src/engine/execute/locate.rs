@@ -49,10 +49,24 @@ pub fn find(db: &Db, context: &Context, selection: &Selection, aliases: &Aliases
     })
 }
 
-/// Whether the stored row with this record's key meets a policy's condition.
-pub fn meets(db: &Db, context: &Context, record: &Record, condition: &Expr) -> Result<bool> {
+/// Whether the stored row with this record's key meets all of these policies' conditions.
+pub fn meets<'c>(
+    db: &Db,
+    context: &Context,
+    record: &Record,
+    conditions: impl IntoIterator<Item = &'c Expr>,
+) -> Result<bool> {
+    let mut filters = Vec::new();
+    for condition in conditions {
+        if !filters.contains(&condition) {
+            filters.push(condition);
+        }
+    }
+    if filters.is_empty() {
+        return Ok(true);
+    }
     let equal = record.key().iter().cloned().enumerate().collect();
-    let selection = Selection { equal, filters: vec![condition], ..Selection::all(record.set) };
+    let selection = Selection { equal, filters, ..Selection::all(record.set) };
     let relation = Relation { columns: Vec::new(), ..bind::records(context, View::Everything, &selection, &[], None)? };
     Ok(db.first(&Sql::of(db).statement(&relation, Window::default()), |_| ())?.is_some())
 }
@@ -60,8 +74,13 @@ pub fn meets(db: &Db, context: &Context, record: &Record, condition: &Expr) -> R
 /// The columns of this row that the caller may not see.
 pub fn masked_columns(db: &Db, context: &Context, record: &Record) -> Result<Vec<usize>> {
     let mut masked = Vec::new();
-    for (column, condition) in record.set.masks_for(context.caller) {
-        if !meets(db, context, record, condition)? {
+    let masks = || record.set.masks_for(context.caller);
+    // Most rows hide nothing, which one query can tell.
+    if masks().nth(1).is_some() && meets(db, context, record, masks().map(|(_, condition)| condition))? {
+        return Ok(masked);
+    }
+    for (column, condition) in masks() {
+        if !meets(db, context, record, [condition])? {
             masked.push(column);
         }
     }

@@ -5,7 +5,7 @@
 use std::marker::PhantomData;
 use std::ops::Not;
 
-use super::{BaseKind, Boolean, Col, Fits, Int64, Kind, Nav, Text, Type, pair};
+use super::{BaseKind, Boolean, Col, EntitySet, Fits, Int64, Kind, Nav, Text, Type, pair};
 use crate::engine::syntax::{Comparison, Expr, ExprKind, Function, Lambda, Literal, Name, Span, Step};
 use crate::store::Value;
 
@@ -97,6 +97,11 @@ impl<S, K: Kind> Col<S, K> {
 
     pub fn le(self, value: impl Fits<K::Base>) -> Condition<S> {
         self.compare(Comparison::Le, value.into())
+    }
+
+    /// It is greater than another column of its row.
+    pub fn exceeds(self, other: Self) -> Condition<S> {
+        Condition::new(Test::Compare(Operand::Member(self.name()), Comparison::Gt, Operand::Member(other.name())))
     }
 
     pub fn is_in(self, values: impl IntoIterator<Item: Fits<K::Base>>) -> Condition<S> {
@@ -219,6 +224,35 @@ impl Test {
 
     fn only_or(tests: Vec<Self>, join: fn(Vec<Self>) -> Self) -> Self {
         <[Self; 1]>::try_from(tests).map_or_else(join, |[only]| only)
+    }
+
+    /// Whether it reads a column that `is_sought`. It tests a row of `set`, inside a lambda on a row of `outer`.
+    pub fn reads(&self, set: &EntitySet, outer: &EntitySet, is_sought: &dyn Fn(&EntitySet, usize) -> bool) -> bool {
+        let links = |name| {
+            let navigation = set.navigation(name);
+            navigation.pairs().iter().any(|(near, far)| is_sought(set, *near) || is_sought(navigation.target(), *far))
+        };
+        let is_read = |mut operand: &Operand| loop {
+            match operand {
+                Operand::Member(name) => {
+                    break set.find_column(name).map_or_else(|| links(name), |column| is_sought(set, column));
+                }
+                Operand::OuterColumn(name) => break is_sought(outer, outer.index(name)),
+                Operand::Lowercase(inner) => operand = inner,
+                Operand::Literal(_) | Operand::Caller => break false,
+            }
+        };
+        match self {
+            Self::Is(operand) => is_read(operand),
+            Self::Compare(left, _, right) | Self::Call(_, [left, right]) => is_read(left) || is_read(right),
+            Self::In(item, list) => is_read(item) || list.iter().any(is_read),
+            Self::And(tests) | Self::Or(tests) => tests.iter().any(|test| test.reads(set, outer, is_sought)),
+            Self::Not(test) => test.reads(set, outer, is_sought),
+            Self::Through(name, test) => links(name) || test.reads(set.navigation(name).target(), outer, is_sought),
+            Self::Any(name, test) => {
+                links(name) || test.iter().any(|test| test.reads(set.navigation(name).target(), set, is_sought))
+            }
+        }
     }
 
     pub fn expr(&self) -> Expr {

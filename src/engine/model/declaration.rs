@@ -185,7 +185,6 @@ impl<S: Table> Declaration<S> {
 
     /// Narrows what the roles write. A row must meet the condition both before and after a change.
     #[track_caller]
-    #[cfg_attr(not(test), expect(dead_code, reason = "the areas' released refusals are worded by their rules"))]
     pub fn written_only_where(
         self,
         roles: Roles,

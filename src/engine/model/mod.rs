@@ -74,7 +74,18 @@ pub struct Action {
     /// The name of the set that the entity belongs to.
     pub returns: &'static str,
     pub roles: Roles,
-    pub run: fn(&Transaction, &[Value]) -> Result<Option<Record>>,
+    /// Does on a reader whatever may be slow, and gives at most so many rows for `run` to choose from, best first.
+    /// It gives `None` if these arguments leave `run` nothing slow to do.
+    pub search: fn(&Transaction, &[Value], u64) -> Result<Shortlist>,
+    /// Without a shortlist, as in a change set, it makes any search itself.
+    pub run: fn(&Transaction, &[Value], &Shortlist) -> Result<Option<Record>>,
+}
+
+pub type Shortlist = Option<Vec<Record>>;
+
+impl Action {
+    /// The label of the error by which `run` asks for another search, since others have taken all of its shortlist.
+    pub const OUTRUN: &str = "Outrun";
 }
 
 impl Caller {

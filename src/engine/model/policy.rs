@@ -130,11 +130,31 @@ impl EntitySet {
         caller: &Caller,
         operation: Operation,
     ) -> impl Iterator<Item = (&Expr, &'static str)> {
+        self.write_restrictions(caller, operation)
+            .filter_map(|(policy, reason)| Some((policy.condition.as_ref()?, reason)))
+    }
+
+    /// What a row must meet for the caller to update it.
+    pub(in crate::engine) fn update_tests(&self, caller: &Caller) -> impl Iterator<Item = &Test> {
+        self.write_restrictions(caller, Operation::Update).filter_map(|(policy, _)| policy.test.as_ref())
+    }
+
+    /// Whether changing these columns can alter which rows the caller may update.
+    pub fn restrictions_read(&self, caller: &Caller, columns: &[usize]) -> bool {
+        let is_changed = |set: &Self, column| set.name == self.name && columns.contains(&column);
+        self.update_tests(caller).any(|test| test.reads(self, self, &is_changed))
+    }
+
+    fn write_restrictions(
+        &self,
+        caller: &Caller,
+        operation: Operation,
+    ) -> impl Iterator<Item = (&Policy, &'static str)> {
         self.policies.iter().filter_map(move |policy| match policy.effect {
             Effect::RestrictWrite { operations, reason }
                 if operations.contains(&operation) && policy.roles.contains(&caller.role) =>
             {
-                Some((policy.condition.as_ref()?, reason))
+                Some((policy, reason))
             }
             _ => None,
         })

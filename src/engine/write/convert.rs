@@ -48,7 +48,10 @@ fn verbose_time(text: &str) -> Option<Value> {
 }
 
 fn mismatch(column: &Column, given: &Scalar) -> Error {
+    let is_fraction = matches!(given, Scalar::Number(text) | Scalar::String(text) | Scalar::Untyped(text)
+        if text.trim().parse::<f64>().is_ok_and(|number| number.fract().abs() > 0.0));
     let wanted = match column.ty {
+        Type::Int16 | Type::Int32 | Type::Int64 if is_fraction => "a whole number",
         Type::Int16 => "a whole number from -32768 to 32767",
         Type::Int32 => "a whole number from -2147483648 to 2147483647",
         Type::Int64 => "a whole number of at most 64 bits",
@@ -58,6 +61,11 @@ fn mismatch(column: &Column, given: &Scalar) -> Error {
         Type::DateTime => "a time such as 2026-05-31T09:30:00Z",
         other => other.edm_name(crate::engine::Version::V4),
     };
+    unwanted(column, wanted, given)
+}
+
+/// `wanted` finishes the sentence "it must be".
+pub(super) fn unwanted(column: &Column, wanted: &str, given: &Scalar) -> Error {
     let found = match given {
         Scalar::Null => "null".to_owned(),
         Scalar::Boolean(truth) => truth.to_string(),

@@ -1,5 +1,8 @@
 //! Rules that need more than one change to have been made.
 
+use std::cell::RefCell;
+use std::collections::HashSet;
+
 use super::{Record, Transaction};
 use crate::base::Result;
 use crate::engine::model::EntitySet;
@@ -24,7 +27,18 @@ pub(super) struct Deferred {
     work: Box<AnyWork>,
 }
 
+pub(super) type Notes = RefCell<HashSet<(&'static str, i64)>>;
+
 impl Transaction<'_> {
+    /// Remembers, until the transaction ends, that `fact` is true of the row with this id. Returns whether that is news.
+    pub fn note(&self, fact: &'static str, id: i64) -> bool {
+        self.notes.borrow_mut().insert((fact, id))
+    }
+
+    pub fn has_noted(&self, fact: &'static str, id: i64) -> bool {
+        self.notes.borrow().contains(&(fact, id))
+    }
+
     /// Runs `work` later on the row as it then is, unless it has been deleted.
     pub fn defer<S: 'static>(
         &self,

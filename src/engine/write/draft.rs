@@ -80,6 +80,10 @@ impl<S> Draft<S> {
         self.origin.gives(index)
     }
 
+    pub fn is_from_export(&self) -> bool {
+        self.origin.is_from_export
+    }
+
     pub(super) fn assume_at(&mut self, index: usize, value: Value) {
         self.row.set_at(index, value);
         self.origin.given &= !(1 << index);
@@ -95,10 +99,6 @@ impl Draft {
     /// The row is as an export wrote it, so what it leaves null is not to be worked out.
     pub fn mark_as_exported(&mut self, is_from_export: bool) {
         self.origin.is_from_export = is_from_export;
-    }
-
-    pub fn is_from_export(&self) -> bool {
-        self.origin.is_from_export
     }
 }
 
@@ -191,7 +191,7 @@ impl<S: Table> Draft<S> {
     }
 
     /// The row that this would be, with no rule run and nothing stored.
-    pub fn into_record(self) -> Result<Record<S>> {
+    pub fn to_record(&self) -> Result<Record<S>> {
         check_values(&self.row).map(|()| self.row.as_row_of())
     }
 }

@@ -2,10 +2,11 @@
 
 use std::time::Duration;
 
+use super::convert::unwanted;
 use super::{Draft, Entry, Field, Record, Scalar, Transaction, Upload, storable, value_of};
 use crate::base::{Code, Error, Result, clock, excerpt};
 use crate::engine::Context;
-use crate::engine::model::{Concurrency, EntitySet, Fallback, Navigation, Operation, Writable};
+use crate::engine::model::{Column, Concurrency, EntitySet, Fallback, Navigation, Operation, Writable};
 use crate::store::Value;
 
 /// Stands for a media entity's stream in a body.
@@ -101,7 +102,9 @@ impl EntryWriter<'_> {
     /// With `replace`, writable properties that the body omits are reset, but links are kept.
     pub fn update(&self, old: &Record, entry: &Entry, replace: bool, has_precondition: bool) -> Result<Record> {
         let set = old.set;
-        check_stamp(old, entry, has_precondition)?;
+        // Asking for a fresh stamp would mislead a caller who may not make the change with any.
+        check_stamp(old, entry, has_precondition)
+            .or_else(|stale| self.tx.check_write_policies(Operation::Update, old).and(Err(stale)))?;
         let mut draft = old.edit();
         let mut additions = Vec::new();
         for (navigation, field) in self.read_properties(&mut draft, entry, false)? {
@@ -164,7 +167,7 @@ impl EntryWriter<'_> {
                 (Some(index), _, Field::Scalar(given)) => {
                     let column = &set.columns[index];
                     if column.writable == Writable::Always || (is_new && column.writable == Writable::OnCreate) {
-                        let value = storable(column, value_of(column, given)?);
+                        let value = self.value_for(draft, column, given)?;
                         // Typed clients send zero for an id that they do not know yet.
                         let is_unknown = matches!(value, Value::Null | Value::Integer(0));
                         if !(is_new
@@ -192,6 +195,20 @@ impl EntryWriter<'_> {
             }
         }
         Ok(navigations)
+    }
+
+    /// A value of the wrong type is refused in the words of a rule, if one knows more than the column's type.
+    fn value_for(&self, draft: &mut Draft, column: &Column, given: &Scalar) -> Result<Value> {
+        let refusal = match value_of(column, given) {
+            Ok(value) => return Ok(storable(column, value)),
+            Err(refusal) => refusal,
+        };
+        for attached in &draft.set.rules.0 {
+            if let Some(wanted) = attached.rule.expectation(self.tx, draft, column.name)? {
+                return Err(unwanted(column, &wanted, given));
+            }
+        }
+        Err(refusal)
     }
 
     pub fn existing(&self, navigation: &Navigation, url: &str) -> Result<Record> {

@@ -3,8 +3,8 @@
 use std::marker::PhantomData;
 use std::rc::Rc;
 
-use super::{Record, Transaction};
-use crate::base::Result;
+use super::{Draft, Record, Transaction};
+use crate::base::{Code, Result};
 use crate::engine::bind::{self, Relation, Selection, View};
 use crate::engine::model::{Col, Condition, EntitySet, Fits, Kind, Operand, SetRef, Table, Test, Trail};
 use crate::engine::sql::{Sql, Window};
@@ -71,6 +71,13 @@ impl<S: Table> Lookup<'_, S> {
         self
     }
 
+    /// Only the rows that the caller's write policies let them update.
+    pub fn updatable(mut self) -> Self {
+        let AnyLookup { tx, set, tests, .. } = &mut self.query;
+        tests.extend(set.update_tests(tx.context.caller).cloned());
+        self
+    }
+
     /// Only the visible rows that a `$filter` of the caller's keeps. Errors name `source` as the text at fault.
     pub fn matching_callers_filter(mut self, filter: &str, source: &'static str) -> Result<Self> {
         let settings = ParserSettings { version: Version::V401, max_nesting: self.query.tx.context.limits.nesting };
@@ -122,6 +129,15 @@ impl<S> Lookup<'_, S> {
     pub fn count(&self) -> Result<i64> {
         let counted = Relation { order: Vec::new(), ..self.query.relation()? }.counted();
         Ok(self.query.tx.db.integer(&self.query.statement(&counted))?.unwrap_or(0))
+    }
+
+    /// Stores the draft's given columns in every row, in one statement and with no rule run. It is for bookkeeping, in
+    /// rows that are chosen by [`Self::equal`] alone.
+    pub fn overwrite(&self, draft: Draft<S>) -> Result<()> {
+        if !self.query.is_by_columns_alone() {
+            return Err(Code::InternalError.because(format!("{} is overwritten by a condition", self.query.set.name)));
+        }
+        self.query.tx.update_in_bulk(&draft.into_draft_of(), self.query.equal.clone())
     }
 
     /// In one statement, where no rule, policy or other row has a say in it.

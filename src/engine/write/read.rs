@@ -1,6 +1,6 @@
 //! Reading whole rows by key or along a navigation, with no regard to who asked.
 
-use super::statements::{StatementKind, in_column_order, template};
+use super::statements::{StatementKind, count_unlike_sum, in_column_order, template};
 use super::{Record, RowOf, Transaction};
 use crate::base::{Code, Error, Result};
 use crate::engine::bind::Aggregator;
@@ -12,6 +12,11 @@ impl Transaction<'_> {
     pub fn find<R: SetRef>(&self, set: R, key: R::Key<'_>) -> Result<Option<Record<R::Set>>> {
         let found = Record::with_key(self.db, set.in_model(self.context.model), &key.into_values())?;
         Ok(found.map(|record| record.as_row_of()))
+    }
+
+    /// A row of `set` that an earlier transaction read, as it is now.
+    pub fn find_again<S: Table>(&self, set: S, earlier: &Record) -> Result<Option<Record<S>>> {
+        Ok(self.find(set.in_model(self.context.model), earlier.key())?.map(|record| record.as_row_of()))
     }
 
     /// The row with this id. It is a 404 for there to be none.
@@ -59,6 +64,18 @@ impl Transaction<'_> {
         K: Kind<Base: BaseKind<Owned = i64>>,
     {
         self.aggregate(Aggregator::Max, &row.untyped(), navigation.in_set(row.set), column.name())
+    }
+
+    /// How many rows have a `total` that is not the sum of `part` over their related rows. It reads both sets whole.
+    pub fn count_unlike_sum<S: Table, T, A, B>(
+        &self,
+        total: Col<S, A>,
+        navigation: Nav<S, T>,
+        part: Col<T, B>,
+    ) -> Result<i64> {
+        let set = self.context.model.set(S::NAME);
+        let count = count_unlike_sum(set, total.name(), navigation.in_set(set), part.name());
+        Ok(self.db.integer(&count)?.unwrap_or(0))
     }
 
     fn aggregate(

@@ -26,6 +26,11 @@ pub trait Rule<S: Table>: Send + Sync + 'static {
         Ok(())
     }
 
+    /// What a property takes in this row, for the refusal of a value of another type. It finishes "it must be".
+    fn expectation(&self, _tx: &Transaction, _row: &Draft<S>, _property: &str) -> Result<Option<String>> {
+        Ok(None)
+    }
+
     /// For media that is closed to some who may see its entity.
     fn before_media_read(&self, _tx: &Transaction, _record: &Record<S>) -> Result<()> {
         Ok(())
@@ -45,6 +50,7 @@ pub trait AnyRule: Send + Sync {
     fn before_write(&self, tx: &Transaction, old: Option<&Record>, new: &mut Draft) -> Result<()>;
     fn after_write(&self, tx: &Transaction, old: Option<&Record>, new: &Draft) -> Result<()>;
     fn before_delete(&self, tx: &Transaction, old: &Record) -> Result<()>;
+    fn expectation(&self, tx: &Transaction, row: &mut Draft, property: &str) -> Result<Option<String>>;
     fn before_media_read(&self, tx: &Transaction, record: &Record) -> Result<()>;
 }
 
@@ -74,6 +80,10 @@ impl<S: Table, R: Rule<S>> AnyRule for Typed<S, R> {
 
     fn before_delete(&self, tx: &Transaction, old: &Record) -> Result<()> {
         self.0.before_delete(tx, &old.as_row_of())
+    }
+
+    fn expectation(&self, tx: &Transaction, row: &mut Draft, property: &str) -> Result<Option<String>> {
+        row.lend(|row| self.0.expectation(tx, row, property))
     }
 
     fn before_media_read(&self, tx: &Transaction, record: &Record) -> Result<()> {

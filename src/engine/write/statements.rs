@@ -4,10 +4,10 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use parking_lot::RwLock;
-use sea_query::{Condition, Expr, ExprTrait, Func, FunctionCall, Order, Query};
+use sea_query::{Asterisk, Condition, Expr, ExprTrait, Func, FunctionCall, Order, Query};
 
-use crate::engine::model::EntitySet;
-use crate::store::{Template, Value};
+use crate::engine::model::{EntitySet, Navigation};
+use crate::store::{Statement, Template, Value};
 
 /// Updates come in as many forms as there are sets of columns.
 const MOST_KEPT: usize = 256;
@@ -91,4 +91,20 @@ fn build(set: &EntitySet, kind: StatementKind) -> Template {
         }
         StatementKind::Delete { by } => Template::new(Query::delete().from_table(set.name).cond_where(matching(by))),
     }
+}
+
+/// Counts the rows whose `total` is not the sum of `part` over the rows that `navigation` leads to.
+pub(super) fn count_unlike_sum(
+    set: &EntitySet,
+    total: &'static str,
+    navigation: &Navigation,
+    part: &'static str,
+) -> Statement<'static> {
+    let target = navigation.target();
+    let mut sum = Query::select().expr(Func::sum(Expr::col((target.name, part)))).from(target.name).take();
+    for (near, far) in navigation.pairs() {
+        sum.and_where(Expr::col((target.name, target.columns[*far].name)).equals((set.name, set.columns[*near].name)));
+    }
+    let differs = Expr::col((set.name, total)).ne(sum);
+    Statement::new(Query::select().expr(Func::count(Expr::col(Asterisk))).from(set.name).and_where(differs))
 }

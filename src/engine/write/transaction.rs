@@ -1,8 +1,9 @@
 //! Inserting, updating and deleting rows.
 
 use std::cell::{Cell, RefCell};
+use std::rc::Rc;
 
-use super::deferral::Deferred;
+use super::deferral::{Deferred, Notes};
 use super::draft::check_values;
 use super::statements::{StatementKind, bits, in_column_order, template};
 use super::{Draft, Record, RowOf, Stage, media};
@@ -19,6 +20,7 @@ pub struct Transaction<'a> {
     pub context: Context<'a>,
     pub mode: Mode,
     pub(super) deferred: RefCell<Vec<Deferred>>,
+    pub(super) notes: Rc<Notes>,
     /// Set while a rule runs. What a rule writes is not the caller's own doing.
     pub(super) is_consequence: Cell<bool>,
 }
@@ -32,7 +34,7 @@ pub enum Mode {
 
 impl<'a> Transaction<'a> {
     pub fn new(db: &'a Db, context: Context<'a>, mode: Mode) -> Self {
-        Self { db, context, mode, deferred: RefCell::default(), is_consequence: Cell::new(false) }
+        Self { db, context, mode, deferred: RefCell::default(), notes: Rc::default(), is_consequence: Cell::new(false) }
     }
 
     /// Does `work`, and then all that it has deferred. The database transaction is the caller's to end.
@@ -45,6 +47,7 @@ impl<'a> Transaction<'a> {
     /// Does part of the work in another's name, or with another's rights.
     pub fn acting_as<T>(&self, caller: &Caller, work: impl FnOnce(&Transaction) -> Result<T>) -> Result<T> {
         let inner = Transaction::new(self.db, Context { caller, ..self.context }, self.mode);
+        let inner = Transaction { notes: Rc::clone(&self.notes), ..inner };
         inner.is_consequence.set(self.is_consequence.get());
         let outcome = work(&inner)?;
         inner.reach(Stage::EndOfRequest)?;
@@ -122,8 +125,7 @@ impl<'a> Transaction<'a> {
 
     fn update_any(&self, old: &Record, mut draft: Draft) -> Result<Record> {
         let set = old.set;
-        self.check_write_policies(Operation::Update, old)?;
-        self.protect_masked_columns(old, &mut draft)?;
+        self.check_before_update(old, &mut draft)?;
         self.prepare(Some(old), &mut draft)?;
         if self.mode == Mode::Import && draft.values == old.values {
             return Ok(draft.row);
@@ -132,7 +134,7 @@ impl<'a> Transaction<'a> {
         let changed: Vec<usize> =
             (0..set.columns.len()).filter(|index| draft.values[*index] != old.values[*index]).collect();
         self.store_columns(&draft, old.key(), &changed)?;
-        self.check_write_policies(Operation::Update, &draft)?;
+        self.check_after_update(&draft, &changed)?;
         set.rules.run(self, |rule| rule.after_write(self, Some(old), &draft))?;
         Ok(draft.row)
     }
@@ -220,6 +222,14 @@ impl<'a> Transaction<'a> {
     pub(super) fn delete_in_bulk(&self, set: &EntitySet, equal: Vec<(usize, Value)>) -> Result<()> {
         let (by, values) = in_column_order(equal);
         Ok(self.db.execute(&template(set, StatementKind::Delete { by }).with(&values)).map(drop)?)
+    }
+
+    pub(super) fn update_in_bulk(&self, draft: &Draft, equal: Vec<(usize, Value)>) -> Result<()> {
+        let given = draft.values.iter().cloned().enumerate().filter(|(index, _)| draft.is_given_at(*index));
+        let (columns, values) = in_column_order(given.collect());
+        let (by, sought) = in_column_order(equal);
+        let update = template(draft.set, StatementKind::Update { columns, by });
+        Ok(self.db.execute(&update.with(&[values, sought].concat())).map(drop)?)
     }
 
     /// Says which constraint the database found broken.

@@ -1,9 +1,12 @@
 //! Format 2.
 
+mod marks;
+
 use crate::store::{Migrator, Result};
 
 pub fn migrate(migrator: &Migrator) -> Result<()> {
     migrator.run(include_str!("marks.sql"))?;
+    marks::report_irregular_marks(migrator)?;
 
     migrator.run(include_str!("reviews.sql"))?;
 

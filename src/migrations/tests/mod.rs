@@ -3,6 +3,7 @@
 mod backups;
 mod concurrency;
 mod formats;
+mod marks;
 mod rebuilding;
 mod statements;
 

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use http::header::{CONTENT_TYPE, ETAG, LOCATION};
 use http::{Method, StatusCode};
 
+use super::action::arguments;
 use super::batch::References;
 use super::headers::{self, State};
 use super::read::{self, FOR_ENTITY};
@@ -12,15 +13,12 @@ use super::reply::{Reply, Returned, WithHeader};
 use super::request::Request;
 use super::{LONGEST_QUICK_QUERY, link};
 use crate::base::media_type::MediaType;
-use crate::base::{Code, Error, Result, excerpt, suggestion};
+use crate::base::{Code, Error, Result, excerpt};
 use crate::engine::bind::{self, Ending, Resource, Selection, Target};
 use crate::engine::execute;
 use crate::engine::model::{Action, EntitySet, Navigation, Operation};
 use crate::engine::syntax::{self, Options};
-use crate::engine::write::{
-    Content, Draft, Entry, EntryWriter, Field, Record, Scalar, Stage, Transaction, Upload, storable, value_of,
-};
-use crate::store::Value;
+use crate::engine::write::{Content, Draft, Entry, EntryWriter, Field, Record, Scalar, Stage, Transaction, Upload};
 
 pub(super) fn respond(request: &Request, tx: &Transaction, references: &References) -> Result<Reply> {
     let resolve = |url: &str| entity_at(request, tx, &references.substitute(url)?);
@@ -228,27 +226,7 @@ impl Change<'_> {
     fn invoke(&self, action: &Action) -> Result<Reply> {
         let request = self.request;
         request.only_options(FOR_ENTITY, "an action")?;
-        let entry = if request.body.trim_ascii().is_empty() { Entry::default() } else { request.payload().entry()? };
-        let mut arguments = vec![Value::Null; action.parameters.len()];
-        for (name, field) in &entry.fields {
-            let names = || action.parameters.iter().map(|parameter| parameter.name);
-            let error = match (names().position(|known| known == name), field) {
-                (Some(index), Field::Scalar(given)) => {
-                    let parameter = &action.parameters[index];
-                    arguments[index] = storable(parameter, value_of(parameter, given)?);
-                    continue;
-                }
-                (Some(_), _) => Code::InvalidValue.because(format!("{name} must be a single value.")),
-                (None, _) => Code::UnknownName.because(format!(
-                    "{} has no parameter '{}'.{}",
-                    action.name,
-                    excerpt(name),
-                    suggestion(name, names())
-                )),
-            };
-            return Err(error.about(&excerpt(name)));
-        }
-        let result = (action.run)(self.tx, &arguments)?;
+        let result = (action.run)(self.tx, &arguments(request, action)?, &request.shortlist.lock())?;
         self.tx.reach(Stage::EndOfRequest)?;
         let shown = result.as_ref().map(|record| self.representation(record, &request.options)).transpose()?.flatten();
         let mut reply = shown.unwrap_or_else(|| request.empty(StatusCode::NO_CONTENT));

@@ -1,5 +1,6 @@
 //! OData over HTTP messages, for any web server: one request in, one response out.
 
+mod action;
 mod admission;
 mod batch;
 mod change;
@@ -122,6 +123,11 @@ async fn dispatch(store: &Store, request: &Arc<Request>) -> Result<Reply> {
             return Ok(reply);
         }
     }
+    action::after_search(store, request, || write(store, request)).await
+}
+
+async fn write(store: &Store, request: &Arc<Request>) -> Result<Reply> {
+    let requester = request.endpoint.requester();
     let request = Arc::clone(request);
     let write = move |db: &Db| {
         let tx = request.transaction(db);

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use bytes::Bytes;
 use http::Method;
+use parking_lot::Mutex;
 use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
 
 use super::{Endpoint, Head, admission, headers, negotiate};
@@ -12,7 +13,7 @@ use crate::base::media_type::MediaType;
 use crate::base::{Code, Error, Result, clock, excerpt};
 use crate::engine::bind::{self, Ending, Resource};
 use crate::engine::execute::Cursor;
-use crate::engine::model::Model;
+use crate::engine::model::{Model, Shortlist};
 use crate::engine::syntax::{self, Options, ParserSettings, Segment};
 use crate::engine::write::Content;
 use crate::engine::{Context, Limits, Version, primitive};
@@ -48,6 +49,8 @@ pub(super) struct Request {
     pub options: Options,
     pub body: Bytes,
     pub upload: Option<Content>,
+    /// What the search of the action that it invokes last found.
+    pub shortlist: Mutex<Shortlist>,
     /// Its reply goes inside another, so it cannot be streamed.
     pub is_batched: bool,
 }
@@ -97,6 +100,7 @@ impl Request {
             options,
             body,
             upload: None,
+            shortlist: Mutex::default(),
             is_batched: false,
         };
         request.segments = syntax::path(&request.path, request.parser_settings())?;

@@ -43,7 +43,6 @@ impl<'a> Migrator<'a> {
     }
 
     /// All the rows of a `SELECT`, for values that SQL cannot compute. Page through a large table by its key.
-    #[cfg_attr(not(test), expect(dead_code, reason = "format 1 only creates tables"))]
     pub fn query(&self, sql: &str, parameters: &[Value]) -> Result<Vec<Vec<Value>>> {
         self.db.all(&self.statement(sql, parameters), |row| row.values())
     }

@@ -163,7 +163,7 @@ fn a_submitted_file_that_reached_scoring_comes_back_with_no_preview() {
 
 #[test]
 fn a_row_that_is_longer_than_a_request_comes_back() {
-    let server = Server::empty();
+    let server = Server::start(Folder::with_tenant(), &["serve", "--max-text-length", "10000000"]);
     let (admin, text) = (server.admin(), "x".repeat(9 << 20));
     admin.post("Assessments", json!({ "ID": 1, "Name": text })).expect(201);
     admin.patch("Assessments(1)", json!({ "Description": text })).expect(204);

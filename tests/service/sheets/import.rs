@@ -33,7 +33,10 @@ fn a_folder_loads_under_a_running_server_and_loading_it_again_changes_nothing() 
         row.as_object_mut().unwrap().remove("@odata.mediaEtag");
     }
     assert!(before == after);
-    assert_eq!(["AnswerAuditLogs", "AuditEvents"].map(|set| count(&admin, set)), [119, 0]);
+    assert_eq!(
+        ["AnswerAuditLogs", "AuditEvents?$filter=Property ne 'Created'"].map(|set| count(&admin, set)),
+        [119, 0]
+    );
 }
 
 #[test]
@@ -77,8 +80,9 @@ fn an_update_changes_only_its_columns_and_finalises_nothing() {
     assert_eq!(pick(&after, &kept), pick(&before, &kept));
     assert_eq!(json!([admin.read(TASK)["Status"], admin.read(ANSWER)["ActualScore"]]), json!([3, 0]));
     assert_ne!(etag(&admin, MARK), stale);
-    let events = pick_each(&admin.rows("AuditEvents?$filter=ResultID eq 1385113458"), &["UserName", "NewValue"]);
-    assert_eq!(events, json!([["(import)", "3"], ["(import)", "9"]]));
+    let changes = "AuditEvents?$filter=ResultID eq 1385113458 and Property ne 'Created'";
+    let events = pick_each(&admin.rows(changes), &["UserName", "NewValue"]);
+    assert_eq!(events, json!([["(import)", "Ann"], ["(import)", null], ["(import)", "3"], ["(import)", "9"]]));
 }
 
 #[test]

@@ -2,10 +2,10 @@
 
 use serde_json::{Value, json};
 
-use crate::harness::Server;
 use crate::harness::contest::*;
 use crate::harness::demo::{ASSESSMENT_ID, ESSAY_ID, set_status, task_url};
 use crate::harness::rows::{count, pick};
+use crate::harness::{Client, Server};
 
 /// On the demo's essay question, which has a rubric.
 fn marked_contest(queue: Value) -> Contest {
@@ -116,6 +116,84 @@ fn a_claim_passes_over_what_the_scorer_cannot_open() {
     for (by, task) in [&judge, &contest.admin()].into_iter().zip(tasks) {
         assert_eq!(task_url(&claim(by, "Result/ParticipantName eq 'ann'").expect(200).json()), task);
     }
+}
+
+/// Checks that `scorer` can neither claim nor write the task, which `judge` has opened.
+fn assert_cannot_mark(scorer: &Person, judge: &Person, task: &str, cause: &str) {
+    let opened = judge.odata.rows(&format!("{task}/ScoringResult")).remove(0);
+    let key = format!("QuestionID={ESSAY_ID},RubricID={},ResultID={}", opened["RubricID"], opened["ResultID"]);
+    for (url, body) in [
+        (task.to_owned(), json!({ "Status": 3 })),
+        (format!("ScoringResults({key})"), json!({ "Score": 10, "ModifiedDateTime": opened["ModifiedDateTime"] })),
+        (format!("DimensionScores({key},Order=1)"), json!({ "Score": 0 })),
+    ] {
+        assert!(scorer.odata.patch(&url, body.clone()).refused(403, "Forbidden").contains(cause), "{url}");
+        scorer.odata.on("deliveryodata").put(&url, body).expect(403);
+    }
+    let filter = format!("ResultID eq {}", opened["ResultID"]);
+    scorer.odata.post("ClaimScoringTask", json!({ "Filter": filter })).expect(204);
+}
+
+#[test]
+fn whoever_cannot_open_an_answer_neither_scores_it_nor_reads_its_marked_up_copy() {
+    let contest = marked_contest(json!({}));
+    let ([ann], [judge, outsider]) = (contest.entrants(["ann"]), scorers(&contest));
+    let Marking { task, result, .. } = marking_of(&contest, accepted(contest.alone(&ann)));
+    assert_cannot_mark(&outsider, &judge, &task, "READ_PRIVATE_SUBMISSION");
+
+    let mark = format!(
+        "ScoringResults(QuestionID={ESSAY_ID},RubricID=1102098584,ResultID={})",
+        judge.odata.read(&result)["ID"]
+    );
+    let copy = json!({ "Annotated": "<b>zymurgy</b> by ann" });
+    judge.odata.request("PATCH", &mark).header("If-Match", "*").json(copy).send().expect(204);
+    let hits = |by: &Client| ["ScoringResults", "AuditEvents"].map(|set| count(by, &format!("{set}?$search=zymurgy")));
+    let reporter = contest.server.role("reporter");
+    assert_eq!([&judge.odata, &outsider.odata, &reporter].map(hits), [[1, 1], [0, 0], [0, 0]]);
+    contest.admin().odata.delete(&result).expect(204);
+    assert_eq!([&contest.admin().odata, &outsider.odata, &reporter].map(hits), [[0, 1], [0, 0], [0, 0]]);
+}
+
+#[test]
+fn no_contributor_scores_a_submission_whatever_else_they_may_do() {
+    let contest = marked_contest(json!({}));
+    let ([ann], [judge, teammate], admin) = (contest.entrants(["ann"]), scorers(&contest), contest.admin());
+    contest.organiser.grant_on_queue(contest.queue, teammate.id, &["READ_PRIVATE_SUBMISSION", "UPDATE_SUBMISSION"]);
+    teammate.join(contest.participants);
+    let submission = accepted(contest.together(&ann, contest.team("Otters", &[&ann, &teammate]), &[&teammate]));
+    admin
+        .odata
+        .post("SubmissionContributors", json!({ "SubmissionID": submission, "PrincipalID": admin.id }))
+        .expect(201);
+    let Marking { task, result, answer, .. } = marking_of(&contest, submission);
+    for contributor in [&teammate, &admin] {
+        assert_cannot_mark(contributor, &judge, &task, "contributor");
+        let direct = contributor.odata.request("PATCH", &format!("Submissions({submission})")).header("If-Match", "*");
+        direct.json(json!({ "Status": "SCORED", "Score": 10 })).send().refused(403, "Forbidden");
+    }
+    admin.odata.patch(&answer, json!({ "ActualScore": 10 })).refused(403, "Forbidden");
+    admin.odata.patch(&result, json!({ "TotalScore": 10 })).refused(403, "Forbidden");
+    give(&judge, &task, 7);
+    assert_eq!(teammate.odata.rows(&format!("{task}/ScoringResult"))[0]["Score"], Value::Null);
+}
+
+#[test]
+fn a_correction_reaches_the_submission_and_does_not_bring_back_one_that_was_ruled_out() {
+    let contest = marked_contest(json!({}));
+    let ([ann], [judge, _], admin) = (contest.entrants(["ann"]), scorers(&contest), contest.admin().odata);
+    let submission = accepted(contest.alone(&ann));
+    let Marking { task, answer, .. } = marking_of(&contest, submission);
+    let url = format!("Submissions({submission})");
+    let corrected = |score: i64| {
+        admin.patch(&answer, json!({ "ActualScore": score })).expect(204);
+        let submission = admin.read(&url);
+        (submission["Status"].as_str().unwrap().to_owned(), submission["Score"].as_f64())
+    };
+    assert_eq!(corrected(3), ("RECEIVED".into(), None));
+    set_status(&judge.odata, &task, 3);
+    assert_eq!(corrected(9), ("SCORED".into(), Some(9.0)));
+    admin.request("PATCH", &url).header("If-Match", "*").json(json!({ "Status": "INVALID" })).send().expect(204);
+    assert_eq!(corrected(8), ("INVALID".into(), Some(8.0)));
 }
 
 #[test]

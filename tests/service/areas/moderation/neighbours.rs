@@ -100,6 +100,7 @@ fn a_marked_submission_is_scored_by_the_last_approval() {
     let (panel, submission) = (Panel { server: contest.server, ..panel }, format!("Submissions({id})"));
     let result = panel.admin.read(&format!("{submission}/ScoringTask"))["ResultID"].as_i64().unwrap();
     let task = Task { question: 1, result };
+    contest.organiser.grant_on_queue(contest.queue, marker.id, &["READ_PRIVATE_SUBMISSION"]);
     task.save(&marker, 7);
     marker.put(&task.url(), json!({ "Status": SCORED })).refused(403, "Forbidden");
     assert_eq!(entrant.odata.read(&submission)["Status"], "RECEIVED");

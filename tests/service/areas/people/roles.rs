@@ -18,8 +18,9 @@ fn staff_read_every_row_and_others_none_that_is_not_theirs() {
     for set in OWN.iter().chain(&FOR_MARKERS).chain(&CLOSED) {
         let rows = count(&server.admin(), set);
         assert!(rows > 0, "{set}");
-        // Scorers get the trail of this task and the resit's five changes, and not that of the demo's submissions.
-        let expected = [if *set == "AuditEvents" { 6 } else { rows }, rows];
+        // Scorers do not get the trail of the demo's submissions.
+        let of_scoring = count(&server.admin(), "AuditEvents?$filter=EntitySet ne 'Submissions'");
+        let expected = [if *set == "AuditEvents" { of_scoring } else { rows }, rows];
         assert_eq!(["scorer", "reporter"].map(|role| count(&server.role(role), set)), expected, "{set}");
         for client in ["participant", "compliance"].map(|role| server.role(role)) {
             match CLOSED.contains(set) {

@@ -112,10 +112,7 @@ fn check_purge(by: &str, purge: impl Fn(&Exam, bool)) {
     let all = exam.rows();
 
     purge(&exam, true);
-    // On PostgreSQL we see rows rather than files, and so not the text that was replaced.
-    let is_seen = |trace: &&str| exam.server.folder.database_url().is_none() || *trace != TRACES[3];
-    let traces = TRACES.into_iter().filter(is_seen).collect();
-    assert_eq!((exam.rows(), exam.records(), exam.traces_on_disk()), (all, json!([]), traces));
+    assert_eq!((exam.rows(), exam.records(), exam.traces_on_disk()), (all, json!([]), TRACES.into()));
     purge(&exam, false);
     assert_eq!(exam.traces_on_disk(), [""; 0]);
     assert_eq!(exam.rows(), others);
@@ -144,6 +141,23 @@ fn the_route_leaves_no_row_and_no_byte() {
         let reply = exam.admin.post(ROUTE, json!({ "userId": USER, "dryRun": is_dry_run })).expect(200).json();
         assert_eq!(reply, json!({ "dryRun": is_dry_run, "resultIds": [2, 3], "rows": rows }));
     });
+}
+
+#[test]
+fn a_purge_reaches_the_trail_of_a_deleted_result_and_spares_the_next_with_its_id() {
+    for whose in [json!({ "participantName": NAME }), json!({ "userId": USER }), json!({ "deletedResultId": 2 })] {
+        let exam = Exam::new();
+        exam.sit_as_the_purged(2);
+        exam.admin.delete("Results(2)").expect(204);
+        exam.sit(2, "Next", 79, ["more"; 7]);
+        let of_next = exam.admin.rows("AuditEvents?$filter=ResultID eq 2");
+        assert_eq!(exam.admin.post(ROUTE, whose.clone()).expect(200).json()["resultIds"], json!([2]));
+        assert_eq!(count(&exam.admin, "AuditEvents?$filter=DeletedResultID ne null"), 0);
+        assert_eq!(exam.admin.rows("AuditEvents?$filter=ResultID eq 2"), of_next);
+        assert_eq!(exam.records(), json!([["admin", "Results(2)", null, null]]));
+        exam.admin.post(ROUTE, whose).expect(404);
+        assert!(!exam.traces_on_disk().contains(&NAME) && !exam.traces_on_disk().contains(&"wqcomment"));
+    }
 }
 
 #[test]

@@ -5,7 +5,9 @@ use std::sync::Arc;
 
 use serde_json::json;
 
+use crate::harness::batch::{batch, change_set, part, statuses};
 use crate::harness::demo::*;
+use crate::harness::endless_query::{ENDLESS, send_and_hold};
 use crate::harness::rows::{count, etag, pick, pick_each};
 use crate::harness::{Client, Server, eventually};
 
@@ -44,14 +46,30 @@ fn racing_scorers_never_share_a_task_and_leave_none() {
     let server = Server::demo();
     let scorer = server.role("scorer");
     let claimable = scorer.rows("ScoringTasks?$filter=Status eq 0 and Question/Rubric/any()");
-    let claim_all = |_| {
-        let replies = std::iter::repeat_with(|| scorer.post(CLAIM, json!({}))).take_while(|reply| reply.status != 204);
+    let claim_all = |racer| {
+        let body = if racer % 4 == 0 { json!({}) } else { json!({ "Filter": "ResultID gt 0" }) };
+        let replies =
+            std::iter::repeat_with(|| scorer.post(CLAIM, body.clone())).take_while(|reply| reply.status != 204);
         replies.take(300).map(|reply| task_url(&reply.expect(200).json())).collect::<Vec<_>>()
     };
     let claimed = server.race(16, claim_all).concat();
     assert!(claimed.len() > 16);
     assert_eq!(claimed.len(), claimable.len());
     assert_eq!(claimed.into_iter().collect::<HashSet<_>>(), claimable.iter().map(task_url).collect());
+}
+
+#[test]
+fn other_writes_go_on_while_a_claim_searches() {
+    let server = Server::demo_with(&["--query-timeout-ms", "3600000"]);
+    let scorer = server.role("scorer");
+    let body = json!({ "Filter": ENDLESS.split_once("$filter=").unwrap().1.replace("c:ActualScore", "c:ResultID") });
+    let _claiming = send_and_hold(&server, &scorer, &format!("POST /odata/12345/{CLAIM}"), &body.to_string());
+    // On the writer, the search would hold one of these up for an hour.
+    for score in (0..=10).cycle().take(50) {
+        save(&scorer, score).expect(204);
+    }
+    let in_a_set = change_set(&[part("1", &format!("POST {CLAIM}"), Some(body))]);
+    assert_eq!(statuses(&batch(&scorer, &[in_a_set]).send()), [503]);
 }
 
 #[test]
@@ -85,7 +103,7 @@ fn an_ended_lease_frees_the_task_and_keeps_its_draft() {
     let events = scorer.rows(&format!("{TASK}/AuditEvents?$filter=Property eq 'Status'"));
     let expected = json!([["1", "scorer", scorer.id], ["0", "(lease ended)", null]]);
     assert_eq!(pick_each(&events, &["NewValue", "UserName", "UserID"]), expected);
-    assert_eq!(claim(&scorer, ESSAY_ID, i32::MAX.into()), TASK);
+    assert_eq!(claim(&scorer, ESSAY_ID, 2_592_000), TASK);
 }
 
 #[test]

@@ -3,7 +3,11 @@
 mod catalogue;
 mod claims;
 mod concurrency;
+mod corrections;
 mod delivery_api;
 mod finalising;
+mod limits;
 mod marks;
+mod maxima;
+mod own_work;
 mod results;

@@ -113,17 +113,27 @@ fn statement(set: &str, user: &Writer) -> Statement {
         "Assessments" | "Questions" => by_admins(json!({}), "Author", |_, row| in_use_if(row["ID"] != UNUSED)),
         "Rubrics" => by_admins(json!({}), "Name", |_, row| in_use_if(row["ID"] != UNUSED)),
         "Dimensions" => by_admins(json!({ "RubricID": UNUSED }), "Name", |_, row| in_use_if(row["RubricID"] != UNUSED)),
-        "Results" => by_admins(json!({ "AssessmentID": 1 }), "FirstName", ANY_ROW),
+        "Results" => {
+            let unless_own: Rule = |user, result| allowed_if(!user.is_own_work(&result["ID"]));
+            let rows = [json!({ "AssessmentID": 1 }), json!({ "AssessmentID": 1, "UserID": user.id })];
+            let statement = nobody.create(ADMINS, rows, |user, result| allowed_if(result["UserID"] != user.id));
+            statement.update(ADMINS, json!({ "FirstName": "changed" }), unless_own).delete(ADMINS, unless_own)
+        }
         "Answers" => {
             let answer = |result| json!({ "QuestionID": 1, "ResultID": result, "Occurrence": 2, "ActualScore": 0 });
-            let statement = nobody.create(ADMINS, user.ids("Results").map(answer), ANY_ROW);
-            statement.update(ADMINS, json!({ "TimesAnswered": 2 }), ANY_ROW)
+            let unless_own: Rule = |user, answer| allowed_if(!user.is_own_work(&answer["ResultID"]));
+            let statement = nobody.create(ADMINS, user.ids("Results").map(answer), unless_own);
+            statement.update(ADMINS, json!({ "TimesAnswered": 2 }), unless_own)
         }
         // Under moderation, only an admin reopens a task, finalises it, or edits its final scores.
         "ScoringTasks" => nobody.update(MARKERS, json!({ "Status": LOCKED }), unless_moderated_and_final).update(
             MARKERS,
             json!({ "Status": SCORED }),
-            |user, task| allowed_if(user.is_admin() || !user.is_moderated(task) || task["Status"] == SCORED),
+            |user, task| {
+                allowed_if(
+                    user.may_mark(task) && (user.is_admin() || !user.is_moderated(task) || task["Status"] == SCORED),
+                )
+            },
         ),
         "ScoringResults" => nobody.update(MARKERS, json!({ "Comments": "changed" }), unless_moderated_and_final),
         "DimensionScores" => nobody.update(MARKERS, json!({ "Comment": "changed" }), unless_moderated_and_final),
@@ -169,7 +179,7 @@ fn in_use_if(condition: bool) -> Outcome {
 fn unless_moderated_and_final(user: &Writer, row: &Value) -> Outcome {
     let is_its_task = |task: &&Value| ["QuestionID", "ResultID"].iter().all(|key| task[key] == row[key]);
     let task = user.rows("ScoringTasks").find(is_its_task).unwrap();
-    allowed_if(user.is_admin() || !user.is_moderated(task) || task["Status"] != SCORED)
+    allowed_if(user.may_mark(task) && (user.is_admin() || !user.is_moderated(task) || task["Status"] != SCORED))
 }
 
 fn may_register(user: &Writer, registration: &Value) -> Outcome {
@@ -277,6 +287,21 @@ impl Writer<'_> {
         };
         let mut grants = self.linked(set, self.row(set, id), "Grants").iter();
         self.is_admin() || grants.any(|grant| grant["AccessType"] == access && names_user(&grant["PrincipalID"]))
+    }
+
+    /// Whether the result with this id is the user's, or is a submission that names them.
+    fn is_own_work(&self, id: &Value) -> bool {
+        let result = self.row("Results", id);
+        let tasks = self.linked("Results", result, "ScoringTasks").iter();
+        let submissions = tasks.flat_map(|task| self.linked("ScoringTasks", task, "Submission"));
+        let mut contributors =
+            submissions.flat_map(|submission| self.linked("Submissions", submission, "Contributors"));
+        result["UserID"] == self.id || contributors.any(|contributor| contributor["PrincipalID"] == self.id)
+    }
+
+    fn may_mark(&self, task: &Value) -> bool {
+        let can_open = |submission: &Value| self.holds(PRIVATE, "Evaluations", &submission["EvaluationID"]);
+        !self.is_own_work(&task["ResultID"]) && self.linked("ScoringTasks", task, "Submission").iter().all(can_open)
     }
 
     fn is_moderated(&self, task: &Value) -> bool {
