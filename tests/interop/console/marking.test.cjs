@@ -61,6 +61,22 @@ run({
     assert.equal((await stored({ QuestionID: ESSAY, ResultID: page.url().split("/").pop() })).Status, 1);
   },
 
+  async "an admin's correction stands until the marker changes a score"() {
+    const task = await newTask("Light splits water.");
+    const finalised = async (change) => {
+      const page = await visit("scorer", link(task));
+      await change(page);
+      await button(page, "Score and stop").click();
+      await button(page, "Start marking").waitFor();
+      return (await stored(task)).Answer[0].ActualScore;
+    };
+    assert.equal(await finalised((page) => give(page, 1, "Brief.")), 3);
+    const answer = `odata/Answers(QuestionID=${ESSAY},ResultID=${task.ResultID},BlockNumber=1,Occurrence=1)`;
+    await call("admin", "PATCH", answer, { ActualScore: 8 });
+    assert.equal(await finalised((page) => page.getByLabel("Overall comment").fill("Brief, and right.")), 8);
+    assert.equal(await finalised((page) => give(page, 2, "Right.")), 6);
+  },
+
   async "two markers see both versions, and the one chosen reaches the result"() {
     const task = await newTask("Light splits water.");
     const [mine, theirs] = [await visit("scorer", link(task)), await visit("admin", link(task))];
@@ -162,7 +178,7 @@ run({
     const task = { QuestionID: 55480852159604, ResultID: 1385113457 };
     const { RubricID } = await call("admin", "GET", `odata/Questions(${task.QuestionID})`);
     const { ParticipantName } = await call("admin", "GET", `odata/Results(${task.ResultID})`);
-    for (const ShowParticipant of ["1", "0"]) {
+    for (const ShowParticipant of ["1", "false", "No", "0"]) {
       await call("admin", "PATCH", `odata/Rubrics(${RubricID})`, { ShowParticipant });
       const page = await visit("scorer", link(task));
       assert.ok(await page.locator(".answer img").evaluate((image) => image.naturalWidth));

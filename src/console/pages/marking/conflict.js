@@ -40,7 +40,7 @@ export async function chooseVersion(key, dimensions, mine, theirs) {
         h("p", { class: "prose small" }, comment),
       );
     };
-  const by = latest ? ` The last change of a score or status was by ${latest.UserName}.` : "";
+  const by = latest ? ` The last change was by ${latest.UserName}.` : "";
   /** @type {HTMLDialogElement} */
   const dialog = h(
     "dialog",

@@ -2,14 +2,14 @@
 
 import { Refusal, readOne } from "../shared/api.js";
 import { fill, focusFirst, h } from "../shared/dom.js";
-import { SAVED, SCORED, UNSCORED, questionName } from "../shared/names.js";
+import { SAVED, SCORED, UNSCORED, hidesName, questionName } from "../shared/names.js";
 import { paper } from "../shared/paper.js";
 import { announce, form } from "../shared/states.js";
 import { notice, screen } from "../shared/widgets.js";
 import { chooseVersion } from "./conflict.js";
 import { draftsOf } from "./drafts.js";
 import { rubricFields } from "./rubric.js";
-import { areSame, claim, readMarks, saveMarks, statusBadge, sum, taskLink, taskPath } from "./tasks.js";
+import { areSame, claim, readMarks, saveMarks, statusBadge, sum, taskLink, taskPath, totalOf } from "./tasks.js";
 
 /** @import { User } from "../shared/api.js" */
 /** @import { Rubric, ScoringTask } from "#types/model" */
@@ -58,7 +58,7 @@ export async function desk(user, key) {
  * @returns {Promise<string>}
  */
 async function participantOf(task, rubric) {
-  if (rubric?.ShowParticipant === "0") return "Name hidden";
+  if (rubric && hidesName(rubric)) return "Name hidden";
   const result = await readOne(`Results(${task.ResultID})`, { $select: "ParticipantName,FirstName,LastName" });
   return result.ParticipantName || [result.FirstName, result.LastName].join(" ").trim() || "No name";
 }
@@ -115,7 +115,7 @@ function marksPanel(user, task, stored, statusLabel) {
     try {
       // A draft must not reopen what someone else has finished.
       await saveMarks(base, mine, status ?? (base.status === SCORED ? SCORED : undefined));
-      base = { ...base, marks: mine };
+      base = { ...base, marks: mine, total: totalOf(base, mine) };
       remember();
       return true;
     } catch (error) {
@@ -148,7 +148,7 @@ function marksPanel(user, task, stored, statusLabel) {
       if (areSame(current.marks, base.marks)) rebase(current);
       return notice("good", "The draft is saved.");
     }
-    const outcome = `${done === SAVED ? "Sent for review with" : "Scored"} ${sum(base.marks)} of ${rubric.MaxScore}.`;
+    const outcome = `${done === SAVED ? "Sent for review with" : "Scored"} ${base.total} of ${rubric.MaxScore}.`;
     const next = pressed === "next" ? await claim() : null;
     announce(
       pressed === "back"
@@ -177,7 +177,7 @@ function marksPanel(user, task, stored, statusLabel) {
     rubric.Instructions && h("p", { class: "prose small" }, rubric.Instructions),
     isRestored && notice("info", "What you typed earlier is restored. It is not saved yet."),
     isClosed && notice("info", "These scores have passed moderation. Only an admin can change them."),
-    totalDiffers && notice("warn", `The stored total is ${stored.total}. Saving makes it the sum of the dimensions.`),
+    totalDiffers && notice("warn", `The stored total is ${stored.total}. It stands unless you change a score.`),
     form(
       submit,
       fields.element,

@@ -83,9 +83,19 @@ export function saveMarks(base, marks, status) {
     ...parts.map((part, place) => {
       return { ...part, body: { Score: number(marks.scores[place]), Comment: marks.comments[place] || null } };
     }),
-    { ...mark, body: { Score: marks.scores.includes("") ? null : sum(marks), Comments: marks.overall || null } },
+    { ...mark, body: { Score: totalOf(base, marks), Comments: marks.overall || null } },
     { url: task.url, body: { Status: status } },
   ]);
+}
+
+/**
+ * The total to save. One that an admin has corrected is not the sum, and stands until the marker changes a score.
+ * @param {Stored} base
+ * @param {Marks} marks
+ */
+export function totalOf(base, marks) {
+  if (base.total !== null && marks.scores.join() === base.marks.scores.join()) return base.total;
+  return marks.scores.includes("") ? null : sum(marks);
 }
 
 /** @param {Marks} marks */

@@ -2,7 +2,7 @@
 
 import { literal, odata, readPage } from "../shared/api.js";
 import { fill, h } from "../shared/dom.js";
-import { questionName } from "../shared/names.js";
+import { hidesName, questionName } from "../shared/names.js";
 import { paged } from "../shared/paging.js";
 import { empty, form, region } from "../shared/states.js";
 import { badge, facts, field, notice, select, table } from "../shared/widgets.js";
@@ -38,7 +38,7 @@ function description(rubric) {
     const { value, "@odata.count": count } = await readPage(`Rubrics(${rubric.ID})/Questions`, query);
     const names = [...value.map(questionName), ...(count > value.length ? [`and ${count - value.length} more`] : [])];
     return facts([
-      ["Participant's name", rubric.ShowParticipant === "0" ? "Hidden" : "Shown"],
+      ["Participant's name", hidesName(rubric) ? "Hidden" : "Shown"],
       ["Questions", h("span", { class: "prose" }, names.join("\n") || "None yet")],
     ]);
   });

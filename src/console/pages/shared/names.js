@@ -1,6 +1,6 @@
 // What the parts of scoring are called, on every screen alike.
 
-/** @import { Question } from "#types/model" */
+/** @import { Question, Rubric } from "#types/model" */
 /** @import { Tone } from "./widgets.js" */
 
 export const [UNSCORED, LOCKED, SAVED, SCORED] = [0, 1, 2, 3];
@@ -21,4 +21,12 @@ export function questionName({ ID, Description }) {
 /** @param {{ Name?: string | null, Order: number }} dimension */
 export function dimensionName({ Name, Order }) {
   return Name || `Dimension ${Order}`;
+}
+
+/**
+ * `ShowParticipant` is free text, and tools spell "no" in several ways.
+ * @param {Pick<Rubric, "ShowParticipant">} rubric
+ */
+export function hidesName({ ShowParticipant }) {
+  return ["0", "false", "no", "n", "off"].includes(ShowParticipant.trim().toLowerCase());
 }
