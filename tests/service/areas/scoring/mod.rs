@@ -11,3 +11,4 @@ mod marks;
 mod maxima;
 mod own_work;
 mod results;
+mod sequences;
