@@ -24,6 +24,9 @@ pub(super) struct LimitOptions {
     /// Levels of $expand
     #[arg(long, value_name = "N", default_value_t = DEFAULT.expand_depth, value_parser = between(1, 32))]
     max_expand_depth: usize,
+    /// Words in a phrase of $search
+    #[arg(long, value_name = "N", default_value_t = DEFAULT.phrase_words, value_parser = between(1, 4_000))]
+    max_phrase_words: usize,
     /// Entities in a page on v2 and v3
     #[arg(long, value_name = "N", default_value_t = DEFAULT.legacy_page_size, value_parser = value_parser!(u64).range(1..=1_000_000))]
     legacy_page_size: u64,
@@ -51,6 +54,9 @@ pub(super) struct LimitOptions {
     /// Milliseconds that a body waits for memory
     #[arg(long, value_name = "N", default_value_t = 30_000, value_parser = value_parser!(u64).range(..=86_400_000))]
     body_wait_ms: u64,
+    /// Bytes of memory for all the large replies that clients have yet to read
+    #[arg(long, value_name = "N", default_value_t = 384 << 20, value_parser = between(1 << 20, 1 << 40))]
+    max_reply_memory: usize,
     /// Bytes in uploaded media
     #[arg(long, value_name = "N", default_value_t = DEFAULT.media, value_parser = value_parser!(u64).range(1..))]
     max_media_size: u64,
@@ -107,6 +113,7 @@ impl LimitOptions {
             url_length: self.max_url_length,
             nesting: self.max_nesting,
             expand_depth: self.max_expand_depth,
+            phrase_words: self.max_phrase_words,
             legacy_page_size: self.legacy_page_size,
             page_size: self.page_size,
             largest_page_size: self.max_page_size,
@@ -130,7 +137,12 @@ impl LimitOptions {
     }
 
     pub fn body_memory(&self) -> BodyMemory {
-        BodyMemory::new(self.max_body_memory, self.user_share, Duration::from_millis(self.body_wait_ms))
+        BodyMemory::new(
+            self.max_body_memory,
+            self.max_reply_memory,
+            self.user_share,
+            Duration::from_millis(self.body_wait_ms),
+        )
     }
 
     pub fn capacity(&self) -> Capacity {

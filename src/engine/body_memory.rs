@@ -1,4 +1,4 @@
-//! The memory that a server lets the bodies of requests take, over all its tenants.
+//! The memory that a server lets the bodies of requests and replies take, over all its tenants.
 
 use std::time::Duration;
 
@@ -11,6 +11,7 @@ pub struct BodyMemory {
     arriving: Stage,
     parsed: Stage,
     longest_wait: Duration,
+    replies: Shares,
 }
 
 /// Small bodies have room of their own, so that they never queue behind large ones.
@@ -24,14 +25,17 @@ impl BodyMemory {
     /// The bytes in the longest body that counts as small while it arrives.
     pub const SMALL_BODY: usize = 64 << 10;
     const SMALL_PARSED_BODY: usize = 1 << 20;
+    /// A reply of up to this many bytes needs no room, since the socket takes it at once.
+    pub const SMALL_REPLY: usize = 256 << 10;
 
-    /// A requester may hold `share_percent` of each part of `size`.
-    pub fn new(size: usize, share_percent: usize, longest_wait: Duration) -> Self {
+    /// A requester may hold `share_percent` of each part of `size`, and of `for_replies`.
+    pub fn new(size: usize, for_replies: usize, share_percent: usize, longest_wait: Duration) -> Self {
         let tenths = |count: usize| Shares::new(size / 10 * count, share_percent);
         Self {
             arriving: Stage { largest_small: Self::SMALL_BODY, small: tenths(1), large: tenths(3) },
             parsed: Stage { largest_small: Self::SMALL_PARSED_BODY, small: tenths(1), large: tenths(5) },
             longest_wait,
+            replies: Shares::new(for_replies, share_percent),
         }
     }
 
@@ -41,6 +45,13 @@ impl BodyMemory {
 
     pub async fn for_parsing(&self, requester: Requester, bytes: usize) -> Result<Portion> {
         self.wait_for(&self.parsed, requester, bytes).await
+    }
+
+    /// A reply is in memory already, so waiting would save none.
+    pub fn for_reply(&self, requester: Requester, bytes: usize) -> Result<Portion> {
+        self.replies.try_take(requester, bytes).map_err(|_| {
+            Code::Unavailable.because("There is no memory free for this reply until earlier ones have been read.")
+        })
     }
 
     async fn wait_for(&self, stage: &Stage, requester: Requester, bytes: usize) -> Result<Portion> {

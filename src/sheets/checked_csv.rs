@@ -4,11 +4,14 @@
 use std::collections::VecDeque;
 use std::io::{Error, Read, Result};
 
+use super::MOST_CELLS;
+
 pub(super) struct CheckedCsv<R> {
     file: R,
     separator: u8,
     pub longest_row: usize,
     row_length: usize,
+    separators: usize,
     line: u64,
     row_line: u64,
     /// The line on which each row starts that the parser has yet to hand over.
@@ -38,6 +41,7 @@ impl<R> CheckedCsv<R> {
             separator,
             longest_row,
             row_length: 0,
+            separators: 0,
             line,
             row_line: line,
             starts: VecDeque::new(),
@@ -78,6 +82,7 @@ impl<R> CheckedCsv<R> {
         self.previous = Some(byte);
         if self.state == State::RowStart && !is_break {
             (self.row_length, self.row_line, self.rows) = (0, self.line, self.rows + 1);
+            self.separators = 0;
             self.starts.push_back(self.line);
         }
         self.row_length += usize::from(self.state != State::RowStart || !is_break);
@@ -99,6 +104,11 @@ impl<R> CheckedCsv<R> {
             }
             _ => State::Plain,
         };
+        self.separators += usize::from(self.state == State::AfterSeparator);
+        // A line may end with a separator.
+        if self.separators > MOST_CELLS {
+            return Err(Error::other(format!("The row has more than {MOST_CELLS} cells, which no spreadsheet has.")));
+        }
         Ok(true)
     }
 }

@@ -2,6 +2,7 @@
 //!
 //! What a file does not settle is refused, with the flag that would settle it.
 
+mod archive;
 mod cell;
 mod checked_csv;
 mod dates;
@@ -15,20 +16,24 @@ mod read_options;
 mod table;
 mod workbook;
 
-use std::io::{self, Read, Seek};
+use std::io::{self, Read, Seek, SeekFrom};
 
 use csv::StringRecord;
 
 use crate::base::{Code, Error};
+use crate::engine::Limits;
 use crate::engine::write::Content;
 
 pub use cell::csv_text;
 pub use faults::Faults;
-pub use read_options::ReadOptions;
+pub use read_options::{LIMITS_HEADING, ReadOptions};
 pub use table::Table;
 
 /// The header is looked for this far down.
 const LAST_HEADER_LINE: u64 = 30;
+/// No spreadsheet has more columns.
+const MOST_CELLS: usize = 16_384;
+const ZIP_START: &[u8] = b"PK\x03\x04";
 
 pub trait Source: Read + Seek + Send {}
 
@@ -73,11 +78,29 @@ trait Rows {
 
     /// Raises the bound on a row's bytes, if the format has one.
     fn allow_rows_of(&mut self, _length: usize) {}
+
+    /// The same rows from the start, if they are held in memory.
+    fn again(&self) -> Option<Box<dyn Rows>> {
+        None
+    }
+}
+
+/// About how much memory reading a file takes. A workbook that would take too much is refused.
+pub fn memory_to_read(file: &mut dyn Source, options: &ReadOptions) -> Result<u64, Error> {
+    /// A row is copied as it is parsed, tidied and stored.
+    const COPIES_OF_ROW: u64 = 4;
+    let mut start = Vec::new();
+    file.take(ZIP_START.len() as u64).read_to_end(&mut start)?;
+    if start != ZIP_START {
+        return Ok(file.seek(SeekFrom::End(0))?.min(Limits::DEFAULT.body as u64) * COPIES_OF_ROW);
+    }
+    let most = options.limits.max_workbook_size;
+    archive::measure(file, most).map(|cost| (cost.to_open + 2 * cost.unpacked).min(most))
 }
 
 /// How well a row would do as the header. Of those that do best, the first is taken.
 fn header_score(row: &Row, recognises: &dyn Fn(&str) -> bool) -> (usize, usize) {
-    let filled = || row.cells.iter().map(str::trim).filter(|cell| !cell.is_empty());
+    let filled = || row.cells.iter().take(MOST_CELLS).map(str::trim).filter(|cell| !cell.is_empty());
     (filled().filter(|cell| recognises(cell)).count(), filled().count().min(2))
 }
 

@@ -4,6 +4,11 @@ use clap::{Args, ValueEnum};
 use encoding_rs::Encoding;
 use jiff::tz::TimeZone;
 
+use super::MOST_CELLS;
+
+/// The flags under this heading are for whoever runs the program, and no request can set them.
+pub const LIMITS_HEADING: &str = "Limits";
+
 #[derive(Args, Clone, Default)]
 #[command(next_help_heading = "How the file was saved")]
 pub struct ReadOptions {
@@ -31,6 +36,24 @@ pub struct ReadOptions {
     /// Take a number such as 5.54809E+13 as it stands, though a spreadsheet may have rounded it
     #[arg(long)]
     pub(super) accept_rounded: bool,
+    #[command(flatten)]
+    pub(super) limits: SheetLimits,
+}
+
+#[derive(Args, Clone)]
+pub(super) struct SheetLimits {
+    /// Columns in a sheet, up to the last that has a heading
+    #[arg(long, value_name = "N", help_heading = LIMITS_HEADING, default_value_t = Self::default().max_columns, value_parser = clap::value_parser!(u16).range(1..=MOST_CELLS as i64))]
+    pub max_columns: u16,
+    /// Bytes that a workbook unpacks to, on disk or in memory
+    #[arg(long, value_name = "N", help_heading = LIMITS_HEADING, default_value_t = Self::default().max_workbook_size, value_parser = clap::value_parser!(u64).range(1..=1 << 40))]
+    pub max_workbook_size: u64,
+}
+
+impl Default for SheetLimits {
+    fn default() -> Self {
+        Self { max_columns: 2_000, max_workbook_size: 256 << 20 }
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]

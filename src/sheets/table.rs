@@ -9,7 +9,7 @@ use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
 use super::dates::WrittenTime;
 use super::delimited::Delimited;
 use super::workbook::Worksheet;
-use super::{Files, ReadOptions, Row, Rows, encoding, numbers, unreadable};
+use super::{Files, ReadOptions, Row, Rows, ZIP_START, encoding, numbers, unreadable};
 use crate::base::{Code, Error, Result, excerpt};
 use crate::engine::model::{Column, Type};
 use crate::engine::{primitive, write};
@@ -72,7 +72,7 @@ impl<'a> Input<'a> {
         let (mut file, mut start) = (self.files.open(self.name).map_err(unreadable)?, Vec::new());
         file.by_ref().take(4).read_to_end(&mut start).and_then(|_| file.rewind()).map_err(unreadable)?;
         match start.as_slice() {
-            b"PK\x03\x04" => Ok(None),
+            ZIP_START => Ok(None),
             [0xD0, 0xCF, 0x11, 0xE0] => {
                 Err(unreadable("This is an xls file, or has a password. Save it as xlsx or CSV."))
             }
@@ -122,6 +122,12 @@ impl<'a> Table<'a> {
             files.remark(format!("{name}: line {} is the header, and what is above it is passed over.", header.line));
         }
         header.cells.trim();
+        let most = options.limits.max_columns.into();
+        if header.cells.iter().skip(most).any(|name| !name.is_empty()) {
+            let problem = format!("The header has more than {most} columns. Split the sheet, or raise --max-columns.");
+            return Err(table.locate(&header, None, unreadable(problem)));
+        }
+        header.cells.truncate(most);
         Ok(Self { header, ..table })
     }
 
@@ -141,8 +147,11 @@ impl<'a> Table<'a> {
             }
             self.count += 1;
             let (header, width) = (&self.header.cells, row.cells.len());
-            let is_header =
-                || width > 1 && row.cells.iter().map(|cell| cell.trim_start_matches('\u{feff}').trim()).eq(header);
+            let most = self.input.options.limits.max_columns.into();
+            let is_header = || {
+                width > 1
+                    && row.cells.iter().take(most).map(|cell| cell.trim_start_matches('\u{feff}').trim()).eq(header)
+            };
             if !is_read {
                 return Ok(false);
             } else if row.is_blank() || is_header() {
@@ -254,7 +263,11 @@ impl<'a> Table<'a> {
         readings: impl Fn(&str) -> [Option<T>; WAYS],
     ) -> Result<Vec<T>> {
         if notation.narrow(readings(text)).len() > 1 && notation.searched.borrow_mut().insert(place) {
-            let (mut rows, mut row) = (self.input.rows()?, Row::default());
+            let mut rows = match self.rows.again() {
+                Some(rows) => rows,
+                None => self.input.rows()?,
+            };
+            let mut row = Row::default();
             // A fault further on is reported when it is reached.
             while rows.next(&mut row).unwrap_or(false) {
                 notation.narrow(readings(row.cells.get(place).unwrap_or_default().trim()));

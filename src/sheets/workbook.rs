@@ -1,28 +1,42 @@
 //! One worksheet of an xlsx file, as rows of text.
 
-use std::collections::{BTreeMap, btree_map};
-use std::io::{self, Read};
+use std::collections::BTreeMap;
+use std::rc::Rc;
 
 use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
 
-use super::{LAST_HEADER_LINE, ReadOptions, Row, Rows, Source, header_score, unreadable};
+use super::archive::{self, not_a_workbook, too_large};
+use super::{LAST_HEADER_LINE, MOST_CELLS, ReadOptions, Row, Rows, Source, header_score, unreadable};
 use crate::base::{Result, excerpt};
 
-/// A workbook is read into memory, and a small one can unpack to any size.
-const LARGEST_UNPACKED: u64 = 256 << 20;
-const MOST_COLUMNS: u32 = 16_384;
-/// What a cell costs beside its text.
-const CELL_SIZE: u64 = 32;
+/// What a cell costs in memory beside its text, and a line beside its cells.
+const CELL_SIZE: u64 = 40;
+const LINE_SIZE: u64 = 64;
 
 /// The filled cells of each line, with their places.
 type Lines = BTreeMap<u64, Vec<(usize, String)>>;
 type Workbook<'a> = Xlsx<Box<dyn Source + 'a>>;
 
 pub(super) struct Worksheet {
-    lines: btree_map::IntoIter<u64, Vec<(usize, String)>>,
-    count: usize,
+    lines: Rc<Lines>,
+    /// The line after the last that was handed over.
+    next_line: u64,
+    done: u64,
     /// That of the first row, to which the others are filled out.
     width: Option<usize>,
+}
+
+/// How much more memory the workbook may take.
+struct Room {
+    left: u64,
+    most: u64,
+}
+
+impl Room {
+    fn take(&mut self, bytes: u64) -> Result<()> {
+        self.left = self.left.checked_sub(bytes).ok_or_else(|| too_large(self.most))?;
+        Ok(())
+    }
 }
 
 impl Worksheet {
@@ -32,7 +46,9 @@ impl Worksheet {
         options: &ReadOptions,
         recognises: &dyn Fn(&str) -> bool,
     ) -> Result<Self> {
-        check_size(&mut file)?;
+        let most = options.limits.max_workbook_size;
+        let mut room = Room { left: most, most };
+        room.take(archive::measure(&mut *file, most)?.to_open)?;
         let mut workbook = Xlsx::new(file).map_err(not_a_workbook)?;
         let mut sheets = workbook.sheets_metadata().to_vec();
         sheets.retain(|sheet| sheet.typ == SheetType::WorkSheet);
@@ -41,9 +57,9 @@ impl Worksheet {
             Some(wanted) => sheet.name.to_lowercase() == wanted.to_lowercase(),
             None => sheet.visible == SheetVisible::Visible,
         });
-        let (mut budget, mut found) = (LARGEST_UNPACKED, Vec::new());
+        let mut found = Vec::new();
         for sheet in &sheets {
-            let mut lines = read(&mut workbook, &sheet.name, &mut budget)?;
+            let mut lines = read(&mut workbook, &sheet.name, &mut room)?;
             let range = options.header_line.map_or(1..=LAST_HEADER_LINE, |line| line..=line);
             let scores =
                 lines.range(range).map(|(line, cells)| (header_score(&row(*line, cells, 0), recognises), *line));
@@ -58,40 +74,24 @@ impl Worksheet {
             (only, true) => only.map(|(_, lines)| lines).unwrap_or_default(),
             _ => return Err(unreadable(format!("The workbook has the sheets {names}. Name one with --worksheet."))),
         };
-        Ok(Self { count: lines.len(), lines: lines.into_iter(), width: None })
+        Ok(Self::of(Rc::new(lines)))
+    }
+
+    fn of(lines: Rc<Lines>) -> Self {
+        Self { lines, next_line: 0, done: 0, width: None }
     }
 }
 
-fn not_a_workbook(cause: impl std::fmt::Display) -> crate::base::Error {
-    unreadable(format!("The file is damaged, or not an xlsx workbook: {cause}."))
-}
-
-fn too_large() -> crate::base::Error {
-    unreadable(format!("The workbook unpacks to over {} MiB. Save it as CSV.", LARGEST_UNPACKED >> 20))
-}
-
-/// The sizes that an archive states need not be true.
-fn check_size(file: &mut Box<dyn Source + '_>) -> Result<()> {
-    let (mut archive, mut size) = (zip::ZipArchive::new(file).map_err(not_a_workbook)?, 0);
-    for index in 0..archive.len() {
-        let mut part = archive.by_index(index).map_err(not_a_workbook)?.take(LARGEST_UNPACKED + 1 - size);
-        size += io::copy(&mut part, &mut io::sink()).map_err(not_a_workbook)?;
-        if size > LARGEST_UNPACKED {
-            return Err(too_large());
-        }
-    }
-    Ok(())
-}
-
-fn read(workbook: &mut Workbook, name: &str, budget: &mut u64) -> Result<Lines> {
+fn read(workbook: &mut Workbook, name: &str, room: &mut Room) -> Result<Lines> {
     let (mut cells, mut lines) = (workbook.worksheet_cells_reader(name).map_err(not_a_workbook)?, Lines::new());
     while let Some(cell) = cells.next_cell().map_err(not_a_workbook)? {
         let ((line, place), text) = (cell.get_position(), text_of(cell.get_value()));
-        if place >= MOST_COLUMNS {
+        if place as usize >= MOST_CELLS {
             return Err(not_a_workbook("a cell lies past the last column"));
         } else if !text.is_empty() {
-            *budget = budget.checked_sub(text.len() as u64 + CELL_SIZE).ok_or_else(too_large)?;
-            lines.entry(u64::from(line) + 1).or_default().push((place as usize, text));
+            let filled = lines.entry(u64::from(line) + 1).or_insert_with(|| Vec::with_capacity(1));
+            room.take(text.len() as u64 + CELL_SIZE + if filled.is_empty() { LINE_SIZE } else { 0 })?;
+            filled.push((place as usize, text));
         }
     }
     Ok(lines)
@@ -130,13 +130,19 @@ fn row(line: u64, filled: &[(usize, String)], width: usize) -> Row {
 
 impl Rows for Worksheet {
     fn next(&mut self, next: &mut Row) -> Result<bool> {
-        let Some((line, filled)) = self.lines.next() else { return Ok(false) };
-        *next = row(line, &filled, self.width.unwrap_or(0));
+        let Some((line, filled)) = self.lines.range(self.next_line..).next() else { return Ok(false) };
+        *next = row(*line, filled, self.width.unwrap_or(0));
         self.width.get_or_insert(next.cells.len());
+        self.next_line = line + 1;
+        self.done += 1;
         Ok(true)
     }
 
     fn progress(&self) -> (u64, u64) {
-        ((self.count - self.lines.len()) as u64, self.count as u64)
+        (self.done, self.lines.len() as u64)
+    }
+
+    fn again(&self) -> Option<Box<dyn Rows>> {
+        Some(Box::new(Self::of(Rc::clone(&self.lines))))
     }
 }

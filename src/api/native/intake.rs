@@ -13,10 +13,10 @@ use crate::areas::intake::text::normalise;
 use crate::areas::intake::{Options, load, require_admin};
 use crate::base::{Result, excerpt, suggestion};
 use crate::engine::write::Content;
-use crate::sheets::{Files, Source};
+use crate::sheets::{self, Files, LIMITS_HEADING, Source};
 
 pub fn routes() -> Vec<Route> {
-    vec![Route::post("/intake", take).uploading(admit)]
+    vec![Route::post("/intake", take).uploading(admit).parsing(weigh)]
 }
 
 #[derive(Parser)]
@@ -31,6 +31,11 @@ fn admit(call: &Call) -> Result<u64> {
     options(call).map(|_| u64::MAX)
 }
 
+fn weigh(call: &Call) -> Result<u64> {
+    let body = Body { content: call.upload()?, remarks: Mutex::default() };
+    sheets::memory_to_read(&mut *body.open("")?, &options(call)?.reading)
+}
+
 fn take(call: &Call) -> Result<Reply> {
     let options = options(call)?;
     let body = Body { content: call.upload()?, remarks: Mutex::default() };
@@ -42,10 +47,11 @@ fn take(call: &Call) -> Result<Reply> {
 
 fn options(call: &Call) -> Result<Options> {
     let command = Query::command();
+    let flags = || command.get_arguments().filter(|flag| flag.get_help_heading() != Some(LIMITS_HEADING));
     let mut words = Vec::new();
     for (name, value) in url::form_urlencoded::parse(call.query_text.as_bytes()) {
-        let Some(flag) = command.get_arguments().find(|flag| flag.get_long() == Some(&name)) else {
-            let hint = suggestion(&name, command.get_arguments().filter_map(clap::Arg::get_long));
+        let Some(flag) = flags().find(|flag| flag.get_long() == Some(&name)) else {
+            let hint = suggestion(&name, flags().filter_map(clap::Arg::get_long));
             return Err(invalid(format!("There is no parameter '{}'.{hint}", excerpt(&name))));
         };
         match (flag.get_action().takes_values(), &*value.to_ascii_lowercase()) {

@@ -21,6 +21,8 @@ pub struct Route {
     pub(super) admit_upload: Option<fn(&Call) -> Result<u64>>,
     /// For such a body that the handler stores as a file: says how much room its sender has.
     pub(super) allowance: Option<fn(&Call) -> Result<Allowance>>,
+    /// For such a body that the handler parses: says how much memory that takes, once it has arrived.
+    pub(super) weigh_upload: Option<fn(&Call) -> Result<u64>>,
     pub handle: Handler,
 }
 
@@ -33,6 +35,7 @@ impl Route {
             is_open: false,
             admit_upload: None,
             allowance: None,
+            weigh_upload: None,
             handle,
         }
     }
@@ -74,6 +77,10 @@ impl Route {
     /// The upload is a file to store, so a long one is staged before the handler runs.
     pub fn storing(self, allowance: fn(&Call) -> Result<Allowance>) -> Self {
         Self { allowance: Some(allowance), ..self }
+    }
+
+    pub fn parsing(self, weigh: fn(&Call) -> Result<u64>) -> Self {
+        Self { weigh_upload: Some(weigh), ..self }
     }
 
     fn parameters(&self, path: &str) -> Option<Map<String, serde_json::Value>> {

@@ -15,6 +15,7 @@ use serde_json::{Map, Value as Json, json};
 use super::{Call, Reply, Route};
 use crate::areas::people::role::refuse_reporter;
 use crate::base::json::Object;
+use crate::base::shares::Portion;
 use crate::base::{Code, Error, Result};
 use crate::engine::arrivals::Arrival;
 use crate::engine::write::{Content, Transaction};
@@ -51,6 +52,7 @@ enum RequestBody {
     Upload {
         content: Content,
         _arrival: Option<Arc<Arrival>>,
+        _room: Option<Portion>,
     },
 }
 
@@ -156,12 +158,13 @@ async fn receive_upload(
     let most = request.ask(admit).await?.min(limits.media);
     let Some(allowance) = request.route.allowance else {
         let content = receiver.spool(body, headers, most).await?;
-        return Ok(RequestBody::Upload { content, _arrival: None });
+        let room = request.room_to_parse(&content).await?;
+        return Ok(RequestBody::Upload { content, _arrival: None, _room: room });
     };
     let arrival = backend.arrivals.begin(request.ask(allowance).await?);
     let mut content = receiver.spool(arrival.meter(body), headers, most).await?;
     backend.stage_files(receiver.requester, vec![&mut content]).await?;
-    Ok(RequestBody::Upload { content, _arrival: Some(arrival) })
+    Ok(RequestBody::Upload { content, _arrival: Some(arrival), _room: None })
 }
 
 fn content_type(headers: &HeaderMap) -> Option<&str> {
@@ -174,6 +177,15 @@ impl RoutedRequest {
         let parts = Arc::clone(&self.parts);
         let unread = RequestBody::Json { fields: Map::new(), _bytes: Bytes::new() };
         self.session.read(move |tx| parts.run(tx, &unread, question)).await
+    }
+
+    /// Reserves the memory that the handler needs, if it parses its upload.
+    async fn room_to_parse(&self, content: &Content) -> Result<Option<Portion>> {
+        let Some(weigh) = self.route.weigh_upload else { return Ok(None) };
+        let (session, parts) = (&self.session, Arc::clone(&self.parts));
+        let sent = RequestBody::Upload { content: content.clone(), _arrival: None, _room: None };
+        let weight = session.read_long(move |tx| parts.run(tx, &sent, weigh)).await?;
+        session.backend.body_memory.for_parsing(session.requester, weight as usize).await.map(Some)
     }
 
     fn admit(&self) -> Result<()> {

@@ -15,6 +15,8 @@ use crate::sheets::plain_name;
 #[derive(Default)]
 pub struct Layout {
     pub headings: Vec<String>,
+    /// The headings as `plain_name` spells them.
+    plain: Vec<String>,
     /// What each column was taken for, in words.
     roles: Vec<Option<&'static str>>,
     pub participant: Vec<usize>,
@@ -44,8 +46,9 @@ const IGNORED: &str = "ignored";
 
 impl Layout {
     pub fn new(header: &StringRecord, options: &Options) -> Result<Self> {
-        let headings = header.iter().map(normalise).collect();
-        let mut layout = Self { headings, roles: vec![None; header.len()], ..Self::default() };
+        let headings: Vec<_> = header.iter().map(normalise).collect();
+        let plain = headings.iter().map(|heading| plain_name(heading)).collect();
+        let mut layout = Self { headings, plain, roles: vec![None; header.len()], ..Self::default() };
         layout.take_named("--ignore", &options.ignore, IGNORED)?;
         layout.participant = layout.take_named("--participant", &options.participant, "participant")?;
         layout.group = layout.take_one("--group", &options.group, "group")?;
@@ -119,8 +122,7 @@ impl Layout {
     }
 
     fn guess_questions(&mut self) -> Result<()> {
-        let plain: Vec<_> = self.headings.iter().map(|heading| plain_name(heading)).collect();
-        let prompts: Vec<_> = plain.iter().filter_map(|plain| self.prompt_of(plain)).collect();
+        let prompts: Vec<_> = self.plain.iter().filter_map(|plain| self.prompt_of(plain)).collect();
         let mut free = self.free(|_| true);
         free.retain(|place| !prompts.contains(place) && !headings::is_known(&self.headings[*place]));
         let questions: Vec<_>;
@@ -161,7 +163,7 @@ impl Layout {
     }
 
     fn free(&self, fits: impl Fn(&str) -> bool) -> Vec<usize> {
-        let is_fit = |place: &usize| self.roles[*place].is_none() && fits(&plain_name(&self.headings[*place]));
+        let is_fit = |place: &usize| self.roles[*place].is_none() && fits(&self.plain[*place]);
         (0..self.headings.len()).filter(is_fit).collect()
     }
 

@@ -2,11 +2,14 @@
 
 use super::binder::{Binder, Entity, RowShape};
 use super::term::{Kind, Term};
-use crate::base::Result;
+use crate::base::{Code, Result};
 use crate::engine::model::{Navigation, Type};
 use crate::engine::routines::text;
 use crate::engine::syntax::Search;
 use crate::store::words;
+
+/// The index is opened once for each word of a phrase.
+const COST_OF_WORD: u32 = 20;
 
 impl Binder<'_> {
     pub fn search(&mut self, search: &Search, shape: &RowShape) -> Result<Term> {
@@ -17,6 +20,11 @@ impl Binder<'_> {
             Search::Not(part) => Ok(self.search(part, shape)?.negated()),
             Search::Words(text) => {
                 let phrase = words::fold(text);
+                let (length, most) = (phrase.matches(' ').count(), self.context.limits.phrase_words);
+                if length > most {
+                    let problem = format!("A phrase to search for may have {most} words, and this one has {length}.");
+                    return Err(Code::TooComplex.because(problem).about("$search"));
+                }
                 let found = match &shape.entity {
                     _ if phrase.is_empty() => Term::truth(false),
                     Some(entity) => self.entity_has(entity, &phrase, self.frames.len() == 1)?,
@@ -25,7 +33,7 @@ impl Binder<'_> {
                         Term::any(texts.map(|member| text_has(member.term.clone(), &phrase)).collect::<Result<_>>()?)
                     }
                 };
-                self.spend(found.measure.size + 20)?;
+                self.spend(found.measure.size + COST_OF_WORD * length.max(1) as u32)?;
                 Ok(found.definitely())
             }
         }

@@ -117,8 +117,15 @@ impl Part {
 }
 
 const MAX_HEADERS: usize = 100;
+/// Most proxies allow a whole request no more.
+pub const LONGEST_HEADER: usize = 8 << 10;
 
 fn add_header(headers: &mut HeaderMap, name: &[u8], value: &[u8]) -> Result<()> {
+    if value.len() > LONGEST_HEADER {
+        return Err(
+            Code::TooLarge.because(format!("The header '{}' is longer than {LONGEST_HEADER} bytes.", quote(name)))
+        );
+    }
     let (Ok(name), Ok(value)) = (HeaderName::from_bytes(name), HeaderValue::from_bytes(value.trim_ascii())) else {
         return Err(invalid(format!("The header '{}' has a character that is not allowed.", quote(name))));
     };

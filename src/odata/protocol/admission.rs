@@ -1,7 +1,7 @@
 //! Which methods an address takes, and who may use them. This is settled before the body is read.
 
-use http::Method;
 use http::header::{IF_MATCH, IF_NONE_MATCH};
+use http::{HeaderValue, Method};
 
 use super::request::{Intent, Request};
 use crate::base::media_type::MediaType;
@@ -9,6 +9,7 @@ use crate::base::{Code, Result};
 use crate::engine::Version;
 use crate::engine::bind::{Ending, Resource, Target};
 use crate::engine::model::{EntitySet, Operation, Writable};
+use crate::odata::envelope::LONGEST_HEADER;
 
 /// Checks that the method applies and that the caller may use it.
 pub(super) fn admit(request: &Request, resource: &Resource) -> Result<Intent> {
@@ -54,6 +55,13 @@ fn admit_batch(request: &Request) -> Result<Intent> {
     // Passing over them would leave a client believing that its changes were guarded.
     if [IF_MATCH, IF_NONE_MATCH].iter().any(|name| request.head.headers.contains_key(name)) {
         return Err(Code::InvalidHeader.because("Put If-Match and If-None-Match on the requests inside the batch."));
+    }
+    // These are read again for each request inside.
+    let inherited = ["accept", "prefer"].into_iter().flat_map(|name| request.head.headers.get_all(name));
+    if inherited.map(HeaderValue::len).sum::<usize>() > LONGEST_HEADER {
+        return Err(
+            Code::InvalidHeader.because(format!("Accept and Prefer may have {LONGEST_HEADER} bytes in a batch."))
+        );
     }
     Ok(Intent::Batch)
 }

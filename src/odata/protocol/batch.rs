@@ -13,9 +13,11 @@ use parking_lot::Mutex;
 use super::negotiate::Subject;
 use super::reply::{Payload, Reply, Returned, WithHeader, refusal};
 use super::request::{Intent, Request};
+use super::transfer::ReplyRoom;
 use super::{Head, LONGEST_QUICK_QUERY, headers, read, receive};
 use crate::base::{Code, Error, Result, excerpt};
 use crate::engine::write::{Content, Stage};
+use crate::engine::{Backend, BodyMemory};
 use crate::odata::Bounds;
 use crate::odata::envelope::{self, Answer, Framing, Outcome, Part, Unit};
 use crate::store::{Db, Store};
@@ -89,7 +91,7 @@ impl Progress {
     }
 }
 
-pub(super) async fn run(store: &Store, batch: &Arc<Request>) -> Result<Reply> {
+pub(super) async fn run(backend: &Backend, batch: &Arc<Request>) -> Result<Reply> {
     let limits = batch.endpoint.limits;
     let time_left = TimeLeft(Arc::new(Mutex::new(limits.query_time)));
     let limits = envelope::Limits { max_requests: limits.batch_requests, bounds: Bounds::of(limits) };
@@ -103,6 +105,7 @@ pub(super) async fn run(store: &Store, batch: &Arc<Request>) -> Result<Reply> {
     });
 
     let (mut progress, mut failed, mut outcomes) = (Progress::default(), HashSet::new(), Vec::new());
+    let mut room = ReplyRoom::default();
     for unit in units {
         let (name, parts, is_set) = match unit {
             Unit::Single(part) => (None, Arc::new(vec![part]), false),
@@ -120,9 +123,17 @@ pub(super) async fn run(store: &Store, batch: &Arc<Request>) -> Result<Reply> {
                     before: progress.clone(),
                     time_left: time_left.clone(),
                 };
-                run_unit(store, unit).await.map(|(answers, after)| {
+                run_unit(&backend.store, unit).await.and_then(|(answers, after)| {
+                    if after.reply_length > BodyMemory::SMALL_REPLY {
+                        room.take(
+                            backend,
+                            batch,
+                            after.reply_length - progress.reply_length,
+                            parts.iter().all(only_reads),
+                        )?;
+                    }
                     progress = after;
-                    answers
+                    Ok(answers)
                 })
             }
         };
@@ -143,10 +154,9 @@ pub(super) async fn run(store: &Store, batch: &Arc<Request>) -> Result<Reply> {
     let (content_type, body) = envelope::write(framing, batch.version, outcomes);
     let status = if batch.version.is_legacy() { StatusCode::ACCEPTED } else { StatusCode::OK };
     let applied = preference.map(|(name, _)| if goes_on { name.to_owned() } else { format!("{name}=false") });
-    Ok(batch
-        .reply(status, None, Payload::Bytes(body))
-        .with(CONTENT_TYPE, Some(content_type))
-        .with("preference-applied", applied))
+    let mut reply = batch.reply(status, None, Payload::Bytes(body));
+    reply.extensions_mut().insert(room);
+    Ok(reply.with(CONTENT_TYPE, Some(content_type)).with("preference-applied", applied))
 }
 
 fn only_reads(part: &Part) -> bool {

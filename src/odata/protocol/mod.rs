@@ -95,7 +95,7 @@ pub async fn serve(
         }
         let request = Arc::new(receive::with_thread_for(&request.body.clone(), || request.with_query_from_body())?);
         let reply = match intent {
-            Intent::Batch => batch::run(&backend.store, &request).await?,
+            Intent::Batch => batch::run(backend, &request).await?,
             _ => dispatch(&backend.store, &request).await?,
         };
         transfer::deliver(backend, request, reply).await

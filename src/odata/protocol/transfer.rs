@@ -7,16 +7,41 @@ use futures_util::{StreamExt, stream};
 use http::{Method, Response};
 use tokio::sync::mpsc;
 
+use super::receive::holding;
 use super::reply::{Payload, Reply};
 use super::request::Request;
 use super::{Body, read};
+use crate::base::shares::Portion;
 use crate::base::{Code, Result};
-use crate::engine::{Backend, blob};
+use crate::engine::{Backend, BodyMemory, blob};
+
+/// The memory that is reserved for a reply until its client has read it.
+#[derive(Clone, Default)]
+pub(super) struct ReplyRoom(Vec<Arc<Portion>>);
+
+impl ReplyRoom {
+    /// If there is no room, a read is refused. A change has been made by now, so its reply goes out all the same.
+    pub fn take(&mut self, backend: &Backend, request: &Request, bytes: usize, is_read: bool) -> Result<()> {
+        match backend.body_memory.for_reply(request.endpoint.requester(), bytes) {
+            Ok(room) => self.0.push(Arc::new(room)),
+            Err(error) if is_read => return Err(error),
+            Err(_) => {}
+        }
+        Ok(())
+    }
+}
 
 pub(super) async fn deliver(backend: &Arc<Backend>, request: Arc<Request>, reply: Reply) -> Result<Response<Body>> {
-    let (head, payload) = reply.into_parts();
+    let (mut head, payload) = reply.into_parts();
     let body = match payload {
-        Payload::Bytes(bytes) => Body::Whole(bytes.into()),
+        Payload::Bytes(bytes) if bytes.len() <= BodyMemory::SMALL_REPLY => Body::Whole(bytes.into()),
+        Payload::Bytes(bytes) => {
+            let mut room: ReplyRoom = head.extensions.remove().unwrap_or_default();
+            if room.0.is_empty() {
+                room.take(backend, &request, bytes.len(), request.is_read())?;
+            }
+            Body::Whole(holding(bytes, room))
+        }
         _ if request.method == Method::HEAD => Body::Streamed(stream::empty().boxed()),
         Payload::Blob { id, length } => {
             Body::Streamed(blob::stream(Arc::clone(backend), request.endpoint.requester(), id, length))

@@ -160,7 +160,7 @@ impl Harbour {
                 tokio::task::block_in_place(|| Store::open(&tenant.location(), &DEFINITIONS, Capacity::FOR_TESTS))
             })
             .unwrap();
-        let body_memory = Arc::new(BodyMemory::new(100 << 20, 100, Limits::DEFAULT.query_time));
+        let body_memory = Arc::new(BodyMemory::new(100 << 20, 100 << 20, 100, Limits::DEFAULT.query_time));
         let harbour =
             Self { runtime, backend: Backend::new(store, std::env::temp_dir(), body_memory), _tenant: tenant };
         for (set, row) in [

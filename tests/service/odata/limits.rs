@@ -126,6 +126,28 @@ fn expand_goes_five_deep() {
 }
 
 #[test]
+fn a_phrase_has_500_words_and_all_phrases_count_towards_the_size_of_a_query() {
+    let server = Server::demo();
+    let phrase = |words: usize| format!("\"{}\"", vec!["a"; words].join("+"));
+    let search = |option: String| server.admin().get(&format!("Answers/$count?{option}"));
+    assert_eq!(search(format!("$search={}", phrase(500))).expect(200).text(), "0");
+    for option in [format!("$search={}", phrase(20_000)), format!("$apply=search({})", phrase(501))] {
+        assert!(search(option).refused(400, "TooComplex").contains("may have 500 words"));
+    }
+    search(format!("$search={}", vec![phrase(500); 40].join("+OR+"))).refused(400, "TooComplex");
+}
+
+#[test]
+fn a_header_in_a_batch_has_8_kib() {
+    let server = Server::empty();
+    let accept = |commas: usize| format!("{}*/*", ",".repeat(commas));
+    let inside = |commas| batch(&server.admin(), &[part("", &format!("GET Groups\nAccept: {}", accept(commas)), None)]);
+    assert_eq!(statuses(&inside(8_000).send()), [200]);
+    inside(4_000_000).send().refused(413, "TooLarge");
+    batch(&server.admin(), &[get("Groups")]).header("Accept", &accept(9_000)).send().refused(400, "InvalidHeader");
+}
+
+#[test]
 fn pages_and_replies_have_their_sizes() {
     let folder = Folder::with_tenant();
     let children: String = (2..=10_002).map(|id| format!("{id},1\n")).collect();

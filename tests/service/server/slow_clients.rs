@@ -4,6 +4,7 @@ use std::io::{BufRead, BufReader, ErrorKind, Read, Write};
 use std::net::{Shutdown, TcpStream};
 use std::time::Duration;
 
+use crate::harness::batch::{batch, get, statuses};
 use crate::harness::media::{add_media, noise};
 use crate::harness::rows::count;
 use crate::harness::two_tenants::{admins, assert_carries_on, two_tenants};
@@ -22,9 +23,12 @@ struct Scene {
 
 impl Scene {
     fn new(patience: &str) -> Self {
+        Self::with_limits(&["--client-timeout-ms", patience, "--max-downloads", "1", "--max-long-queries", "1"])
+    }
+
+    fn with_limits(limits: &[&str]) -> Self {
         let (folder, tokens) = two_tenants(Folder::empty());
-        let limits = ["--client-timeout-ms", patience, "--max-downloads", "1", "--max-long-queries", "1"];
-        let server = Server::start(folder, &[&["serve", "--log-level", "debug"], &limits[..]].concat());
+        let server = Server::start(folder, &[&["serve", "--log-level", "debug"], limits].concat());
         let [admin, neighbour] = admins(&server, &tokens);
         Self { server, admin, neighbour }
     }
@@ -154,6 +158,29 @@ fn a_client_that_stops_reading_is_dropped_and_frees_its_download() {
         assert!(rest_of(&socket).len() < LARGE);
     }
     eventually("a free download", || scene.admin.get(&format!("{table}&$top=1")).status == 200);
+}
+
+#[test]
+fn replies_that_go_unread_use_up_only_their_own_users_share() {
+    let scene = Scene::with_limits(&[
+        "--client-timeout-ms",
+        ENDLESS,
+        "--max-downloads",
+        "4",
+        "--max-reply-memory",
+        "100000000",
+    ]);
+    let (table, other) = (scene.add_large_table(), scene.server.role("reporter"));
+    let unread = [table, "Groups"].map(|path| scene.begin_download(path));
+    assert!(scene.admin.get(table).refused(503, "Unavailable").contains("as many downloads in progress"));
+    assert!(scene.admin.get("Groups").refused(503, "Unavailable").contains("no memory free for this reply"));
+    assert_eq!(statuses(&batch(&scene.admin, &[get("Groups"), get("Rubrics")]).send()), [503]);
+    assert_carries_on(&scene.admin);
+    for path in [table, "Groups"] {
+        assert!(other.get(path).expect(200).bytes.len() > LARGE);
+    }
+    drop(unread);
+    eventually("room for the reply", || scene.admin.get("Groups").status == 200);
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! `scorebook intake`, and its route.
 
 mod columns;
+mod oversized;
 mod reruns;
 mod route;
 mod shapes;
