@@ -11,7 +11,7 @@ use crate::areas::{
     review, schemas,
 };
 use crate::engine::model::{Declarations, Model};
-use crate::engine::{Session, routines};
+use crate::engine::{Session, repeats, routines};
 use crate::jobs::smtp::Mailer;
 use crate::jobs::{Job, OutboxJob, TimedJob};
 use crate::migrations;
@@ -74,6 +74,12 @@ pub fn jobs(session: &Session, grading: &GradingService, mailer: Option<Mailer>)
             purpose: "remove media that no row holds",
             next_due: |tx| Ok(blobs::next_sweep(tx.db)?),
             step: |tx| Ok(blobs::sweep(tx.db, tx.context.now).map(drop)?),
+        }),
+        Arc::new(TimedJob {
+            session: session.clone(),
+            purpose: "remove the old records of repeatable requests",
+            next_due: repeats::next_removal,
+            step: repeats::remove_old,
         }),
         grading.job.clone(),
     ];

@@ -41,7 +41,14 @@ const ONLY_IN_THE_MODEL: Differences = &[
 const ONLY_IN_THE_DATABASE: Differences = &[
     (
         "It is read and written without the engine.",
-        &["BlobChunks exists", "BlobShares exists", "Blobs exists", "Outbox exists"],
+        &[
+            "BlobChunks exists",
+            "BlobShares exists",
+            "Blobs exists",
+            "Outbox exists",
+            "RepeatHorizon exists",
+            "RepeatRecords exists",
+        ],
     ),
     (
         "The model can mark only a single column as unique.",

@@ -35,6 +35,7 @@ codes! {
     EvaluationFailed = 400,
     TooComplex = 400,
     UnsupportedVersion = 400,
+    InvalidRepeat = 400,
     Unauthorized = 401,
     Forbidden = 403,
     NotFound = 404,
@@ -44,6 +45,7 @@ codes! {
     Conflict = 409,
     StaleStamp = 409,
     PreconditionFailed = 412,
+    RepeatExpired = 412,
     TooLarge = 413,
     UrlTooLong = 414,
     UnsupportedMediaType = 415,
@@ -52,6 +54,7 @@ codes! {
     TooManyAttempts = 429,
     InternalError = 500,
     NotImplemented = 501,
+    NotRepeatable = 501,
     QueryTimeout = 503,
     Unavailable = 503,
 }

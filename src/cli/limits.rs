@@ -78,6 +78,12 @@ pub(super) struct LimitOptions {
     /// Requests in a batch
     #[arg(long, value_name = "N", default_value_t = DEFAULT.batch_requests, value_parser = between(1, 100_000))]
     max_batch_requests: usize,
+    /// Hours for which a repeatable request can be retried
+    #[arg(long, value_name = "N", default_value_t = DEFAULT.repeat_window.as_secs() / 3_600, value_parser = value_parser!(u64).range(1..=100_000))]
+    repeat_window_hours: u64,
+    /// Bytes of a repeatable request's reply that are kept for a retry
+    #[arg(long, value_name = "N", default_value_t = DEFAULT.stored_reply, value_parser = between(0, 64 << 20))]
+    max_stored_reply: usize,
     /// Milliseconds in one query, or in all the requests of a batch
     #[arg(long, value_name = "N", default_value_t = DEFAULT.query_time.as_millis() as u64, value_parser = value_parser!(u64).range(1..))]
     query_timeout_ms: u64,
@@ -129,6 +135,8 @@ impl LimitOptions {
             package_lifetime: Duration::from_hours(self.package_lifetime_hours),
             batch_requests: self.max_batch_requests,
             query_time: Duration::from_millis(self.query_timeout_ms),
+            repeat_window: Duration::from_hours(self.repeat_window_hours),
+            stored_reply: self.max_stored_reply,
         }
     }
 

@@ -26,6 +26,10 @@ pub struct Limits {
     pub lease: Duration,
     pub batch_requests: usize,
     pub query_time: Duration,
+    /// How long after it was first sent a repeatable request may be retried.
+    pub repeat_window: Duration,
+    /// The bytes of a reply's body that are kept for a retry.
+    pub stored_reply: usize,
 }
 
 impl Limits {
@@ -49,5 +53,7 @@ impl Limits {
         lease: Duration::from_hours(30 * 24),
         batch_requests: 1_000,
         query_time: Duration::from_secs(10),
+        repeat_window: Duration::from_hours(24),
+        stored_reply: 1 << 20,
     };
 }

@@ -15,6 +15,7 @@ pub mod execute;
 mod limits;
 pub mod model;
 pub mod primitive;
+pub mod repeats;
 pub mod routines;
 mod session;
 mod sql;

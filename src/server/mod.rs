@@ -5,6 +5,7 @@ mod connections;
 pub mod loopback;
 mod metrics;
 mod pace;
+mod repeatability;
 mod rest;
 mod roots;
 mod session;
@@ -41,7 +42,7 @@ use tenants::{Tenant, Tenants};
 pub use roots::ROOTS;
 
 const SMALLEST_COMPRESSED: u16 = 512;
-const EXPOSED_HEADERS: [&str; 8] = [
+const EXPOSED_HEADERS: [&str; 9] = [
     "etag",
     "location",
     "odata-version",
@@ -50,6 +51,7 @@ const EXPOSED_HEADERS: [&str; 8] = [
     "dataserviceid",
     "preference-applied",
     "retry-after",
+    protocol::repeatability::RESULT,
 ];
 
 pub struct Settings {
@@ -102,6 +104,7 @@ fn router(app: Arc<App>) -> Router {
     let compression = CompressionLayer::new().quality(CompressionLevel::Fastest);
     let router = router
         .fallback(nowhere)
+        .layer(axum::middleware::from_fn(repeatability::add_result))
         .layer(axum::middleware::from_fn_with_state(app.settings.patience, unread::close_gently))
         .layer(compression.compress_when(SizeAbove::new(SMALLEST_COMPRESSED.into()).and(is_not_media)));
     match app.settings.cors_origins.as_slice() {

@@ -15,6 +15,7 @@ use super::{App, json, refuse};
 use crate::areas::people::{Credential, REVOCATION_DELAY, tokens, users};
 use crate::base::{Code, Error, Result, clock};
 use crate::engine::{Session, primitive};
+use crate::odata::protocol::repeatability;
 
 const LIFETIME_MILLIS: i64 = 12 * 3_600_000;
 
@@ -30,7 +31,7 @@ pub(super) async fn handle(
     let admitted = app.admit(tenant, &headers, app.client(peer, &headers).network).await;
     let user = admitted.as_ref().ok().map(|(_, credential)| credential.user.id());
     let response = match admitted {
-        Ok((tenant, credential)) => respond(&tenant.session, &credential, &method).await,
+        Ok((tenant, credential)) => respond(&tenant.session, &credential, &method, &headers).await,
         Err(error) => Err(error),
     };
     let response = response.unwrap_or_else(|error| refuse(&error));
@@ -38,7 +39,9 @@ pub(super) async fn handle(
     ([(CACHE_CONTROL, "no-store")], response).into_response()
 }
 
-async fn respond(session: &Session, credential: &Credential, method: &Method) -> Result<Response> {
+async fn respond(session: &Session, credential: &Credential, method: &Method, headers: &HeaderMap) -> Result<Response> {
+    // A token is shown once, and one that has signed out cannot ask for its reply again.
+    repeatability::refuse_if_asked(method, headers, session.limits, "Signing in or out")?;
     let caller = users::caller(&credential.user);
     let session =
         Session { requester: session.site.requester(&caller).unwrap_or(session.requester), ..session.clone() };

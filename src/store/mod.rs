@@ -13,6 +13,7 @@ mod migration;
 pub mod outbox;
 mod postgres;
 mod readers;
+pub mod repeats;
 mod sqlite;
 mod statement;
 mod storage;

@@ -15,7 +15,7 @@ use crate::areas::grading::{GradingService, Gradings, gradings};
 use crate::areas::shapes::time_text;
 use crate::base::Result;
 use crate::engine::write::Transaction;
-use crate::odata::protocol::Body;
+use crate::odata::protocol::{Body, repeatability};
 
 async fn admit(service: &GradingService, exchange: &Exchange) -> Result<Token> {
     let target = match exchange.route {
@@ -28,8 +28,13 @@ async fn admit(service: &GradingService, exchange: &Exchange) -> Result<Token> {
 
 pub(super) async fn receive(service: &GradingService, exchange: &Exchange, body: Incoming) -> Result<Response<Body>> {
     let token = admit(service, exchange).await?;
+    let owner = match &token {
+        Token::Submission(id) => format!("grader of submission {id}"),
+        Token::Exercise(seat) => format!("grader of user {} at exercise {}", seat.user, seat.exercise),
+    };
+    let repeat = repeatability::of_head_for(&owner, &exchange.head, service.session.limits)?;
     let form = form::read(&service.session, &exchange.head.headers, body).await?;
-    let errors = callback::receive(service, token, &form).await?;
+    let errors = callback::receive(service, token, &form, repeat).await?;
     json::ok(&json!({ "success": errors.is_empty(), "errors": errors }))
 }
 

@@ -19,7 +19,7 @@ use crate::areas::quota;
 use crate::base::{Code, Result, clock};
 use crate::engine::Session;
 use crate::engine::write::Transaction;
-use crate::odata::protocol::Body;
+use crate::odata::protocol::{Body, repeatability};
 
 /// Who is asking, by the token in the address or else by credentials.
 async fn identify(service: &GradingService, exchange: &Exchange) -> Result<(Session, Option<FormToken>)> {
@@ -89,6 +89,7 @@ pub(super) async fn page(service: &GradingService, exchange: &Exchange) -> Resul
 
 pub(super) async fn submit(service: &GradingService, exchange: &Exchange, body: Incoming) -> Result<Response<Body>> {
     let (session, token) = take_seat(service, exchange).await?;
+    let repeat = repeatability::of_head(&exchange.head, &session.caller, session.limits)?;
     let seat = token.seat.clone();
     // Someone who may not submit is refused before their files are read.
     let admitted = seat.clone();
@@ -96,7 +97,7 @@ pub(super) async fn submit(service: &GradingService, exchange: &Exchange, body: 
     let arrival = session.backend.arrivals.begin(allowance);
     let mut form = form::read(&session, &exchange.head.headers, Box::pin(arrival.meter(body))).await?;
     session.backend.stage_files(session.requester, form.files()).await?;
-    let first_try = match submitting::submit(service, &session, token, form, exchange.query("lang")).await {
+    let first_try = match submitting::submit(service, &session, token, form, exchange.query("lang"), repeat).await {
         Err(stale) if stale.code == Code::Conflict && exchange.is_from_browser() => {
             let page_url =
                 format!("{}{}exercises/{}/page/?{}", exchange.root, links::PREFIX, exchange.id, exchange.head.query);
@@ -119,7 +120,8 @@ pub(super) async fn regrade(service: &GradingService, exchange: &Exchange) -> Re
     if token.is_some() {
         return Err(Code::Forbidden.because("This needs credentials, and not a token."));
     }
-    let Some(first_try) = submitting::regrade(service, &session, exchange.id).await? else {
+    let repeat = repeatability::of_head(&exchange.head, &session.caller, session.limits)?;
+    let Some(first_try) = submitting::regrade(service, &session, exchange.id, repeat).await? else {
         return json::ok(&json!({ "id": exchange.id }));
     };
     let feedback = feedback_after(&session, exchange, first_try, None).await?;

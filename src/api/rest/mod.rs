@@ -2,6 +2,7 @@
 
 mod call;
 mod prepared;
+mod replay;
 mod route;
 mod serve;
 
@@ -30,8 +31,10 @@ pub enum Reply {
     Redirect(String),
     /// Held back while some work is done in further transactions. Each returns whether more is left.
     After(Box<Reply>, fn(&Transaction) -> Result<bool>),
-    /// Still to be made: see [`Reply::prepared`].
-    Continued(prepared::Continuation),
+    /// Its write is still to be made: see [`Reply::prepared`].
+    Prepared(prepared::Continuation<prepared::Keep>),
+    /// The handler's write is followed by work outside any transaction, which gives the reply.
+    Continued(prepared::Continuation<Reply>),
 }
 
 impl Reply {

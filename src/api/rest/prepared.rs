@@ -10,7 +10,9 @@ use crate::engine::Session;
 use crate::engine::arrivals::Allowance;
 use crate::engine::write::{Content, Transaction};
 
-pub type Continuation = Box<dyn FnOnce(Session) -> BoxFuture<'static, Result<Reply>> + Send>;
+pub type Continuation<T> = Box<dyn FnOnce(Session) -> BoxFuture<'static, Result<T>> + Send>;
+/// The write that stores what was prepared.
+pub type Keep = Box<dyn Fn(&Transaction) -> Result<Reply> + Send>;
 
 impl Reply {
     /// After the handler, `prepare` runs once as a long read. No deadline bounds it. Then `keep` writes what it made.
@@ -18,10 +20,10 @@ impl Reply {
         prepare: impl FnOnce(&Transaction) -> Result<T> + Send + 'static,
         keep: impl Fn(&Transaction, &T) -> Result<Reply> + Send + 'static,
     ) -> Result<Self> {
-        Ok(Self::Continued(Box::new(|session| {
+        Ok(Self::Prepared(Box::new(|session| {
             Box::pin(async move {
                 let made = session.read_long(prepare).await?;
-                session.write(move |tx| keep(tx, &made)).await
+                Ok(Box::new(move |tx: &Transaction| keep(tx, &made)) as Keep)
             })
         })))
     }
@@ -33,14 +35,18 @@ impl Reply {
         prepare: impl FnOnce(&Transaction, &Path) -> Result<(Content, T)> + Send + 'static,
         keep: impl Fn(&Transaction, &Content, &T) -> Result<Reply> + Send + 'static,
     ) -> Result<Self> {
-        Ok(Self::Continued(Box::new(|session| {
+        Ok(Self::Prepared(Box::new(|session| {
             Box::pin(async move {
                 let spool = session.backend.spool.clone();
                 let (mut file, details) = session.read_long(move |tx| prepare(tx, &spool)).await?;
                 let arrival = session.backend.arrivals.begin(allowance);
                 arrival.add(file.pending_length()?)?;
                 session.backend.stage_files(session.requester, vec![&mut file]).await?;
-                session.write(move |tx| keep(tx, &file, &details)).await
+                Ok(Box::new(move |tx: &Transaction| {
+                    // The file counts as arriving until it is stored.
+                    let _arrival = &arrival;
+                    keep(tx, &file, &details)
+                }) as Keep)
             })
         })))
     }

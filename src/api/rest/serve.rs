@@ -12,16 +12,17 @@ use http::{HeaderMap, Method, Response, StatusCode};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde_json::{Map, Value as Json, json};
 
-use super::{Call, Reply, Route};
+use super::{Call, Reply, Route, replay};
 use crate::areas::people::role::refuse_reporter;
 use crate::base::json::Object;
 use crate::base::shares::Portion;
 use crate::base::{Code, Error, Result};
 use crate::engine::arrivals::Arrival;
+use crate::engine::repeats::Repeat;
 use crate::engine::write::{Content, Transaction};
 use crate::engine::{Session, blob};
 use crate::odata::protocol::receive::{Receiver, with_thread_for};
-use crate::odata::protocol::{Body, Head, WithHeader};
+use crate::odata::protocol::{Body, Head, WithHeader, repeatability};
 use crate::odata::{Bounds, json_value};
 
 /// A request that has found its route.
@@ -69,11 +70,13 @@ pub async fn serve(request: RoutedRequest, body: impl Stream<Item = Result<Bytes
     }
     let mut received = None;
     let answer = async {
-        let (sent, parts) = (Arc::new(receive(&request, body).await?), Arc::clone(&request.parts));
+        let mut repeat = replay::of_call(session, route, &request.parts.head)?;
+        if replay::is_stored_upload(session, route, repeat.as_ref()).await? {
+            return replay::replay_upload(session, &request.parts.head, body, repeat).await;
+        }
+        let sent = Arc::new(receive(&request, repeatability::covering(body, &mut repeat)).await?);
         received = Some(Arc::clone(&sent));
-        let run = move |tx: &Transaction| parts.run(tx, &sent, route.handle);
-        let reply = if route.writes { session.write(run).await } else { session.read(run).await }?;
-        let reply = if let Reply::Continued(rest) = reply { rest(session.clone()).await? } else { reply };
+        let reply = request.answer(sent, repeat).await?;
         if let Reply::After(_, work) = reply {
             // The change is made. If this fails, the work is still queued, and is finished in the background.
             while session.write(work).await.unwrap_or(false) {}
@@ -172,6 +175,22 @@ fn content_type(headers: &HeaderMap) -> Option<&str> {
 }
 
 impl RoutedRequest {
+    async fn answer(&self, sent: Arc<RequestBody>, repeat: Option<Repeat>) -> Result<Reply> {
+        let (session, route, parts) = (&self.session, self.route, Arc::clone(&self.parts));
+        let for_handler = repeat.clone();
+        let run = move |tx: &Transaction| {
+            replay::once(for_handler.as_ref(), tx, route.writes, || parts.run(tx, &sent, route.handle))
+        };
+        match if route.writes { session.write(run).await } else { session.read(run).await }? {
+            Reply::Prepared(prepare) => {
+                let keep = prepare(session.clone()).await?;
+                session.write(move |tx| replay::once(repeat.as_ref(), tx, true, || keep(tx))).await
+            }
+            Reply::Continued(rest) => rest(session.clone()).await,
+            reply => Ok(reply),
+        }
+    }
+
     /// Puts a question about the call before its body has been read.
     async fn ask<T: Send + 'static>(&self, question: fn(&Call) -> Result<T>) -> Result<T> {
         let parts = Arc::clone(&self.parts);
@@ -242,7 +261,9 @@ fn deliver(session: &Session, reply: Reply, method: &Method) -> Response<Body> {
     match reply {
         Reply::Json(status, body) => respond(status, Some(&body)),
         Reply::After(reply, _) => deliver(session, *reply, method),
-        Reply::Continued(_) => refusal(&Code::InternalError.because("a reply was continued twice")),
+        Reply::Prepared(_) | Reply::Continued(_) => {
+            refusal(&Code::InternalError.because("a reply was continued twice"))
+        }
         Reply::Empty(status) => respond(status, None),
         Reply::Redirect(url) => respond(StatusCode::TEMPORARY_REDIRECT, None).with(LOCATION, Some(url)),
         Reply::File { blob, length, content_type, name } => {
@@ -282,6 +303,7 @@ pub fn refusal_as(error: &Error, render: impl FnOnce(StatusCode, &str) -> Respon
     let status = StatusCode::from_u16(error.code.status()).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR);
     let is_passing = matches!(status, StatusCode::SERVICE_UNAVAILABLE | StatusCode::TOO_MANY_REQUESTS);
     render(status, reason)
+        .with(repeatability::RESULT, repeatability::rejection(error))
         .with(ALLOW, error.allow.as_ref())
         .with(RETRY_AFTER, is_passing.then_some("1"))
         .with(WWW_AUTHENTICATE, (error.code == Code::Unauthorized).then_some("Basic realm=\"Scorebook\""))

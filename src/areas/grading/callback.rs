@@ -15,6 +15,7 @@ use crate::areas::challenges::{Evaluations, SubmissionContributors, Submissions}
 use crate::areas::notify::{self, Message};
 use crate::areas::people::role;
 use crate::base::{Code, Result, clock};
+use crate::engine::repeats::{self, Repeat};
 use crate::engine::write::{Record, Transaction};
 use crate::jobs::http_client;
 
@@ -104,9 +105,15 @@ async fn check_source(source: Option<IpAddr>, grader: &Record<Graders>) -> Resul
 }
 
 /// Stores the result in an admitted caller's form. Returns what is wrong with it.
-pub async fn receive(service: &GradingService, token: Token, form: &Form) -> Result<Vec<String>> {
+pub async fn receive(
+    service: &GradingService,
+    token: Token,
+    form: &Form,
+    repeat: Option<Repeat>,
+) -> Result<Vec<String>> {
     let fields = Fields::of(form);
-    match service.session.write(move |tx| apply(tx, &token, &fields)).await {
+    let repeat = repeat.map(|repeat| repeat.covering(fields.to_json()));
+    match service.session.write(move |tx| repeats::once(tx, repeat.as_ref(), || apply(tx, &token, &fields))).await {
         // The acceptance rule has refused, and undone the submission.
         Err(error) if error.code == Code::Forbidden => Ok(vec![format!("__all__: {error}")]),
         complaints => complaints,

@@ -1,8 +1,13 @@
 //! A form as a learner or a grader posted it.
 
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD;
 use bytes::Bytes;
+use sha2::{Digest, Sha256};
 
+use crate::base::Result;
 use crate::engine::write::Content;
+use crate::store::Db;
 
 /// Its fields in order, repeats included.
 #[derive(Default)]
@@ -20,6 +25,23 @@ impl Form {
             Entry::Text(_) => None,
         });
         files.collect()
+    }
+
+    /// The same for the same fields and files, however they were encoded.
+    pub(super) fn digest(&self, db: &Db) -> Result<String> {
+        let mut digest = Sha256::new();
+        for (name, entry) in &self.0 {
+            match entry {
+                Entry::Text(text) => {
+                    digest.update(format!("text {name:?} {}\n", text.len()));
+                    digest.update(text);
+                }
+                Entry::File { name: file, content } => {
+                    digest.update(format!("file {name:?} {file:?} {}\n", content.md5(db)?));
+                }
+            }
+        }
+        Ok(STANDARD.encode(digest.finalize()))
     }
 
     /// The last text of that name. A grader's feedback can quote any bytes that a learner's program printed.

@@ -9,6 +9,7 @@ use crate::areas::review::{self, Contributions};
 use crate::areas::scoring::{Answers, Results, ScoringTasks};
 use crate::base::{Code, Error, Result, excerpt};
 use crate::engine::model::Table;
+use crate::engine::repeats;
 use crate::engine::write::{Record, Transaction};
 use crate::store;
 
@@ -85,6 +86,7 @@ pub fn run(tx: &Transaction, participant: &Participant, is_dry_run: bool) -> Res
         }
     }
     if !is_dry_run {
+        repeats::drop_contents(tx)?;
         tx.db.schedule_scrub()?;
     }
     Ok(Purged { results, deleted_earlier, counts })

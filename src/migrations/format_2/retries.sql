@@ -3,3 +3,20 @@ ALTER TABLE "Gradings" ADD COLUMN "SignInPasswordStamp" integer NOT NULL DEFAULT
 
 ALTER TABLE "Challenges" ADD COLUMN "HasTeamsConsent" integer NOT NULL DEFAULT 1;
 CREATE INDEX "Challenges_by_participant_team" ON "Challenges" ("ParticipantTeamID");
+
+CREATE TABLE "RepeatRecords" (
+    "Key" blob NOT NULL PRIMARY KEY,
+    "Client" blob,
+    "FirstSent" integer NOT NULL,
+    "Fingerprint" blob NOT NULL,
+    "Summary" blob NOT NULL,
+    "Content" blob
+);
+CREATE INDEX "RepeatRecords_by_age" ON "RepeatRecords" ("FirstSent");
+CREATE INDEX "RepeatRecords_by_client" ON "RepeatRecords" ("Client");
+
+CREATE TABLE "RepeatHorizon" (
+    "ID" integer NOT NULL PRIMARY KEY,
+    "FirstSent" integer NOT NULL
+);
+INSERT INTO "RepeatHorizon" ("ID", "FirstSent") VALUES (1, 0);

@@ -7,8 +7,9 @@ use crate::engine::model::{Action, Column, EntitySet, Fallback, Operation, Writa
 const CORE: &str = "Org.OData.Core.V1";
 const CAPABILITIES: &str = "Org.OData.Capabilities.V1";
 const AGGREGATION: &str = "Org.OData.Aggregation.V1";
+const REPEATABILITY: &str = "Org.OData.Repeatability.V1";
 
-pub const VOCABULARIES: [&str; 3] = [CORE, CAPABILITIES, AGGREGATION];
+pub const VOCABULARIES: [&str; 4] = [CORE, CAPABILITIES, AGGREGATION, REPEATABILITY];
 
 const FORMATS: &[&str] = &[
     "application/json",
@@ -71,6 +72,9 @@ pub fn of_container() -> Vec<Annotation> {
         tag(CAPABILITIES, "QuerySegmentSupported"),
         annotation(CAPABILITIES, "FilterFunctions", words(FILTER_FUNCTIONS)),
         annotation(AGGREGATION, "ApplySupportedDefaults", apply_support()),
+        tag(REPEATABILITY, "Supported"),
+        tag(REPEATABILITY, "DeleteWithRequestIDSupported"),
+        tag(REPEATABILITY, "DeleteWithClientIDSupported"),
     ]
 }
 

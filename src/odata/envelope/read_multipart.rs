@@ -9,9 +9,10 @@ use http::{HeaderMap, Method};
 use super::mime::{split, take_headers, take_line};
 use super::{Limits, Part, Unit, quote, within};
 use crate::base::media_type::MediaType;
-use crate::base::{Result, excerpt};
+use crate::base::{Code, Result, excerpt};
 use crate::engine::Version;
 use crate::odata::payload::{Body, Budget, invalid, most_values};
+use crate::odata::protocol::repeatability;
 
 pub fn read(media_type: MediaType, body: &Bytes, version: Version, limits: Limits) -> Result<Vec<Unit>> {
     let budget = (most_values(body) > limits.bounds.values).then(|| Budget::new(limits.bounds));
@@ -34,7 +35,7 @@ struct Reader<'a> {
 
 impl Reader<'_> {
     fn unit(&mut self, mut section: &[u8]) -> Result<Unit> {
-        let mime_headers = take_headers(&mut section)?;
+        let mime_headers = take_mime_headers(&mut section)?;
         let Some(media_type) = multipart_type(&mime_headers) else {
             return self.part(&mime_headers, section).map(Unit::Single);
         };
@@ -51,7 +52,7 @@ impl Reader<'_> {
     }
 
     fn change(&mut self, mut section: &[u8]) -> Result<Part> {
-        let mime_headers = take_headers(&mut section)?;
+        let mime_headers = take_mime_headers(&mut section)?;
         if multipart_type(&mime_headers).is_some() {
             return Err(invalid("A change set cannot hold another change set."));
         }
@@ -80,6 +81,17 @@ impl Reader<'_> {
         }
         Ok(Part { id, method, url, headers, body, depends_on: Vec::new() }.with_true_length())
     }
+}
+
+fn take_mime_headers(section: &mut &[u8]) -> Result<HeaderMap> {
+    let headers = take_headers(section)?;
+    // Passing over them would leave a client believing that it can retry.
+    if repeatability::has_headers(&headers) {
+        return Err(
+            Code::InvalidRepeat.because("Put the Repeatability headers on the requests, after their first line.")
+        );
+    }
+    Ok(headers)
 }
 
 fn multipart_type(headers: &HeaderMap) -> Option<MediaType<'_>> {

@@ -6,7 +6,7 @@ use base64::Engine;
 use base64::engine::general_purpose::URL_SAFE;
 use bytes::Bytes;
 use http::header::{CONTENT_LENGTH, CONTENT_TYPE};
-use http::{HeaderMap, HeaderValue, Response, StatusCode};
+use http::{HeaderMap, HeaderName, HeaderValue, Response, StatusCode};
 use serde::de::IgnoredAny;
 use serde_json::{Map, Value, json};
 
@@ -14,6 +14,7 @@ use super::{Answer, Outcome};
 use crate::base::Code;
 use crate::base::media_type::MediaType;
 use crate::odata::payload::{Body, Bounds};
+use crate::odata::protocol::repeatability;
 
 pub fn write(outcomes: Vec<Outcome>) -> Vec<u8> {
     let mut out = String::from(r#"{"responses":["#);
@@ -36,17 +37,20 @@ fn group_and_answers(outcome: Outcome) -> (Option<String>, Vec<Answer>) {
             let mut other_ids = other_ids.into_iter();
             // Clients match responses by id, so a failure of the set as a whole goes to its first request.
             failure.id = failure.id.or_else(|| other_ids.next());
-            (name, std::iter::once(failure).chain(other_ids.map(failed_dependency)).collect())
+            let result = failure.response.headers().get(repeatability::RESULT).cloned();
+            (name, std::iter::once(failure).chain(other_ids.map(|id| failed_dependency(id, result.clone()))).collect())
         }
     }
 }
 
-fn failed_dependency(id: String) -> Answer {
+/// A repeatable group has one `result` for all its requests.
+fn failed_dependency(id: String, result: Option<HeaderValue>) -> Answer {
     let message = "Another request of this atomicity group failed, so this one had no effect.";
     let body = json!({ "error": { "code": Code::FailedDependency.name(), "message": message } });
     let mut response = Response::new(Bytes::from(body.to_string()));
     *response.status_mut() = StatusCode::FAILED_DEPENDENCY;
     response.headers_mut().insert(CONTENT_TYPE, HeaderValue::from_static("application/json"));
+    response.headers_mut().extend(result.map(|result| (HeaderName::from_static(repeatability::RESULT), result)));
     Answer { id: Some(id), response }
 }
 

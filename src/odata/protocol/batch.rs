@@ -14,8 +14,9 @@ use super::negotiate::Subject;
 use super::reply::{Payload, Reply, Returned, WithHeader, refusal};
 use super::request::{Intent, Request};
 use super::transfer::ReplyRoom;
-use super::{Head, LONGEST_QUICK_QUERY, headers, read, receive};
+use super::{Head, LONGEST_QUICK_QUERY, headers, read, receive, repeatability, replay};
 use crate::base::{Code, Error, Result, excerpt};
+use crate::engine::repeats::Repeat;
 use crate::engine::write::{Content, Stage};
 use crate::engine::{Backend, BodyMemory};
 use crate::odata::Bounds;
@@ -82,10 +83,13 @@ struct Progress {
 impl Progress {
     fn record(&mut self, part: &Part, request: &Request, reply: Reply) -> Answer {
         self.references.learn(part.id.as_ref(), request, &reply);
-        let response = reply.map(|payload| match payload {
+        let mut response = reply.map(|payload| match payload {
             Payload::Bytes(bytes) if request.method != Method::HEAD => Bytes::from(bytes),
             _ => Bytes::new(),
         });
+        if is_repeatable(part) {
+            repeatability::add_result(&mut response);
+        }
         self.reply_length += response.body().len();
         Answer { id: part.id.clone(), response }
     }
@@ -112,14 +116,16 @@ pub(super) async fn run(backend: &Backend, batch: &Arc<Request>) -> Result<Reply
             Unit::ChangeSet { name, parts } => (name, Arc::new(parts), true),
         };
         let blocked = parts.iter().position(|part| part.depends_on.iter().any(|id| failed.contains(id)));
-        let result = match blocked {
-            Some(index) => {
+        let result = match (blocked, replay::of_parts(&batch.endpoint, &parts)) {
+            (_, Err(rejection)) => Err(rejection.into()),
+            (Some(index), _) => {
                 Err(Failure(index, Code::FailedDependency.because("A request that this one depends on failed.")))
             }
-            None => {
+            (None, Ok(repeat)) => {
                 let unit = UnitRun {
                     batch: Arc::clone(batch),
                     parts: Arc::clone(&parts),
+                    repeat,
                     before: progress.clone(),
                     time_left: time_left.clone(),
                 };
@@ -164,6 +170,10 @@ fn only_reads(part: &Part) -> bool {
     matches!(part.method, Method::GET | Method::HEAD) || path.ends_with("/$query")
 }
 
+fn is_repeatable(part: &Part) -> bool {
+    repeatability::is_asked(&part.method, &part.headers)
+}
+
 /// An error, and the place in its unit of the request that met it.
 struct Failure(usize, Error);
 
@@ -178,8 +188,11 @@ impl Failure {
         let Self(index, error) = self;
         let part = parts.get(index);
         let head = part.map(|part| head_of(batch, part, &part.url));
-        let response =
+        let mut response =
             refusal(batch.endpoint.model, batch.endpoint.ceiling, head.as_ref().unwrap_or(&batch.head), &error);
+        if parts.iter().any(is_repeatable) {
+            repeatability::add_result(&mut response);
+        }
         let failure = Answer { id: part.and_then(|part| part.id.clone()), response };
         let other_ids =
             parts.iter().filter_map(|other| other.id.clone()).filter(|id| Some(id) != failure.id.as_ref()).collect();
@@ -275,6 +288,7 @@ impl TimeLeft {
 struct UnitRun {
     batch: Arc<Request>,
     parts: Arc<Vec<Part>>,
+    repeat: Option<Repeat>,
     before: Progress,
     time_left: TimeLeft,
 }
@@ -283,12 +297,15 @@ impl UnitRun {
     /// Gives `None` if it turns out that a read must create something, and it may not write.
     fn answer(&self, db: &Db, may_write: bool) -> Result<Option<(Vec<Answer>, Progress)>, Failure> {
         let (tx, mut progress, mut answers) = (self.batch.transaction(db), self.before.clone(), Vec::new());
+        let repeat = self.repeat.as_ref().filter(|_| may_write);
+        let mut earlier = repeat.map(|repeat| replay::recall(repeat, &tx)).transpose()?.flatten().map(Vec::into_iter);
         for (index, part) in self.parts.iter().enumerate() {
             let respond = || {
                 let request = self.request(db, part, &progress, may_write)?;
-                let reply = match may_write {
-                    true => super::respond_as_writer(&request, &tx, &progress.references)?,
-                    false => read::respond(&request, &tx, false)?,
+                let reply = match earlier.as_mut().and_then(Iterator::next) {
+                    Some(reply) => reply,
+                    None if may_write => super::respond_as_writer(&request, &tx, &progress.references)?,
+                    None => read::respond(&request, &tx, false)?,
                 };
                 Ok((request, reply))
             };
@@ -299,6 +316,9 @@ impl UnitRun {
             answers.push(progress.record(part, &request, reply));
         }
         tx.reach(Stage::Commit).map_err(|error| Failure(self.parts.len().saturating_sub(1), error))?;
+        if let (Some(repeat), None) = (repeat, earlier) {
+            replay::record(repeat, &tx, answers.iter().map(|answer| (&answer.response, &answer.response.body()[..])))?;
+        }
         Ok(Some((answers, progress)))
     }
 

@@ -4,11 +4,14 @@ mod action;
 mod admission;
 mod batch;
 mod change;
+mod cleanup;
 mod headers;
 mod link;
 mod negotiate;
 mod read;
 pub mod receive;
+pub mod repeatability;
+mod replay;
 mod reply;
 mod request;
 mod transfer;
@@ -24,9 +27,11 @@ use http::{HeaderMap, Method, Response};
 use crate::base::Result;
 use crate::base::shares::Requester;
 use crate::engine::model::{Caller, Model};
+use crate::engine::repeats::Repeat;
 use crate::engine::write::{Mode, Stage, Transaction};
 use crate::engine::{Backend, Limits, Site, Version};
 use crate::store::{Db, Statement, Store};
+use cleanup::Cleanup;
 use receive::Receiver;
 use reply::{Payload, Reply};
 use request::{Intent, Request};
@@ -78,11 +83,19 @@ pub async fn serve(
 ) -> Response<Body> {
     let (endpoint, head) = (Arc::new(endpoint), Arc::new(head));
     let answer = async {
+        if let Some(cleanup) = Cleanup::asked_by(&head, endpoint.ceiling) {
+            return cleanup.run(&backend.store, &endpoint, &head).await;
+        }
+        let mut repeat = replay::of_request(&endpoint, &head)?;
         let mut request = Request::parse(Arc::clone(&endpoint), Arc::clone(&head))?;
         let intent = request.intent()?;
+        if intent == Intent::Batch && repeat.is_some() {
+            return Err(repeatability::unsupported("A batch, unlike the requests in it,"));
+        }
+        let body = repeatability::covering(body, &mut repeat);
         let (receiver, limits) = (Receiver { backend, requester: endpoint.requester() }, endpoint.limits);
         match intent {
-            Intent::Read => {}
+            Intent::Read => drop(body),
             Intent::Upload => {
                 let media = receiver.spool(body, &head.headers, limits.media).await?;
                 let content_type = headers::text(&head.headers, CONTENT_TYPE);
@@ -96,7 +109,7 @@ pub async fn serve(
         let request = Arc::new(receive::with_thread_for(&request.body.clone(), || request.with_query_from_body())?);
         let reply = match intent {
             Intent::Batch => batch::run(backend, &request).await?,
-            _ => dispatch(&backend.store, &request).await?,
+            _ => dispatch(&backend.store, &request, repeat).await?,
         };
         transfer::deliver(backend, request, reply).await
     };
@@ -110,7 +123,7 @@ pub async fn serve(
 }
 
 /// Reads go to a reader, and to the writer only if it turns out that they must create something.
-async fn dispatch(store: &Store, request: &Arc<Request>) -> Result<Reply> {
+async fn dispatch(store: &Store, request: &Arc<Request>, repeat: Option<Repeat>) -> Result<Reply> {
     let requester = request.endpoint.requester();
     if request.is_read() {
         let reading = Arc::clone(request);
@@ -123,15 +136,16 @@ async fn dispatch(store: &Store, request: &Arc<Request>) -> Result<Reply> {
             return Ok(reply);
         }
     }
-    action::after_search(store, request, || write(store, request)).await
+    action::after_search(store, request, || write(store, request, repeat.clone())).await
 }
 
-async fn write(store: &Store, request: &Arc<Request>) -> Result<Reply> {
+async fn write(store: &Store, request: &Arc<Request>, repeat: Option<Repeat>) -> Result<Reply> {
     let requester = request.endpoint.requester();
     let request = Arc::clone(request);
     let write = move |db: &Db| {
         let tx = request.transaction(db);
-        let reply = respond_as_writer(&request, &tx, &batch::References::default())?;
+        let respond = || respond_as_writer(&request, &tx, &batch::References::default());
+        let reply = replay::once(repeat.as_ref(), &tx, respond)?;
         tx.reach(Stage::Commit)?;
         Ok(reply)
     };

@@ -6,7 +6,7 @@ use http::{HeaderValue, Response, StatusCode};
 
 use super::negotiate::{self, Offer, Subject};
 use super::request::Request;
-use super::{Head, headers};
+use super::{Head, headers, repeatability};
 use crate::base::{Code, Error, Result};
 use crate::engine::Version;
 use crate::engine::model::Model;
@@ -46,7 +46,12 @@ impl<T> WithHeader for Response<T> {
     }
 }
 
-fn labelled<T>(version: Version, status: StatusCode, content_type: Option<&'static str>, body: T) -> Response<T> {
+pub(super) fn labelled<T>(
+    version: Version,
+    status: StatusCode,
+    content_type: Option<&'static str>,
+    body: T,
+) -> Response<T> {
     let mut response = Response::new(body);
     *response.status_mut() = status;
     let name = if version.is_legacy() { "dataserviceversion" } else { "odata-version" };
@@ -116,6 +121,7 @@ pub fn refusal(model: &'static Model, ceiling: Version, head: &Head, error: &Err
     let is_passing = matches!(status, StatusCode::SERVICE_UNAVAILABLE | StatusCode::TOO_MANY_REQUESTS);
     labelled(version, status, Some(negotiate::content_type(format, version, Subject::Document)), Bytes::from(body))
         .with(CONTENT_LANGUAGE, Some("en-US"))
+        .with(repeatability::RESULT, repeatability::rejection(error))
         .with(ALLOW, error.allow.as_ref())
         .with(RETRY_AFTER, is_passing.then_some("1"))
         .with(WWW_AUTHENTICATE, (error.code == Code::Unauthorized).then_some("Basic realm=\"Scorebook\""))

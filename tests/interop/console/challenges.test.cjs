@@ -98,6 +98,9 @@ run({
     const queue = await call("admin", "POST", `${REPO}/evaluation`, { name: "Drills", contentSource: project.id });
     const page = await openQueue("admin", "Drills");
     await page.getByText("Nothing has been scored yet.").waitFor();
+    // The first reply is lost, so the page sends the submission again. The count below shows that it is stored once.
+    const loseReply = async (route) => [await route.fetch(), await route.abort()];
+    await page.route(/evaluation\/submission\?/, loseReply, { times: 1 });
     const sent = await submit(page, "first.csv", "1");
     const file = await call("admin", "GET", `${REPO}/entity/syn${sent.EntityID}`);
     assert.equal(sent.TeamID, null);

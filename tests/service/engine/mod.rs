@@ -3,3 +3,4 @@
 mod plans;
 mod policies;
 mod queries;
+mod repeats;

@@ -17,6 +17,7 @@ pub mod moderation;
 pub mod postgres;
 mod quick_users;
 mod race;
+pub mod repeats;
 pub mod review_desk;
 pub mod rows;
 mod server;

@@ -2,6 +2,7 @@
 
 import { rest } from "../shared/api.js";
 import { h } from "../shared/dom.js";
+import { repeatably } from "../shared/repeatable.js";
 import { announce, form, region } from "../shared/states.js";
 import { field } from "../shared/widgets.js";
 import { contributorChoice } from "./contributors.js";
@@ -41,7 +42,8 @@ export function fileForm(user, queue, side) {
     const { id: entityId, versionNumber, etag } = await upload(user, chosen);
     const seen = new URLSearchParams({ etag, ...(team && { submissionEligibilityHash: String(team.hash) }) });
     const json = { evaluationId: queue.ID, entityId, versionNumber, teamId: team?.id, contributors };
-    const sent = /** @type {Promise<Identified>} */ (rest(`/repo/v1/evaluation/submission?${seen}`, { json }));
+    /** @type {Promise<Identified>} */
+    const sent = repeatably((headers) => rest(`/repo/v1/evaluation/submission?${seen}`, { json, headers }));
     const submission = await sent.catch(async (error) => {
       // A refusal may mean that what is shown is out of date.
       await standing.reload();
