@@ -7,7 +7,7 @@ use rusqlite::Connection;
 use serde_json::{Value, json};
 
 use crate::harness::assertions::assert_refused;
-use crate::harness::contest::{Contest, accepted, clocked_server};
+use crate::harness::contest::{Contest, Person, accepted, clocked_server, id};
 use crate::harness::demo::set_status;
 use crate::harness::grader::{Answer, Grader};
 use crate::harness::rows::pick_each;
@@ -63,6 +63,18 @@ fn format_1_is_served_and_restored_with_its_values() {
     restored.run(&["restore", path.to_str().unwrap(), "--tenant", TENANT]).ok();
     assert!(fs::read(path).unwrap() == bytes);
     [holding(1), restored].into_iter().for_each(|folder| check_values(&Server::start(folder, &["serve"])));
+}
+
+#[test]
+fn a_participant_team_of_format_1_cannot_enter_another_challenge() {
+    let server = Server::start(holding(1), &["serve"]);
+    let admin = Person::of(server.anonymous().basic("admin", PASSWORD), "admin");
+    let challenge = json!({ "projectId": admin.project("Winds")["id"], "participantTeamId": admin.team("Entrants") });
+    let registrations = format!("challenge/{}/challengeTeam", id(&admin.create("challenge", challenge)));
+    for (team, status) in [("Tides participants", 403), ("Otters", 201)] {
+        let team = &admin.odata.rows(&format!("Teams?$filter=Name eq '{team}'"))[0]["ID"];
+        admin.repo.post(&registrations, json!({ "teamId": team })).expect(status);
+    }
 }
 
 fn check_values(server: &Server) {
