@@ -166,7 +166,8 @@ pub(super) fn publish(call: &Call) -> Result<Reply> {
     }
     let contribution = request.target(call.tx)?;
     require_self(call, &request.content, "lastPublishedBy")?;
-    verdicts::publish(call.tx, &contribution, call.user()?, request.version_key())?;
+    let round = request.contribution.fields().optional("round");
+    verdicts::publish(call.tx, &contribution, call.user()?, request.version_key(), round)?;
     Reply::ok(show_state(call.tx, &contribution)?)
 }
 
@@ -190,7 +191,12 @@ fn read_verdict(status: Status, review: &Block) -> Result<Verdict<'_>> {
         Status::RequestChanges => Decision::RequestChanges(reason("requestChanges")?),
         _ => return Err(unknown_status()),
     };
-    Ok(Verdict { decision, reviewer_name: text("reviewerName")? })
+    Ok(Verdict {
+        decision,
+        reviewer_name: text("reviewerName")?,
+        round: review.fields().optional("round")?,
+        level: review.fields().optional("index")?,
+    })
 }
 
 fn unknown_status() -> Error {

@@ -2,8 +2,7 @@
 
 use serde_json::{Value as Json, json};
 
-use crate::areas::review::visibility::visible_revision;
-use crate::areas::review::{ContentRevisions, Contents, Contributions, Reviews, Status, contents, rounds};
+use crate::areas::review::{ContentRevisions, Contents, Contributions, Reviews, Status, contents, visibility};
 use crate::areas::shapes::{Mapping, field};
 use crate::base::Result;
 use crate::engine::write::{Record, Transaction};
@@ -63,12 +62,17 @@ pub(super) fn show_contribution(tx: &Transaction, contribution: &Record<Contribu
     let content = tx.parent(contribution, Contributions::Content)?;
     let mut shown = CONTRIBUTION.show(tx, contribution)?;
     shown["contentId"] = content.get(Contents::Identifier).into();
-    shown["content"] = show_content(tx, &content, &visible_revision(tx, contribution, &content)?)?;
-    if let Some(published) = tx.first_related(contribution, Contributions::PublishedContent)? {
+    shown["content"] = show_content(tx, &content, &visibility::shown_revision(tx, contribution, &content)?)?;
+    if let Some(published) = visibility::published_revision(tx, contribution)? {
         shown["publishedContent"] = show_content(tx, &content, &published)?;
     }
-    let reviews = rounds::all_reviews(tx, contribution)?;
+    let reviews = visibility::shown_reviews(tx, contribution)?;
     shown["reviews"] = reviews.iter().map(|review| show_review(tx, contribution, review)).collect::<Result<_>>()?;
+    if content.get(Contents::IsGenerated) {
+        let show = |review| show_review(tx, &tx.parent(review, Reviews::Contribution)?, review);
+        shown["earlierReviews"] =
+            visibility::earlier_reviews(tx, contribution)?.iter().map(show).collect::<Result<_>>()?;
+    }
     Ok(shown)
 }
 

@@ -1,7 +1,10 @@
 //! Moderation: a Saved task's scores go through a program's levels, and the outcome moves the task.
 
+mod actions;
+mod candidates;
 mod editors;
 mod policies;
+mod recusal;
 mod rules;
 mod submission;
 mod tables;
@@ -13,4 +16,5 @@ pub fn declare(sets: &mut Declarations) {
     tables::link_scoring_to_review(sets);
     rules::attach(sets);
     policies::open_tasks_to_reviewers(sets);
+    actions::declare(sets);
 }

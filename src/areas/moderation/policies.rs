@@ -1,17 +1,21 @@
-//! A reviewer reads the task under review, with its answer, scores, question and rubric.
+//! A reviewer reads the task under review, with its answer, question and rubric, and its scores as submitted.
 
 use crate::areas::people::role::{COMPLIANCE, PARTICIPANT};
 use crate::areas::review::visibility::caller_reviews_latest_round;
-use crate::areas::scoring::{Answers, DimensionScores, Dimensions, Questions, Rubrics, ScoringResults, ScoringTasks};
-use crate::engine::model::{Declarations, Roles};
+use crate::areas::review::{Contributions, Status};
+use crate::areas::scoring::{
+    Answers, DimensionScores, Dimensions, Questions, Rubrics, ScoringResults, ScoringTasks, TaskStatus,
+};
+use crate::engine::model::{Condition, Declarations, Roles};
 
 /// The other roles read all of these sets already.
 const REVIEWERS: Roles = &[PARTICIPANT, COMPLIANCE];
 
 pub(super) fn open_tasks_to_reviewers(sets: &mut Declarations) {
-    let task = || ScoringTasks::Contributions.any(caller_reviews_latest_round());
-    let total = || ScoringResults::ScoringTask.has(task());
-    let question = || Questions::Contributions.any(caller_reviews_latest_round());
+    let task = || ScoringTasks::Contributions.any(caller_reviews_task());
+    let total =
+        || ScoringResults::ScoringTask.has(ScoringTasks::Contributions.any(caller_reviews_task().and(has_no_draft())));
+    let question = || Questions::Contributions.any(caller_reviews_task());
     let rubric = || Rubrics::Questions.any(question());
     sets.amend(ScoringTasks, |set| set.read_where(REVIEWERS, task()));
     sets.amend(ScoringResults, |set| set.read_where(REVIEWERS, total()));
@@ -20,4 +24,15 @@ pub(super) fn open_tasks_to_reviewers(sets: &mut Declarations) {
     sets.amend(Questions, |set| set.read_where(REVIEWERS, question()));
     sets.amend(Rubrics, |set| set.read_where(REVIEWERS, rubric()));
     sets.amend(Dimensions, |set| set.read_where(REVIEWERS, Dimensions::Rubric.has(rubric())));
+}
+
+/// The caller is a reviewer of the last round that the task has had.
+fn caller_reviews_task() -> Condition<Contributions> {
+    caller_reviews_latest_round().and(Contributions::IsSuperseded.eq(false))
+}
+
+/// A task's scores are a draft unless they are in review or final. A round keeps its own copy of what was submitted.
+fn has_no_draft() -> Condition<Contributions> {
+    let is_final = Contributions::ScoringTask.has(ScoringTasks::Status.eq(TaskStatus::Scored));
+    Contributions::Status.eq(Status::Submitted).or(Contributions::Status.eq(Status::Approved).and(is_final))
 }

@@ -1,10 +1,12 @@
 //! The rules that keep a task and its contribution in step.
 
+use super::recusal::RecuseCandidate;
 use super::submission;
 use super::tasks::{contributions_of, program_of};
+use crate::areas::challenges::SubmissionContributors;
 use crate::areas::people::{as_admin, is_admin};
-use crate::areas::review::{self, Contributions, Status};
-use crate::areas::scoring::{Assessments, DimensionScores, ScoringResults, ScoringTasks, TaskStatus};
+use crate::areas::review::{self, Contributions, Status, endings};
+use crate::areas::scoring::{Assessments, DimensionScores, Results, ScoringResults, ScoringTasks, TaskStatus};
 use crate::base::{Code, Result};
 use crate::engine::model::Declarations;
 use crate::engine::write::{Draft, Mode, Record, Rule, Stage, Transaction, Written};
@@ -15,6 +17,8 @@ pub(super) fn attach(sets: &mut Declarations) {
     sets.amend(ScoringResults, |set| set.ruled_by(FollowScores));
     sets.amend(DimensionScores, |set| set.ruled_by(FollowScores));
     sets.amend(Contributions, |set| set.ruled_by(ApplyOutcome));
+    sets.amend(Results, |set| set.ruled_by(RecuseCandidate));
+    sets.amend(SubmissionContributors, |set| set.ruled_by(RecuseCandidate));
 }
 
 struct ProgramExists;
@@ -74,7 +78,11 @@ impl Rule<ScoringTasks> for FollowTaskStatus {
             && let Some(latest) = contributions_of(tx, new)?.last()
             && task_status_after(latest) != Some(status)
         {
-            review::withdraw(tx, latest)?;
+            match (latest.get(Contributions::Status), status) {
+                // The task is final, so nobody will answer the request.
+                (Status::RequestChanges, TaskStatus::Scored) => endings::close(tx, latest)?,
+                _ => review::withdraw(tx, latest)?,
+            };
         }
         if status == TaskStatus::Saved {
             tx.defer(Stage::Commit, new, submission::keep_in_review);

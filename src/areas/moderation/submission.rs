@@ -1,13 +1,15 @@
 //! Submits a Saved task's scores for review, and again whenever they change.
 
+use std::collections::BTreeSet;
+
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use serde_json::{Value as Json, json};
 use sha2::{Digest, Sha256};
 
-use super::editors;
 use super::tasks::{contributions_of, program_of};
-use crate::areas::review::{self, Contributions, Fields, Status};
+use super::{candidates, editors};
+use crate::areas::review::{self, Contributions, Fields, Status, endings};
 use crate::areas::scoring::{DimensionScores, ScoringResults, ScoringTasks, TaskStatus};
 use crate::base::{Code, Result};
 use crate::engine::write::{Mode, Record, Transaction};
@@ -30,29 +32,52 @@ pub(super) fn keep_in_review(tx: &Transaction, task: &Record<ScoringTasks>) -> R
         earlier.push(review::withdraw(tx, open)?);
     }
     let (Some(program), Some(user), Mode::Request) = (program, tx.context.caller.id, tx.mode) else { return Ok(()) };
-    let mut editors = editors::of_task(tx, task, &earlier)?;
-    editors.users.insert(user);
+    let editors = editors::of_task(tx, task, &earlier)?;
+    let mut left_out = &editors.users | &candidates::of_task(tx, task)?;
+    left_out.insert(user);
     // An edit during a round keeps the contribution, whose contributor stays the user who saved the task.
     let can_continue = |latest: &Record<Contributions>| {
-        latest.get(Contributions::Status) != Status::Rejected
+        !matches!(latest.get(Contributions::Status), Status::Rejected | Status::Closed)
             && latest.get(Contributions::ProgramID) == program
             && (open.is_some() || latest.get(Contributions::UserID) == user)
     };
-    let contribution = match earlier.pop().filter(can_continue) {
-        Some(latest) if has_submitted(tx, &latest, &scores)? => latest,
-        Some(latest) => review::regenerate(tx, &latest, content(task, scores)).map(|()| latest)?,
-        None => {
+    let contribution = match earlier.pop() {
+        Some(latest) if can_continue(&latest) => {
+            if !has_submitted(tx, &latest, &scores)? {
+                review::regenerate(tx, &latest, content(task, scores))?;
+            }
+            latest
+        }
+        previous => {
             let draft = tx
                 .draft(Contributions)
                 .with(Contributions::ProgramID, program)
                 .with(Contributions::UserID, user)
                 .with(Contributions::QuestionID, task.get(ScoringTasks::QuestionID))
                 .with(Contributions::ResultID, task.get(ScoringTasks::ResultID));
-            review::generate(tx, draft, content(task, scores))?
+            let fresh = review::generate(tx, draft, content(task, scores))?;
+            previous.map_or(Ok(()), |previous| supersede(tx, previous, &fresh))?;
+            fresh
         }
     };
-    let submitted = review::start_round(tx, &contribution, &editors.users)?;
+    let submitted = review::start_round(tx, &contribution, &left_out)?;
     tx.update(&submitted, submitted.edit().with(Contributions::TrailMark, editors.last_event)).map(drop)
+}
+
+/// A contribution that had reached its outcome keeps it. Any other is closed.
+fn supersede(tx: &Transaction, previous: Record<Contributions>, successor: &Record<Contributions>) -> Result<()> {
+    let previous = match previous.get(Contributions::Status) {
+        Status::Approved | Status::Rejected => previous,
+        _ => endings::hand_over(tx, &previous, successor)?,
+    };
+    tx.update(&previous, previous.edit().with(Contributions::IsSuperseded, true)).map(drop)
+}
+
+/// A restart must let in nobody whom the round left out, so every editor since the last rejection counts.
+pub(super) fn left_out_of_restart(tx: &Transaction, task: &Record<ScoringTasks>) -> Result<BTreeSet<i64>> {
+    let mut rejected = contributions_of(tx, task)?;
+    rejected.retain(|contribution| contribution.get(Contributions::Status) == Status::Rejected);
+    Ok(&editors::of_task(tx, task, &rejected)?.users | &candidates::of_task(tx, task)?)
 }
 
 /// A safety net: every known way to change scores withdraws their round already.

@@ -2,7 +2,7 @@
 
 use crate::areas::review::{Contributions, Programs};
 use crate::areas::scoring::{Assessments, Questions, ScoringTasks};
-use crate::engine::model::{Int32, Int64, extend_sets};
+use crate::engine::model::{Boolean, Int32, Int64, extend_sets};
 
 extend_sets! {
     pub fn link_scoring_to_review {
@@ -19,6 +19,8 @@ extend_sets! {
                 ResultID: Option<Int32>,
                 /// The id of the task's last audit event about a score when the latest round started.
                 TrailMark: Option<Int64> = hidden(),
+                /// Its task has a later contribution.
+                IsSuperseded: Boolean = hidden().or(false),
             }
             navigations {
                 ScoringTask: one(ScoringTasks, QuestionID = QuestionID, ResultID = ResultID)

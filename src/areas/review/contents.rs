@@ -1,11 +1,13 @@
 //! Contents, their revisions, and the version key that guards an edit.
 
+use std::collections::BTreeSet;
+
 use serde_json::{Map, Value as Json};
 
 use super::error::{forbidden, invalid, stale_key};
 use super::saving::save;
 use super::tables::{ContentRevisions, Contents, Contributions, Status};
-use super::visibility::concerns_caller;
+use super::visibility;
 use crate::areas::people::role::{MEMBERS, OVERSEERS};
 use crate::base::{Code, Result, excerpt};
 use crate::engine::model::{Col, Declaration, Table, Text};
@@ -43,12 +45,11 @@ const OPTIONAL: [Field<Option<Text>>; 6] = [
 const LARGEST_REVISION: usize = 1 << 20;
 
 pub(super) fn set() -> Declaration<Contents> {
-    Contents::declaration().read_by(OVERSEERS).read_where(MEMBERS, Contents::Contributions.any(concerns_caller()))
+    Contents::declaration().read_by(OVERSEERS).read_where(MEMBERS, visibility::contents())
 }
 
 pub(super) fn revisions() -> Declaration<ContentRevisions> {
-    let is_visible = ContentRevisions::Content.has(Contents::Contributions.any(concerns_caller()));
-    ContentRevisions::declaration().read_by(OVERSEERS).read_where(MEMBERS, is_visible)
+    ContentRevisions::declaration().read_by(OVERSEERS).read_where(MEMBERS, visibility::revisions())
 }
 
 pub fn required_fields() -> [&'static str; 3] {
@@ -61,13 +62,12 @@ pub fn named(tx: &Transaction, identifier: &str) -> Result<Record<Contents>> {
 }
 
 pub(super) fn create(tx: &Transaction, creator: i64, fields: Fields, is_generated: bool) -> Result<Record<Contents>> {
-    let draft = with_fields(tx.draft(Contents), fields)?;
+    let draft = with_fields(tx.draft(Contents).with(Contents::IsGenerated, is_generated), fields)?;
     let id = tx.next_id(Contents)?;
     let draft = draft
         .with(Contents::ID, id)
         .with(Contents::Identifier, format!("do_{id}"))
         .with(Contents::CreatedBy, creator)
-        .with(Contents::IsGenerated, is_generated)
         .with(Contents::Status, Status::Draft)
         .with(Contents::VersionKey, tx.context.now);
     let content = tx.insert(draft)?;
@@ -79,6 +79,13 @@ pub(super) fn edit(tx: &Transaction, content: &Record<Contents>, fields: Fields)
     let changed = with_fields(with_new_key(tx, content), fields)?;
     let saved = save(tx, content, changed.with(Contents::Revision, content.get(Contents::Revision) + 1))?;
     store_revision(tx, &saved)
+}
+
+/// Its creator, and everyone who has contributed it anywhere, since one of those wrote its first revision.
+pub(super) fn authors(tx: &Transaction, content: &Record<Contents>) -> Result<BTreeSet<i64>> {
+    let contributions = tx.related(content, Contents::Contributions)?;
+    let contributors = contributions.iter().map(|contribution| contribution.get(Contributions::UserID));
+    Ok(contributors.chain([content.get(Contents::CreatedBy)]).collect())
 }
 
 pub(super) fn require_authored(content: &Record<Contents>) -> Result<()> {
@@ -122,7 +129,11 @@ fn with_fields(mut content: Draft<Contents>, fields: Fields) -> Result<Draft<Con
     }
     content.put(Contents::Metadata, (!metadata.is_empty()).then(|| Json::from(metadata).to_string()));
     if size(&content) > LARGEST_REVISION {
-        return Err(invalid(format!("A content may hold {LARGEST_REVISION} bytes. Link to more by artifactUrl.")));
+        return Err(invalid(if content.needed(Contents::IsGenerated)? {
+            format!("A review may hold {LARGEST_REVISION} bytes of scores and comments. Shorten the comments.")
+        } else {
+            format!("A content may hold {LARGEST_REVISION} bytes. Link to more by artifactUrl.")
+        }));
     }
     Ok(content)
 }

@@ -4,7 +4,7 @@ use super::contents::{self, Fields};
 use super::error::exists;
 use super::programs;
 use super::tables::{Contents, Contributions, Programs, Status};
-use super::visibility::concerns_caller;
+use super::visibility;
 use crate::areas::people::name_of;
 use crate::areas::people::role::{MEMBERS, OVERSEERS};
 use crate::base::Result;
@@ -14,7 +14,7 @@ use crate::engine::write::{Draft, Record, Transaction};
 const LONGEST_TEXT: usize = 1_000;
 
 pub(super) fn set() -> Declaration<Contributions> {
-    Contributions::declaration().read_by(OVERSEERS).read_where(MEMBERS, concerns_caller())
+    Contributions::declaration().read_by(OVERSEERS).read_where(MEMBERS, visibility::contributions())
 }
 
 /// The draft must have its program and its contributor.

@@ -3,6 +3,7 @@
 pub mod authoring;
 pub mod contents;
 mod contributions;
+pub mod endings;
 pub mod error;
 mod notices;
 pub mod programs;
@@ -17,9 +18,11 @@ pub mod visibility;
 pub use contents::{Fields, submitted_metadata};
 pub use contributions::{generate, regenerate};
 pub use notices::notices_about;
-pub use rounds::{start_round, withdraw};
+pub use rounds::{restart_round, start_round, withdraw};
 pub use selection::Selector;
-pub use tables::{ContentRevisions, Contents, Contributions, LevelMode, ProgramStatus, Programs, Reviews, Status};
+pub use tables::{
+    ContentRevisions, Contents, Contributions, LevelMode, ProgramStatus, Programs, Reviews, RoundReviewers, Status,
+};
 
 use crate::engine::model::Declarations;
 

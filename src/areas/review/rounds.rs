@@ -4,15 +4,15 @@ use std::collections::BTreeSet;
 
 use uuid::Uuid;
 
-use super::error::bad_levels;
+use super::error::{bad_levels, wrong_state};
 use super::saving::save;
 use super::tables::{
-    Contents, Contributions, LevelMode, LevelReviewers, Programs, ReviewLevels, Reviews, RoundReviewers, Status,
+    ContentRevisions, Contents, Contributions, LevelMode, LevelReviewers, Programs, ReviewLevels, Reviews,
+    RoundReviewers, Status,
 };
-use super::visibility::concerns_caller;
-use super::{contents, notices, programs};
-use crate::areas::people::name_of;
+use super::{contents, notices, programs, visibility};
 use crate::areas::people::role::{MEMBERS, OVERSEERS};
+use crate::areas::people::{name_of, users};
 use crate::base::Result;
 use crate::engine::model::{Declaration, Table};
 use crate::engine::write::{Draft, Lookup, Record, Transaction};
@@ -31,12 +31,11 @@ pub(super) struct Reviewer {
 }
 
 pub(super) fn round_reviewers() -> Declaration<RoundReviewers> {
-    let is_visible = RoundReviewers::Contribution.has(concerns_caller());
-    RoundReviewers::declaration().read_by(OVERSEERS).read_where(MEMBERS, is_visible)
+    RoundReviewers::declaration().read_by(OVERSEERS).read_where(MEMBERS, visibility::round_reviewers())
 }
 
 pub(super) fn reviews() -> Declaration<Reviews> {
-    Reviews::declaration().read_by(OVERSEERS).read_where(MEMBERS, Reviews::Contribution.has(concerns_caller()))
+    Reviews::declaration().read_by(OVERSEERS).read_where(MEMBERS, visibility::reviews())
 }
 
 fn reviews_in<'a>(tx: &'a Transaction, contribution: &Record<Contributions>, round: i64) -> Lookup<'a, Reviews> {
@@ -56,10 +55,15 @@ pub fn latest_reviews(tx: &Transaction, contribution: &Record<Contributions>) ->
     reviews_in(tx, contribution, contribution.get(Contributions::Round)).all()
 }
 
-/// Of every round, by round and then by level.
-pub fn all_reviews(tx: &Transaction, contribution: &Record<Contributions>) -> Result<Vec<Record<Reviews>>> {
-    let reviews = tx.rows(Reviews).equal(Reviews::ContributionID, contribution.id());
-    reviews.order_by(Reviews::Round).order_by(Reviews::Index).all()
+/// Refuses a request that was meant for another round. Passes if it names none.
+pub(super) fn require_latest(contribution: &Record<Contributions>, named: Option<i64>) -> Result<()> {
+    let latest = contribution.get(Contributions::Round);
+    match named {
+        Some(round) if round != latest => {
+            Err(wrong_state(format!("The contribution is in round {latest}, and not in round {round}.")))
+        }
+        _ => Ok(()),
+    }
 }
 
 /// Those of the latest round. Before the first round, those of the program.
@@ -78,22 +82,52 @@ pub(super) fn reviewers(tx: &Transaction, contribution: &Record<Contributions>) 
         .collect())
 }
 
-/// Submits the content's latest revision, and opens level 1. Nobody reviews their own work, so the contributor,
-/// the creator and the `other_authors` are left out of the round.
+/// Submits the content's latest revision, and opens level 1. Nobody reviews their own work, so the content's authors
+/// and the `others_concerned` are left out of the round.
 pub fn start_round(
     tx: &Transaction,
     contribution: &Record<Contributions>,
-    other_authors: &BTreeSet<i64>,
+    others_concerned: &BTreeSet<i64>,
 ) -> Result<Record<Contributions>> {
-    let program = tx.parent(contribution, Contributions::Program)?;
+    programs::require_live(&tx.parent(contribution, Contributions::Program)?)?;
+    let latest = tx.parent(contribution, Contributions::Content)?.get(Contents::Revision);
+    start_round_on(tx, contribution, latest, others_concerned)
+}
+
+/// Replaces the open round with one under the program's present levels. It is about the same revision, since a later
+/// one has not been submitted. A closed program allows it, so that its open rounds can finish.
+pub fn restart_round(
+    tx: &Transaction,
+    contribution: &Record<Contributions>,
+    others_concerned: &BTreeSet<i64>,
+) -> Result<Record<Contributions>> {
+    let revision = tx.parent(contribution, Contributions::SubmittedContent)?.get(ContentRevisions::Revision);
+    start_round_on(tx, &withdraw(tx, contribution)?, revision, others_concerned)
+}
+
+fn start_round_on(
+    tx: &Transaction,
+    contribution: &Record<Contributions>,
+    revision: i64,
+    others_concerned: &BTreeSet<i64>,
+) -> Result<Record<Contributions>> {
     let content = tx.parent(contribution, Contributions::Content)?;
-    programs::require_live(&program)?;
-    let mut authors = other_authors.clone();
-    authors.extend([contribution.get(Contributions::UserID), content.get(Contents::CreatedBy)]);
+    let left_out = &contents::authors(tx, &content)? | others_concerned;
     let round = contribution.get(Contributions::Round) + 1;
-    let revision = content.get(Contents::Revision);
-    for level in tx.related(&program, Programs::Levels)? {
-        copy_level(tx, contribution, round, &level, &authors)?;
+    for level in tx.related(&tx.parent(contribution, Contributions::Program)?, Programs::Levels)? {
+        for user in eligible_reviewers(tx, &level, &left_out)? {
+            let reviewer = tx
+                .draft(RoundReviewers)
+                .with(RoundReviewers::ContributionID, contribution.id())
+                .with(RoundReviewers::Round, round)
+                .with(RoundReviewers::Index, level.get(ReviewLevels::Index))
+                .with(RoundReviewers::UserID, user)
+                .with(RoundReviewers::LevelName, level.get(ReviewLevels::Name))
+                .with(RoundReviewers::Mode, level.get(ReviewLevels::Mode))
+                .with(RoundReviewers::ContentID, content.id())
+                .with(RoundReviewers::Revision, revision);
+            tx.insert(reviewer)?;
+        }
     }
     contents::renew_key(tx, &content)?;
     open_level(tx, contribution, &RoundLevel { round, index: 1, revision })?;
@@ -105,34 +139,23 @@ pub fn start_round(
     save_with_status(tx, contribution, started)
 }
 
-fn copy_level(
-    tx: &Transaction,
-    contribution: &Record<Contributions>,
-    round: i64,
-    level: &Record<ReviewLevels>,
-    authors: &BTreeSet<i64>,
-) -> Result<()> {
-    let name = level.get(ReviewLevels::Name);
-    let mut reviewers = tx.related(level, ReviewLevels::Reviewers)?;
-    reviewers.retain(|reviewer| !authors.contains(&reviewer.get(LevelReviewers::UserID)));
-    if reviewers.is_empty() {
+/// A disabled user is passed over, since the round would wait for them for ever. It is an error for nobody to be left.
+fn eligible_reviewers(tx: &Transaction, level: &Record<ReviewLevels>, left_out: &BTreeSet<i64>) -> Result<Vec<i64>> {
+    let mut eligible = Vec::new();
+    for reviewer in tx.related(level, ReviewLevels::Reviewers)? {
+        let user = tx.parent(&reviewer, LevelReviewers::User)?;
+        if users::is_enabled(&user) && !left_out.contains(&user.id()) {
+            eligible.push(user.id());
+        }
+    }
+    if eligible.is_empty() {
+        let name = level.get(ReviewLevels::Name);
         let program = level.get(ReviewLevels::ProgramID);
         return Err(bad_levels(format!(
-            "The level '{name}' of program {program} has no reviewer but those whose work this is."
+            "The level '{name}' of program {program} has no reviewer but those who are disabled or whose work this is."
         )));
     }
-    for reviewer in reviewers {
-        let copy = tx
-            .draft(RoundReviewers)
-            .with(RoundReviewers::ContributionID, contribution.id())
-            .with(RoundReviewers::Round, round)
-            .with(RoundReviewers::Index, level.get(ReviewLevels::Index))
-            .with(RoundReviewers::UserID, reviewer.get(LevelReviewers::UserID))
-            .with(RoundReviewers::LevelName, name)
-            .with(RoundReviewers::Mode, level.get(ReviewLevels::Mode));
-        tx.insert(copy)?;
-    }
-    Ok(())
+    Ok(eligible)
 }
 
 /// Creates the level's reviews and notifies its reviewers. Returns false if the round has no such level.
@@ -193,7 +216,16 @@ pub(super) fn save_with_status(
         Status::Live if !changed.changes(Some(old), Contributions::Round) => Status::Live,
         _ => status_of(&reviews_in(tx, old, changed.needed(Contributions::Round)?).all()?),
     };
-    let saved = save(tx, old, changed.with(Contributions::Status, status))?;
+    save_with_content(tx, old, changed.with(Contributions::Status, status))
+}
+
+/// Saves a change, and recomputes the status of the contribution's content.
+pub(super) fn save_with_content(
+    tx: &Transaction,
+    old: &Record<Contributions>,
+    changed: Draft<Contributions>,
+) -> Result<Record<Contributions>> {
+    let saved = save(tx, old, changed)?;
     contents::refresh_status(tx, &tx.parent(&saved, Contributions::Content)?)?;
     Ok(saved)
 }

@@ -1,8 +1,8 @@
 //! Finding the contribution that a request is about.
 
-use super::contributions;
 use super::error::{forbidden, invalid};
 use super::tables::{Contents, Contributions, Programs};
+use super::{contributions, visibility};
 use crate::base::{Code, Result, excerpt};
 use crate::engine::write::{Record, Transaction};
 
@@ -15,13 +15,16 @@ pub struct Selector {
 }
 
 impl Selector {
-    /// The one contribution that matches, if the caller may see it.
+    /// The one contribution that matches, if the caller has a part in it.
     pub fn select(&self, tx: &Transaction) -> Result<Record<Contributions>> {
         let contribution = match self.identifiers.first() {
             Some(identifier) => self.by_identifier(tx, identifier)?,
             None => self.by_content_and_program(tx)?,
         };
-        if !tx.rows(Contributions).visible().equal(Contributions::ID, contribution.id()).exists()? {
+        let selected = tx.rows(Contributions).equal(Contributions::ID, contribution.id());
+        // A reviewer who acts on a draft is told that it has not been submitted, and is shown nothing of it.
+        let is_awaited = Contributions::Round.eq(0).and(visibility::caller_reviews_program());
+        if !selected.clone().visible().exists()? && !selected.filter(is_awaited).exists()? {
             return Err(forbidden(format!("{} has no part in that contribution.", tx.context.caller.name)));
         }
         Ok(contribution)

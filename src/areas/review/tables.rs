@@ -13,6 +13,8 @@ enumeration! {
         Withdrawn = "Withdrawn",
         RequestChanges = "RequestChanges",
         Rejected = "Rejected",
+        /// Of a contribution that will not be submitted again, because its work has been finished another way.
+        Closed = "Closed",
         Live = "Live",
     }
 }
@@ -89,6 +91,7 @@ entity_set! {
             CreatedByUser: parent(Users, CreatedBy = ID),
             Revisions: many(ContentRevisions, ID = ContentID) = owning(),
             Contributions: many(Contributions, ID = ContentID) = owning(),
+            Reviewers: many(RoundReviewers, ID = ContentID, Revision = Revision) = v4_only(),
         }
     }
 
@@ -107,7 +110,10 @@ entity_set! {
             Metadata: Option<Text>,
             CreatedOn: Time = or_now(),
         }
-        navigations { Content: parent(Contents, ContentID = ID) = back(Contents::Revisions) }
+        navigations {
+            Content: parent(Contents, ContentID = ID) = back(Contents::Revisions),
+            Reviewers: many(RoundReviewers, ContentID = ContentID, Revision = Revision) = v4_only(),
+        }
     }
 
     pub Contributions of Contribution:
@@ -142,17 +148,26 @@ entity_set! {
             PublishedContent: one(ContentRevisions, ContentID = ContentID, PublishedRevision = Revision),
             Reviewers: many(RoundReviewers, ID = ContributionID) = owning(),
             Reviews: many(Reviews, ID = ContributionID) = owning(),
+            LatestReviewers: many(RoundReviewers, ID = ContributionID, Round = Round) = v4_only(),
+            EarlierReviews: many(Reviews, ID = SuccessorID) = v4_only(),
         }
     }
 
     pub RoundReviewers of RoundReviewer: "Who reviews at each level of a round, as fixed at its start." {
         key { ContributionID: Int64, Round: Int32, Index: Int32, UserID: Int64 }
-        columns { LevelName: Text, Mode: LevelMode }
+        columns {
+            LevelName: Text,
+            Mode: LevelMode,
+            // These two are the key of the revision that the round is about.
+            ContentID: Int64 = hidden(),
+            Revision: Int32 = hidden(),
+        }
         navigations {
             Contribution: parent(Contributions, ContributionID = ID) = back(Contributions::Reviewers),
             User: parent(Users, UserID = ID),
             LevelReviews: many(Reviews, ContributionID = ContributionID, Round = Round, Index = Index)
                 = back(Reviews::LevelReviewers),
+            RoundReviewers: many(RoundReviewers, ContributionID = ContributionID, Round = Round) = v4_only(),
         }
     }
 
@@ -172,6 +187,8 @@ entity_set! {
             PublishComments: Option<Text>,
             RejectComments: Option<Text>,
             RequestChanges: Option<Text>,
+            /// The contribution that has taken over from its own, and so has to answer this request for changes.
+            SuccessorID: Option<Int64> = hidden(),
             CreatedOn: Time = or_now(),
             LastUpdatedOn: Time = or_now(),
         }
@@ -179,6 +196,8 @@ entity_set! {
             Contribution: parent(Contributions, ContributionID = ID) = back(Contributions::Reviews),
             Reviewer: one(Users, ReviewerID = ID) = referring(),
             LevelReviewers: many(RoundReviewers, ContributionID = ContributionID, Round = Round, Index = Index),
+            RoundReviewers: many(RoundReviewers, ContributionID = ContributionID, Round = Round) = v4_only(),
+            Successor: one(Contributions, SuccessorID = ID) = v4_only().back(Contributions::EarlierReviews),
         }
     }
 }

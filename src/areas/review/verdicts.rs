@@ -13,8 +13,11 @@ const LONGEST_COMMENT: usize = 10_000;
 
 pub struct Verdict<'a> {
     pub decision: Decision<'a>,
-    /// The name to show, if not the caller's own.
+    /// The name that the reviewer signs with, if not their account's.
     pub reviewer_name: Option<&'a str>,
+    /// The round and the level that it is meant for, if the reviewer says.
+    pub round: Option<i64>,
+    pub level: Option<i64>,
 }
 
 /// Each holds the reviewer's comment. Only an approval may go without one.
@@ -25,7 +28,8 @@ pub enum Decision<'a> {
     RequestChanges(&'a str),
 }
 
-/// Records the user's verdict, and returns their review. Giving the same verdict again changes nothing.
+/// Records the user's verdict, and returns their review. Giving the same verdict again changes nothing, so it is
+/// refused if it brings a new comment, which would be lost.
 pub fn decide(
     tx: &Transaction,
     contribution: &Record<Contributions>,
@@ -37,12 +41,13 @@ pub fn decide(
         Decision::Reject(reason) => (Status::Rejected, Reviews::RejectComments, Some(reason)),
         Decision::RequestChanges(changes) => (Status::RequestChanges, Reviews::RequestChanges, Some(changes)),
     };
-    let review = own_review(tx, contribution, user)?;
+    let review = own_review(tx, contribution, user, verdict)?;
+    let has_new_comment = comment.is_some() && comment != review.get(comment_column);
     match review.get(Reviews::Status) {
         Status::Submitted => {}
-        given if given == status => return Ok(review),
+        given if given == status && !has_new_comment => return Ok(review),
         Status::Withdrawn => return Err(wrong_state("The round has been withdrawn.")),
-        given => return Err(wrong_state(format!("Your verdict in this round is {given}, and is final."))),
+        given => return Err(wrong_state(format!("You have decided already. Your verdict is {given}, and is final."))),
     }
     let decided = review
         .edit()
@@ -105,19 +110,33 @@ fn last_level_reviewers(tx: &Transaction, contribution: &Record<Contributions>) 
     Ok(reviewers.iter().filter(|reviewer| Some(reviewer.level) == last).map(|reviewer| reviewer.user).collect())
 }
 
-/// The user's review at the highest open level that they review.
-fn own_review(tx: &Transaction, contribution: &Record<Contributions>, user: i64) -> Result<Record<Reviews>> {
+/// The user's review at the level that the verdict names, or else at the highest opened level that they review.
+fn own_review(
+    tx: &Transaction,
+    contribution: &Record<Contributions>,
+    user: i64,
+    verdict: &Verdict,
+) -> Result<Record<Reviews>> {
     let reviewers = rounds::reviewers(tx, contribution)?;
     let levels: Vec<_> = reviewers.iter().filter(|reviewer| reviewer.user == user).map(|own| own.level).collect();
     if levels.is_empty() {
         return Err(forbidden(format!("{} is not a reviewer of this contribution.", tx.context.caller.name)));
     }
-    let Some(level) = levels.into_iter().filter(|level| *level <= contribution.get(Contributions::Index)).max() else {
+    rounds::require_latest(contribution, verdict.round)?;
+    let open = contribution.get(Contributions::Index);
+    let Some(level) = levels.into_iter().filter(|level| *level <= open).max() else {
         return Err(wrong_state(match contribution.get(Contributions::Round) {
             0 => "The contribution has not been submitted.",
             _ => "Your level is not open yet.",
         }));
     };
+    match verdict.level {
+        Some(named) if named != open => {
+            return Err(wrong_state(format!("Level {named} is not open. Level {open} is.")));
+        }
+        Some(named) if named != level => return Err(wrong_state(format!("You are not a reviewer of level {named}."))),
+        _ => {}
+    }
     let is_own = |review: &Record<Reviews>| {
         review.get(Reviews::Index) == level && review.get(Reviews::ReviewerID).is_none_or(|assignee| assignee == user)
     };
@@ -131,6 +150,7 @@ pub fn publish(
     contribution: &Record<Contributions>,
     user: i64,
     key: Parsed<Option<String>>,
+    round: Parsed<Option<i64>>,
 ) -> Result<()> {
     if !is_admin(tx) && !last_level_reviewers(tx, contribution)?.contains(&user) {
         return Err(forbidden("Only a reviewer of the last level, or an admin, publishes."));
@@ -142,6 +162,7 @@ pub fn publish(
         return Ok(());
     }
     contents::check_key(&content, key?.as_deref())?;
+    rounds::require_latest(contribution, round?)?;
     if status != Status::Approved {
         return Err(wrong_state(format!("The contribution is {status}, and only what is Approved can be published.")));
     }

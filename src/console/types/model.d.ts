@@ -700,7 +700,7 @@ export interface LevelReviewer {
 export interface Content {
   ID: number;
   Identifier: string;
-  Status: "Draft" | "Approved" | "Submitted" | "Withdrawn" | "RequestChanges" | "Rejected" | "Live";
+  Status: "Draft" | "Approved" | "Submitted" | "Withdrawn" | "RequestChanges" | "Rejected" | "Closed" | "Live";
   CreatedBy: number;
   Revision: number;
   VersionKey: number;
@@ -720,6 +720,7 @@ export interface Content {
   CreatedByUser: User;
   Revisions: ContentRevision[];
   Contributions: Contribution[];
+  Reviewers: RoundReviewer[];
 }
 
 /** Each state that a content has had. */
@@ -738,6 +739,7 @@ export interface ContentRevision {
   Metadata: string | null;
   CreatedOn: string;
   Content: Content;
+  Reviewers: RoundReviewer[];
 }
 
 /** A content in a program. Round is the latest, Index its highest open level, and both start at 0. */
@@ -745,7 +747,7 @@ export interface Contribution {
   ID: number;
   Identifier: string;
   Name: string;
-  Status: "Draft" | "Approved" | "Submitted" | "Withdrawn" | "RequestChanges" | "Rejected" | "Live";
+  Status: "Draft" | "Approved" | "Submitted" | "Withdrawn" | "RequestChanges" | "Rejected" | "Closed" | "Live";
   UserName: string;
   ContentID: number;
   ProgramID: number;
@@ -769,6 +771,8 @@ export interface Contribution {
   PublishedContent: ContentRevision | null;
   Reviewers: RoundReviewer[];
   Reviews: Review[];
+  LatestReviewers: RoundReviewer[];
+  EarlierReviews: Review[];
   ScoringTask: ScoringTask | null;
   Question: Question | null;
 }
@@ -784,6 +788,7 @@ export interface RoundReviewer {
   Contribution: Contribution;
   User: User;
   LevelReviews: Review[];
+  RoundReviewers: RoundReviewer[];
 }
 
 /** One reviewer's position in one round. ReviewerID is null while any of the level may claim it. */
@@ -794,7 +799,7 @@ export interface Review {
   Round: number;
   Index: number;
   Revision: number;
-  Status: "Draft" | "Approved" | "Submitted" | "Withdrawn" | "RequestChanges" | "Rejected" | "Live";
+  Status: "Draft" | "Approved" | "Submitted" | "Withdrawn" | "RequestChanges" | "Rejected" | "Closed" | "Live";
   ReviewerID: number | null;
   ReviewerName: string | null;
   PublishComments: string | null;
@@ -805,6 +810,8 @@ export interface Review {
   Contribution: Contribution;
   Reviewer: User | null;
   LevelReviewers: RoundReviewer[];
+  RoundReviewers: RoundReviewer[];
+  Successor: Contribution | null;
 }
 
 /** The bytes that count against each user's storage quota. */

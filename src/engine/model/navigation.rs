@@ -93,7 +93,6 @@ impl Navigation {
     }
 
     /// The v2 and v3 roots lack it. A navigation to a set or over a column that they lack needs no such mark.
-    #[cfg_attr(not(test), expect(dead_code, reason = "the whole model so far is in format 1"))]
     pub fn v4_only(self) -> Self {
         Self { is_v4_only: true, ..self }
     }

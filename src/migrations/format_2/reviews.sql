@@ -1,1 +1,106 @@
--- reviews
+-- Reviews: each round names its revision, so that a reviewer reads only what was submitted to them.
+
+CREATE INDEX "Contents_by_creator" ON "Contents" ("CreatedBy");
+DROP INDEX "Contributions_by_user";
+CREATE INDEX "Contributions_by_user" ON "Contributions" ("UserID", "ContentID");
+
+ALTER TABLE "RoundReviewers" ADD COLUMN "ContentID" integer NOT NULL DEFAULT 0;
+ALTER TABLE "RoundReviewers" ADD COLUMN "Revision" integer NOT NULL DEFAULT 0;
+UPDATE "RoundReviewers" SET
+    "ContentID" = (SELECT "ContentID" FROM "Contributions" WHERE "ID" = "RoundReviewers"."ContributionID"),
+    "Revision" = (
+        SELECT min("Reviews"."Revision") FROM "Reviews"
+        WHERE "Reviews"."ContributionID" = "RoundReviewers"."ContributionID"
+            AND "Reviews"."Round" = "RoundReviewers"."Round"
+    );
+CREATE INDEX "RoundReviewers_by_revision" ON "RoundReviewers" ("ContentID", "Revision");
+-- It holds all that a policy reads. Otherwise a few busy reviewers would make a scan look cheaper.
+DROP INDEX "RoundReviewers_by_user";
+CREATE INDEX "RoundReviewers_by_user"
+    ON "RoundReviewers" ("UserID", "ContributionID", "Round", "ContentID", "Revision");
+
+-- Authored content has no task. Its nulls would make this index look useless to the planner.
+DROP INDEX "Contributions_by_task";
+CREATE INDEX "Contributions_by_task" ON "Contributions" ("QuestionID", "ResultID") WHERE "QuestionID" IS NOT NULL;
+
+-- Moderation: a contribution is closed if its task has gone on without it.
+
+ALTER TABLE "Contributions" ADD COLUMN "IsSuperseded" integer NOT NULL DEFAULT 0;
+UPDATE "Contributions" SET "IsSuperseded" = 1
+WHERE EXISTS (
+    SELECT 1 FROM "Contributions" AS "Later"
+    WHERE "Later"."QuestionID" = "Contributions"."QuestionID" AND "Later"."ResultID" = "Contributions"."ResultID"
+        AND "Later"."ID" > "Contributions"."ID"
+);
+UPDATE "Contributions" SET "Status" = 'Closed' WHERE "IsSuperseded" = 1 AND "Status" IN ('Draft', 'RequestChanges');
+UPDATE "Contributions" SET "Status" = 'Closed'
+WHERE "Status" = 'RequestChanges' AND EXISTS (
+    SELECT 1 FROM "ScoringTasks" AS "Task"
+    WHERE "Task"."QuestionID" = "Contributions"."QuestionID" AND "Task"."ResultID" = "Contributions"."ResultID"
+        AND "Task"."Status" = 3
+);
+
+-- Its requests for changes pass to the next contribution that has not been handed over in its turn.
+ALTER TABLE "Reviews" ADD COLUMN "SuccessorID" integer;
+UPDATE "Reviews" SET "SuccessorID" = (
+    SELECT min("Later"."ID") FROM "Contributions" AS "Own"
+    INNER JOIN "Contributions" AS "Later"
+        ON "Later"."QuestionID" = "Own"."QuestionID" AND "Later"."ResultID" = "Own"."ResultID"
+    WHERE "Own"."ID" = "Reviews"."ContributionID" AND "Own"."Status" = 'Closed' AND "Later"."ID" > "Own"."ID"
+        AND NOT ("Later"."Status" = 'Closed' AND "Later"."IsSuperseded" = 1)
+)
+WHERE "Status" = 'RequestChanges';
+CREATE INDEX "Reviews_by_successor" ON "Reviews" ("SuccessorID") WHERE "SuccessorID" IS NOT NULL;
+
+-- Moderation: a candidate leaves the rounds about their own answer, unless its mark has been approved.
+
+CREATE TABLE "Recused" (
+    "ContributionID" integer NOT NULL,
+    "UserID" integer NOT NULL,
+    PRIMARY KEY ("ContributionID", "UserID")
+);
+INSERT INTO "Recused" ("ContributionID", "UserID")
+SELECT DISTINCT "Place"."ContributionID", "Place"."UserID"
+FROM "RoundReviewers" AS "Place" INNER JOIN "Contributions" AS "Own" ON "Own"."ID" = "Place"."ContributionID"
+WHERE "Own"."Status" <> 'Approved' AND (
+    EXISTS (SELECT 1 FROM "Results" WHERE "Results"."ID" = "Own"."ResultID" AND "Results"."UserID" = "Place"."UserID")
+    OR EXISTS (
+        SELECT 1 FROM "Submissions"
+        INNER JOIN "SubmissionContributors" AS "Named" ON "Named"."SubmissionID" = "Submissions"."ID"
+        WHERE "Submissions"."QuestionID" = "Own"."QuestionID" AND "Submissions"."ResultID" = "Own"."ResultID"
+            AND "Named"."PrincipalID" = "Place"."UserID"
+    )
+);
+
+-- An open round is withdrawn if a level has nobody else, if they have approved, or if nobody else is awaited.
+UPDATE "Contributions" SET "Status" = 'Draft'
+WHERE "Status" = 'Submitted' AND "ID" IN (SELECT "ContributionID" FROM "Recused") AND (
+    EXISTS (
+        SELECT 1 FROM "RoundReviewers" AS "Place"
+        LEFT JOIN "Recused"
+            ON "Recused"."ContributionID" = "Place"."ContributionID" AND "Recused"."UserID" = "Place"."UserID"
+        WHERE "Place"."ContributionID" = "Contributions"."ID" AND "Place"."Round" = "Contributions"."Round"
+        GROUP BY "Place"."Index" HAVING count("Recused"."UserID") = count(*)
+    )
+    OR EXISTS (
+        SELECT 1 FROM "Reviews"
+        LEFT JOIN "Recused"
+            ON "Recused"."ContributionID" = "Reviews"."ContributionID" AND "Recused"."UserID" = "Reviews"."ReviewerID"
+        WHERE "Reviews"."ContributionID" = "Contributions"."ID" AND "Reviews"."Round" = "Contributions"."Round"
+        GROUP BY "Reviews"."Status"
+        HAVING count("Recused"."UserID") = count(*) OR ("Reviews"."Status" = 'Approved' AND count("Recused"."UserID") > 0)
+    )
+);
+UPDATE "Reviews" SET "Status" = 'Withdrawn'
+WHERE "Status" = 'Submitted'
+    AND "ContributionID" IN (
+        SELECT "ID" FROM "Contributions" WHERE "Status" IN ('Draft', 'Closed') AND "ResultID" IS NOT NULL
+    );
+DELETE FROM "Reviews"
+WHERE "Status" = 'Submitted' AND ("ContributionID", "ReviewerID") IN (SELECT "ContributionID", "UserID" FROM "Recused");
+DELETE FROM "RoundReviewers" WHERE ("ContributionID", "UserID") IN (SELECT "ContributionID", "UserID" FROM "Recused");
+DROP TABLE "Recused";
+
+-- A generated content has one contribution, and the same status.
+UPDATE "Contents" SET "Status" = (SELECT "Status" FROM "Contributions" WHERE "ContentID" = "Contents"."ID")
+WHERE "IsGenerated" = 1 AND "ID" IN (SELECT "ContentID" FROM "Contributions" WHERE "Status" IN ('Draft', 'Closed'));

@@ -5,6 +5,7 @@ mod concurrency;
 mod formats;
 mod marks;
 mod rebuilding;
+mod reviews;
 mod statements;
 
 use std::path::{Path, PathBuf};

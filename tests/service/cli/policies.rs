@@ -12,7 +12,7 @@ fn a_set_is_shown_with_what_every_area_has_added() {
     for line in [
         "ScoringTasks (served, imported and exported)",
         "    admin, scorer, reporter: every row",
-        "    participant, compliance: rows where Contributions/any(x1:x1/Reviewers/any(x2:x2/UserID eq @me and x2/Round eq x1/Round))",
+        "    participant, compliance: rows where Contributions/any(x1:x1/LatestReviewers/any(x2:x2/UserID eq @me) and x1/IsSuperseded eq false)",
         "    admin, scorer: update",
     ] {
         assert!(shown.lines().any(|own| own == line), "{line}\n{shown}");

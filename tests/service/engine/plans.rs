@@ -2,13 +2,26 @@
 
 use std::fmt::Write;
 
+use crate::harness::review_desk::{Calls, Desk, lesson, level};
 use crate::harness::template::{Template, run_demo};
 use crate::harness::{Client, Folder, Server};
 
 const TASK: &str = "ScoringTasks(QuestionID=55480852159602L,ResultID=1385113458)";
 const MARK: &str = "QuestionID=55480852159602L,RubricID=1102098584,ResultID=1385113458";
 /// The tables that grow with the number of participants.
-const LARGE: [&str; 6] = ["Results", "Answers", "ScoringTasks", "ScoringResults", "DimensionScores", "AuditEvents"];
+const LARGE: [&str; 11] = [
+    "Results",
+    "Answers",
+    "ScoringTasks",
+    "ScoringResults",
+    "DimensionScores",
+    "AuditEvents",
+    "Contents",
+    "ContentRevisions",
+    "Contributions",
+    "RoundReviewers",
+    "Reviews",
+];
 
 /// The demo and 3,000 more results, so that the planner has the statistics of a real season.
 static SEASON: Template = Template::new(fill_season);
@@ -103,6 +116,50 @@ fn a_participant_seeks_their_own_among_the_answers_of_a_season() {
     {
         assert_eq!(costly_steps(&server.folder, "ann", url), [""; 0], "{url}");
     }
+}
+
+/// Each set of reviews, and its column that has the id of a contribution or of its content.
+const REVIEW_SETS: [(&str, &str); 5] = [
+    ("Contents", "ID"),
+    ("ContentRevisions", "ContentID"),
+    ("Contributions", "ID"),
+    ("RoundReviewers", "ContributionID"),
+    ("Reviews", "ContributionID"),
+];
+
+/// Makes 3,000 copies of the first contribution, so that the planner's statistics are those of one busy program.
+fn copy_first_contribution(folder: &Folder) {
+    for (set, id) in REVIEW_SETS {
+        let copied = |column: &String| match column.as_str() {
+            "ID" | "ContentID" | "ContributionID" | "Identifier" => "n".to_owned(),
+            other => format!("\"{other}\""),
+        };
+        let columns: Vec<_> =
+            folder.sql(&format!("SELECT name FROM pragma_table_info('{set}')")).iter().map(copied).collect();
+        folder.sql(&format!(
+            "WITH RECURSIVE ids(n) AS (SELECT 101 UNION ALL SELECT n + 1 FROM ids WHERE n < 3100)
+             INSERT INTO {set} SELECT {} FROM {set}, ids WHERE {id} = 1",
+            columns.join(", ")
+        ));
+    }
+    folder.sql("ANALYZE");
+}
+
+#[test]
+fn an_author_and_a_reviewer_seek_their_own_among_many_contributions() {
+    let desk = Desk::on(Server::start(Folder::sqlite().and_tenant(), &["serve"]));
+    let [ann, reviewer] = desk.people(["ann", "reviewer"]);
+    desk.submitted(&desk.program(&[level("all", &[&desk.admin])]));
+    let own = ann.contribution("create", lesson(&ann, &desk.program(&[level("all", &[&reviewer])])));
+    ann.submit(&own.into()).expect(200);
+    let folder = &desk.server.folder;
+    copy_first_contribution(folder);
+    for user in ["ann", "reviewer"] {
+        for (set, _) in REVIEW_SETS {
+            assert_eq!(costly_steps(folder, user, set), [""; 0], "{set} as {user}");
+        }
+    }
+    assert_ne!(costly_steps(folder, "admin", "Contents?$filter=Name eq 'Tides'"), [""; 0]);
 }
 
 /// A caller's rows are listed by key only while they are few, and then only if what was asked for has many more.

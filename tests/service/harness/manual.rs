@@ -72,11 +72,9 @@ fn run(server: &Server, command: &str, variables: &HashMap<String, String>) -> S
     let printed = run(server, call, variables);
     let reply: serde_json::Value = serde_json::from_str(&printed).unwrap_or_default();
     let pointer = field.replace(['.', '['], "/").replace(['\'', ']'], "");
-    reply
-        .pointer(&pointer)
-        .and_then(|found| found.as_str())
-        .unwrap_or_else(|| panic!("{call}\nprinted no {field}: {printed}"))
-        .to_owned()
+    let found = reply.pointer(&pointer).filter(|found| found.is_string() || found.is_number());
+    let found = found.unwrap_or_else(|| panic!("{call}\nprinted no {field}: {printed}"));
+    found.as_str().map_or_else(|| found.to_string(), str::to_owned)
 }
 
 /// Checks that each call prints what the comment after it shows. `users` has, for each variable that

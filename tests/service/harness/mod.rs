@@ -7,6 +7,7 @@ mod client;
 pub mod contest;
 pub mod course;
 pub mod demo;
+pub mod disclosure;
 pub mod endless_query;
 mod folder;
 pub mod grader;

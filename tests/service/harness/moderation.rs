@@ -114,6 +114,11 @@ impl Panel {
         json!({ "reviewLevels": levels.iter().map(level).collect::<Value>() })
     }
 
+    #[track_caller]
+    pub fn set_levels(&self, levels: &[Level]) {
+        call(&self.admin, "update", json!({ "program_id": self.program, "config": self.config(levels) })).expect(200);
+    }
+
     /// A name that starts with `marker` is a scorer's, and any other but `admin` a participant's.
     pub fn user(&self, name: &str) -> Client {
         self.server.user(name, if name.starts_with("marker") { "scorer" } else { "participant" })
@@ -142,6 +147,17 @@ impl Panel {
     pub fn reviews(&self, task: Task, properties: &[&str]) -> Value {
         let url = format!("Contributions({})/Reviews?$orderby=ID", self.latest(task)["ID"]);
         pick_each(&self.admin.rows(&url), properties)
+    }
+
+    /// The names of those in the task's latest round, in alphabetical order.
+    pub fn reviewers(&self, task: Task) -> Vec<Value> {
+        let url = format!("Contributions({})/LatestReviewers?$expand=User&$orderby=User/Name", self.latest(task)["ID"]);
+        self.admin.rows(&url).iter_mut().map(|reviewer| reviewer["User"]["Name"].take()).collect()
+    }
+
+    /// Invokes `RestartReview` or `WithdrawContribution` on the task's latest contribution.
+    pub fn invoke(&self, by: &Client, action: &str, task: Task) -> Reply {
+        by.post(action, json!({ "ContributionID": self.latest(task)["ID"] }))
     }
 
     /// The task's status, and the score that counts, which is checked against the result's total.

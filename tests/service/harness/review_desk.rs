@@ -71,6 +71,12 @@ pub trait Calls {
         self.contribution("update", json!({ "review": review }))
     }
 
+    /// Approves, and names the round and the level that the approval is for.
+    fn approve_at(&self, offer: &Offer, round: i64, index: i64) -> Reply {
+        let review = json!({ "contributionId": offer.id, "status": "Approved", "round": round, "index": index });
+        self.contribution("update", json!({ "review": review }))
+    }
+
     fn publish(&self, offer: &Offer) -> Reply {
         let content = json!({ "lastPublishedBy": self.user_id() });
         self.contribution("publish", json!({ "contribution": { "identifier": offer.id }, "content": content }))
@@ -145,7 +151,10 @@ impl Envelope for Reply {
 
 impl Desk {
     pub fn open() -> Self {
-        let server = Server::empty();
+        Self::on(Server::empty())
+    }
+
+    pub fn on(server: Server) -> Self {
         Self { admin: server.admin(), author: server.user("author", "participant"), server }
     }
 
@@ -225,6 +234,13 @@ impl Desk {
         assert_eq!(body["params"]["errmsg"], "Validation Errors");
         let names_it = items(&body["result"]["messages"]).iter().any(|message| text(message).contains(cause));
         assert!(names_it, "no {cause} in {body}");
+    }
+}
+
+impl Offer {
+    /// The `ID` of its row in Contributions.
+    pub fn row_id(&self) -> i64 {
+        self.id.trim_start_matches("CO:").parse().unwrap()
     }
 }
 

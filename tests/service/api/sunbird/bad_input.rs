@@ -88,3 +88,47 @@ fn edits_cannot_add_up_to_more_than_a_mebibyte() {
     add("body").result();
     desk.finds_invalid("artifactUrl", || add("transcript"));
 }
+
+#[test]
+fn no_field_stores_or_repeats_a_text_of_megabytes() {
+    let desk = Desk::open();
+    let (admin, author) = (&desk.admin, &desk.author);
+    let program = desk.program(&[level("all", &[admin])]);
+    let offer = desk.submitted(&program);
+    let huge = "x".repeat(1_100_000);
+    let levels = |name: &str| json!({ "reviewLevels": [{ "name": name, "reviewers": [admin.id] }] });
+    let mut requests = vec![
+        (admin, "create", json!({ "name": huge, "config": levels("Board") })),
+        (admin, "create", json!({ "name": "Atlas", "config": levels(&huge) })),
+        (admin, "update", json!({ "program_id": program, "name": huge })),
+        (admin, "update", json!({ "program_id": program, "status": huge })),
+        (admin, "update", json!({ "program_id": huge })),
+        (author, "contribution/list", json!({ "filters": { huge.as_str(): "1" } })),
+    ];
+    let contribution = ["name", "userName", "collectionId", "unitId", "programId"].map(|field| ("contribution", field));
+    let content = ["name", "creator", "artifactUrl", "body", "transcript", &huge].map(|field| ("content", field));
+    for (block, field) in contribution.into_iter().chain(content) {
+        requests.push((author, "contribution/create", with(lesson(author, &program), block, field, huge.as_str())));
+    }
+    for (status, field) in [
+        ("Approved", "publishComments"),
+        ("Approved", "reviewerName"),
+        ("Approved", "round"),
+        ("Approved", "contributionId"),
+        ("Rejected", "rejectComments"),
+        ("RequestChanges", "requestChanges"),
+    ] {
+        let review = json!({ "review": { "contributionId": offer.id, "status": status } });
+        requests.push((admin, "contribution/update", with(review, "review", field, huge.as_str())));
+    }
+    desk.changes_nothing(|| {
+        for (number, (caller, path, request)) in requests.into_iter().enumerate() {
+            let reply = caller.call(path, request);
+            assert!(
+                [400, 404].contains(&reply.status) && reply.text().len() < 1_000,
+                "{number}: {:.500}",
+                reply.text()
+            );
+        }
+    });
+}

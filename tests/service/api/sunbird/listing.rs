@@ -64,7 +64,7 @@ fn reviewer_id_finds_the_latest_rounds_reviews_that_a_user_holds_or_may_claim() 
 }
 
 #[test]
-fn callers_see_their_own_and_those_of_programs_that_they_review() {
+fn callers_see_their_own_and_what_is_submitted_to_programs_that_they_review() {
     let desk = Desk::open();
     let [ann, bob, cat] = desk.people(["ann", "bob", "cat"]);
     let reviewed = desk.program(&[level("all", &[&desk.admin]), level("any", &[&ann])]);
@@ -72,7 +72,7 @@ fn callers_see_their_own_and_those_of_programs_that_they_review() {
     let (draft, sent, elsewhere) = (desk.draft(&reviewed), desk.submitted(&reviewed), desk.submitted(&other));
     let bobs = Offer::from(bob.contribution("create", lesson(&bob, &reviewed)));
     assert_lists(&desk.author, json!({}), &[&draft, &sent, &elsewhere]);
-    assert_lists(&ann, json!({}), &[&draft, &sent, &bobs]);
+    assert_lists(&ann, json!({}), &[&sent]);
     assert_lists(&bob, json!({}), &[&bobs]);
     assert_lists(&cat, json!({ "identifier": sent.id }), &[]);
     for everything in [&desk.admin, &desk.server.role("reporter")] {

@@ -3,6 +3,7 @@
 use serde_json::json;
 
 use crate::harness::Client;
+use crate::harness::disclosure::is_shown;
 use crate::harness::moderation::*;
 use crate::harness::rows::count;
 
@@ -62,16 +63,57 @@ fn opening_a_task_that_was_saved_unopened_keeps_its_round() {
 }
 
 #[test]
-fn each_contribution_opens_the_task_to_the_reviewers_of_its_latest_round() {
+fn a_task_is_open_to_the_reviewers_of_its_last_round() {
     let panel = Panel::of_ann();
     let [marker, other, ann, bob] = panel.users(["marker", "marker-2", "ann", "bob"]);
     TASK.save(&marker, 7);
-    for (next, by, views) in [("bob", &marker, [[0; 8], ONE_TASK]), ("ann", &other, [ONE_TASK; 2])] {
+    for (next, by, views) in [("bob", &marker, [[0; 8], ONE_TASK]), ("ann", &other, [ONE_TASK, [0; 8]])] {
         let before = [&ann, &bob].map(counts);
-        let config = panel.config(&[("all", &[next])]);
-        call(&panel.admin, "update", json!({ "program_id": panel.program, "config": config })).expect(200);
+        panel.set_levels(&[("all", &[next])]);
         assert_eq!([&ann, &bob].map(counts), before);
         [LOCKED, SAVED].into_iter().for_each(|status| TASK.set(by, status));
         assert_eq!([&ann, &bob].map(counts), views, "{next}");
     }
+}
+
+#[test]
+fn a_reviewer_reads_the_scores_as_submitted_and_never_a_later_draft() {
+    let panel = Panel::of_ann();
+    let [marker, ann] = panel.users(["marker", "ann"]);
+    let comment = |text: &str| {
+        TASK.edit(&marker, json!({ "Comments": text })).expect(204);
+        marker.patch(&TASK.dimension(), json!({ "Comment": text })).expect(204);
+    };
+    for ending in ["RequestChanges", "Rejected", "Approved", "withdrawn"] {
+        let [sent, draft] = ["Sent", "Drafted"].map(|word| format!("{word} around {ending}"));
+        comment(&sent);
+        TASK.set(&marker, SAVED);
+        if ending != "withdrawn" {
+            panel.judge(&ann, TASK, ending).expect(200);
+        }
+        assert_eq!(counts(&ann) == ONE_TASK, ["Approved", "withdrawn"].contains(&ending));
+        TASK.set(&panel.admin, LOCKED);
+        comment(&draft);
+        assert_eq!([&sent, &draft].map(|text| is_shown(&ann, text)), [true, false], "{ending}");
+        assert_eq!(counts(&ann), [1, 0, 0, 1, 1, 1, 2, 0]);
+    }
+}
+
+#[test]
+fn a_moderator_reads_only_the_rounds_that_they_were_in() {
+    let panel = Panel::of_ann();
+    let [marker, ann, bob] = panel.users(["marker", "ann", "bob"]);
+    for (task, comment, verdict) in [(OTHER_TASK, "Approved early", "Approved"), (TASK, "First try", "RequestChanges")]
+    {
+        task.edit(&marker, json!({ "Comments": comment })).expect(204);
+        task.set(&marker, SAVED);
+        panel.judge(&ann, task, verdict).expect(200);
+    }
+    panel.set_levels(&[("all", &["bob"])]);
+    assert_eq!((counts(&bob), count(&bob, "Contributions")), ([0; 8], 0));
+
+    TASK.edit(&marker, json!({ "Comments": "Second try" })).expect(204);
+    TASK.set(&marker, SAVED);
+    let shown = |reader| ["Approved early", "First try", REMARK, "Second try"].map(|text| is_shown(reader, text));
+    assert_eq!([&ann, &bob].map(shown), [[true, true, true, false], [false, false, false, true]]);
 }

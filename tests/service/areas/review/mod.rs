@@ -2,6 +2,7 @@
 
 mod contributing;
 mod editing;
+mod endings;
 mod precedence;
 mod programs;
 mod publishing;
@@ -9,4 +10,5 @@ mod races;
 mod rounds;
 mod sets;
 mod submitting;
+mod unsent;
 mod verdicts;

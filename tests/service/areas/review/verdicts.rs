@@ -58,8 +58,9 @@ fn a_verdict_can_be_repeated_and_not_changed() {
         for given in verdicts {
             let offer = desk.submitted(&program);
             let result = ann.decide(&offer, given).result();
-            let again = json!({ "status": given, "publishComments": "Second thoughts" });
-            assert_eq!(desk.changes_nothing(|| send(&ann, &offer, again)).result(), result);
+            assert_eq!(desk.changes_nothing(|| ann.decide(&offer, given)).result(), result);
+            let reworded = json!({ "status": given, "publishComments": "Second thoughts" });
+            assert!(desk.refuses(WRONG_STATE, || send(&ann, &offer, reworded)).contains("decided already"));
             for other in verdicts.into_iter().filter(|other| *other != given) {
                 desk.refuses(WRONG_STATE, || ann.decide(&offer, other));
             }
@@ -121,4 +122,56 @@ fn a_reviewer_may_send_the_key_with_a_verdict_but_no_edit() {
     desk.refuses(FORBIDDEN, || approve(json!({ "versionKey": key, "name": "Mine" })));
     assert_eq!(desk.refuses(INVALID, || approve(json!({ "versionKey": "1" }))), "Invalid version Key");
     assert_eq!(approve(json!({ "versionKey": key })).outcome(), "Approved");
+}
+
+#[test]
+fn an_approval_that_names_its_level_passes_no_other_when_it_is_sent_twice() {
+    let desk = Desk::open();
+    let [ann, bob] = desk.people(["ann", "bob"]);
+    let offer = desk.submitted(&desk.program(&[level("all", &[&ann, &bob]), level("any", &[&ann])]));
+    desk.refuses(WRONG_STATE, || ann.approve_at(&offer, 1, 2));
+    bob.approve_at(&offer, 1, 1).result();
+    desk.changes_nothing(|| bob.approve_at(&offer, 1, 1)).result();
+
+    let statuses = desk.server.race(4, |_| ann.approve_at(&offer, 1, 1).status);
+    assert_eq!(statuses.iter().filter(|status| **status == 200).count(), 1, "{statuses:?}");
+    assert_eq!(desk.refuses(WRONG_STATE, || ann.approve_at(&offer, 1, 1)), "Level 1 is not open. Level 2 is.");
+    desk.refuses(WRONG_STATE, || bob.approve_at(&offer, 1, 2));
+    assert_eq!(desk.history(&offer), ["1.1 Approved", "1.1 Approved", "1.2 Submitted"]);
+    assert_eq!(ann.approve_at(&offer, 1, 2).outcome(), "Approved");
+}
+
+#[test]
+fn a_verdict_or_a_publication_that_names_another_round_is_refused() {
+    let desk = Desk::open();
+    let [ann, bob] = desk.people(["ann", "bob"]);
+    let offer = desk.submitted(&desk.program(&[level("any", &[&ann, &bob])]));
+    bob.decide(&offer, "RequestChanges").result();
+    desk.author.submit(&offer).result();
+    for round in [0, 1, 3] {
+        assert!(desk.refuses(WRONG_STATE, || ann.approve_at(&offer, round, 1)).contains("is in round 2"));
+    }
+    for field in ["round", "index"] {
+        desk.finds_invalid(field, || send(&ann, &offer, json!({ "status": "Approved", field: "first" })));
+    }
+    assert_eq!(send(&ann, &offer, json!({ "status": "Approved", "round": "2" })).outcome(), "Approved");
+
+    let publish = |round: i64| {
+        let contribution = json!({ "identifier": offer.id, "round": round });
+        ann.contribution("publish", json!({ "contribution": contribution, "content": { "lastPublishedBy": ann.id } }))
+    };
+    desk.refuses(WRONG_STATE, || publish(1));
+    assert_eq!(publish(2).outcome(), "Live");
+}
+
+#[test]
+fn whoever_wrote_a_content_in_anothers_name_does_not_review_it_elsewhere() {
+    let desk = Desk::open();
+    let [ann, bob] = desk.people(["ann", "bob"]);
+    let [first, second] = [(); 2].map(|()| desk.program(&[level("any", &[&ann, &bob])]));
+    let written = with(lesson(&ann, &first), "content", "createdBy", desk.author.user_id());
+    let offer = Offer::from(desk.author.reuse(&Offer::from(ann.contribution("create", written)), &second, ""));
+    desk.author.submit(&offer).result();
+    desk.refuses(FORBIDDEN, || ann.decide(&offer, "Approved"));
+    assert_eq!(bob.decide(&offer, "Approved").outcome(), "Approved");
 }

@@ -26,9 +26,15 @@ impl World {
         let [ours, once_ours, theirs] = [&ids[..], &ids, &rival].map(|reviewers| self.program(reviewers));
         self.hidden.program = theirs;
 
-        let draft = self.contribute(&self.owner, ours);
+        self.contribute(&self.owner, ours);
+        let edited = self.submit_content(&self.owner, ours);
+        let content = self.server.admin().read(&format!("Contents({})", edited["ContentID"]));
+        let edit = json!({
+            "contribution": { "identifier": edited["Identifier"] },
+            "content": { "versionKey": content["VersionKey"].to_string(), "creator": WORD },
+        });
+        call(&self.owner, "contribution/update", edit).expect(200);
 
-        let content = self.server.admin().read(&format!("Contents({})", draft["ContentID"]));
         let reused = json!({ "programId": theirs.to_string(), "userId": self.owner.id.to_string(), "contentId": content["Identifier"] });
         call(&self.owner, "contribution/create", json!({ "contribution": reused })).expect(200);
 
@@ -39,7 +45,7 @@ impl World {
         self.submit_content(&self.owner, theirs);
 
         self.moderate(UNREVIEWED, theirs);
-        let shared = [draft, in_a_round, self.moderate(REVIEWED, ours)];
+        let shared = [edited, in_a_round, self.moderate(REVIEWED, ours)];
         for viewer in &viewers {
             let own = self.submit_content(viewer, theirs);
             self.facts.contributions.extend(shared.iter().chain([&own]).map(|seen| (viewer.id, seen.clone())));

@@ -38,6 +38,11 @@ fn concerns(facts: &Facts, me: i64, property: &str, value: &Value) -> bool {
     facts.contributions.iter().any(|(viewer, contribution)| *viewer == me && contribution[property] == *value)
 }
 
+/// In the contributions that concern a viewer, only the first revision has been submitted.
+fn is_submitted(content: &Value) -> bool {
+    content["Revision"] == 1
+}
+
 const STATED: &[(&[&str], [Reads; 4])] = &[
     (&["Users", "Teams", "TeamMembers"], [All; 4]),
     (&["SchemaOrganizations", "SchemaVersions", "AccessRequirements"], [All; 4]),
@@ -67,8 +72,11 @@ const STATED: &[(&[&str], [Reads; 4])] = &[
         granted(|facts, _, row| facts.submissions.contains(&row["SubmissionID"])),
     ),
     (&["Programs", "ReviewLevels", "LevelReviewers"], [All; 4]),
-    (&["Contents"], granted(|facts, me, row| concerns(facts, me, "ContentID", &row["ID"]))),
-    (&["ContentRevisions"], granted(|facts, me, row| concerns(facts, me, "ContentID", &row["ContentID"]))),
+    (&["Contents"], granted(|facts, me, row| is_submitted(row) && concerns(facts, me, "ContentID", &row["ID"]))),
+    (
+        &["ContentRevisions"],
+        granted(|facts, me, row| is_submitted(row) && concerns(facts, me, "ContentID", &row["ContentID"])),
+    ),
     (&["Contributions"], granted(|facts, me, row| concerns(facts, me, "ID", &row["ID"]))),
     (&["Reviews", "RoundReviewers"], granted(|facts, me, row| concerns(facts, me, "ID", &row["ContributionID"]))),
 ];
