@@ -14,12 +14,13 @@ const find = async (filter) =>
 const named = (name) => find(`Name eq '${name}'`);
 const open = (role, { ID }) => visit(role, `#/reviews/${ID}`);
 
-/** The scorer submits it to a new program, whose one level needs each of these reviewers. */
-async function submit(content, roles = ["participant"]) {
-  const reviewLevels = [{ name: "Check", reviewers: await Promise.all(roles.map(idOf)) }];
+/** The scorer submits it to a new program, whose levels each need all of these reviewers. */
+async function submit(content, roles = ["participant"], levels = ["Check"]) {
+  const reviewers = await Promise.all(roles.map(idOf));
+  const reviewLevels = levels.map((name) => ({ name, reviewers }));
   const { program_id } = await post("admin", "create", { name: "Lessons", config: { reviewLevels } });
   const { contribution } = await post("scorer", "contribution/create", {
-    contribution: { programId: program_id, userId: await idOf("scorer") },
+    contribution: { programId: program_id, userId: await idOf("scorer"), userName: "demo-admin" },
     content: { mimeType: "text/plain", primaryCategory: "Lesson", body: "The moon pulls the sea.", ...content },
   });
   await post("scorer", "contribution/review", { contribution });
@@ -42,7 +43,7 @@ run({
   async "a contribution passes both levels from the inbox, and is published"() {
     const page = await visit("compliance", "#/reviews");
     assert.deepEqual(await names(page, "Waiting for you"), ["Salt on roads"]);
-    assert.equal((await names(page, "Other contributions")).length, 5);
+    assert.equal((await names(page, "Other contributions")).length, 4);
     await inspect(page, "reviews");
     await page.getByRole("link", { name: "Salt on roads" }).press("Enter");
     await page.getByLabel("Comment").focus();
@@ -104,8 +105,53 @@ run({
     await decide(await open("compliance", made), "Request changes", "Say more.");
     await edit(made, "Not submitted yet.");
     const shown = await part(await open("participant", made), "Content").textContent();
-    assert.match(shown, /The moon pulls the sea\..*The latest is 2/);
-    assert.doesNotMatch(shown, /Not submitted yet/);
+    assert.match(shown, /The moon pulls the sea\./);
+    assert.doesNotMatch(shown, /Not submitted yet|The latest/);
+    assert.match(await part(await open("scorer", made), "Content").textContent(), /The moon.*The latest is 2/);
+  },
+
+  async "a reviewer decides and publishes what was submitted, while the author edits"() {
+    const made = await submit({ name: "Swell" });
+    await edit(made, "Not submitted yet.");
+    const page = await open("participant", made);
+    await decide(page, "Approve", "");
+    await button(page, "Publish").click();
+    await page.getByText("Live", { exact: true }).waitFor();
+    assert.equal((await named("Swell")).PublishedRevision, 1);
+  },
+
+  async "a stale page does not approve the next level"() {
+    const made = await submit({ name: "Eddies" }, ["participant"], ["School", "Board"]);
+    const [fresh, stale] = [await open("participant", made), await open("participant", made)];
+    await button(fresh, "Approve").click();
+    await part(fresh, "History").getByText("Approved").waitFor();
+    await button(stale, "Approve").click();
+    assert.match(await stale.getByRole("alert").textContent(), /Level 1 is not open/);
+    assert.equal((await named("Eddies")).Status, "Submitted");
+  },
+
+  async "a contribution is shown under its account's name, whatever name it gave"() {
+    await submit({ name: "Signed" });
+    const page = await visit("participant", "#/reviews");
+    assert.match(await page.getByRole("row", { name: "Signed" }).textContent(), /Lessons · demo-scorer/);
+    await page.getByRole("link", { name: "Signed" }).click();
+    await page.getByText("Lessons · by demo-scorer").waitFor();
+    assert.doesNotMatch(await page.locator("main").textContent(), /demo-admin/);
+  },
+
+  async "an admin restarts a round, and the contributor withdraws the one that they see"() {
+    const made = await submit({ name: "Stuck" });
+    const [admin, author] = [await open("admin", made), await open("scorer", made)];
+    await inspect(admin, "reviews-controls");
+    await button(admin, "Restart the round").click();
+    await part(admin, "Round 2").getByText("Waiting").waitFor();
+    assert.equal(await button(author, "Restart the round").count(), 0);
+    await button(author, "Withdraw").click();
+    await button(author, "Show it as it is now").click();
+    await part(author, "Round 2").waitFor();
+    await button(author, "Withdraw").click();
+    await part(author, "This round").waitFor({ state: "detached" });
+    assert.equal((await named("Stuck")).Status, "Draft");
   },
 
   async "markup stays text, and only a web address is a link"() {
@@ -133,18 +179,37 @@ run({
     assert.equal((await call("admin", "GET", "odata/Results(1385113301)")).TotalScore, 5);
   },
 
+  async "a score that someone else mends is shown with the verdict that sent it back"() {
+    const task = `odata/ScoringTasks(QuestionID=${(await find("ResultID eq 1385113301")).QuestionID},ResultID=1385113301)`;
+    await call("admin", "PATCH", task, { Status: 1 });
+    await call("scorer", "PATCH", task, { Status: 2 });
+    const inReview = () => find("ResultID eq 1385113301 and Status eq 'Submitted'");
+    const first = await inReview();
+    const review = { contributionId: first.Identifier, status: "RequestChanges", requestChanges: "Too kind." };
+    await post("participant", "contribution/update", { review: { ...review, reviewerName: "The Dean" } });
+    const desk = await visit("scorer", `#/marking/${first.QuestionID}/${first.ResultID}`);
+    await desk.getByText("demo-participant: Too kind.").waitFor();
+
+    await call("admin", "PATCH", task, { Status: 2 });
+    const page = await open("participant", await inReview());
+    assert.match(await part(page, "Sent back before").textContent(), /Changes requested.*demo-participant.*Too kind\./);
+    await (await open("participant", first)).getByText("Closed", { exact: true }).waitFor();
+  },
+
   async "a reporter only reads, a page at a time"() {
     for (let number = 0; number < 20; number++) await submit({ name: `Lesson ${number}` });
     const page = await visit("reporter", "#/reviews");
     assert.equal(await part(page, "Waiting for you").count(), 0);
-    const first = await names(page, "Contributions");
+    const links = part(page, "Contributions").getByRole("link");
+    const addresses = () => links.evaluateAll((found) => found.map(({ href }) => href));
+    const first = await addresses();
     await button(page, "Next").click();
     await page.getByText(/^21 to/).waitFor();
-    const all = new Set([...first, ...(await names(page, "Contributions"))]);
+    const all = new Set([...first, ...(await addresses())]);
     assert.equal(all.size, await call("admin", "GET", "odata/Contributions/$count"));
     await page.getByLabel("Status").selectOption("Draft");
     await settled(page);
-    assert.deepEqual(await names(page, "Contributions"), ["Morning dew"]);
+    assert.deepEqual(await names(page, "Contributions"), ["Stuck", "Morning dew"]);
     for (const made of [await named("Two tides a day"), await find("ResultID eq 1385113301")]) {
       const one = await open("reporter", made);
       await part(one, "Round 1").waitFor();

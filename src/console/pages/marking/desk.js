@@ -19,7 +19,7 @@ const EXPANSIONS = [
   "Question($expand=Rubric($expand=Dimensions($orderby=Order)))",
   "Answer",
   "Assessment",
-  "Contributions($orderby=ID desc;$top=1;$expand=Reviews)",
+  "Contributions($orderby=ID desc;$top=1;$expand=Reviews($expand=Reviewer))",
 ];
 
 /**
@@ -69,7 +69,7 @@ function objections({ Contributions: [latest] }) {
   return reviews
     .filter((review) => review.Round === latest.Round && (review.RequestChanges || review.RejectComments))
     .map((review) =>
-      notice("warn", h("strong", {}, `${review.ReviewerName}: `), review.RequestChanges ?? review.RejectComments),
+      notice("warn", h("strong", {}, `${review.Reviewer?.Name}: `), review.RequestChanges ?? review.RejectComments),
     );
 }
 

@@ -10,14 +10,14 @@ import { statusBadge } from "./standing.js";
 /**
  * @param {Contribution} contribution
  * @param {RoundReviewer[]} seats Its RoundReviewers, each with its User.
- * @param {Review[]} reviews
+ * @param {Review[]} reviews Each with its Reviewer.
  */
 export function history(contribution, seats, reviews) {
   const rounds = grouped(seats, "Round").map(([round, seated]) => {
     const given = reviews.filter(({ Round }) => Round === round);
     const levels = grouped(seated, "Index").map(([index, panel]) => {
       const own = given.filter(({ Index }) => Index === index);
-      return level(index, panel, own);
+      return level(index, panel, own, round === contribution.Round);
     });
     const revision = h("span", { class: "muted small" }, `Revision ${given[0]?.Revision}`);
     return h(
@@ -35,6 +35,15 @@ export function history(contribution, seats, reviews) {
 }
 
 /**
+ * The requests for changes that were made before this contribution took over its task.
+ * @param {Review[]} reviews Each with its Reviewer.
+ */
+export function earlierVerdicts(reviews) {
+  const entries = reviews.map((review) => entry(review, statusBadge(review.Status), review.Reviewer?.Name));
+  return entries.length > 0 && card("Sent back before", entries);
+}
+
+/**
  * @param {RoundReviewer[]} rows
  * @param {"Round" | "Index"} column By which the groups are sorted.
  * @returns {[number, RoundReviewer[]][]}
@@ -48,21 +57,17 @@ function grouped(rows, column) {
  * @param {number} index
  * @param {RoundReviewer[]} seats
  * @param {Review[]} reviews None if the level has not opened.
+ * @param {boolean} isLatest Whether its round is the latest.
  */
-function level(index, seats, reviews) {
+function level(index, seats, reviews, isLatest) {
   const [{ LevelName, Mode }] = seats;
   const names = seats.map(({ User }) => User.Name);
   const everyone = new Intl.ListFormat("en", { type: Mode === "any" ? "disjunction" : "conjunction" }).format(names);
   const entries = reviews.map((review) => {
+    const undecided = isLatest ? badge("Waiting", "info") : badge("No verdict");
+    const status = review.Status === "Submitted" ? undecided : statusBadge(review.Status);
     // A reviewer may sign with any name, so the account's is shown.
-    const name = seats.find(({ UserID }) => UserID === review.ReviewerID)?.User.Name ?? everyone;
-    const comment = review.RequestChanges ?? review.RejectComments ?? review.PublishComments;
-    const isOpen = review.Status === "Submitted";
-    const when = !isOpen && h("span", { class: "muted small" }, time(review.LastUpdatedOn));
-    return [
-      h("div", { class: "row" }, isOpen ? badge("Waiting", "info") : statusBadge(review.Status), name, when),
-      comment && h("p", { class: "prose remark", dir: "auto" }, comment),
-    ];
+    return entry(review, status, review.Reviewer?.Name ?? everyone);
   });
   return h(
     "li",
@@ -70,4 +75,18 @@ function level(index, seats, reviews) {
     h("strong", { class: "small" }, `Level ${index}: ${LevelName}`),
     entries.length > 0 ? entries : h("div", { class: "row muted" }, badge("Not opened"), everyone),
   );
+}
+
+/**
+ * @param {Review} review
+ * @param {HTMLElement} status
+ * @param {string} [name]
+ */
+function entry(review, status, name) {
+  const comment = review.RequestChanges ?? review.RejectComments ?? review.PublishComments;
+  const when = review.Status !== "Submitted" && h("span", { class: "muted small" }, time(review.LastUpdatedOn));
+  return [
+    h("div", { class: "row" }, status, name, when),
+    comment && h("p", { class: "prose remark", dir: "auto" }, comment),
+  ];
 }

@@ -51,9 +51,9 @@ function option([value, [label]]) {
 function list($filter, $orderby, nothing, label) {
   const named = (/** @type {Contribution} */ row) => [
     h("a", { href: `#/reviews/${row.ID}` }, row.Name),
-    h("div", { class: "muted small" }, `${row.Program.Name} · ${row.UserName}`),
+    h("div", { class: "muted small" }, `${row.Program.Name} · ${row.User.Name}`),
   ];
-  return paged("Contributions", { $filter, $orderby, $expand: "Program($select=Name)" }, nothing, (rows) =>
+  return paged("Contributions", { $filter, $orderby, $expand: "Program($select=Name),User" }, nothing, (rows) =>
     h(
       "div",
       { class: "contributions" },

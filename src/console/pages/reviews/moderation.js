@@ -6,7 +6,7 @@ import { paper } from "../shared/paper.js";
 import { empty } from "../shared/states.js";
 import { card } from "../shared/widgets.js";
 
-/** @import { Content, ContentRevision, Contribution, Dimension } from "#types/model" */
+/** @import { ContentRevision, Contribution, Dimension } from "#types/model" */
 /** @import { ModerationMetadata } from "#types/rest" */
 
 /** A reviewer may be a participant, who reads no Results or Assessments. */
@@ -16,10 +16,10 @@ export const TASK =
 /**
  * The scores are the round's own copy, which the task may have moved on from.
  * @param {Contribution} contribution With its `TASK`.
- * @param {Content | ContentRevision} pinned
+ * @param {ContentRevision} pinned
  * @returns {[work: HTMLElement, scores: HTMLElement]}
  */
-export function moderated({ ScoringTask: task, Status }, pinned) {
+export function moderated({ ScoringTask: task, Status, Revision }, pinned) {
   /** @type {ModerationMetadata} */
   const { scores } = JSON.parse(String(pinned.Metadata));
   const given = scores.dimensions;
@@ -31,7 +31,7 @@ export function moderated({ ScoringTask: task, Status }, pinned) {
     return line(dimensionName(dimension), dimension, part?.score, part?.comment);
   });
   // The round keeps no copy of the annotations, but a change to them would have ended it.
-  const annotated = Status === "Submitted" ? task?.ScoringResult[0]?.Annotated : null;
+  const annotated = Status === "Submitted" && Revision === pinned.Revision ? task?.ScoringResult[0]?.Annotated : null;
   const work = task?.Answer.length
     ? paper(task, annotated ?? null)
     : card("Answer", empty("The question and the answer are shown to the reviewers of the latest round."));

@@ -13,6 +13,7 @@ export const STATUSES = {
   Rejected: ["Rejected", "bad"],
   Approved: ["Approved", "good"],
   Live: ["Live", "good"],
+  Closed: ["Closed", ""],
 };
 
 /** @param {(Contribution | Review)["Status"]} status */
@@ -28,9 +29,9 @@ export function turnsOf({ id, role }) {
   if (role === "reporter") return { decide: "false", publish: "false" };
   const isMine = `r/ReviewerID eq ${id} or (r/ReviewerID eq null and r/LevelReviewers/any(s:s/UserID eq ${id}))`;
   // Once it is approved, its highest open level is its last.
-  const isLast = role === "admin" || `Reviewers/any(s:s/Round eq Round and s/Index eq Index and s/UserID eq ${id})`;
+  const isLast = role === "admin" || `LatestReviewers/any(s:s/Index eq Index and s/UserID eq ${id})`;
   return {
     decide: `Reviews/any(r:r/Round eq Round and r/Status eq 'Submitted' and (${isMine}))`,
-    publish: `(Status eq 'Approved' and Content/IsGenerated eq false and ${isLast})`,
+    publish: `(Status eq 'Approved' and QuestionID eq null and ${isLast})`,
   };
 }

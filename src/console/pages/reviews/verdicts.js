@@ -1,9 +1,10 @@
 // Deciding on a contribution, and publishing it.
 
-import { Refusal, rest, tenant } from "../shared/api.js";
+import { rest, tenant } from "../shared/api.js";
 import { h } from "../shared/dom.js";
-import { action, announce, form } from "../shared/states.js";
+import { action, form } from "../shared/states.js";
 import { card, field, notice } from "../shared/widgets.js";
+import { applying } from "./outcome.js";
 
 /** @import { User } from "../shared/api.js" */
 /** @import { Contribution } from "#types/model" */
@@ -46,13 +47,12 @@ export function verdicts(shown, comment, refresh) {
       comment.focus();
       return notice("bad", "Give your reason in the comment first.");
     }
-    const review = { status, [VERDICTS[status].comment]: comment.value };
-    const overtaken = await send("update", shown, { review }, refresh);
-    if (overtaken) return overtaken;
-    comment.value = "";
-    comment.dispatchEvent(new Event("input"));
-    announce(VERDICTS[status].news);
-    await refresh();
+    const review = { status, round: shown.Round, index: shown.Index, [VERDICTS[status].comment]: comment.value };
+    const recorded = send("update", shown, { review }).then(() => {
+      comment.value = "";
+      comment.dispatchEvent(new Event("input"));
+    });
+    return applying(recorded, VERDICTS[status].news, refresh);
   }
   const buttons = Object.entries(VERDICTS).map(([value, { label, style }]) =>
     h("button", { class: style, value }, label),
@@ -67,36 +67,18 @@ export function verdicts(shown, comment, refresh) {
  * @param {() => Promise<void>} refresh
  */
 export function publishing(user, shown, refresh) {
-  async function publish() {
-    const overtaken = await send("publish", shown, { content: { lastPublishedBy: `${user.id}` } }, refresh);
-    if (overtaken) return overtaken;
-    announce("It is live.");
-    await refresh();
-  }
+  const content = { lastPublishedBy: `${user.id}` };
+  const publish = () => applying(send("publish", shown, { content }), "It is live.", refresh);
   const offer = h("p", {}, `Revision ${shown.Revision} has passed every level.`);
   return card("Publishing", offer, action("Publish", publish, "primary"));
 }
 
 /**
- * Sends the key of the content that is on the screen, so that nobody passes a round that they have not seen.
  * @param {"update" | "publish"} call
  * @param {Contribution} shown
- * @param {{ review?: Record<string, string>, content?: Record<string, string> }} blocks
- * @param {() => Promise<void>} refresh
- * @returns {Promise<HTMLElement[] | undefined>} What to show if the contribution has moved on.
+ * @param {{ review?: Record<string, string | number>, content?: Record<string, string> }} blocks
  */
-async function send(call, shown, blocks, refresh) {
-  const content = { ...blocks.content, versionKey: `${shown.Content.VersionKey}` };
-  const request = { ...blocks, content, contribution: { identifier: shown.Identifier } };
-  try {
-    await rest(`/api/program/v1/contribution/${call}`, { json: { request } });
-  } catch (error) {
-    if (!(error instanceof Refusal)) throw error;
-    const { err, errmsg } = error.body.params ?? {};
-    const isStale = errmsg === "Invalid version Key";
-    if (!isStale && err !== "ERR_CONTRIBUTION_INVALID_STATE") throw error;
-    const cause = isStale ? "This contribution has changed since you opened it." : error.message;
-    const again = h("button", { type: "button", onclick: refresh }, "Show it as it is now");
-    return [notice("bad", `${cause} Nothing was recorded.`), h("div", {}, again)];
-  }
+function send(call, shown, blocks) {
+  const request = { ...blocks, contribution: { identifier: shown.Identifier, round: shown.Round } };
+  return rest(`/api/program/v1/contribution/${call}`, { json: { request } });
 }
