@@ -1,12 +1,12 @@
-//! Who has edited a task's scores, according to the audit trail. They may not review those scores.
+//! Who has edited a task's scores or comments, according to the audit trail. They may not review them.
 
 use std::collections::{BTreeSet, HashMap};
 
 use crate::areas::audit::AuditEvents;
 use crate::areas::review::{Contributions, Status};
-use crate::areas::scoring::{ScoringResults, ScoringTasks};
+use crate::areas::scoring::{DimensionScores, ScoringResults, ScoringTasks};
 use crate::base::Result;
-use crate::engine::write::{Record, Transaction};
+use crate::engine::write::{Lookup, Record, Transaction};
 
 pub(super) struct Editors {
     pub users: BTreeSet<i64>,
@@ -14,8 +14,8 @@ pub(super) struct Editors {
     pub last_event: i64,
 }
 
-/// Those who changed a score since the last round began, and those who set a score that the task still has.
-/// Edits from before a rejected round do not count.
+/// Those who changed a score since the last round began, those who set a score that the task still has, and those who
+/// wrote any of its comments or annotations. Edits from before a rejected round do not count.
 pub(super) fn of_task(
     tx: &Transaction,
     task: &Record<ScoringTasks>,
@@ -26,20 +26,33 @@ pub(super) fn of_task(
     };
     let last_round = mark(earlier.last());
     let last_rejected = mark(earlier.iter().rfind(|other| other.get(Contributions::Status) == Status::Rejected));
-    // A dimension's score has the same property name as the total.
-    let events = tx
+    let trail = tx
         .rows(AuditEvents)
         .equal(AuditEvents::ResultID, task.get(ScoringTasks::ResultID))
-        .equal(AuditEvents::QuestionID, task.get(ScoringTasks::QuestionID))
-        .equal(AuditEvents::Property, ScoringResults::Score.name())
-        .all()?;
-    let mut users = BTreeSet::new();
+        .equal(AuditEvents::QuestionID, task.get(ScoringTasks::QuestionID));
+    let counted = trail.clone().filter(AuditEvents::ID.gt(last_rejected));
+    let mut users = writers_of_text(&counted)?;
     let mut last_editor_of = HashMap::new();
-    for event in events.iter().filter(|event| event.id() > last_rejected) {
+    // A dimension's score has the same property name as the total.
+    let score_changes = counted.equal(AuditEvents::Property, ScoringResults::Score.name()).all()?;
+    for event in &score_changes {
         let user = event.get(AuditEvents::UserID);
         last_editor_of.insert(event.get(AuditEvents::Entity), user);
         users.extend(user.filter(|_| event.id() > last_round));
     }
     users.extend(last_editor_of.into_values().flatten());
-    Ok(Editors { users, last_event: events.last().map_or(0, |event| event.id()) })
+    let last_event = trail.order_by_descending(AuditEvents::ID).first()?;
+    Ok(Editors { users, last_event: last_event.map_or(0, |event| event.id()) })
+}
+
+/// Such events hold long texts, so only one is read for each user.
+fn writers_of_text(events: &Lookup<AuditEvents>) -> Result<BTreeSet<i64>> {
+    let texts = [ScoringResults::Comments.name(), ScoringResults::Annotated.name(), DimensionScores::Comment.name()];
+    let mut unseen = events.clone().filter(AuditEvents::Property.is_in(texts).and(AuditEvents::UserID.is_not_null()));
+    let mut users = BTreeSet::new();
+    while let Some(user) = unseen.first()?.and_then(|event| event.get(AuditEvents::UserID)) {
+        users.insert(user);
+        unseen = unseen.filter(AuditEvents::UserID.ne(user));
+    }
+    Ok(users)
 }

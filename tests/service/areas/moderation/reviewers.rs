@@ -40,6 +40,19 @@ fn whoever_gave_a_score_that_another_saves_is_left_out() {
 }
 
 #[test]
+fn whoever_wrote_a_comment_or_an_annotation_is_left_out_even_after_a_restart() {
+    let panel = Panel::of(&[("any", &["ann", "marker-2", "marker-3", "marker-4"])]);
+    let [marker, second, third, fourth] = panel.users(["marker", "marker-2", "marker-3", "marker-4"]);
+    TASK.edit(&second, json!({ "Comments": "Generous." })).expect(204);
+    third.patch(&TASK.dimension(), json!({ "Comment": "Tidy." })).expect(204);
+    TASK.save(&marker, 7);
+    assert_eq!(panel.reviewers(TASK), ["ann", "marker-4"]);
+    TASK.edit(&fourth, json!({ "Annotated": "<p>Good</p>" })).expect(204);
+    panel.invoke(&panel.admin, "RestartReview", TASK).expect(200);
+    assert_eq!(panel.reviewers(TASK), ["ann"]);
+}
+
+#[test]
 fn a_reviewer_who_edits_a_saved_score_cannot_then_approve_it() {
     let panel = Panel::of(&[("any", EVERYONE)]);
     let [marker, other, ann] = panel.users(["marker", "marker-2", "ann"]);
