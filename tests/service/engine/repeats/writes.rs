@@ -50,7 +50,8 @@ fn a_retried_claim_takes_one_task_and_retried_media_keeps_its_etag() {
     let server = clocked_server(&[]);
     let (admin, scorer) = (server.admin(), server.role("scorer"));
     admin.post("Assessments", json!({ "ID": 1 })).expect(201);
-    admin.post("Questions", json!({ "ID": 1, "Rubric": [{ "ID": 1, "MaxScore": 5 }] })).expect(201);
+    let rubric = json!([{ "ID": 1, "MaxScore": 5, "Dimensions": [{ "MaxScore": 5 }] }]);
+    admin.post("Questions", json!({ "ID": 1, "Rubric": rubric })).expect(201);
     for id in [1, 2] {
         let result = json!({ "ID": id, "AssessmentID": 1, "Answers": [{ "QuestionID": 1, "Text": "Tides" }] });
         admin.post("Results", result).expect(201);
