@@ -50,9 +50,8 @@ async fn respond(session: &Session, credential: &Credential, method: &Method, he
             Ok(json(&json!({ "id": caller.id, "name": caller.name, "role": caller.role })))
         }
         (&Method::POST, None) => {
-            let user = credential.user.id();
             let expires = clock::now() + LIFETIME_MILLIS;
-            let token = session.write(move |tx| tokens::issue(tx, user, Some(expires))).await?;
+            let token = session.write(move |tx| users::begin_session(tx, &caller, expires)).await?;
             Ok((StatusCode::CREATED, json(&json!({ "token": token, "expires": primitive::time_text(expires) })))
                 .into_response())
         }

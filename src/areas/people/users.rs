@@ -85,6 +85,16 @@ pub fn set_password(tx: &Transaction, user: &User, password: &PasswordHash) -> R
     tx.update(user, user.edit().with(Users::PasswordHash, password.as_str())).map(drop)
 }
 
+/// Returns the session's token. A verified password is trusted for a moment, so it may have been changed since, and a
+/// session that began after that would outlive it.
+pub fn begin_session(tx: &Transaction, caller: &Caller, expires: i64) -> Result<String> {
+    let user = tx.get(Users, caller.user()?)?;
+    if password::stamp(&user) != caller.sign_in.password_stamp {
+        return Err(Code::Unauthorized.because("The password has just been changed. Sign in with the new one."));
+    }
+    tokens::issue(tx, user.id(), Some(expires))
+}
+
 /// `None` stops the user's mail.
 pub fn set_email(tx: &Transaction, user: &User, address: Option<&str>) -> Result<()> {
     if let Some(address) = address.filter(|address| address.parse::<lettre::Address>().is_err()) {

@@ -38,3 +38,13 @@ fn only_a_password_signs_in_and_only_a_token_signs_out() {
     user.delete(SESSION).refused(400, "InvalidHeader");
     assert_eq!(user.put(SESSION, json!({})).expect(405).header("allow"), Some("GET, POST, DELETE"));
 }
+
+#[test]
+fn a_password_that_is_remembered_begins_no_session_once_it_is_changed() {
+    let server = Server::empty().with_real_passwords();
+    let user = server.role("scorer");
+    // The second request leaves the password freshly remembered. The command would wait until it no longer is.
+    (0..2).for_each(|_| drop(user.read(SESSION)));
+    server.folder.sql(r#"UPDATE "Users" SET "PasswordHash" = 'changed'"#);
+    user.post(SESSION, json!({})).refused(401, "Unauthorized");
+}
