@@ -26,5 +26,6 @@ pub use media::{Content, PLAIN_TEXT, Upload};
 pub use record::{Record, RowOf};
 pub(super) use rule::{AnyCreateOnRead, AttachedRule, RuleList, Typed};
 pub use rule::{CreateOnRead, Rule};
+pub use staging::MOST_UNSTAGED_BYTES;
 pub(super) use statements::Templates;
 pub use transaction::{Mode, Transaction};

@@ -10,14 +10,14 @@ use tokio::task::block_in_place;
 
 use super::Content;
 use super::media::{INDEXED_BYTES, text_encoding};
-use crate::base::shares::Requester;
+use crate::base::shares::{Portion, Requester};
 use crate::base::{Result, clock};
 use crate::engine::Backend;
 use crate::store::blobs::{self, Loose};
 use crate::store::words;
 
 /// A request's own transaction stores at most this much media.
-const MOST_UNSTAGED_BYTES: u64 = 1 << 20;
+pub const MOST_UNSTAGED_BYTES: u64 = 1 << 20;
 const BATCH_BYTES: u64 = 16 * blobs::CHUNK;
 
 /// Its blob is swept away after it is dropped, unless a row has taken it.
@@ -67,6 +67,19 @@ impl Backend {
         self.stage(requester, &media, content_type.and_then(text_encoding)).await
     }
 
+    /// A request must not wait for a part of the budget of which it already holds some, or it could wait for itself.
+    async fn memory_to_stage(&self, requester: Requester, content: &Content, is_text: bool) -> Result<Option<Portion>> {
+        let length = content.pending_length()?;
+        Ok(Some(match content {
+            // Its body was weighed with all that is made of it.
+            Content::Memory(_) => return Ok(None),
+            // It is decoded and folded.
+            _ if is_text => self.body_memory.for_parsing(requester, 4 * length.min(INDEXED_BYTES) as usize).await?,
+            // A batch is copied on its way to the database. The texts of the same form hold room for parsing.
+            _ => self.body_memory.for_arriving(requester, 2 * length.min(BATCH_BYTES) as usize).await?,
+        }))
+    }
+
     async fn stage(
         self: &Arc<Self>,
         requester: Requester,
@@ -74,9 +87,7 @@ impl Backend {
         encoding: Option<&'static Encoding>,
     ) -> Result<Content> {
         let (writer, length) = (&self.store.writer, content.pending_length()?);
-        // A batch is copied on its way to the database. A text is also decoded and folded.
-        let held = if encoding.is_some() { 4 * length.min(INDEXED_BYTES) } else { 2 * length.min(BATCH_BYTES) };
-        let _room = self.body_memory.for_parsing(requester, held as usize).await?;
+        let _room = self.memory_to_stage(requester, content, encoding.is_some()).await?;
         let mut source = content.pending_bytes()?;
         let mut digest = Md5::new();
         let mut next_batch = || block_in_place(|| read(&mut source, BATCH_BYTES).inspect(|batch| digest.update(batch)));

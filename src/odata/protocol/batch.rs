@@ -16,12 +16,13 @@ use super::request::{Intent, Request};
 use super::transfer::ReplyRoom;
 use super::{Head, LONGEST_QUICK_QUERY, headers, read, receive, repeatability, replay};
 use crate::base::{Code, Error, Result, excerpt};
+use crate::engine::model::{EntitySet, Operation};
 use crate::engine::repeats::Repeat;
-use crate::engine::write::{Content, Stage};
+use crate::engine::write::{Content, MOST_UNSTAGED_BYTES, Stage};
 use crate::engine::{Backend, BodyMemory};
 use crate::odata::Bounds;
 use crate::odata::envelope::{self, Answer, Framing, Outcome, Part, Unit};
-use crate::store::{Db, Store};
+use crate::store::Db;
 
 /// The whole reply is held in memory.
 const LARGEST_REPLY: usize = 64 << 20;
@@ -95,7 +96,7 @@ impl Progress {
     }
 }
 
-pub(super) async fn run(backend: &Backend, batch: &Arc<Request>) -> Result<Reply> {
+pub(super) async fn run(backend: &Arc<Backend>, batch: &Arc<Request>) -> Result<Reply> {
     let limits = batch.endpoint.limits;
     let time_left = TimeLeft(Arc::new(Mutex::new(limits.query_time)));
     let limits = envelope::Limits { max_requests: limits.batch_requests, bounds: Bounds::of(limits) };
@@ -126,10 +127,11 @@ pub(super) async fn run(backend: &Backend, batch: &Arc<Request>) -> Result<Reply
                     batch: Arc::clone(batch),
                     parts: Arc::clone(&parts),
                     repeat,
+                    staged: Vec::new(),
                     before: progress.clone(),
                     time_left: time_left.clone(),
                 };
-                run_unit(&backend.store, unit).await.and_then(|(answers, after)| {
+                run_unit(backend, unit).await.and_then(|(answers, after)| {
                     if after.reply_length > BodyMemory::SMALL_REPLY {
                         room.take(
                             backend,
@@ -236,10 +238,12 @@ fn request_of(batch: &Request, part: &Part, progress: &Progress) -> Result<Reque
 }
 
 /// Runs a single request or a change set. It goes to the writer only if it may change something.
-async fn run_unit(store: &Store, unit: UnitRun) -> Result<(Vec<Answer>, Progress), Failure> {
+async fn run_unit(backend: &Arc<Backend>, mut unit: UnitRun) -> Result<(Vec<Answer>, Progress), Failure> {
     if unit.time_left.get().is_zero() {
         return Err(out_of_time().into());
     }
+    unit.stage_media(backend).await?;
+    let store = &backend.store;
     let (requester, unit) = (unit.batch.endpoint.requester(), Arc::new(unit));
     if unit.parts.iter().all(only_reads) {
         let reading = Arc::clone(&unit);
@@ -289,11 +293,35 @@ struct UnitRun {
     batch: Arc<Request>,
     parts: Arc<Vec<Part>>,
     repeat: Option<Repeat>,
+    /// The long media among the parts' bodies, each with its part's place.
+    staged: Vec<(usize, Content)>,
     before: Progress,
     time_left: TimeLeft,
 }
 
 impl UnitRun {
+    async fn stage_media(&mut self, backend: &Arc<Backend>) -> Result<(), Failure> {
+        for (index, part) in self.parts.iter().enumerate() {
+            if part.body.len() as u64 > MOST_UNSTAGED_BYTES && self.is_upload(part) {
+                let content_type = headers::text(&part.headers, CONTENT_TYPE);
+                let body = Content::Memory(part.body.clone());
+                let staged = backend.stage_media(self.batch.endpoint.requester(), body, content_type).await;
+                self.staged.push((index, staged.map_err(|error| Failure(index, error))?));
+            }
+        }
+        Ok(())
+    }
+
+    /// An entity that the same change set creates has no address yet, so it is taken to be of any set that has media.
+    fn is_upload(&self, part: &Part) -> bool {
+        let may_make_media =
+            |set: &EntitySet| set.media.is_some() && set.allows(&self.batch.endpoint.caller, Operation::Create);
+        if part.url.starts_with('$') && part.url.ends_with("/$value") {
+            return self.batch.endpoint.model.all_sets().any(may_make_media);
+        }
+        !has_long_query(part) && request_of(&self.batch, part, &self.before).is_ok_and(|sent| sent.upload.is_some())
+    }
+
     /// Gives `None` if it turns out that a read must create something, and it may not write.
     fn answer(&self, db: &Db, may_write: bool) -> Result<Option<(Vec<Answer>, Progress)>, Failure> {
         let (tx, mut progress, mut answers) = (self.batch.transaction(db), self.before.clone(), Vec::new());
@@ -301,7 +329,10 @@ impl UnitRun {
         let mut earlier = repeat.map(|repeat| replay::recall(repeat, &tx)).transpose()?.flatten().map(Vec::into_iter);
         for (index, part) in self.parts.iter().enumerate() {
             let respond = || {
-                let request = self.request(db, part, &progress, may_write)?;
+                let mut request = self.request(db, part, &progress, may_write)?;
+                if let Some((_, staged)) = self.staged.iter().find(|(place, _)| *place == index) {
+                    request.upload = request.upload.and(Some(staged.clone()));
+                }
                 let reply = match earlier.as_mut().and_then(Iterator::next) {
                     Some(reply) => reply,
                     None if may_write => super::respond_as_writer(&request, &tx, &progress.references)?,

@@ -42,6 +42,30 @@ fn an_entitys_long_media_is_stored_whole_and_swept_when_replaced_refused_or_dele
 }
 
 #[test]
+fn long_media_in_a_change_set_is_staged_and_is_kept_only_with_the_whole_set() {
+    let server = Server::empty();
+    let admin = server.admin();
+    let texts = ["first ", "second "].map(|word| word.repeat(200_000));
+    let change_set = |last_url: &str| {
+        let part = |id: &str, method: &str, url: &str, text: &str| {
+            let headers = json!({ "content-type": "text/plain" });
+            json!({ "id": id, "atomicityGroup": "all", "method": method, "url": url, "headers": headers, "body": text })
+        };
+        let mut requests = [part("1", "post", "Questions", &texts[0]), part("2", "put", last_url, &texts[1])];
+        requests[1]["dependsOn"] = json!(["1"]);
+        admin.post("$batch", json!({ "requests": requests })).expect(200);
+    };
+    change_set("Questions(987)/$value");
+    assert_eq!((staged(&server.folder), count(&admin, "Questions")), (2, 0));
+    change_set("$1/$value");
+    // Both texts, and the first again when the second replaces it.
+    assert_eq!(staged(&server.folder), 5);
+    let question = &admin.rows("Questions")[0]["ID"];
+    assert!(admin.get(&format!("Questions({question})/$value")).text() == texts[1]);
+    assert_only_held_media_is_left(&server.folder);
+}
+
+#[test]
 fn a_long_file_is_staged_by_every_route() {
     let repo = Repo::start();
     let [ann] = repo.people(["ann"]);
@@ -73,7 +97,8 @@ fn a_forms_files_are_staged_once_they_are_long_together() {
     let sent: Vec<_> =
         ["f1", "f2", "f3", "f4"].iter().zip(&texts).map(|(name, text)| (*name, *name, &**text)).collect();
     let request = course.ann.api().request("POST", &format!("exercises/{}/submit/", course.contest.queue));
-    request.multipart(&[], &sent).send().expect(201);
+    // The memory that a long field holds must not keep its own form's files waiting.
+    request.multipart(&[("essay", &"e".repeat(15 << 20))], &sent).send().expect(201);
     assert!(course.grader.last().files.iter().map(|file| &file.text).eq(&texts));
     assert!(staged(&course.contest.server.folder) >= 3, "two files and the call to the grader");
 }
