@@ -11,11 +11,12 @@ use super::{Client, Folder, Reply, Server};
 pub const START: &str = "2031-01-15T12:00:00Z";
 const CLOCK: &str = "clock";
 
-fn serving<'a>(settings: &[&'a str]) -> Vec<&'a str> {
+/// The arguments of a server that takes its time from [`write_clock`].
+pub fn serving<'a>(settings: &[&'a str]) -> Vec<&'a str> {
     [&["serve", "--clock-file", CLOCK], settings].concat()
 }
 
-pub(super) fn write_clock(folder: &Folder, time: &str) {
+pub fn write_clock(folder: &Folder, time: &str) {
     let next = folder.path().join("next-clock");
     std::fs::write(&next, time.parse::<jiff::Timestamp>().unwrap().to_string()).unwrap();
     std::fs::rename(next, folder.path().join(CLOCK)).unwrap();
