@@ -130,7 +130,7 @@ fn describe(tx: &Transaction, token: &Record<Tokens>) -> base::Result<String> {
 
 /// Returns only once a running server has stopped trusting what it remembered.
 fn withdraw(db: &Db, work: impl FnOnce(&Transaction) -> base::Result<()>) -> Result {
-    change(db, work)?;
+    change(db, |tx| tx.db.use_reserve().map_err(Into::into).and_then(|()| work(tx)))?;
     std::thread::sleep(REVOCATION_DELAY);
     Ok(())
 }

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use super::{Result, TenantOptions, say};
 use crate::app::MODEL;
 use crate::sheets::export::{self, Destination};
-use crate::store::{Db, sync_folder};
+use crate::store::{Db, Scratch, sync_folder};
 
 pub(super) fn run(tenants: &TenantOptions, folder: &Path) -> Result {
     let db = tenants.open()?;
@@ -21,16 +21,12 @@ pub(super) fn run(tenants: &TenantOptions, folder: &Path) -> Result {
 fn write(db: &Db, folder: &Path) -> Result<Vec<(&'static str, u64)>> {
     let target = vacant(folder)?;
     let parent = target.parent().ok_or("it has no parent folder")?;
-    let mut builder = tempfile::Builder::new();
-    #[cfg(unix)]
-    builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o700));
-    let draft = builder.prefix(".unfinished-export-").tempdir_in(parent)?;
+    let draft = Scratch::new_in(parent)?;
     let mut disk = Disk { root: draft.path(), folders: BTreeSet::new() };
     let counts = db.snapshot(|| export::write(db, &MODEL, &mut disk))?;
     disk.folders.iter().try_for_each(|folder| sync_folder(folder))?;
     // This fails if anything has appeared in the target meanwhile.
-    fs::rename(draft.path(), &target)?;
-    let _moved = draft.keep();
+    draft.finish_as(&target)?;
     sync_folder(parent)?;
     Ok(counts)
 }

@@ -6,7 +6,7 @@ use clap::{Args, value_parser};
 
 use super::serve::between;
 use crate::engine::{BodyMemory, Limits};
-use crate::store::Capacity;
+use crate::store::{Capacity, DEFAULT_DISK_RESERVE};
 
 const DEFAULT: Limits = Limits::DEFAULT;
 /// Enough for several users to have a share each, on a machine with few cores.
@@ -63,6 +63,9 @@ pub(super) struct LimitOptions {
     /// Bytes that one user may have stored
     #[arg(long, value_name = "N", default_value_t = DEFAULT.storage, value_parser = value_parser!(u64).range(1..))]
     max_user_storage: u64,
+    /// Bytes of the data folder's disk that are kept for signing in and freeing space when it is full
+    #[arg(long, value_name = "N", default_value_t = DEFAULT_DISK_RESERVE)]
+    disk_reserve: u64,
     /// Hours for which a download package is kept
     #[arg(long, value_name = "N", default_value_t = DEFAULT.package_lifetime.as_secs() / 3_600, value_parser = value_parser!(u64).range(1..=1_000_000))]
     package_lifetime_hours: u64,
@@ -161,6 +164,7 @@ impl LimitOptions {
             streams: self.max_downloads,
             waiting_writes: self.max_waiting_writes,
             connections: self.max_connections,
+            disk_reserve: self.disk_reserve,
             share_percent: self.user_share,
             query_time_in_write: Duration::from_millis(self.write_query_timeout_ms),
         }

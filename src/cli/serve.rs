@@ -121,6 +121,7 @@ pub(super) fn run(tenants: &TenantOptions, options: Options, ready: impl FnOnce(
             graders,
         };
         let storage = tenants.storage()?;
+        storage.sweep();
         let ids = storage.tenants()?;
         let tenants = Tenants::new(storage, limits.capacity(), tenant_settings);
         for id in &ids {

@@ -5,6 +5,7 @@ mod connections;
 pub mod loopback;
 mod metrics;
 mod pace;
+mod readiness;
 mod repeatability;
 mod rest;
 mod roots;
@@ -87,6 +88,8 @@ pub async fn serve(
 fn router(app: Arc<App>) -> Router {
     let mut router = Router::new()
         .route("/health", get(|| async { json(&serde_json::json!({ "status": "ok" })) }))
+        .route("/ready", get(readiness::of_all))
+        .route("/ready/{tenant}", get(readiness::of_one))
         .route("/metrics", get(metrics::report))
         .route("/rest/{tenant}/auth/v1/session", any(session::handle))
         .route("/rest/{tenant}/{*path}", any(rest::handle));

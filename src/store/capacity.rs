@@ -15,6 +15,8 @@ pub struct Capacity {
     pub share_percent: usize,
     /// See [`super::Db::rationed`].
     pub query_time_in_write: Duration,
+    /// The bytes of an SQLite tenant's disk that only [`super::Db::use_reserve`] opens.
+    pub disk_reserve: u64,
 }
 
 impl Capacity {
@@ -27,6 +29,7 @@ impl Capacity {
         connections: 2,
         share_percent: 100,
         query_time_in_write: Duration::from_secs(10),
+        disk_reserve: 0,
     };
 
     pub(super) fn shares_of(&self, size: usize) -> Shares {

@@ -16,6 +16,8 @@ pub(super) const LOCK_WAIT: Duration = Duration::from_secs(5);
 /// Marks a deletion whose traces are still to be cleared, so that a crash does not hide them.
 const PENDING_SCRUB: &str = "scrub";
 
+const PROBE_BYTES: usize = 16 << 10;
+
 pub struct Db {
     pub(super) driver: Driver,
     pub(super) watchdog: Arc<Mutex<Watchdog>>,
@@ -26,7 +28,7 @@ pub struct Db {
 }
 
 pub(super) enum Driver {
-    Sqlite(sqlite::Connection),
+    Sqlite(Box<sqlite::Connection>),
     Postgres(Box<postgres::Connection>),
 }
 
@@ -239,6 +241,20 @@ impl Db {
     /// Says that this write makes background work, so that its commit wakes the tenant's worker by `due`.
     pub fn announce_work(&self, due: i64) {
         self.announced_due.update(|earlier| Some(earlier.map_or(due, |earlier| earlier.min(due))));
+    }
+
+    /// Lets this write use the room that is kept back on a full disk. It is for the few short writes by which an
+    /// operator gets in, shuts someone out or frees space. PostgreSQL's disk is not ours to manage.
+    pub fn use_reserve(&self) -> Result<()> {
+        self.sqlite().map_or(Ok(()), sqlite::Connection::use_reserve)
+    }
+
+    /// A write that leaves nothing behind, and fails as others would.
+    pub fn probe(&self) -> Result<()> {
+        self.sqlite().map_or(Ok(()), sqlite::Connection::check_room)?;
+        // It must not compress, or it would need no new page.
+        let noise: Vec<u8> = std::iter::repeat_with(|| fastrand::u8(..)).take(PROBE_BYTES).collect();
+        blobs::delete(self, blobs::put(self, &noise[..], noise.len() as u64)?)
     }
 
     /// Records that [`Self::scrub`] must run. Call it in the transaction that deletes.

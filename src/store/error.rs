@@ -48,6 +48,8 @@ pub enum Error {
     Damaged(&'static str),
     #[error("the database file cannot be used: {0}")]
     Unusable(&'static str),
+    #[error("the database file or its log has been moved away or replaced")]
+    Moved,
     #[error("the data has format {found}, and this program reads formats up to {known}; upgrade the program")]
     NewerFormat { found: usize, known: usize },
     #[error("the migration to format {format} failed, and nothing was changed: {cause}")]
@@ -113,7 +115,7 @@ impl From<Error> for base::Error {
                 Code::Unavailable.because("Nothing was changed: the database cannot be reached.")
             }
             Store::InDoubt => Code::Unavailable.because(format!("Read before you try again: {error}.")),
-            Store::Damaged(_) | Store::Unusable(_) | Store::NewerFormat { .. } => {
+            Store::Damaged(_) | Store::Unusable(_) | Store::Moved | Store::NewerFormat { .. } => {
                 Code::Unavailable.because(format!("This tenant needs its operator: {error}."))
             }
             Store::Migration { format, cause } => {

@@ -14,6 +14,7 @@ pub mod outbox;
 mod postgres;
 mod readers;
 pub mod repeats;
+mod scratch;
 mod sqlite;
 mod statement;
 mod storage;
@@ -36,7 +37,8 @@ pub use definitions::{Definitions, Migration, Routine, View};
 pub use error::{Error, Result};
 pub use migration::Migrator;
 pub use readers::Readers;
-pub use sqlite::sync_folder;
+pub use scratch::Scratch;
+pub use sqlite::{DEFAULT_DISK_RESERVE, sync_folder};
 pub use statement::{SqlDialect, Statement, Template};
 pub use storage::{Location, Storage};
 pub use value::{Cell, Value};
@@ -46,6 +48,8 @@ pub struct Store {
     pub readers: Readers,
     pub writer: Writer,
     location: Location,
+    /// `None` on PostgreSQL.
+    files: Option<sqlite::OpenFiles>,
     definitions: &'static Definitions,
 }
 
@@ -64,9 +68,11 @@ enum DriverWriter {
 impl Store {
     pub fn open(location: &Location, definitions: &'static Definitions, capacity: Capacity) -> Result<Self> {
         let db = location.open(definitions)?;
+        let files = db.sqlite().ok().map(|connection| connection.files.clone());
         let (source, writer) = match location {
-            Location::File(path) => {
-                let pool = sqlite::Pool::new(path, definitions, &db)?;
+            Location::File(_) => {
+                db.sqlite()?.keep_reserve(capacity.disk_reserve);
+                let pool = sqlite::Pool::new(definitions, &db)?;
                 (readers::Source::Sqlite(pool), DriverWriter::Sqlite(sqlite::Writer::start(db)?))
             }
             Location::Schema(schema) => {
@@ -80,7 +86,17 @@ impl Store {
             query_time: capacity.query_time_in_write,
             announcements: Announcements::default(),
         };
-        Ok(Self { readers: Readers::new(source, capacity), writer, location: location.clone(), definitions })
+        Ok(Self { readers: Readers::new(source, capacity), writer, location: location.clone(), files, definitions })
+    }
+
+    /// Whether the tenant's file has been moved away or replaced. It takes no writes until it is back.
+    pub fn is_displaced(&self) -> bool {
+        self.files.as_ref().is_some_and(sqlite::OpenFiles::is_displaced)
+    }
+
+    /// Clears the way for a file that has replaced this store's.
+    pub fn make_way(&self) -> Result<()> {
+        self.files.as_ref().map_or(Ok(()), sqlite::OpenFiles::set_log_aside)
     }
 
     /// Opens its own connection, since VACUUM cannot run inside the writer's transaction.

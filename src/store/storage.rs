@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::postgres::{Database, TenantSchema};
 use super::sqlite::DataFolder;
-use super::{Db, Definitions, Error, Result};
+use super::{Db, Definitions, Error, Result, Scratch};
 
 const LONGEST_ID: usize = 64;
 
@@ -37,6 +37,11 @@ impl Storage {
             Self::Folder(folder) => folder.path().to_owned(),
             Self::Postgres(_) => std::env::temp_dir(),
         }
+    }
+
+    /// Deletes what a killed `restore` or `tenant add` has left.
+    pub fn sweep(&self) {
+        Scratch::sweep(&self.spool());
     }
 
     pub fn tenants(&self) -> Result<Vec<String>> {

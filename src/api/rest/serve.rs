@@ -13,7 +13,7 @@ use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde_json::{Map, Value as Json, json};
 
 use super::{Call, Reply, Route, replay};
-use crate::areas::people::role::refuse_reporter;
+use crate::areas::people::role::{is_admin, refuse_reporter};
 use crate::base::json::Object;
 use crate::base::shares::Portion;
 use crate::base::{Code, Error, Result};
@@ -247,6 +247,9 @@ impl RequestParts {
             content_type: content_type(&self.head.headers),
             root: &self.root,
         };
+        if self.head.method == Method::DELETE && is_admin(tx) {
+            tx.db.use_reserve()?;
+        }
         handle(&call)
     }
 }

@@ -13,6 +13,7 @@ pub fn next_due(tx: &Transaction) -> Result<Option<i64>> {
 
 /// Deletes at most one of each. A handle that has been put to use is kept, and no longer expires.
 pub fn step(tx: &Transaction) -> Result<()> {
+    tx.db.use_reserve()?;
     if let Some(upload) = oldest_upload(tx)?.filter(|upload| uploads::has_lapsed(tx, upload)) {
         tx.delete(&upload)?;
     }

@@ -2,7 +2,8 @@
 
 use sha2::{Digest, Sha256};
 
-use super::tables::Tokens;
+use super::role::Role;
+use super::tables::{Tokens, Users};
 use crate::base::secret::random_secret;
 use crate::base::{Code, Result};
 use crate::engine::write::{Record, Transaction};
@@ -12,8 +13,11 @@ fn digest(token: &str) -> Vec<u8> {
     Sha256::digest(token).to_vec()
 }
 
-/// Also sweeps away the tokens that have expired.
+/// Also sweeps away the tokens that have expired. An admin gets one even when the disk is full.
 pub fn issue(tx: &Transaction, user: i64, expires: Option<i64>) -> Result<String> {
+    if tx.get(Users, user)?.get(Users::Role) == Role::Admin {
+        tx.db.use_reserve()?;
+    }
     tx.rows(Tokens).filter(Tokens::Expires.le(tx.context.now)).order_by(Tokens::Expires).delete_all()?;
     let token = format!("sb_{}", random_secret::<32>()?);
     let row = tx.draft(Tokens).with(Tokens::UserID, user).with(Tokens::Digest, digest(&token));
@@ -40,6 +44,7 @@ pub fn revoke(tx: &Transaction, which: &str) -> Result<()> {
 
 /// It is no error for the token to have gone already.
 pub fn sign_out(tx: &Transaction, token: i64) -> Result<()> {
+    tx.db.use_reserve()?;
     tx.rows(Tokens).equal(Tokens::ID, token).delete_all()
 }
 
@@ -51,7 +56,7 @@ pub(super) fn end_sessions(tx: &Transaction, user: i64) -> Result<()> {
 mod tests {
     use super::*;
     use crate::app::{DEFINITIONS, MODEL};
-    use crate::areas::people::{PasswordHash, Role, role, users};
+    use crate::areas::people::{PasswordHash, role, users};
     use crate::engine::model::Caller;
     use crate::engine::write::Mode;
     use crate::engine::{Context, Site};

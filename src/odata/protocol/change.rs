@@ -157,6 +157,7 @@ impl Change<'_> {
             Ending::Property(index) => (index, request.payload().property(old.set.columns[index].name)?),
             Ending::RawProperty(index) => (index, Scalar::Untyped(request.payload().text()?)),
             _ if method == Method::DELETE => {
+                self.tx.db.use_reserve()?;
                 return self.tx.delete(old).map(|()| request.empty(StatusCode::NO_CONTENT));
             }
             _ => {

@@ -52,6 +52,7 @@ impl Loose {
         if !outbox::exists(db, self.item)? {
             return Ok(());
         }
+        db.use_reserve()?;
         db.announce_work(AT_ONCE);
         outbox::hold(db, self.item, AT_ONCE)
     }
@@ -78,6 +79,7 @@ pub fn next_sweep(db: &Db) -> Result<Option<i64>> {
 
 /// Removes a few chunks of the blobs that are due by `now`. Returns whether more may be left.
 pub fn sweep(db: &Db, now: i64) -> Result<bool> {
+    db.use_reserve()?;
     let mut chunks_left = CHUNKS_IN_A_SWEEP;
     while chunks_left > 0 {
         let Some(item) = outbox::take(db, KIND, &[], now, AT_ONCE)? else { return Ok(false) };

@@ -14,15 +14,14 @@ use super::connection::TENANT_TABLE;
 use super::{Connection, Database, TenantSchema};
 use crate::store::sqlite::DataFolder;
 use crate::store::storage::tenant_exists;
-use crate::store::{Db, Definitions, Error, Result, Statement, Value, words};
+use crate::store::{Db, Definitions, Error, Result, Scratch, Statement, Value, words};
 
 /// A row may hold a chunk of a blob.
 const ROWS_AT_ONCE: u64 = 100;
 
 impl TenantSchema {
     pub fn back_up(&self, definitions: &Definitions, target: &Path) -> Result<()> {
-        let scratch =
-            tempfile::Builder::new().prefix(".unfinished-backup-").tempdir_in(DataFolder::backup_folder(target)?)?;
+        let scratch = Scratch::new_in(&DataFolder::backup_folder(target)?)?;
         let folder = DataFolder::new(scratch.path().to_owned());
         let live = self.connect(definitions)?;
         live.snapshot(|| {
@@ -37,7 +36,7 @@ impl TenantSchema {
 
 impl Database {
     pub fn restore(self: &Arc<Self>, backup: &Path, tenant: Option<&str>, definitions: &Definitions) -> Result<String> {
-        let scratch = tempfile::tempdir()?;
+        let scratch = Scratch::new_in(&std::env::temp_dir())?;
         let folder = DataFolder::new(scratch.path().to_owned());
         let tenant = folder.restore(backup, tenant, definitions)?;
         if self.has(&tenant)? {

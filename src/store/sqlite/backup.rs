@@ -11,7 +11,7 @@ use sha2::{Digest, Sha256};
 use super::DataFolder;
 use super::damage::has_wal;
 use super::folder::sync_folder;
-use crate::store::{Db, Definitions, Error, Result, Row, Statement, Template};
+use crate::store::{Db, Definitions, Error, Result, Row, Scratch, Statement, Template};
 
 /// A table that only backups have, with the tenant's id and a digest of its rows.
 const LABEL: &str = "Backup";
@@ -25,7 +25,8 @@ impl DataFolder {
         if folder == self.path().canonicalize()? {
             return Err(Error::Refused("it is in the data folder, where it could be served as a tenant".into()));
         }
-        let draft = tempfile::Builder::new().prefix(".unfinished-backup-").tempfile_in(&folder).map_err(path_error)?;
+        let scratch = Scratch::new_in(&folder).map_err(path_error)?;
+        let draft = scratch.file()?;
         let name = draft.path().to_str().ok_or_else(|| Error::Refused("the path is not UTF-8".into()))?;
         let live = Db::open_unmigrated(&source, definitions)?;
         live.sqlite()?.raw.execute("VACUUM INTO ?1", [name])?;
@@ -55,7 +56,8 @@ impl DataFolder {
     pub fn restore(&self, backup: &Path, tenant: Option<&str>, definitions: &Definitions) -> Result<String> {
         tenant.map_or(Ok(()), |tenant| self.check_restorable(tenant))?;
         let mut source = open_database(backup)?;
-        let mut draft = self.draft()?;
+        let scratch = self.scratch()?;
+        let mut draft = scratch.file()?;
         std::io::copy(&mut source, draft.as_file_mut())?;
 
         let copy = Db::connect(draft.path(), definitions).map_err(as_damage)?;
@@ -72,13 +74,13 @@ impl DataFolder {
         self.install(draft, &tenant).map(|()| tenant)
     }
 
-    /// A running server would go on with the old tenant's file, credentials and schemas, so none is replaced.
+    /// No tenant is replaced, so that a slip of the hand loses nothing.
     fn check_restorable(&self, tenant: &str) -> Result<()> {
         if self.find(tenant).is_none() {
             return self.check_vacant(tenant);
         }
         Err(Error::Refused(format!(
-            "tenant '{tenant}' exists already. Give another id with --tenant, or stop the server and move \
+            "tenant '{tenant}' exists already. Give another id with --tenant, or move \
              {tenant}.{{db,db-wal,db-shm}} out of the data folder"
         )))
     }

@@ -12,8 +12,9 @@ use rusqlite::config::DbConfig;
 use rusqlite::functions::FunctionFlags;
 use rusqlite::limits::Limit;
 
-use super::damage;
 use super::error::ROUTINE_PREFIX;
+use super::room::{self, Room};
+use super::{OpenFiles, damage};
 use crate::store::connection::{Cells, Driver, LOCK_WAIT};
 use crate::store::statement::{CACHED_STATEMENTS, LONGEST_CACHED_SQL};
 use crate::store::watchdog::{STEPS_PER_TICK, Watchdog};
@@ -24,6 +25,8 @@ const LONGEST_VALUE: i32 = 64 << 20;
 
 pub struct Connection {
     pub(in crate::store) raw: rusqlite::Connection,
+    pub(in crate::store) files: OpenFiles,
+    pub(super) room: Room,
     pub(super) is_damaged: Arc<AtomicBool>,
     /// The newest format that this program knows.
     pub(super) latest_format: usize,
@@ -34,13 +37,17 @@ pub struct Connection {
 impl Db {
     /// Opens an existing file for writing, and brings its format up to date.
     pub fn open(path: &Path, definitions: &Definitions) -> Result<Self> {
-        let db = Self::make_writable(Self::open_unmigrated(path, definitions)?, definitions)?;
+        let mut db = Self::make_writable(Self::open_unmigrated(path, definitions)?, definitions)?;
+        if let Driver::Sqlite(connection) = &mut db.driver {
+            connection.files.note_log();
+        }
         db.sqlite()?.raw.set_db_config(DbConfig::SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, false)?;
         Ok(db)
     }
 
     pub(in crate::store) fn open_unmigrated(path: &Path, definitions: &Definitions) -> Result<Self> {
         damage::check_length(path)?;
+        room::make_room_to_open(path);
         let db = Self::connect(path, definitions)?;
         // Closing would otherwise copy the log into a file that we have refused.
         db.sqlite()?.raw.set_db_config(DbConfig::SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, damage::has_wal(path))?;
@@ -81,7 +88,8 @@ impl Db {
 
     fn connect_sharing(path: &Path, definitions: &Definitions, is_damaged: Arc<AtomicBool>) -> Result<Self> {
         let watchdog = Arc::default();
-        Ok(Self::new(Driver::Sqlite(Connection::open(path, definitions, is_damaged, Arc::clone(&watchdog))?), watchdog))
+        let connection = Connection::open(path, definitions, is_damaged, Arc::clone(&watchdog))?;
+        Ok(Self::new(Driver::Sqlite(Box::new(connection)), watchdog))
     }
 
     pub(in crate::store) fn sqlite(&self) -> Result<&Connection> {
@@ -101,7 +109,9 @@ impl Connection {
     ) -> Result<Self> {
         let flags = OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_NO_MUTEX;
         let mut db = Self {
+            files: OpenFiles::at(path),
             raw: rusqlite::Connection::open_with_flags(path, flags)?,
+            room: Room::default(),
             is_damaged,
             latest_format: definitions.latest_format(),
             is_writing: false.into(),
@@ -117,6 +127,8 @@ impl Connection {
         db.raw.set_db_config(DbConfig::SQLITE_DBCONFIG_DQS_DDL, false)?;
         // Every join has an index of ours, and SQLite's own can be built on the least telling columns.
         db.raw.pragma_update(None, "automatic_index", false)?;
+        // On macOS a plain sync leaves the data in the drive's cache, where a power cut loses it.
+        db.raw.pragma_update(None, "fullfsync", true)?;
         definitions.routines.iter().try_for_each(|routine| db.register(routine))?;
         Ok(db)
     }
@@ -223,13 +235,19 @@ impl Connection {
     /// The format is checked under the write lock, which a migration needs too, so it cannot rise before the commit.
     pub fn begin_writing(&self) -> Result<()> {
         self.check_undamaged()?;
+        self.files.check_in_place()?;
+        self.measure_room();
         self.command("BEGIN IMMEDIATE")?;
         self.is_writing.set(true);
-        self.check_user_version().map(drop)
+        self.check_user_version()?;
+        self.limit_growth()
     }
 
+    /// A write counts only if its file was still the tenant's after the commit.
     pub fn commit(&self) -> Result<()> {
-        self.check_transaction().and_then(|()| self.command("COMMIT"))
+        self.check_transaction()?;
+        self.command("COMMIT")?;
+        self.files.check_in_place()
     }
 
     /// SQLite rolls back by itself when the disk refuses a write. For a caller that went on past that error,
@@ -255,5 +273,18 @@ impl Connection {
     pub fn command(&self, sql: &str) -> Result<()> {
         self.raw.prepare_cached(sql)?.raw_execute()?;
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_sync_reaches_the_drive_itself() {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        let db = Db::create(file.path(), &crate::app::DEFINITIONS).unwrap();
+        let settings = ["PRAGMA synchronous", "PRAGMA fullfsync"].map(|sql| db.sqlite().unwrap().pragma(sql).unwrap());
+        assert_eq!(settings, [2, 1]);
     }
 }

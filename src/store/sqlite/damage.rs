@@ -8,7 +8,6 @@ use std::time::{Duration, Instant};
 use super::Connection;
 use super::error::BAD_PAGES;
 use super::folder::wal_path;
-use crate::store::connection::LOCK_WAIT;
 use crate::store::{Error, Result};
 
 /// Every size of page is a multiple of this.
@@ -72,11 +71,12 @@ impl Connection {
         if self.is_damaged.load(Ordering::Relaxed) { Err(Error::Damaged(BAD_PAGES)) } else { Ok(()) }
     }
 
-    /// Gives back the room that a failed write took in the log, unless a reader is in the way.
+    /// Gives back the room that the log takes, unless a reader is in the way.
     pub(super) fn try_truncate_wal(&self) -> Result<()> {
+        let patience = Duration::from_millis(self.pragma("PRAGMA busy_timeout")?.unsigned_abs());
         self.wait_for_lock(Duration::ZERO)?;
         let outcome = self.raw.query_row("PRAGMA wal_checkpoint(TRUNCATE)", [], |_| Ok(()));
-        self.wait_for_lock(LOCK_WAIT)?;
+        self.wait_for_lock(patience)?;
         Ok(outcome?)
     }
 }

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use tempfile::NamedTempFile;
 
 use crate::store::storage::{check_id, is_tenant_id, tenant_exists};
-use crate::store::{Db, Definitions, Error, Result};
+use crate::store::{Db, Definitions, Error, Result, Scratch};
 
 const EXTENSION: &str = "db";
 
@@ -51,7 +51,8 @@ impl DataFolder {
         fill: impl FnOnce(&Db) -> Result<T, E>,
     ) -> Result<T, E> {
         self.check_vacant(tenant)?;
-        let draft = self.draft()?;
+        let scratch = self.scratch()?;
+        let draft = scratch.file().map_err(Error::from)?;
         let db = Db::create(draft.path(), definitions)?;
         let filled = fill(&db)?;
         // Closing would do this too, but would keep quiet about a full disk.
@@ -69,15 +70,14 @@ impl DataFolder {
             return Err(tenant_exists(tenant));
         } else if log.exists() {
             // SQLite would replay it into the new file.
-            format!("{} is left from an earlier tenant; stop any server, and move it away too", log.display())
+            format!("{} is left from an earlier tenant; move it away too", log.display())
         } else {
             return Ok(());
         }))
     }
 
-    /// Only its owner can read a temporary file, which suits marks and password hashes.
-    pub(super) fn draft(&self) -> Result<NamedTempFile> {
-        fs::create_dir_all(&self.0).and_then(|()| NamedTempFile::new_in(&self.0)).map_err(|error| self.unusable(&error))
+    pub(super) fn scratch(&self) -> Result<Scratch> {
+        fs::create_dir_all(&self.0).and_then(|()| Scratch::new_in(&self.0)).map_err(|error| self.unusable(&error))
     }
 
     pub(super) fn install(&self, draft: NamedTempFile, tenant: &str) -> Result<()> {
@@ -105,7 +105,11 @@ pub fn sync_folder(folder: &Path) -> Result<()> {
 
 /// The path of a file's write-ahead log.
 pub(super) fn wal_path(file: &Path) -> PathBuf {
+    with_suffix(file, "-wal")
+}
+
+pub(super) fn with_suffix(file: &Path, suffix: &str) -> PathBuf {
     let mut name = file.as_os_str().to_owned();
-    name.push("-wal");
+    name.push(suffix);
     name.into()
 }

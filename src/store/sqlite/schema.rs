@@ -24,7 +24,7 @@ impl Connection {
         Error::unless_known(found, self.latest_format)
     }
 
-    fn pragma(&self, sql: &str) -> Result<i64> {
+    pub(super) fn pragma(&self, sql: &str) -> Result<i64> {
         Ok(self.raw.prepare_cached(sql)?.query_row([], |row| row.get(0))?)
     }
 

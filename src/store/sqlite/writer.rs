@@ -133,6 +133,7 @@ fn serve(db: &Db, mut jobs: Turns<Box<dyn Job>>) {
             if let Err(error) = db.refresh_statistics() {
                 tracing::warn!(%error, "could not refresh the planner's statistics");
             }
+            db.sqlite().into_iter().for_each(super::Connection::refill_reserve);
             (last_upkeep, written) = (Instant::now(), false);
         }
     }
@@ -155,6 +156,10 @@ fn run_group(
             file.command("ROLLBACK TO request")?;
         }
         file.command("RELEASE request")?;
+        if file.is_short_of_room() {
+            break;
+        }
+        file.close_reserve()?;
         let linger = if group.len() < forecast.writes { forecast.linger } else { Duration::ZERO };
         // A write that is likely to be slow must not delay the commit of those that have run.
         let next = if started.elapsed() < LONGEST_GROUP { jobs.next_due(linger, LONGEST_GROUP) } else { None };

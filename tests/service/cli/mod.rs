@@ -6,6 +6,7 @@ mod demo_exercise;
 mod demo_reviews;
 mod demo_study;
 mod explain;
+mod killed_commands;
 mod manual;
 mod policies;
 mod servers;

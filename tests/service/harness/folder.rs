@@ -87,9 +87,9 @@ impl Folder {
     /// All that is kept of the tenant: SQLite's files byte for byte, or PostgreSQL's rows and statistics as text.
     pub fn stored(&self) -> String {
         if self.database.is_none() {
-            let files =
-                std::fs::read_dir(self.data()).unwrap().map(|file| std::fs::read(file.unwrap().path()).unwrap());
-            return files.map(|bytes| String::from_utf8_lossy(&bytes).into_owned()).collect();
+            let files = std::fs::read_dir(self.data()).unwrap().map(|file| file.unwrap().path());
+            let files = files.filter(|file| !file.ends_with(super::sqlite::RESERVE_FILE));
+            return files.map(|file| String::from_utf8_lossy(&std::fs::read(file).unwrap()).into_owned()).collect();
         }
         let tables = self.sql("SELECT quote_ident(tablename) FROM pg_tables WHERE schemaname = current_schema()");
         let rows: String = tables.iter().map(|table| format!("SELECT whole::text FROM {table} whole;")).collect();
@@ -110,7 +110,7 @@ impl Folder {
         *self.largest_file.lock().unwrap() = bytes;
     }
 
-    pub(super) fn command(&self, arguments: &[&str]) -> Command {
+    pub fn command(&self, arguments: &[&str]) -> Command {
         let program = env!("CARGO_BIN_EXE_scorebook");
         let mut command = Command::new(program);
         if let Some(bytes) = *self.largest_file.lock().unwrap() {

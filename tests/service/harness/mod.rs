@@ -18,6 +18,7 @@ pub mod moderation;
 pub mod postgres;
 mod quick_users;
 mod race;
+pub mod readiness;
 pub mod repeats;
 pub mod review_desk;
 pub mod rows;

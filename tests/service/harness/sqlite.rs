@@ -4,6 +4,8 @@ use std::path::PathBuf;
 
 use super::{Folder, TENANT};
 
+pub const RESERVE_FILE: &str = "reserved-space";
+
 pub fn file(folder: &Folder) -> PathBuf {
     folder.data().join(format!("{TENANT}.db"))
 }

@@ -9,6 +9,7 @@ use std::os::unix::fs::OpenOptionsExt;
 use std::sync::{Arc, OnceLock};
 
 use super::postgres::{Database, server_url};
+use super::sqlite::RESERVE_FILE;
 use super::{Folder, Server};
 
 /// A tenant that holds nothing.
@@ -38,7 +39,8 @@ impl Template {
         let files = self.sqlite.get_or_init(|| {
             let filled = (self.fill)(Folder::sqlite());
             let read = |file: fs::DirEntry| (file.file_name(), fs::read(file.path()).unwrap());
-            fs::read_dir(filled.data()).unwrap().map(Result::unwrap).map(read).collect()
+            let files = fs::read_dir(filled.data()).unwrap().map(Result::unwrap);
+            files.filter(|file| file.file_name() != RESERVE_FILE).map(read).collect()
         });
         let copy = Folder::sqlite();
         fs::create_dir(copy.data()).unwrap();

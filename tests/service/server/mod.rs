@@ -5,5 +5,6 @@ mod connections;
 mod load;
 mod metrics;
 mod queries_in_writes;
+mod readiness;
 mod slow_clients;
 mod tenancy;

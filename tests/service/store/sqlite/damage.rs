@@ -6,6 +6,7 @@ use std::sync::Arc;
 use serde_json::json;
 
 use crate::harness::media::{add_media, noise};
+use crate::harness::readiness::assert_unready;
 use crate::harness::sqlite::file;
 use crate::harness::two_tenants::{admins, assert_carries_on, two_tenants};
 use crate::harness::{Folder, Server, TENANT};
@@ -54,6 +55,7 @@ fn a_file_that_cannot_be_opened_is_named_left_alone_and_stops_no_other_tenant() 
             let reply = admin.on(root).post(path, json!({})).expect(503).text();
             assert!(reply.contains(cause), "{reply}");
         }
+        assert_unready(&server, cause);
         assert_carries_on(&neighbour);
         assert!(fs::read(&path).unwrap() == bytes, "{cause}");
 
@@ -94,6 +96,7 @@ fn damage_that_a_request_meets_is_named_and_ends_all_writing() {
     {
         assert!(reply.refused(503, "Unavailable").contains("damaged"));
     }
+    assert_unready(&server, "damaged");
     assert_eq!(admin.rows("Users?$filter=Name eq 'admin'").len(), 1);
     assert_carries_on(&neighbour);
     assert!(server.stop().0.success());

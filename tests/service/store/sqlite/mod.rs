@@ -2,4 +2,5 @@
 
 mod damage;
 mod full_disk;
+mod moved;
 mod settings;
