@@ -89,7 +89,7 @@ impl Statement {
 
 /// The server writes these itself, or the REST routes do.
 const READ_ONLY: &[&[&str]] = &[
-    &["Users", "Teams", "TeamMembers", "MembershipRequests", "Grants", "Notifications"],
+    &["Users", "Teams", "TeamMembers", "MembershipRequests", "Grants", "Notifications", "StorageUsages"],
     &["AnswerAuditLogs", "AuditEvents"],
     &["Entities", "EntityVersions", "FileHandles", "Annotations"],
     &["SchemaOrganizations", "SchemaVersions", "SchemaBindings"],

@@ -65,7 +65,7 @@ fn stale_maximum(Change { after, .. }: &Change) -> Option<String> {
         let is_waiting = answer["ScoringTask"]["Status"].as_i64().is_some_and(|status| status != SCORED)
             && answer["ActualScore"] == 0
             && answer["AnswerAuditLogs"] == json!([]);
-        // An import leaves no log, so its 0 cannot be told from none. Only a rubric settles the maximum of such a one.
+        // With no rubric, an answer may be given a maximum of its own.
         is_waiting && !question["RubricID"].is_null() && answer["MaxScore"] != question["MaxScore"]
     })
 }

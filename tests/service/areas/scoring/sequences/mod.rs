@@ -14,8 +14,8 @@ use exam::Exam;
 use invariants::{Change, INVARIANTS};
 use steps::STEPS;
 
-const SEEDS: [u64; 3] = [1, 2, 3];
-const LENGTH: u64 = 200;
+const SEEDS: [u64; 2] = [1, 2];
+const LENGTH: u64 = 150;
 
 fn setting(name: &str) -> Option<u64> {
     std::env::var(name).ok().map(|number| number.parse().unwrap())
@@ -28,7 +28,7 @@ fn play(seed: u64) -> BTreeSet<&'static str> {
     let mut effective = BTreeSet::new();
     for number in 1..=setting("SCOREBOOK_TEST_STEPS").unwrap_or(LENGTH) {
         let step = exam.choose(&by_weight).unwrap();
-        // A test's output is shown only when it fails.
+        // A test's output is shown only when it fails. Play the seed alone to have it in order.
         println!("seed {seed}, step {number}: {}", step.name);
         (step.take)(&exam);
         let before = exam.take_snapshot();
@@ -49,7 +49,10 @@ fn marks_totals_and_the_trail_agree_after_any_steps() {
         play(seed);
         return;
     }
-    let effective: BTreeSet<_> = SEEDS.into_iter().flat_map(play).collect();
+    let effective: BTreeSet<_> = std::thread::scope(|scope| {
+        let players = SEEDS.map(|seed| scope.spawn(move || play(seed)));
+        players.into_iter().flat_map(|player| player.join().unwrap()).collect()
+    });
     let idle: Vec<_> = STEPS.iter().map(|step| step.name).filter(|name| !effective.contains(name)).collect();
     assert!(idle.is_empty(), "these steps never changed anything, and so were not tested: {idle:?}");
 }

@@ -27,24 +27,32 @@ pub struct Snapshot {
 
 impl Snapshot {
     pub fn take(admin: &Client, last_event: i64) -> Self {
-        let read = |set: &str, key: &[&str], query: &str| -> Rows {
-            admin.rows(&format!("{set}?{query}")).into_iter().map(|row| (address(set, key, &row), row)).collect()
+        // Reading is most of the test's time, so only what is used is selected.
+        let read = |set: &str, key: &[&str], more: &str| -> Rows {
+            let rows = admin
+                .rows(&format!("{set}?$format=application/json;odata.metadata=none&$select={},{more}", key.join(",")));
+            rows.into_iter().map(|row| (address(set, key, &row), row)).collect()
         };
         let new_events = admin.rows(&format!("AuditEvents?$filter=ID gt {last_event}"));
         Self {
-            questions: read("Questions", &["ID"], "$expand=Rubric($expand=Dimensions)"),
-            results: read("Results", &["ID"], ""),
+            questions: read(
+                "Questions",
+                &["ID"],
+                "RubricID,MaxScore&$expand=Rubric($select=ID,MaxScore;$expand=Dimensions($select=ID,Order,MaxScore))",
+            ),
+            results: read("Results", &["ID"], "ParticipantName,UserID,MaxScore,TotalScore,PercentageScore"),
             answers: read(
                 "Answers",
                 &["QuestionID", "ResultID", "BlockNumber", "Occurrence"],
-                "$expand=ScoringTask,AnswerAuditLogs($select=ID)",
+                "MaxScore,ActualScore&$expand=ScoringTask($select=Status),AnswerAuditLogs($select=ID)",
             ),
-            tasks: read("ScoringTasks", &["QuestionID", "ResultID"], ""),
-            totals: read("ScoringResults", &["QuestionID", "RubricID", "ResultID"], ""),
-            parts: read("DimensionScores", &["QuestionID", "RubricID", "ResultID", "Order"], ""),
+            tasks: read("ScoringTasks", &["QuestionID", "ResultID"], "Status"),
+            totals: read("ScoringResults", &["QuestionID", "RubricID", "ResultID"], "Score"),
+            parts: read("DimensionScores", &["QuestionID", "RubricID", "ResultID", "Order"], "Score"),
             last_event: new_events.last().map_or(last_event, |event| event["ID"].as_i64().unwrap()),
             new_events,
-            creations: admin.rows("AuditEvents?$filter=EntitySet eq 'Results' and Property eq 'Created'"),
+            creations: admin
+                .rows("AuditEvents?$filter=EntitySet eq 'Results' and Property eq 'Created'&$select=ResultID"),
         }
     }
 

@@ -38,7 +38,7 @@ pub const STEPS: &[Step] = steps! {
 };
 
 /// Few, so that ids are often used again.
-const HIGHEST_RESULT: i64 = 8;
+const HIGHEST_RESULT: i64 = 5;
 
 fn new_rubric(exam: &Exam) -> Value {
     let maxima: Vec<_> = (0..exam.number(1..=2)).map(|_| exam.number(1..=8)).collect();
