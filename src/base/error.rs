@@ -92,20 +92,22 @@ pub fn suggestion<'a>(wrong: &str, known: impl IntoIterator<Item = &'a str>) -> 
     let wrong = excerpt(wrong).to_lowercase();
     known
         .into_iter()
-        .filter_map(|name| Some((edits_if_near(&wrong, &excerpt(name).to_lowercase())?, name)))
-        .min_by_key(|(edits, _)| *edits)
+        .map(|name| (excerpt(name).to_lowercase(), name))
+        .filter(|(folded, _)| are_near(&wrong, folded))
+        .map(|(folded, name)| (strsim::jaro_winkler(&wrong, &folded), name))
+        .max_by(|a, b| a.0.total_cmp(&b.0))
         .map_or_else(String::new, |(_, name)| format!(" Did you mean '{name}'?"))
 }
 
 /// Two names are near if a slip in every third letter explains their difference, or one has a word more.
-fn edits_if_near(wrong: &str, name: &str) -> Option<usize> {
+fn are_near(wrong: &str, name: &str) -> bool {
     const SHORTEST_WORD: usize = 4;
     let (shorter, longer) = if wrong.len() <= name.len() { (wrong, name) } else { (name, wrong) };
     let letters = shorter.chars().count();
     let edits = strsim::osa_distance(wrong, name);
     let is_slip = edits <= (letters / 3).max(1) && edits < longer.chars().count();
     let has_a_word_more = letters >= SHORTEST_WORD && (longer.starts_with(shorter) || longer.ends_with(shorter));
-    (is_slip || has_a_word_more).then_some(edits)
+    is_slip || has_a_word_more
 }
 
 /// As much of a client's text as belongs in a message.
