@@ -1,7 +1,6 @@
 //! An action's arguments, and the search that it makes before it takes the writer.
 
 use std::sync::Arc;
-use std::time::Instant;
 
 use http::Method;
 
@@ -27,7 +26,6 @@ pub(super) async fn after_search<F: Future<Output = Result<Reply>>>(
     let arguments = Arc::new(arguments(request, action)?);
     let time_limit = request.endpoint.limits.query_time;
     let requester = request.endpoint.requester();
-    let started = Instant::now();
     let mut length = FIRST_SHORTLIST;
     loop {
         let (searching, arguments) = (Arc::clone(request), Arc::clone(&arguments));
@@ -39,9 +37,7 @@ pub(super) async fn after_search<F: Future<Output = Result<Reply>>>(
         };
         *request.shortlist.lock() = shortlist;
         match write().await {
-            Err(error) if error.label == Some(Action::OUTRUN) && started.elapsed() < time_limit => {
-                length = LONGEST_SHORTLIST.min(length * 2);
-            }
+            Err(error) if error.label == Some(Action::OUTRUN) && length < LONGEST_SHORTLIST => length *= 2,
             outcome => return outcome,
         }
     }
