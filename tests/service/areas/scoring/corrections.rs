@@ -63,6 +63,17 @@ fn a_score_outside_its_range_is_refused_with_that_range() {
 }
 
 #[test]
+fn a_comment_sent_to_the_wrong_row_is_offered_only_a_near_name() {
+    let server = Server::demo();
+    let refusal = |url: &str| {
+        let request = server.admin().request("PATCH", url).header("If-Match", "*");
+        request.json(json!({ "Comment": "Good" })).send().refused(400, "UnknownName")
+    };
+    assert_eq!(refusal(ANSWER), "Answer has no property 'Comment'.");
+    assert_eq!(refusal(MARK), "ScoringResult has no property 'Comment'. Did you mean 'Comments'?");
+}
+
+#[test]
 fn an_answer_that_was_scored_elsewhere_may_lose_marks_but_not_pass_its_maximum() {
     let server = Server::demo();
     let admin = server.admin();
