@@ -17,6 +17,8 @@ from typing import Any
 
 import cohort
 import contest
+import flooding
+import floods
 import own_work
 import postgres
 import season
@@ -206,6 +208,21 @@ def isolation() -> None:
     report("p99", figures, load.p99_milliseconds < 50, "under 50")
 
 
+def flooded() -> None:
+    """One user's reads and saves while others flood the server: with large bodies alone, and then in every way"""
+    for name, chosen, seconds, most in [
+        ("bodies", floods.BODIES, 15, 500),
+        ("all", floods.ALL, 45, flooding.MEMORY_LIMIT_MEGABYTES),
+    ]:
+        siege = flooding.measure(chosen, seconds)
+        for kind, longest in siege.longest_seconds.items():
+            report(f"{name}: {kind}", f"{longest:8.2f} s, the longest of {siege.rounds}", longest < 1, "under 1")
+        figure = f"{siege.peak_megabytes:8.0f} MB resident at most"
+        report(f"{name}: memory", figure, siege.peak_megabytes < most, f"under {most}")
+        for idle in siege.idle_floods:
+            report(f"{name}: a flood", f"{idle} ", False, "the statuses that it should get")
+
+
 def memory() -> None:
     """Peak anonymous memory with 1,000,000 tasks"""
     with scorebook(tenant(LARGE)) as server:
@@ -303,7 +320,10 @@ def against(other: Path) -> None:
 
 PARTS: dict[str, Callable[[], None]] = {
     part.__name__: part
-    for part in (reads, growth, paging, writes, isolation, memory, importing, submitting, own, deriving, postgresql)
+    for part in (
+        *(reads, growth, paging, writes, isolation, flooded, memory),
+        *(importing, submitting, own, deriving, postgresql),
+    )
 }
 
 
