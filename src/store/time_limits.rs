@@ -1,8 +1,11 @@
-//! Time limits on several queries together.
+//! Limits on the time that reads take from other requests.
 
 use std::time::{Duration, Instant};
 
 use super::{Db, Error};
+
+/// Writing out more than this takes too long for a thread that other requests share.
+const MOST_INLINE_BYTES: u64 = 1 << 20;
 
 impl Db {
     /// Interrupts `read` once `limit` has passed, whatever deadlines it sets itself. It must only read.
@@ -10,6 +13,19 @@ impl Db {
         let outer = OuterCutoff(self, self.watchdog.lock().cutoff);
         self.watchdog.lock().cutoff = Instant::now().checked_add(limit).into_iter().chain(outer.1).min();
         read()
+    }
+
+    /// Says how much a read has gathered. A few steps can gather a lot, so an inline read may have to start again
+    /// on a thread of its own.
+    pub fn note_result_size(&self, bytes: u64) -> Result<(), Error> {
+        if bytes > MOST_INLINE_BYTES
+            && let Some(inline_budget) = &mut self.watchdog.lock().inline_budget
+        {
+            inline_budget.ticks_left = 0;
+            inline_budget.exceeded = true;
+            return Err(Error::Interrupted);
+        }
+        Ok(())
     }
 
     /// Runs a query whose cost is the caller's to choose. It must only read.

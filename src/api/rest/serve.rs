@@ -21,7 +21,7 @@ use crate::engine::arrivals::Arrival;
 use crate::engine::repeats::Repeat;
 use crate::engine::write::{Content, Transaction};
 use crate::engine::{Session, blob};
-use crate::odata::protocol::receive::{Receiver, with_thread_for};
+use crate::odata::protocol::receive::{LONGEST_QUICK_BODY, Receiver, with_thread_for};
 use crate::odata::protocol::{Body, Head, WithHeader, repeatability};
 use crate::odata::{Bounds, json_value};
 
@@ -48,7 +48,7 @@ enum RequestBody {
     /// The bytes keep the memory for the fields reserved.
     Json {
         fields: Map<String, Json>,
-        _bytes: Bytes,
+        bytes: Bytes,
     },
     Upload {
         content: Content,
@@ -60,6 +60,19 @@ enum RequestBody {
 impl RequestBody {
     fn fields(&self) -> Option<Object<'_>> {
         if let Self::Json { fields, .. } = self { Some(Object(fields)) } else { None }
+    }
+
+    fn is_long(&self) -> bool {
+        matches!(self, Self::Json { bytes, .. } if bytes.len() > LONGEST_QUICK_BODY)
+    }
+}
+
+impl Drop for RequestBody {
+    /// Freeing many values takes nearly as long as parsing them.
+    fn drop(&mut self) {
+        if let Self::Json { fields, bytes } = self {
+            with_thread_for(bytes, || fields.clear());
+        }
     }
 }
 
@@ -147,7 +160,7 @@ async fn receive_json(
             _ => Err(Code::InvalidBody.because("The body must be a JSON object.")),
         }
     })?;
-    Ok(RequestBody::Json { fields, _bytes: bytes })
+    Ok(RequestBody::Json { fields, bytes })
 }
 
 async fn receive_upload(
@@ -178,10 +191,18 @@ impl RoutedRequest {
     async fn answer(&self, sent: Arc<RequestBody>, repeat: Option<Repeat>) -> Result<Reply> {
         let (session, route, parts) = (&self.session, self.route, Arc::clone(&self.parts));
         let for_handler = repeat.clone();
+        let is_long = sent.is_long();
         let run = move |tx: &Transaction| {
             replay::once(for_handler.as_ref(), tx, route.writes, || parts.run(tx, &sent, route.handle))
         };
-        match if route.writes { session.write(run).await } else { session.read(run).await }? {
+        let reply = match route.writes {
+            true => session.write(run).await,
+            false if is_long => {
+                session.read_long(move |tx| tx.db.within(tx.context.limits.query_time, || run(tx))).await
+            }
+            false => session.read(run).await,
+        };
+        match reply? {
             Reply::Prepared(prepare) => {
                 let keep = prepare(session.clone()).await?;
                 session.write(move |tx| replay::once(repeat.as_ref(), tx, true, || keep(tx))).await
@@ -194,7 +215,7 @@ impl RoutedRequest {
     /// Puts a question about the call before its body has been read.
     async fn ask<T: Send + 'static>(&self, question: fn(&Call) -> Result<T>) -> Result<T> {
         let parts = Arc::clone(&self.parts);
-        let unread = RequestBody::Json { fields: Map::new(), _bytes: Bytes::new() };
+        let unread = RequestBody::Json { fields: Map::new(), bytes: Bytes::new() };
         self.session.read(move |tx| parts.run(tx, &unread, question)).await
     }
 

@@ -44,6 +44,7 @@ pub fn count(db: &Db, query: &Query) -> Result<Option<u64>> {
 pub fn single(db: &Db, context: &Context, query: &Query, page_size: u64) -> Result<Table> {
     let mut rows = Rows::new(query.relation.columns.len());
     db.first(&Sql::of(db).statement(&query.relation, Window::default()), |row| rows.push(&row))?;
+    db.note_result_size(rows.text_length() as u64)?;
     expand_within_limits(db, context, query, rows, page_size)
 }
 
@@ -59,6 +60,7 @@ pub fn page(db: &Db, context: &Context, query: &Query, start: &Cursor) -> Result
             return Ok(ControlFlow::Break(()));
         }
         rows.push(&row);
+        db.note_result_size(rows.text_length() as u64)?;
         Ok(ControlFlow::Continue(()))
     })?;
     let read = rows.len();
@@ -155,6 +157,7 @@ fn expand_within_limits(db: &Db, context: &Context, query: &Query, mut rows: Row
         0 if table.rows.len() > 0 => return Err(too_much()),
         fitting => table.rows.truncate(fitting),
     }
+    db.note_result_size(total.bytes)?;
     Ok(table)
 }
 

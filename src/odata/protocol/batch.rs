@@ -28,12 +28,12 @@ use crate::store::Db;
 const LARGEST_REPLY: usize = 64 << 20;
 const VERSION_HEADERS: [&str; 2] = ["odata-maxversion", "maxdataserviceversion"];
 
-/// What earlier requests have left for `$id` to stand for.
+/// What earlier requests have left for `$id` to stand for. It is copied for each request, so its texts are shared.
 #[derive(Clone, Default)]
 pub(super) struct References {
     /// The entity that each created or addressed.
-    entities: HashMap<String, String>,
-    etags: HashMap<String, HeaderValue>,
+    entities: HashMap<Arc<str>, Arc<str>>,
+    etags: HashMap<Arc<str>, HeaderValue>,
 }
 
 impl References {
@@ -69,8 +69,9 @@ impl References {
             Some(Returned(entity)) => entity.as_deref(),
             None => headers::text(reply.headers(), LOCATION).or(Some(&request.path)),
         };
-        self.entities.extend(id.cloned().zip(entity.map(str::to_owned)));
-        self.etags.extend(id.cloned().zip(reply.headers().get(ETAG).cloned()));
+        let id = id.map(|id| Arc::from(id.as_str()));
+        self.entities.extend(id.clone().zip(entity.map(Arc::from)));
+        self.etags.extend(id.zip(reply.headers().get(ETAG).cloned()));
     }
 }
 
@@ -133,12 +134,8 @@ pub(super) async fn run(backend: &Arc<Backend>, batch: &Arc<Request>) -> Result<
                 };
                 run_unit(backend, unit).await.and_then(|(answers, after)| {
                     if after.reply_length > BodyMemory::SMALL_REPLY {
-                        room.take(
-                            backend,
-                            batch,
-                            after.reply_length - progress.reply_length,
-                            parts.iter().all(only_reads),
-                        )?;
+                        let added = after.reply_length - progress.reply_length;
+                        room.take(backend, batch, added, parts.iter().all(only_reads))?;
                     }
                     progress = after;
                     Ok(answers)

@@ -87,7 +87,9 @@ pub async fn serve(
             return cleanup.run(&backend.store, &endpoint, &head).await;
         }
         let mut repeat = replay::of_request(&endpoint, &head)?;
-        let mut request = Request::parse(Arc::clone(&endpoint), Arc::clone(&head))?;
+        let parse = || Request::parse(Arc::clone(&endpoint), Arc::clone(&head));
+        let is_long = head.path.len() + head.query.len() > LONGEST_QUICK_QUERY;
+        let mut request = if is_long { tokio::task::block_in_place(parse) } else { parse() }?;
         let intent = request.intent()?;
         if intent == Intent::Batch && repeat.is_some() {
             return Err(repeatability::unsupported("A batch, unlike the requests in it,"));

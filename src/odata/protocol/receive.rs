@@ -15,7 +15,7 @@ use crate::engine::write::Content;
 use crate::engine::{Backend, BodyMemory, Session};
 
 /// Parsing more could hold up the other requests on its thread.
-const LONGEST_QUICK_BODY: usize = 64 << 10;
+pub const LONGEST_QUICK_BODY: usize = 64 << 10;
 
 /// Takes in the bodies that one requester sends.
 #[derive(Clone, Copy)]
