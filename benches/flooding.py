@@ -25,6 +25,7 @@ MEMORY_LIMIT_MEGABYTES = 1_000
 # The floods share the machine with the server. Without a pause, those that are refused at once would starve it.
 PAUSE_SECONDS = 0.5
 BYSTANDER_PAUSE_SECONDS = 0.05
+PATIENCE_SECONDS = 60
 
 # A flood's name, and the status that it got or else what went wrong.
 Outcome = tuple[str, int | str]
@@ -81,15 +82,20 @@ def flooded(target: Target, chosen: Sequence[Flood]) -> Iterator[list[str]]:
     outcomes: SimpleQueue[Outcome] = context.SimpleQueue()
     process = context.Process(target=pour, args=[target, chosen, outcomes])
     process.start()
+    got: defaultdict[str, set[int | str]] = defaultdict(set)
     try:
         yield idle
+        # The floods hold each other up, so the slowest may need longer for its first round.
+        end = time.perf_counter() + PATIENCE_SECONDS
+        while not outcomes.empty() or (len(got) < len(chosen) and time.perf_counter() < end):
+            if outcomes.empty():
+                time.sleep(PAUSE_SECONDS)
+            else:
+                name, status = outcomes.get()
+                got[name].add(status)
     finally:
         process.kill()
         process.join()
-    got: defaultdict[str, set[int | str]] = defaultdict(set)
-    while not outcomes.empty():
-        name, status = outcomes.get()
-        got[name].add(status)
     for flood in chosen:
         statuses = got[flood.send.__name__]
         if not statuses or not statuses <= flood.statuses:

@@ -62,7 +62,8 @@ class Crowd:
 
 
 def add_user(data: Path, name: str, role: str) -> User:
-    added = servers.run([BINARY, "--data", data, "user", "add", name, "--role", role, "--password-stdin"], given="bench")
+    arguments = ["user", "add", name, "--role", role, "--password-stdin"]
+    added = servers.run([BINARY, "--data", data, *arguments], given="bench")
     return User(added.strip(), "Bearer " + servers.run([BINARY, "--data", data, "token", "add", name]).strip())
 
 
