@@ -5,7 +5,7 @@ use super::submission;
 use super::tasks::{contributions_of, program_of};
 use crate::areas::challenges::SubmissionContributors;
 use crate::areas::people::{as_admin, is_admin};
-use crate::areas::review::{self, Contributions, Status, endings};
+use crate::areas::review::{self, Contributions, Reviews, Status, endings};
 use crate::areas::scoring::{Assessments, DimensionScores, Results, ScoringResults, ScoringTasks, TaskStatus};
 use crate::base::{Code, Result};
 use crate::engine::model::Declarations;
@@ -17,6 +17,7 @@ pub(super) fn attach(sets: &mut Declarations) {
     sets.amend(ScoringResults, |set| set.ruled_by(FollowScores));
     sets.amend(DimensionScores, |set| set.ruled_by(FollowScores));
     sets.amend(Contributions, |set| set.ruled_by(ApplyOutcome));
+    sets.amend(Reviews, |set| set.ruled_by(ReviewerCanOpen));
     sets.amend(Results, |set| set.ruled_by(RecuseCandidate));
     sets.amend(SubmissionContributors, |set| set.ruled_by(RecuseCandidate));
 }
@@ -142,6 +143,22 @@ fn follow_scores(tx: &Transaction, is_new: bool, task_key: (i64, i64)) -> Result
         TaskStatus::Unscored | TaskStatus::Locked => {}
     }
     Ok(())
+}
+
+struct ReviewerCanOpen;
+
+impl Rule<Reviews> for ReviewerCanOpen {
+    const SUMMARY: &str = "A moderator gives no verdict on an answer that they may not open.";
+
+    fn before_write(&self, tx: &Transaction, old: Option<&Record<Reviews>>, new: &mut Draft<Reviews>) -> Result<()> {
+        if new.changes(old, Reviews::Status)
+            && matches!(new.needed(Reviews::Status)?, Status::Approved | Status::Rejected | Status::RequestChanges)
+            && let Some(task) = tx.first_related(&tx.parent(new, Reviews::Contribution)?, Contributions::ScoringTask)?
+        {
+            return tx.permit_media_read(&tx.parent(&task, ScoringTasks::Answer)?);
+        }
+        Ok(())
+    }
 }
 
 struct ApplyOutcome;

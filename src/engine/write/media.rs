@@ -10,7 +10,7 @@ use encoding_rs::{Encoding, UTF_8};
 use md5::{Digest, Md5};
 
 use super::staging::Staged;
-use super::{Draft, Record};
+use super::{Draft, Record, Transaction};
 use crate::base::Result;
 use crate::base::media_type::MediaType;
 use crate::store::{self, Db, Value, blobs, words};
@@ -178,4 +178,11 @@ pub(super) fn store(db: &Db, old: Option<&Record>, draft: &mut Draft) -> Result<
     draft.put_at(media.blob, blob.into());
     draft.put_at(media.content_type, upload.content_type.into());
     Ok(())
+}
+
+impl Transaction<'_> {
+    /// Fails if a rule closes this row's media to the caller.
+    pub fn permit_media_read<S>(&self, record: &Record<S>) -> Result<()> {
+        record.set.rules.run(self, |rule| rule.before_media_read(self, &record.as_row_of()))
+    }
 }

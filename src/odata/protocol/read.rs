@@ -264,7 +264,7 @@ fn part_of_entity(request: &Request, tx: &Transaction, target: &Target, selectio
         (Ending::Property(index), _) => property(request, &record, index)?.with(ETAG, record.etag()),
         (Ending::RawProperty(index), _) => raw_property(request, &record, index)?.with(ETAG, record.etag()),
         (_, Some(stream)) => {
-            record.set.rules.run(tx, |rule| rule.before_media_read(tx, &whole))?;
+            tx.permit_media_read(&whole)?;
             media(request, tx.db, &record, stream)?
         }
         (_, None) => request.empty(StatusCode::NO_CONTENT),

@@ -108,6 +108,9 @@ fn a_marked_submission_is_scored_by_the_last_approval() {
     // A reviewer has the bytes only as the queue's own list allows.
     let stream = format!("{}/$value", task.answer());
     ann.get(&stream).expect(403);
+    for verdict in ["Approved", "Rejected", "RequestChanges"] {
+        assert!(panel.judge(&ann, task, verdict).expect(403).text().contains("READ_PRIVATE_SUBMISSION"));
+    }
     contest.organiser.grant_on_queue(contest.queue, ann.id, &["READ_PRIVATE_SUBMISSION"]);
     assert_eq!(ann.get(&stream).expect(200).text(), "zymurgy by entrant");
 
