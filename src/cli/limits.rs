@@ -87,6 +87,9 @@ pub(super) struct LimitOptions {
     /// Bytes of a repeatable request's reply that are kept for a retry
     #[arg(long, value_name = "N", default_value_t = DEFAULT.stored_reply, value_parser = between(0, 64 << 20))]
     max_stored_reply: usize,
+    /// Bytes in all the replies of 8 KiB or more that are kept for one user's retries
+    #[arg(long, value_name = "N", default_value_t = DEFAULT.user_stored_replies)]
+    max_user_stored_replies: u64,
     /// Milliseconds in one query, or in all the requests of a batch
     #[arg(long, value_name = "N", default_value_t = DEFAULT.query_time.as_millis() as u64, value_parser = value_parser!(u64).range(1..))]
     query_timeout_ms: u64,
@@ -140,6 +143,7 @@ impl LimitOptions {
             query_time: Duration::from_millis(self.query_timeout_ms),
             repeat_window: Duration::from_hours(self.repeat_window_hours),
             stored_reply: self.max_stored_reply,
+            user_stored_replies: self.max_user_stored_replies,
         }
     }
 

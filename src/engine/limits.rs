@@ -30,6 +30,7 @@ pub struct Limits {
     pub repeat_window: Duration,
     /// The bytes of a reply's body that are kept for a retry.
     pub stored_reply: usize,
+    pub user_stored_replies: u64,
 }
 
 impl Limits {
@@ -55,5 +56,6 @@ impl Limits {
         query_time: Duration::from_secs(10),
         repeat_window: Duration::from_hours(24),
         stored_reply: 1 << 20,
+        user_stored_replies: 256 << 20,
     };
 }

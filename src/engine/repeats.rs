@@ -21,11 +21,14 @@ use crate::store::repeats::{self, Record};
 const REMOVED_AT_ONCE: u64 = 200;
 /// Old records wait this long, so that they go many at a time.
 const REMOVAL_DELAY: i64 = 60_000;
+/// A shorter reply is of the size of what any write stores, so it is not counted against its owner.
+const SHORTEST_CHARGED: usize = 8 << 10;
 
 /// A request that may come more than once.
 #[derive(Clone)]
 pub struct Repeat {
     key: [u8; 32],
+    owner: [u8; 32],
     client: Option<[u8; 32]>,
     first_sent: i64,
     /// Of the id, and of all that must be the same each time.
@@ -45,6 +48,7 @@ impl Repeat {
     pub fn new(owner: &str, id: &str, client: Option<&str>, first_sent: i64) -> Self {
         Self {
             key: name("request", owner, id),
+            owner: name("owner", owner, ""),
             client: client.map(|client| name("client", owner, client)),
             first_sent,
             request: Sha256::new_with_prefix(name("content", owner, id)),
@@ -90,13 +94,18 @@ impl Repeat {
 
     /// Call it in the transaction that did the work, after [`Self::recall`] has found nothing there.
     pub fn record(&self, tx: &Transaction, summary: &impl Serialize, content: &[&[u8]]) -> Result<()> {
-        let fits = content.iter().map(|piece| piece.len()).sum::<usize>() <= tx.context.limits.stored_reply;
+        let (length, limits) = (content.iter().map(|piece| piece.len()).sum::<usize>(), tx.context.limits);
+        let is_charged = length >= SHORTEST_CHARGED;
+        let fits = length <= limits.stored_reply
+            && (!is_charged || repeats::charged(tx.db, &self.owner)? + length as u64 <= limits.user_stored_replies);
         let record = Record {
             fingerprint: self.derive("fingerprint").into(),
             summary: self.seal(serde_json::to_vec(summary).map_err(unreadable)?)?,
             content: fits.then(|| self.seal(content.concat())).transpose()?,
         };
-        Ok(repeats::add(tx.db, &self.key, self.client.as_ref().map(|client| &client[..]), self.first_sent, record)?)
+        let client = self.client.as_ref().map(|client| &client[..]);
+        let charged_to = (fits && is_charged).then_some(&self.owner[..]);
+        Ok(repeats::add(tx.db, &self.key, client, charged_to, self.first_sent, record)?)
     }
 
     fn derive(&self, purpose: &str) -> [u8; 32] {

@@ -29,17 +29,25 @@ pub fn find(db: &Db, key: &[u8]) -> Result<Option<Record>> {
     })
 }
 
-pub fn add(db: &Db, key: &[u8], client: Option<&[u8]>, first_sent: i64, record: Record) -> Result<()> {
-    let columns = ["Key", "Client", "FirstSent", "Fingerprint", "Summary", "Content"];
+/// The length of the record's content counts towards [`charged`] for the owner that it is `charged_to`.
+pub fn add(db: &Db, key: &[u8], client: Option<&[u8]>, charged_to: Option<&[u8]>, first_sent: i64, record: Record) -> Result<()> {
+    let columns = ["Key", "Client", "FirstSent", "ChargedTo", "Charge", "Fingerprint", "Summary", "Content"];
     let values = [
         key.into(),
         client.map(<[u8]>::to_vec).into(),
         first_sent.into(),
+        charged_to.map(<[u8]>::to_vec).into(),
+        record.content.as_ref().map(|content| content.len() as i64).into(),
         record.fingerprint.into(),
         record.summary.into(),
         record.content.into(),
     ];
     db.execute(&Statement::new(Query::insert().into_table(TABLE).columns(columns).values_panic(values))).map(drop)
+}
+
+pub fn charged(db: &Db, owner: &[u8]) -> Result<u64> {
+    let query = Query::select().expr(Expr::col("Charge").sum()).from(TABLE).and_where(Expr::col("ChargedTo").eq(owner)).take();
+    Ok(db.integer(&Statement::new(&query))?.map_or(0, i64::unsigned_abs))
 }
 
 pub fn remove(db: &Db, key: &[u8]) -> Result<()> {
@@ -70,6 +78,7 @@ pub fn drop_contents(db: &Db) -> Result<()> {
     let update = Query::update()
         .table(TABLE)
         .value("Content", Value::Null)
+        .value("ChargedTo", Value::Null)
         .and_where(Expr::col("Content").is_not_null())
         .to_owned();
     db.execute(&Statement::new(&update)).map(drop)

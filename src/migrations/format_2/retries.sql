@@ -10,8 +10,11 @@ CREATE TABLE "RepeatRecords" (
     "FirstSent" integer NOT NULL,
     "Fingerprint" blob NOT NULL,
     "Summary" blob NOT NULL,
-    "Content" blob
+    "Content" blob,
+    "ChargedTo" blob,
+    "Charge" integer
 );
+CREATE INDEX "RepeatRecords_by_owner" ON "RepeatRecords" ("ChargedTo", "Charge") WHERE "ChargedTo" IS NOT NULL;
 CREATE INDEX "RepeatRecords_by_age" ON "RepeatRecords" ("FirstSent");
 CREATE INDEX "RepeatRecords_by_client" ON "RepeatRecords" ("Client");
 

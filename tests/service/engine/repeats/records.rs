@@ -4,7 +4,7 @@ use serde_json::json;
 
 use super::{ID, groups, new_group};
 use crate::harness::contest::{Contest, clocked_server};
-use crate::harness::{Server, eventually};
+use crate::harness::{Client, Server, eventually};
 
 fn records(server: &Server) -> usize {
     server.folder.sql(r#"SELECT "FirstSent" FROM "RepeatRecords""#).len()
@@ -56,6 +56,21 @@ fn a_long_reply_is_given_again_without_its_body() {
         admin.on("rest").request("POST", "repo/v1/team").json(team.clone()).repeatable("team").send().accepted(status);
     }
     assert_eq!((groups(&admin), admin.rows("Teams").len()), (1, 1));
+}
+
+#[test]
+fn a_users_long_replies_are_kept_only_up_to_a_total() {
+    let server = clocked_server(&["--max-user-stored-replies", "25000"]);
+    let [ann, bob] = ["ann", "bob"].map(|name| server.user(name, "admin"));
+    let retried = |user: &Client, id: &str, length: usize| {
+        let body = json!({ "Description": "n".repeat(length) });
+        let send = || user.request("POST", "Groups").json(body.clone()).repeatable(id).send();
+        send().accepted(201);
+        send().status
+    };
+    assert_eq!(["a", "b", "c"].map(|id| retried(&ann, id, 10_000)), [201, 201, 204]);
+    assert_eq!((retried(&ann, "short", 6_000), retried(&bob, "a", 10_000)), (201, 201));
+    assert_eq!(groups(&ann), 5);
 }
 
 #[test]
