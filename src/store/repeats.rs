@@ -30,7 +30,14 @@ pub fn find(db: &Db, key: &[u8]) -> Result<Option<Record>> {
 }
 
 /// The length of the record's content counts towards [`charged`] for the owner that it is `charged_to`.
-pub fn add(db: &Db, key: &[u8], client: Option<&[u8]>, charged_to: Option<&[u8]>, first_sent: i64, record: Record) -> Result<()> {
+pub fn add(
+    db: &Db,
+    key: &[u8],
+    client: Option<&[u8]>,
+    charged_to: Option<&[u8]>,
+    first_sent: i64,
+    record: Record,
+) -> Result<()> {
     let columns = ["Key", "Client", "FirstSent", "ChargedTo", "Charge", "Fingerprint", "Summary", "Content"];
     let values = [
         key.into(),
@@ -46,7 +53,8 @@ pub fn add(db: &Db, key: &[u8], client: Option<&[u8]>, charged_to: Option<&[u8]>
 }
 
 pub fn charged(db: &Db, owner: &[u8]) -> Result<u64> {
-    let query = Query::select().expr(Expr::col("Charge").sum()).from(TABLE).and_where(Expr::col("ChargedTo").eq(owner)).take();
+    let query =
+        Query::select().expr(Expr::col("Charge").sum()).from(TABLE).and_where(Expr::col("ChargedTo").eq(owner)).take();
     Ok(db.integer(&Statement::new(&query))?.map_or(0, i64::unsigned_abs))
 }
 

@@ -57,12 +57,16 @@ fn each_format_has_a_fixture_that_comes_to_a_fresh_tenants_tables() {
 }
 
 #[test]
-fn format_1_is_served_and_restored_with_its_values() {
-    let (restored, path, bytes) = (Folder::sqlite(), fixture(1), fs::read(fixture(1)).unwrap());
+fn each_format_is_served_and_restored_with_its_values() {
+    (1..=format_of(&Folder::sqlite().and_tenant())).for_each(serve_and_restore);
+}
+
+fn serve_and_restore(format: i64) {
+    let (restored, path, bytes) = (Folder::sqlite(), fixture(format), fs::read(fixture(format)).unwrap());
     assert_refused(restored.run(&["restore", path.to_str().unwrap()]), "--tenant");
     restored.run(&["restore", path.to_str().unwrap(), "--tenant", TENANT]).ok();
     assert!(fs::read(path).unwrap() == bytes);
-    [holding(1), restored].into_iter().for_each(|folder| check_values(&Server::start(folder, &["serve"])));
+    [holding(format), restored].into_iter().for_each(|folder| check_values(&Server::start(folder, &["serve"])));
 }
 
 #[test]

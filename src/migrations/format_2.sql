@@ -1,4 +1,26 @@
--- Reviews: each round names its revision, so that a reviewer reads only what was submitted to them.
+-- What format 2 changes.
+
+-- ==== Scoring and the audit trail ===================================================================
+
+-- A task holds a copy of its question's rubric, so that a claim reads the first entry of one index.
+ALTER TABLE "ScoringTasks" ADD COLUMN "RubricID" integer;
+UPDATE "ScoringTasks"
+    SET "RubricID" = (SELECT "RubricID" FROM "Questions" WHERE "Questions"."ID" = "ScoringTasks"."QuestionID");
+CREATE INDEX "ScoringTasks_claimable" ON "ScoringTasks" ("Status", "WhenFinished", "ResultID", "QuestionID")
+    WHERE "RubricID" IS NOT NULL;
+
+-- The events of a deleted result say so, and say whose it was. Format 1 did not keep that.
+ALTER TABLE "AuditEvents" ADD COLUMN "DeletedResultID" integer;
+ALTER TABLE "AuditEvents" ADD COLUMN "ParticipantID" integer;
+ALTER TABLE "AuditEvents" ADD COLUMN "ParticipantName" text;
+UPDATE "AuditEvents" SET "DeletedResultID" = "ResultID"
+    WHERE "ResultID" IS NOT NULL
+    AND NOT EXISTS (SELECT 1 FROM "Results" WHERE "Results"."ID" = "AuditEvents"."ResultID");
+CREATE INDEX "AuditEvents_of_deleted_results" ON "AuditEvents" ("DeletedResultID") WHERE "DeletedResultID" IS NOT NULL;
+
+-- ==== Reviews and moderation ========================================================================
+
+-- Each round names its revision, so that a reviewer reads only what was submitted to them.
 
 CREATE INDEX "Contents_by_creator" ON "Contents" ("CreatedBy");
 DROP INDEX "Contributions_by_user";
@@ -104,3 +126,72 @@ DROP TABLE "Recused";
 -- A generated content has one contribution, and the same status.
 UPDATE "Contents" SET "Status" = (SELECT "Status" FROM "Contributions" WHERE "ContentID" = "Contents"."ID")
 WHERE "IsGenerated" = 1 AND "ID" IN (SELECT "ContentID" FROM "Contributions" WHERE "Status" IN ('Draft', 'Closed'));
+
+-- ==== Storage quotas, and deleting file handles =====================================================
+
+CREATE TABLE "StorageUsages" (
+    "UserID" integer NOT NULL PRIMARY KEY,
+    "Bytes" integer NOT NULL
+);
+
+-- Files and unfinished uploads count from the start. A text counts once somebody makes it longer.
+INSERT INTO "StorageUsages" ("UserID", "Bytes")
+SELECT "CreatedBy", sum("Bytes") FROM (
+    SELECT "CreatedBy", coalesce("ContentSize", 0) AS "Bytes" FROM "FileHandles" WHERE "BlobID" IS NOT NULL
+    UNION ALL
+    SELECT "CreatedBy", "Size" FROM "Uploads" WHERE "FileHandleID" IS NULL
+) AS "Stored" GROUP BY "CreatedBy";
+
+CREATE TABLE "TextCharges" (
+    "Address" text NOT NULL PRIMARY KEY,
+    "UserID" integer NOT NULL,
+    "Bytes" integer NOT NULL
+) WITHOUT ROWID;
+
+ALTER TABLE "FileHandles" ADD COLUMN "ExpiresOn" integer;
+CREATE INDEX "FileHandles_by_expiry" ON "FileHandles" ("ExpiresOn");
+CREATE INDEX "FileHandles_by_creator" ON "FileHandles" ("CreatedBy", "ID");
+
+-- Deleting a handle looks for the rows that refer to it.
+CREATE INDEX "Uploads_by_file" ON "Uploads" ("FileHandleID");
+CREATE INDEX "Submissions_by_file" ON "Submissions" ("FileHandleID");
+CREATE INDEX "Graders_by_file" ON "Graders" ("AttachmentFileHandleID");
+CREATE INDEX "FormFields_by_file" ON "FormFields" ("FileHandleID");
+
+-- ==== Challenges and exercises ======================================================================
+
+-- An exercise's address ends with the credential that it was made under.
+ALTER TABLE "Gradings" ADD COLUMN "SignInTokenID" integer;
+ALTER TABLE "Gradings" ADD COLUMN "SignInPasswordStamp" integer NOT NULL DEFAULT 0;
+
+ALTER TABLE "Challenges" ADD COLUMN "HasTeamsConsent" integer NOT NULL DEFAULT 1;
+CREATE INDEX "Challenges_by_participant_team" ON "Challenges" ("ParticipantTeamID");
+
+-- ==== Repeatable requests ===========================================================================
+
+CREATE TABLE "RepeatRecords" (
+    "Key" blob NOT NULL PRIMARY KEY,
+    "Client" blob,
+    "FirstSent" integer NOT NULL,
+    "Fingerprint" blob NOT NULL,
+    "Summary" blob NOT NULL,
+    "Content" blob,
+    "ChargedTo" blob,
+    "Charge" integer
+);
+CREATE INDEX "RepeatRecords_by_owner" ON "RepeatRecords" ("ChargedTo", "Charge") WHERE "ChargedTo" IS NOT NULL;
+CREATE INDEX "RepeatRecords_by_age" ON "RepeatRecords" ("FirstSent");
+CREATE INDEX "RepeatRecords_by_client" ON "RepeatRecords" ("Client");
+
+CREATE TABLE "RepeatHorizon" (
+    "ID" integer NOT NULL PRIMARY KEY,
+    "FirstSent" integer NOT NULL
+);
+INSERT INTO "RepeatHorizon" ("ID", "FirstSent") VALUES (1, 0);
+
+-- ==== From a user to the rows that they may read ====================================================
+
+CREATE INDEX "Grants_by_principal" ON "Grants" ("PrincipalID", "AccessType");
+CREATE INDEX "Entities_by_access_list" ON "Entities" ("AccessListID");
+CREATE INDEX "Evaluations_by_access_list" ON "Evaluations" ("AccessListID");
+CREATE INDEX "AccessApprovals_by_accessor" ON "AccessApprovals" ("AccessorID");

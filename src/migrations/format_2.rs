@@ -1,4 +1,4 @@
-//! Format 1 let in marks that later formats refuse. They are kept, and the log says how many there are.
+//! Format 2.
 
 use crate::store::{Migrator, Result};
 
@@ -6,7 +6,13 @@ const OUT_OF_RANGE: &str = r#"SELECT count(*) FROM "Answers" WHERE "MaxScore" > 
 const NOT_THE_SUM: &str = r#"SELECT count(*) FROM "Results"
     WHERE "TotalScore" <> (SELECT sum("ActualScore") FROM "Answers" WHERE "ResultID" = "Results"."ID")"#;
 
-pub(super) fn report_irregular_marks(migrator: &Migrator) -> Result<()> {
+pub fn migrate(migrator: &Migrator) -> Result<()> {
+    migrator.run(include_str!("format_2.sql"))?;
+    report_irregular_marks(migrator)
+}
+
+/// Format 1 let in marks that later formats refuse. They are kept, and the log says how many there are.
+fn report_irregular_marks(migrator: &Migrator) -> Result<()> {
     for (query, kind) in [
         (OUT_OF_RANGE, "answers whose ActualScore is above their MaxScore"),
         (NOT_THE_SUM, "results whose TotalScore is not the sum of their answers"),
