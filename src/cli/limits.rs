@@ -10,7 +10,7 @@ use crate::store::{Capacity, DEFAULT_DISK_RESERVE};
 
 const DEFAULT: Limits = Limits::DEFAULT;
 /// Enough for several users to have a share each, on a machine with few cores.
-const FEWEST_LONG_QUERIES: usize = 8;
+const FEWEST_LONG_QUERIES: usize = 16;
 
 #[derive(Args)]
 #[command(next_help_heading = "Limits")]
@@ -99,7 +99,7 @@ pub(super) struct LimitOptions {
     /// Milliseconds that a client may take over its headers, or over 16 KiB of a body or a reply
     #[arg(long, value_name = "N", default_value_t = 30_000, value_parser = value_parser!(u64).range(1..=86_400_000))]
     client_timeout_ms: u64,
-    /// Long queries that a tenant runs at once [default: the number of cores, and at least 8]
+    /// Long queries that a tenant runs at once [default: two a core, and at least 16]
     #[arg(long, value_name = "N", value_parser = between(1, 256))]
     max_long_queries: Option<usize>,
     /// Long queries that may wait their turn
@@ -163,7 +163,7 @@ impl LimitOptions {
     pub fn capacity(&self) -> Capacity {
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
         Capacity {
-            long_reads: self.max_long_queries.unwrap_or(cores.max(FEWEST_LONG_QUERIES)),
+            long_reads: self.max_long_queries.unwrap_or((2 * cores).max(FEWEST_LONG_QUERIES)),
             waiting_reads: self.max_waiting_queries,
             streams: self.max_downloads,
             waiting_writes: self.max_waiting_writes,

@@ -36,6 +36,12 @@ impl Capacity {
         Shares::new(size, self.share_percent)
     }
 
+    /// A long read can keep its place for seconds, so a requester gets half a share, and it takes more to fill them all.
+    pub(super) fn shared_long_reads(&self) -> Shares {
+        let is_shared = self.share_percent < 100;
+        Shares::new(self.long_reads, if is_shared { (self.share_percent / 2).max(1) } else { 100 })
+    }
+
     /// A connection is held only briefly, so a requester may use all but the share that is left for the others.
     pub(super) fn shared_connections(&self) -> Shares {
         Shares::new(self.connections, self.share_percent.max(100 - self.share_percent))

@@ -40,7 +40,7 @@ impl Readers {
             quick_admitted: capacity.shares_of(MOST_WAITING_FOR_A_CONNECTION),
             quick: capacity.shared_connections(),
             admitted: capacity.shares_of(capacity.long_reads + capacity.waiting_reads),
-            running: capacity.shares_of(capacity.long_reads),
+            running: capacity.shared_long_reads(),
             streaming: capacity.shares_of(capacity.streams),
         }
     }
