@@ -25,11 +25,16 @@ impl Rule<AuditEvents> for AppendOnly {
         let mut renumbered = std::mem::replace(new, old.edit());
         let alike = tx
             .rows(AuditEvents)
-            .filter(AuditEvents::ResultID.eq(imported.get(AuditEvents::ResultID)))
             .filter(AuditEvents::QuestionID.eq(imported.get(AuditEvents::QuestionID)))
             .equal(AuditEvents::TimeStampUtc, imported.get(AuditEvents::TimeStampUtc))
             .equal(AuditEvents::Entity, imported.get(AuditEvents::Entity));
-        if !alike.all()?.iter().any(|stored| tell_the_same(stored, &imported)) {
+        let result = imported.get(AuditEvents::ResultID);
+        let mut candidates = alike.clone().filter(AuditEvents::ResultID.eq(result)).all()?;
+        // One that was added before has lost its `ResultID` if another result has that id.
+        if let Some(id) = result {
+            candidates.extend(alike.equal(AuditEvents::DeletedResultID, id).all()?);
+        }
+        if !candidates.iter().any(|stored| tell_the_same(stored, &imported)) {
             renumbered.put_at(0, Value::Null);
             tx.insert(renumbered)?;
         }

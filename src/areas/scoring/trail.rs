@@ -18,8 +18,10 @@ const NEW_RESULT: &str = "this transaction created the result";
 pub(super) fn events() -> Declaration<AuditEvents> {
     // With no task left to ask, an event about a marked-up answer might show a submitted file.
     let may_show_file = AuditEvents::Property.eq(ScoringResults::Annotated.name());
-    let was_own_mark = AuditEvents::ParticipantID.is_caller().and(own_work::is_about_marks());
-    let readable = AuditEvents::DeletedResultID.is_null().or(!may_show_file.or(was_own_mark));
+    // Nor can it say who contributed to the work, so a draft mark is only for whoever gave it.
+    let may_be_own_work = AuditEvents::ParticipantID.is_caller().or(!AuditEvents::UserID.is_caller());
+    let may_show_own_mark = own_work::is_about_marks().and(may_be_own_work);
+    let readable = AuditEvents::DeletedResultID.is_null().or(!may_show_file.or(may_show_own_mark));
     own_work::candidate()
         .on_events(audit::set().ruled_by(OfMissingResult).read_only_where(SCORERS_AND_REPORTERS, readable))
 }
@@ -107,7 +109,26 @@ impl Rule<Results> for OwnTrail {
 struct OfMissingResult;
 
 impl Rule<AuditEvents> for OfMissingResult {
-    const SUMMARY: &str = "An imported event whose result does not come with it belongs to a deleted one.";
+    const SUMMARY: &str = "An imported event whose result does not come with it belongs to a deleted one, and to no \
+        other that has its id.";
+
+    fn before_write(
+        &self,
+        tx: &Transaction,
+        old: Option<&Record<AuditEvents>>,
+        new: &mut Draft<AuditEvents>,
+    ) -> Result<()> {
+        if let Some(id) = new.get(AuditEvents::ResultID).filter(|_| !new.is_null(AuditEvents::DeletedResultID))
+            && tx.find(Results, id)?.is_some()
+        {
+            match old.filter(|old| old.get(AuditEvents::DeletedResultID).is_none()) {
+                // The result was deleted where the export was made, and lives on here.
+                Some(old) => *new = old.edit(),
+                None => new.clear(AuditEvents::ResultID),
+            }
+        }
+        Ok(())
+    }
 
     /// Only an export from format 1 does not say so itself.
     fn after_write(&self, tx: &Transaction, _: Option<&Record<AuditEvents>>, new: &Written<AuditEvents>) -> Result<()> {

@@ -143,6 +143,13 @@ impl Folder {
         self.run(&["import", sheets.path().to_str().unwrap()])
     }
 
+    /// Exports the tenant, and returns the path of the new folder.
+    pub fn export(&self) -> String {
+        let path = tempfile::tempdir_in(self.path()).unwrap().keep().to_str().unwrap().to_owned();
+        self.run(&["export", &path]).ok();
+        path
+    }
+
     /// Returns the user's id.
     pub fn add_user(&self, name: &str, role: &str) -> i64 {
         let arguments = ["user", "add", name, "--role", role, "--password-stdin", "--tenant", TENANT];

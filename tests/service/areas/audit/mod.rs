@@ -147,3 +147,39 @@ fn an_old_export_overwrites_no_event_and_its_orphans_join_no_new_result() {
     let expected = json!([["admin", null, null], ["ann", null, 5], ["bob", null, 5], ["admin", 5, null]]);
     assert_eq!(pick_each(&admin.rows("AuditEvents"), &["UserName", "ResultID", "DeletedResultID"]), expected);
 }
+
+#[test]
+fn an_export_gives_a_deleted_results_events_to_no_other_with_its_id() {
+    let result = |name: &str| json!({ "ID": 1, "AssessmentID": 1, "ParticipantName": name });
+    let (source, other) = (Server::empty(), Server::empty());
+    for server in [&source, &other] {
+        server.admin().post("Assessments", json!({ "ID": 1 })).expect(201);
+    }
+    source.admin().post("Results", result("Ann")).expect(201);
+    source.admin().delete("Results(1)").expect(204);
+    let export = source.folder.export();
+    for server in [&source, &other] {
+        server.user("registrar", "admin").post("Results", result("Bob")).expect(201);
+        for _ in 0..2 {
+            server.folder.run(&["import", &export]).ok();
+            let trail =
+                |filter| pick_each(&server.admin().rows(&format!("AuditEvents?$filter={filter}")), &["UserName"]);
+            assert_eq!(trail("ResultID eq 1"), json!([["registrar"]]));
+            assert_eq!(trail("DeletedResultID eq 1"), json!([["admin"], ["admin"]]));
+        }
+    }
+}
+
+/// Any other might have been a contributor of its submission, which nothing records any more.
+#[test]
+fn a_deleted_results_draft_marks_are_read_only_by_admins_and_whoever_gave_them() {
+    let server = Server::demo();
+    let marker = server.user("marker", "scorer");
+    save(&marker, 7).expect(204);
+    let imported = format!("QuestionID,RubricID,ResultID,Order,Comment\n{ESSAY_ID},1102098584,1385113458,1,Thin\n");
+    server.folder.import(&[("DimensionScores.csv", &imported)]).ok();
+    server.admin().delete(RESULT).expect(204);
+    let readers = [server.admin(), marker, server.role("scorer"), server.role("reporter")];
+    let seen = readers.map(|reader| pick_each(&reader.rows(CHANGES), &["NewValue"]));
+    assert_eq!(json!(seen), json!([[["7"], ["Thin"], [null]], [["7"], [null]], [[null]], [[null]]]));
+}
