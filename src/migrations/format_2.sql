@@ -18,6 +18,59 @@ UPDATE "AuditEvents" SET "DeletedResultID" = "ResultID"
     AND NOT EXISTS (SELECT 1 FROM "Results" WHERE "Results"."ID" = "AuditEvents"."ResultID");
 CREATE INDEX "AuditEvents_of_deleted_results" ON "AuditEvents" ("DeletedResultID") WHERE "DeletedResultID" IS NOT NULL;
 
+-- Format 1 kept a correction from the ScoringResult, so finalising the task again undid it. The ScoringResult takes it
+-- now, unless its own score is later in the trail or is before moderators. It is left with no score if its rubric
+-- could not have given the correction.
+CREATE TABLE "Corrections" (
+    "QuestionID" integer NOT NULL,
+    "ResultID" integer NOT NULL,
+    "Score" integer,
+    "TimeStampUtc" integer NOT NULL,
+    PRIMARY KEY ("QuestionID", "ResultID")
+);
+INSERT INTO "Corrections" ("QuestionID", "ResultID", "Score", "TimeStampUtc")
+SELECT "Mark"."QuestionID", "Mark"."ResultID",
+    CASE WHEN "Answer"."MaxScore" = "Rubrics"."MaxScore" AND "Answer"."ActualScore" BETWEEN 0 AND "Rubrics"."MaxScore"
+        THEN "Answer"."ActualScore" END,
+    "Last"."TimeStampUtc"
+FROM "ScoringResults" AS "Mark"
+INNER JOIN "Rubrics" ON "Rubrics"."ID" = "Mark"."RubricID"
+INNER JOIN "ScoringTasks" AS "Task" ON "Task"."QuestionID" = "Mark"."QuestionID" AND "Task"."ResultID" = "Mark"."ResultID"
+INNER JOIN "Answers" AS "Answer" ON "Answer"."QuestionID" = "Task"."QuestionID" AND "Answer"."ResultID" = "Task"."ResultID"
+    AND "Answer"."BlockNumber" = "Task"."BlockNumber" AND "Answer"."Occurrence" = "Task"."Occurrence"
+INNER JOIN "AuditEvents" AS "Last" ON "Last"."ID" = (
+    SELECT max("Event"."ID") FROM "AuditEvents" AS "Event"
+    WHERE "Event"."ResultID" = "Task"."ResultID" AND "Event"."QuestionID" = "Task"."QuestionID" AND (
+        "Event"."EntitySet" = 'ScoringResults'
+        OR "Event"."Entity" = 'Answers(QuestionID=' || CAST("Task"."QuestionID" AS text)
+            || ',ResultID=' || CAST("Task"."ResultID" AS text) || ',BlockNumber=' || CAST("Task"."BlockNumber" AS text)
+            || ',Occurrence=' || CAST("Task"."Occurrence" AS text) || ')'
+    )
+)
+WHERE "Mark"."Score" <> "Answer"."ActualScore"
+    AND "Last"."Property" = 'ActualScore' AND "Last"."NewValue" = CAST("Answer"."ActualScore" AS text)
+    AND NOT EXISTS (
+        SELECT 1 FROM "Contributions" AS "Open"
+        WHERE "Open"."QuestionID" = "Task"."QuestionID" AND "Open"."ResultID" = "Task"."ResultID"
+            AND "Open"."Status" = 'Submitted'
+    );
+INSERT INTO "AuditEvents"
+    ("ID", "TimeStampUtc", "UserName", "EntitySet", "Entity", "Property", "OldValue", "NewValue", "QuestionID", "ResultID")
+SELECT (SELECT max("ID") FROM "AuditEvents") + row_number() OVER (ORDER BY "Mark"."ResultID", "Mark"."QuestionID"),
+    "Corrections"."TimeStampUtc", '(upgrade)', 'ScoringResults',
+    'ScoringResults(QuestionID=' || CAST("Mark"."QuestionID" AS text) || ',RubricID=' || CAST("Mark"."RubricID" AS text)
+        || ',ResultID=' || CAST("Mark"."ResultID" AS text) || ')',
+    'Score', CAST("Mark"."Score" AS text), CAST("Corrections"."Score" AS text), "Mark"."QuestionID", "Mark"."ResultID"
+FROM "Corrections" INNER JOIN "ScoringResults" AS "Mark"
+    ON "Mark"."QuestionID" = "Corrections"."QuestionID" AND "Mark"."ResultID" = "Corrections"."ResultID";
+UPDATE "ScoringResults" SET "ModifiedDateTime" = "ModifiedDateTime" + 1, "Score" = (
+    SELECT "Corrections"."Score" FROM "Corrections"
+    WHERE "Corrections"."QuestionID" = "ScoringResults"."QuestionID"
+        AND "Corrections"."ResultID" = "ScoringResults"."ResultID"
+)
+WHERE ("QuestionID", "ResultID") IN (SELECT "QuestionID", "ResultID" FROM "Corrections");
+DROP TABLE "Corrections";
+
 -- ==== Reviews and moderation ========================================================================
 
 -- Each round names its revision, so that a reviewer reads only what was submitted to them.
