@@ -49,9 +49,11 @@ fn write_set(db: &Db, set: &'static EntitySet, out: &mut impl Destination) -> Re
     // Columns that came after format 1 go last, so that none of its columns moves.
     let (later, first): (Vec<_>, Vec<_>) = taken.partition(|column| column.is_v4_only);
     let [columns, later] = [first, later].map(|columns| columns.iter().map(|column| column.name).collect::<Vec<_>>());
+    let copies = set.columns.iter().filter_map(|column| Some((column.exported_copy?, column.name)));
+    let (later_headings, later): (Vec<_>, Vec<_>) = later.into_iter().map(|name| (name, name)).chain(copies).unzip();
     let mut header = [&columns[..], if set.media.is_some() { &MEDIA_COLUMNS } else { &[] }].concat();
     let empty_text_place = header.len();
-    header.extend([EMPTY_TEXT].iter().chain(&later));
+    header.extend([EMPTY_TEXT].iter().chain(&later_headings));
     let mut sheet = csv::Writer::from_writer(out.create(&format!("{}.csv", set.name)).map_err(write_failed)?);
     sheet.write_record(&header).map_err(write_failed)?;
 

@@ -96,8 +96,7 @@ impl Rule<Answers> for CopyScore {
     const SUMMARY: &str = "A correction of a scored submission's answer reaches the submission.";
 
     fn after_write(&self, tx: &Transaction, old: Option<&Record<Answers>>, new: &Written<Answers>) -> Result<()> {
-        if old.is_some()
-            && new.changes(old, Answers::ActualScore)
+        if scoring::gives_mark(tx, old, new)
             && let Some(task) = tx.first_related(new, Answers::ScoringTask)?
             && let Some(submission) = tx.first_related(&task, ScoringTasks::Submission)?
         {

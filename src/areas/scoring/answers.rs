@@ -1,6 +1,7 @@
 //! Answers, the tasks that unscored ones get, and the log of their scores.
 
 use super::common_rules::{NotNegative, Scale};
+use super::imports::{self, FollowEdits};
 use super::roles::{ADMINS, NOT_STAFF, STAFF};
 use super::tables::{AnswerAuditLogs, Answers, Questions, Results, ScoringTasks};
 use super::trail::{self, KeepSameMedia};
@@ -23,6 +24,7 @@ pub(super) fn answers() -> Declaration<Answers> {
         .ruled_by(KeepSameMedia)
         .ruled_by(RecordChanges)
         .ruled_by(Consequences)
+        .ruled_by(FollowEdits)
         .read_by(STAFF)
         .read_where(NOT_STAFF, Answers::Result.has(results::is_callers()))
         .written_by(ADMINS, &[Operation::Create, Operation::Update])
@@ -72,8 +74,7 @@ impl Rule<Answers> for WithinMaximum {
 
     fn before_write(&self, tx: &Transaction, old: Option<&Record<Answers>>, new: &mut Draft<Answers>) -> Result<()> {
         // An import keeps the rows that it adds or restores as they are.
-        let is_restored = tx.mode == Mode::Import && (old.is_none() || new.is_from_export());
-        if is_restored || !changes_mark(old, new) {
+        if !changes_mark(old, new) || (tx.mode == Mode::Import && !imports::is_edited(tx, old, new)?) {
             return Ok(());
         }
         let score = new.needed(Answers::ActualScore)?;
@@ -115,27 +116,28 @@ fn check_fits_rubric(question: &Record<Questions>, most: i64) -> Result<()> {
 struct Consequences;
 
 impl Rule<Answers> for Consequences {
-    const SUMMARY: &str = "An answer with no score gets a task. A change of score is logged, moves the result's \
+    const SUMMARY: &str = "An answer with no score gets a task. A score that is set is logged, moves the result's \
         totals, and becomes the score of the task's ScoringResult.";
 
     fn after_write(&self, tx: &Transaction, old: Option<&Record<Answers>>, new: &Written<Answers>) -> Result<()> {
         let Some(before) = old else { return follow_new_answer(tx, new) };
-        let is_rescored = new.changes(old, Answers::ActualScore);
-        if is_rescored || new.changes(old, Answers::MaxScore) {
+        let is_marked = gives_mark(tx, old, new);
+        if is_marked || new.changes(old, Answers::MaxScore) {
             move_totals(tx, old, new)?;
         }
-        if is_rescored && tx.mode == Mode::Request {
+        if is_marked && tx.mode == Mode::Request {
             log_score(tx, before, new)?;
-        }
-        // Otherwise the task would bring the old score back when it is next finalised. An export has its own.
-        if is_rescored
-            && !new.is_from_export()
-            && let Some(task) = tx.first_related(new, Answers::ScoringTask)?
-        {
-            marks::set_total(tx, &task, new.get(Answers::ActualScore))?;
+            marks::follow_correction(tx, new)?;
         }
         Ok(())
     }
+}
+
+/// Whether an update marks the answer. A request may do so with the score that it shows already, such as the 0 of
+/// one that waits.
+pub fn gives_mark(tx: &Transaction, old: Option<&Record<Answers>>, new: &Written<Answers>) -> bool {
+    let is_stated = tx.mode == Mode::Request && new.is_singled_out(Answers::ActualScore);
+    old.is_some() && (is_stated || new.changes(old, Answers::ActualScore))
 }
 
 fn follow_new_answer(tx: &Transaction, new: &Written<Answers>) -> Result<()> {
@@ -153,6 +155,7 @@ fn follow_new_answer(tx: &Transaction, new: &Written<Answers>) -> Result<()> {
 fn move_totals(tx: &Transaction, old: Option<&Record<Answers>>, new: &Written<Answers>) -> Result<()> {
     match tx.mode {
         Mode::Request => totals::follow_answer(tx, old, new),
+        Mode::Import if imports::brings_totals(tx, old, new) => Ok(()),
         Mode::Import => totals::follow_imported_answer(tx, old, new),
     }
 }
@@ -172,13 +175,7 @@ pub fn has_mark(tx: &Transaction, answer: &Record<Answers>) -> Result<bool> {
 
 /// Gives an answer its final score and the maximum that it is out of. It is logged even if it is the score that it had.
 pub(super) fn award(tx: &Transaction, answer: &Record<Answers>, score: i64, most: i64) -> Result<()> {
-    let scored = tx.update(answer, answer.edit().with(Answers::ActualScore, score).with(Answers::MaxScore, most))?;
-    if answer.get(Answers::ActualScore) == score {
-        // Nothing moves, but totals that are empty get filled.
-        totals::follow_answer(tx, Some(&scored), &scored)?;
-        log_score(tx, answer, &scored)?;
-    }
-    Ok(())
+    tx.update(answer, answer.edit().with(Answers::ActualScore, score).with(Answers::MaxScore, most)).map(drop)
 }
 
 fn log_score(tx: &Transaction, old: &Record<Answers>, new: &Record<Answers>) -> Result<()> {

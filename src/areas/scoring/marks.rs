@@ -2,12 +2,12 @@
 
 use super::common_rules::{BoundedText, Scale};
 use super::roles::{MARKERS, STAFF};
-use super::tables::{DimensionScores, Dimensions, Rubrics, ScoringResults, ScoringTasks};
+use super::tables::{Answers, DimensionScores, Dimensions, Rubrics, ScoringResults, ScoringTasks};
 use super::{own_work, trail};
 use crate::areas::audit::{self, Audited, RecordChanges};
 use crate::base::{Code, Result};
 use crate::engine::model::{Declaration, Operation, Table};
-use crate::engine::write::{CreateOnRead, Draft, Record, Rule, Stage, Transaction, Written};
+use crate::engine::write::{CreateOnRead, Draft, Record, RowOf, Rule, Stage, Transaction, Written};
 
 pub(super) fn scoring_results() -> Declaration<ScoringResults> {
     own_work::candidate()
@@ -73,17 +73,31 @@ pub(super) fn blank_mark(tx: &Transaction, task: &Record<ScoringTasks>) -> Optio
     Some(mark)
 }
 
-/// Opens the task if nobody has. The dimensions keep their scores, since the total need not be their sum.
-pub(super) fn set_total(tx: &Transaction, task: &Record<ScoringTasks>, score: i64) -> Result<()> {
-    let mark = match (tx.first_related(task, ScoringTasks::ScoringResult)?, blank_mark(tx, task)) {
+/// Keeps the answer's task from bringing the old score back when it is next finalised, and opens it if nobody has.
+/// The dimensions keep their scores, since the total need not be their sum.
+pub(super) fn follow_correction(tx: &Transaction, answer: &Record<Answers>) -> Result<()> {
+    let Some(task) = tx.first_related(answer, Answers::ScoringTask)? else { return Ok(()) };
+    let score = score_by_rubric(tx, &task, answer)?;
+    let mark = match (tx.first_related(&task, ScoringTasks::ScoringResult)?, blank_mark(tx, &task)) {
         (Some(mark), _) => mark,
-        (None, Some(blank)) => tx.insert(blank)?,
-        (None, None) => return Ok(()),
+        (None, Some(blank)) if score.is_some() => tx.insert(blank)?,
+        (None, _) => return Ok(()),
     };
-    if mark.get(ScoringResults::Score) != Some(score) {
+    if mark.get(ScoringResults::Score) != score {
         tx.update(&mark, mark.edit().with(ScoringResults::Score, score))?;
     }
     Ok(())
+}
+
+/// The answer's score, if its rubric could have given it. 9 out of 20 is no score by a rubric of 10.
+pub(super) fn score_by_rubric(
+    tx: &Transaction,
+    task: &Record<ScoringTasks>,
+    answer: &Record<Answers>,
+) -> Result<Option<i64>> {
+    let Some(rubric) = task.get(ScoringTasks::RubricID) else { return Ok(None) };
+    let (score, most) = (answer.get(Answers::ActualScore), tx.get(Rubrics, rubric)?.get(Rubrics::MaxScore));
+    Ok((answer.get(Answers::MaxScore) == most && (0..=most).contains(&score)).then_some(score))
 }
 
 struct TotalScore;
@@ -144,10 +158,18 @@ pub(super) fn add_missing_dimension_scores(tx: &Transaction, mark: &Record<Scori
                 .with(DimensionScores::RubricID, mark.get(ScoringResults::RubricID))
                 .with(DimensionScores::ResultID, mark.get(ScoringResults::ResultID))
                 .with(DimensionScores::Order, order);
-            tx.insert(part)?;
+            tx.insert(with_fresh_version(tx, part))?;
         }
     }
     Ok(())
+}
+
+/// Another criterion may have had this key before, so the version starts from the clock, far past any that it reached.
+pub(super) fn with_fresh_version(tx: &Transaction, mut part: Draft<DimensionScores>) -> Draft<DimensionScores> {
+    if let Some(version) = part.untyped().set.concurrency {
+        part.put_at(version.column(), tx.context.now.saturating_mul(1_000).into());
+    }
+    part
 }
 
 struct DimensionScore;

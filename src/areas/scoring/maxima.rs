@@ -39,9 +39,12 @@ pub(super) fn update_waiting_answers(tx: &Transaction, question: &Record<Questio
     Ok(())
 }
 
-/// Gives the opened tasks a score for each dimension. Their stamps move, so a page that shows the old scale cannot save.
+/// Gives the opened tasks a score for each dimension. Their ETags move, so a page that shows the old scale cannot save.
 pub(super) fn refit_opened_tasks(tx: &Transaction, rubric: &Record<Rubrics>) -> Result<()> {
     for mark in tx.related(rubric, Rubrics::ScoringResults)? {
+        for part in tx.related(&mark, ScoringResults::DimensionScores)? {
+            tx.update(&part, marks::with_fresh_version(tx, part.edit()))?;
+        }
         marks::add_missing_dimension_scores(tx, &mark)?;
         tx.update(&mark, mark.edit())?;
     }

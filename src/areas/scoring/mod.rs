@@ -5,6 +5,7 @@ mod answers;
 pub mod claims;
 mod common_rules;
 mod groups;
+mod imports;
 mod marks;
 mod maxima;
 mod own_work;
@@ -17,7 +18,7 @@ mod tasks;
 mod totals;
 mod trail;
 
-pub use answers::has_mark;
+pub use answers::{gives_mark, has_mark};
 pub use own_work::OwnWork;
 pub use tables::{
     Answers, Assessments, DimensionScores, Dimensions, Groups, Questions, Results, Rubrics, ScoringResults,
@@ -36,7 +37,7 @@ pub fn declare(sets: &mut Declarations) {
     sets.add(results::set());
     sets.add(answers::answers());
     sets.add(tasks::set());
-    sets.add(marks::scoring_results());
+    sets.add(marks::scoring_results().ruled_by(imports::FollowEdits));
     sets.add(marks::dimension_scores());
     sets.add(answers::audit_logs());
     // The trail's place in `$metadata` and in an export is after the scoring sets.

@@ -1,6 +1,7 @@
 //! Results: one participant's attempt at an assessment.
 
 use super::common_rules::BoundedText;
+use super::imports::FollowEdits;
 use super::own_work;
 use super::roles::{ADMINS, NOT_STAFF, STAFF};
 use super::tables::Results;
@@ -17,6 +18,7 @@ pub(super) fn set() -> Declaration<Results> {
         .ruled_by(RecordLifetime)
         .ruled_by(RecordChanges)
         .ruled_by(OwnTrail)
+        .ruled_by(FollowEdits)
         .ruled_by(Totals)
         .read_by(STAFF)
         .read_where(NOT_STAFF, is_callers())

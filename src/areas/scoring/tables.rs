@@ -114,7 +114,8 @@ entity_set! {
             WhenStarted: Option<Time>,
             WhenFinished: Option<Time>,
             TimeTaken: Option<Int32>,
-            UserID: Option<Int64>,
+            /// Questionmark's Result lacks it, so its clients never send it.
+            UserID: Option<Int64> = kept_by_put(),
         }
         navigations {
             Assessment: parent(Assessments, AssessmentID = ID) = back(Assessments::Results),
@@ -128,8 +129,8 @@ entity_set! {
         columns {
             QuestionNumber: Int16,
             TimesAnswered: Int16 = or(1),
-            MaxScore: Int32,
-            ActualScore: Int32,
+            MaxScore: Int32 = exported_also_as("ExportedMaxScore"),
+            ActualScore: Int32 = exported_also_as("ExportedActualScore"),
             AnswerTruncated: Option<Text> = fixed(),
         }
         navigations {

@@ -7,10 +7,10 @@ use crate::engine::model::{Col, Int32};
 use crate::engine::write::{Draft, Mode, Record, Rule, Stage, Transaction, Written};
 
 type Total = Col<Results, Option<Int32>>;
-type Part = Col<Answers, Int32>;
+pub(super) type Part = Col<Answers, Int32>;
 
 /// Each total, and the column of the answers that it adds up.
-const TOTALS: [(Total, Part); 2] =
+pub(super) const TOTALS: [(Total, Part); 2] =
     [(Results::MaxScore, Answers::MaxScore), (Results::TotalScore, Answers::ActualScore)];
 
 pub(super) struct Totals;
@@ -19,6 +19,9 @@ impl Rule<Results> for Totals {
     const SUMMARY: &str = "Totals that are not given follow the answers, and the percentage follows them.";
 
     fn before_write(&self, tx: &Transaction, old: Option<&Record<Results>>, new: &mut Draft<Results>) -> Result<()> {
+        if let Some(old) = old.filter(|_| new.is_replacement()) {
+            add_up_omitted(tx, old, new)?;
+        }
         let is_settled = new.is_given(Results::PercentageScore)
             && (tx.mode == Mode::Import || new.get(Results::PercentageScore).is_some());
         if !is_settled && TOTALS.iter().any(|(total, _)| new.changes(old, *total)) {
@@ -36,8 +39,21 @@ impl Rule<Results> for Totals {
     }
 }
 
+/// They count as given, so that the trail shows it when they replace totals that were set by hand.
+fn add_up_omitted(tx: &Transaction, old: &Record<Results>, new: &mut Draft<Results>) -> Result<()> {
+    for (total, part) in TOTALS {
+        if !new.is_given(total) {
+            new.put(total, sum_of_answers(tx, old, part)?);
+        }
+    }
+    if !new.is_given(Results::PercentageScore) {
+        new.put(Results::PercentageScore, percentage(new));
+    }
+    Ok(())
+}
+
 /// Halves go away from zero.
-fn percentage(result: &Draft<Results>) -> Option<i64> {
+pub(super) fn percentage(result: &Draft<Results>) -> Option<i64> {
     let total = result.get(Results::TotalScore)?;
     let most = result.get(Results::MaxScore).filter(|most| *most > 0)?;
     let rounded =
@@ -45,7 +61,7 @@ fn percentage(result: &Draft<Results>) -> Option<i64> {
     Some(rounded.clamp(i16::MIN.into(), i16::MAX.into()))
 }
 
-fn sum_of_answers(tx: &Transaction, result: &Record<Results>, part: Part) -> Result<i64> {
+pub(super) fn sum_of_answers(tx: &Transaction, result: &Record<Results>, part: Part) -> Result<i64> {
     Ok(tx.sum_over(result, Results::Answers, part)?.unwrap_or(0))
 }
 

@@ -14,6 +14,8 @@ pub struct Column {
     pub unique: bool,
     pub is_cached: bool,
     pub is_v4_only: bool,
+    pub is_kept_by_put: bool,
+    pub exported_copy: Option<&'static str>,
     pub writable: Writable,
     pub fallback: Fallback,
 }
@@ -52,6 +54,8 @@ impl Column {
             unique: false,
             is_cached: false,
             is_v4_only: false,
+            is_kept_by_put: false,
+            exported_copy: None,
             writable: Writable::Always,
             fallback: Fallback::Nothing,
         }
@@ -106,7 +110,17 @@ impl Column {
 
     /// It came after format 1. The v2 and v3 roots lack it, and a PUT that omits it leaves it as it is.
     pub fn v4_only(self) -> Self {
-        Self { is_v4_only: true, ..self }
+        Self { is_v4_only: true, ..self.kept_by_put() }
+    }
+
+    /// A PUT that omits it leaves it as it is, since the client may not know that it exists.
+    pub fn kept_by_put(self) -> Self {
+        Self { is_kept_by_put: true, ..self }
+    }
+
+    /// An export repeats it under this heading, so that an import can tell whether it has been edited since.
+    pub fn exported_also_as(self, heading: &'static str) -> Self {
+        Self { exported_copy: Some(heading), ..self }
     }
 
     /// The default.

@@ -14,6 +14,8 @@ pub struct Draft<S = Any> {
     pub(super) row: Record,
     pub(super) origin: Origin,
     pub media: Option<Upload>,
+    /// What an imported row held when it was exported, in the columns of which its file has a copy.
+    pub exported_copies: Vec<(usize, Value)>,
     of: PhantomData<fn() -> S>,
 }
 
@@ -30,6 +32,7 @@ pub(super) struct Origin {
     /// The set of the new entity inside whose body this one came.
     pub nested_in: Option<&'static str>,
     pub is_from_export: bool,
+    pub is_replacement: bool,
 }
 
 impl Origin {
@@ -40,11 +43,12 @@ impl Origin {
 
 impl<S> Draft<S> {
     pub(super) fn starting_as(row: Record) -> Self {
-        Self { row, origin: Origin::default(), media: None, of: PhantomData }
+        Self { row, origin: Origin::default(), media: None, exported_copies: Vec::new(), of: PhantomData }
     }
 
     pub(super) fn into_draft_of<T>(self) -> Draft<T> {
-        Draft { row: self.row, origin: self.origin, media: self.media, of: PhantomData }
+        let Self { row, origin, media, exported_copies, .. } = self;
+        Draft { row, origin, media, exported_copies, of: PhantomData }
     }
 
     /// Lends the draft as one of another type.
@@ -84,6 +88,11 @@ impl<S> Draft<S> {
         self.origin.is_from_export
     }
 
+    /// Whether it comes from a PUT of the whole row.
+    pub fn is_replacement(&self) -> bool {
+        self.origin.is_replacement
+    }
+
     pub(super) fn assume_at(&mut self, index: usize, value: Value) {
         self.row.set_at(index, value);
         self.origin.given &= !(1 << index);
@@ -118,6 +127,12 @@ impl<S: Table> Draft<S> {
     /// `None` while the column is null, or holds something that is not among its enumeration's values.
     pub fn get<K: Kind>(&self, column: Col<S, K>) -> Option<Present<'_, K>> {
         K::Base::from_cell(self.row.values[self.index(column)].cell())
+    }
+
+    /// The outer `None` is for a file that has no copy of the column, and the inner for a copy that is empty.
+    pub fn exported_copy<K: Kind>(&self, column: Col<S, K>) -> Option<Option<Present<'_, K>>> {
+        let (_, copy) = self.exported_copies.iter().find(|(index, _)| *index == self.index(column))?;
+        Some(K::Base::from_cell(copy.cell()))
     }
 
     pub fn is_null<K>(&self, column: Col<S, K>) -> bool {
@@ -211,6 +226,11 @@ impl<S> fmt::Display for Draft<S> {
 impl<S: Table> Written<S> {
     pub fn is_given<K>(&self, column: Col<S, K>) -> bool {
         self.origin.gives(self.set.index(column.name()))
+    }
+
+    /// Whether the column was set on purpose, even to the value that it had. A PUT must send it in any case.
+    pub fn is_singled_out<K>(&self, column: Col<S, K>) -> bool {
+        self.is_given(column) && !self.origin.is_replacement
     }
 
     pub fn changes<K>(&self, old: Option<&Record<S>>, column: Col<S, K>) -> bool {

@@ -106,6 +106,7 @@ impl EntryWriter<'_> {
         check_stamp(old, entry, has_precondition)
             .or_else(|stale| self.tx.check_write_policies(Operation::Update, old).and(Err(stale)))?;
         let mut draft = old.edit();
+        draft.origin.is_replacement = replace;
         let mut additions = Vec::new();
         for (navigation, field) in self.read_properties(&mut draft, entry, false)? {
             let related = related(navigation, field)?;
@@ -131,8 +132,7 @@ impl EntryWriter<'_> {
         }
         for (index, column) in set.properties().filter(|(_, column)| replace && column.writable == Writable::Always) {
             match &column.fallback {
-                // A client that was written for format 1 does not know that it leaves out a later property.
-                _ if draft.is_given_at(index) || holds_link(set, index) || column.is_v4_only => {}
+                _ if draft.is_given_at(index) || holds_link(set, index) || column.is_kept_by_put => {}
                 Fallback::Value(default) if !column.nullable => draft.assume_at(index, default.clone()),
                 _ => draft.assume_at(index, Value::Null),
             }

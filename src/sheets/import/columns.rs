@@ -15,6 +15,8 @@ pub(super) enum ColumnKind {
     Column(usize),
     /// A property that the server works out.
     Derived(usize),
+    /// What a column held when it was exported.
+    ExportedCopy(usize),
     Text,
     MediaFile,
     MediaType,
@@ -32,8 +34,11 @@ fn known(set: &EntitySet) -> impl Iterator<Item = (&'static str, ColumnKind)> {
         (Writable::Never, false) => Some((column.name, ColumnKind::Derived(index))),
         _ => Some((column.name, ColumnKind::Column(index))),
     });
+    let copies = set.columns.iter().enumerate();
+    let copies = copies.filter_map(|(index, column)| Some((column.exported_copy?, ColumnKind::ExportedCopy(index))));
     let media = [(TEXT, ColumnKind::Text), (MEDIA_FILE, ColumnKind::MediaFile), (MEDIA_TYPE, ColumnKind::MediaType)];
-    columns.chain(media.into_iter().filter(|_| set.media.is_some())).chain([(EMPTY_TEXT, ColumnKind::EmptyText)])
+    let media = media.into_iter().filter(|_| set.media.is_some());
+    columns.chain(copies).chain(media).chain([(EMPTY_TEXT, ColumnKind::EmptyText)])
 }
 
 pub(super) fn kind(set: &EntitySet, header: &str) -> Option<ColumnKind> {
@@ -76,6 +81,9 @@ impl Columns {
                 ColumnKind::Column(index) => {
                     table.value(row, place, &self.set.columns[index]).map(|value| draft.put_at(index, value))
                 }
+                ColumnKind::ExportedCopy(index) => table
+                    .value(row, place, &self.set.columns[index])
+                    .map(|copy| draft.exported_copies.push((index, copy))),
                 ColumnKind::Text if !cell.is_empty() => {
                     text = Some(cell);
                     Ok(())

@@ -117,6 +117,7 @@ impl<'a> FileLoader<'a> {
         }
         changed.mark_as_exported(draft.is_from_export());
         changed.media = draft.media;
+        changed.exported_copies = draft.exported_copies;
         self.counts.updated += 1;
         self.keys.note(&tx.update(&old, changed)?, line);
         Ok(true)

@@ -9,6 +9,7 @@ pub mod course;
 pub mod demo;
 pub mod disclosure;
 pub mod endless_query;
+pub mod exports;
 mod folder;
 pub mod grader;
 pub mod jwt;

@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use crate::harness::assertions::{assert_has, assert_refused};
 use crate::harness::demo::*;
-use crate::harness::rows::pick;
+use crate::harness::rows::{count, pick};
 use crate::harness::{Client, Server};
 
 fn import_score(server: &Server, score: i64) -> crate::harness::Output {
@@ -98,4 +98,30 @@ fn an_import_keeps_and_reports_irregular_marks_and_a_later_write_need_not_mend_t
 
     server.folder.run(&["backup", "copy.db"]).ok();
     assert_has(&server.folder.run(&["restore", "copy.db", "--tenant", "copy"]).stderr, &notes);
+}
+
+#[test]
+fn sending_the_score_that_an_answer_shows_upholds_it_unless_the_whole_row_is_put() {
+    let server = Server::demo();
+    let (admin, scorer) = (server.admin(), server.role("scorer"));
+    let draft_and_log = || json!([admin.read(MARK)["Score"], count(&admin, &format!("{ANSWER}/AnswerAuditLogs"))]);
+    for (logged, method) in (0..).zip(["PATCH", "MERGE"]) {
+        save(&scorer, 5).expect(204);
+        admin.put(ANSWER, admin.read(ANSWER)).expect(204);
+        admin.patch(ANSWER, json!({ "TimesAnswered": 2 })).expect(204);
+        assert_eq!(draft_and_log(), json!([5, logged]));
+        admin.on("deliveryodata").request(method, ANSWER).json(json!({ "ActualScore": 0 })).send().expect(204);
+        assert_eq!(draft_and_log(), json!([0, logged + 1]));
+    }
+}
+
+#[test]
+fn upholding_a_mark_that_is_out_of_range_clears_the_score_that_would_replace_it() {
+    let server = Server::demo();
+    let admin = server.admin();
+    save(&admin, 5).expect(204);
+    server.folder.sql(&format!(r#"UPDATE "Answers" SET "ActualScore" = 12 WHERE "QuestionID" = {ESSAY_ID}"#));
+    admin.patch(ANSWER, json!({ "ActualScore": 12 })).expect(204);
+    set_status(&admin, TASK, 3);
+    assert_eq!(json!([admin.read(MARK)["Score"], admin.read(ANSWER)["ActualScore"]]), json!([null, 12]));
 }

@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use crate::harness::batch::{batch, change_set, part, statuses};
-use crate::harness::moderation::{SCORED, Task};
+use crate::harness::moderation::{LOCKED, SCORED, Task};
 use crate::harness::rows::{count, pick_each};
 use crate::harness::{Client, Server};
 
@@ -113,4 +113,51 @@ fn an_answer_whose_maximum_was_stale_before_the_upgrade_is_scored_out_of_its_rub
     server.folder.sql(r#"UPDATE "Results" SET "MaxScore" = 2 WHERE "ID" = 1"#);
     finalise(&admin, 4);
     assert_eq!(totals(&admin)[0], json!([4, 5, 80]));
+}
+
+#[test]
+fn a_correction_out_of_another_maximum_is_no_score_by_the_rubric() {
+    let server = taken_in();
+    let admin = server.admin();
+    admin.patch("Questions(1)", json!({ "RubricID": null, "MaxScore": 20 })).expect(204);
+    admin.patch(&ANNS.answer(), json!({ "ActualScore": 8 })).expect(204);
+    assert_eq!(attach_rubric_of_ten(&admin), 204);
+    let draft = ANNS.mark().replace("RubricID=1", "RubricID=2");
+    for score in [19, 9] {
+        let stamp = admin.rows(&format!("{}/ScoringResult", ANNS.url()))[0]["ModifiedDateTime"].take();
+        admin.patch(&draft, json!({ "Score": 3, "ModifiedDateTime": stamp })).expect(204);
+        admin.patch(&ANNS.answer(), json!({ "ActualScore": score })).expect(204);
+        [LOCKED, SCORED].into_iter().for_each(|status| ANNS.set(&admin, status));
+        assert_eq!(totals(&admin)[0], json!([score, 20, score * 5]));
+    }
+}
+
+#[test]
+fn a_dimensions_score_is_stale_once_its_maximum_or_its_criterion_has_changed() {
+    let server = taken_in();
+    let admin = server.admin();
+    admin.post("Rubrics(1)/Dimensions", json!({ "ID": 2, "MaxScore": 0 })).expect(201);
+    let swap = || {
+        for (dimension, order) in [(1, 3), (2, 1), (1, 2)] {
+            admin.patch(&format!("Dimensions({dimension})"), json!({ "Order": order })).expect(204);
+        }
+    };
+    let reattach = || {
+        for rubric in [None, Some(1)] {
+            admin.patch("Questions(1)", json!({ "RubricID": rubric })).expect(204);
+        }
+    };
+    let moved = || assert_eq!(move_maxima(&admin, 8), [204; 3]);
+    let imported = || _ = server.folder.import(&[("Dimensions.csv", "ID,MaxScore\n1,4\n2,4\n")]).ok();
+    let open = || {
+        admin.rows(&format!("{}/ScoringResult", ANNS.url()));
+        admin.get(&ANNS.dimension()).expect(200).header("etag").unwrap().to_owned()
+    };
+    for change in [&reattach as &dyn Fn(), &moved, &swap, &imported] {
+        let seen = open();
+        change();
+        open();
+        let save = admin.request("PATCH", &ANNS.dimension()).header("If-Match", &seen);
+        save.json(json!({ "Score": 0 })).send().refused(412, "PreconditionFailed");
+    }
 }

@@ -5,6 +5,7 @@ mod claims;
 mod concurrency;
 mod corrections;
 mod delivery_api;
+mod edited_exports;
 mod finalising;
 mod limits;
 mod marks;

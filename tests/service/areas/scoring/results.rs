@@ -137,3 +137,18 @@ fn deleting_a_result_takes_all_that_hangs_from_it() {
     assert_eq!(rows(), [0; 5]);
     admin.delete(&format!("Assessments({ASSESSMENT_ID})")).refused(409, "Conflict");
 }
+
+#[test]
+fn a_put_keeps_the_candidate_and_adds_up_the_totals_that_it_omits() {
+    let server = Server::demo();
+    let (admin, candidate) = (server.admin(), server.role("scorer"));
+    for root in ["odata", "deliveryodata", "odatav2"] {
+        admin.patch(RESULT, json!({ "UserID": candidate.id, "TotalScore": 7 })).expect(204);
+        admin.on(root).put(RESULT, json!({ "ParticipantName": "Ann" })).expect(204);
+        assert_eq!(pick(&admin.read(RESULT), TOTALS), json!([20, 1, 5]));
+        candidate.patch(TASK, json!({ "Status": 1 })).refused(403, "Forbidden");
+    }
+    assert_eq!(count(&admin, "AuditEvents?$filter=Property eq 'TotalScore' and OldValue eq '7'"), 3);
+    admin.put(RESULT, json!({ "UserID": null, "TotalScore": 10 })).expect(204);
+    assert_eq!(pick(&admin.read(RESULT), &["UserID", "MaxScore", "PercentageScore"]), json!([null, 20, 50]));
+}

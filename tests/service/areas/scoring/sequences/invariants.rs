@@ -17,7 +17,8 @@ pub const INVARIANTS: &[(&str, FindBreach)] = &[
     ("every total is its answers' sum", wrong_total),
     ("no mark passes its maximum", mark_out_of_range),
     ("a waiting answer is out of its question's maximum", stale_maximum),
-    ("an answer's new score is its ScoringResult's too", score_that_finalising_would_undo),
+    ("an answer's new mark is its ScoringResult's too, if its rubric could give it", score_that_finalising_would_undo),
+    ("a result keeps its candidate", lost_candidate),
     ("every change of a mark has an audit event", unaudited_mark),
     ("a result's trail starts with its own creation, and a deletion is recorded", broken_trail),
     ("nobody changes their own result", own_work),
@@ -72,10 +73,19 @@ fn stale_maximum(Change { after, .. }: &Change) -> Option<String> {
 
 fn score_that_finalising_would_undo(Change { before, after }: &Change) -> Option<String> {
     first_where(&after.answers, |address, answer| {
-        before.answers.get(address).is_some_and(|old| old["ActualScore"] != answer["ActualScore"])
+        let mark = |row: &Value| pick(row, &["ActualScore", "AnswerAuditLogs"]);
+        let is_out_of_rubric = answer["MaxScore"] == after.question_of(answer)["Rubric"][0]["MaxScore"];
+        let expected = is_out_of_rubric.then(|| number(&answer["ActualScore"]));
+        before.answers.get(address).is_some_and(|old| mark(old) != mark(answer))
             && !answer["ScoringTask"].is_null()
-            && !after.question_of(answer)["RubricID"].is_null()
-            && after.total_of(answer).is_none_or(|(_, total)| total["Score"] != answer["ActualScore"])
+            && after.total_of(answer).and_then(|(_, total)| total["Score"].as_i64()) != expected
+    })
+}
+
+/// No step sends another `UserID`.
+fn lost_candidate(Change { before, after }: &Change) -> Option<String> {
+    first_where(&after.results, |address, result| {
+        before.results.get(address).is_some_and(|old| old["UserID"] != result["UserID"])
     })
 }
 

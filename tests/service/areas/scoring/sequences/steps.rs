@@ -4,6 +4,7 @@ use serde_json::{Value, json};
 
 use super::exam::{Exam, attempt};
 use crate::harness::batch::{batch, change_set, part, statuses};
+use crate::harness::exports::edit_score;
 use crate::harness::moderation::{LOCKED, SAVED, SCORED, UNSCORED, judge};
 
 pub struct Step {
@@ -27,10 +28,13 @@ pub const STEPS: &[Step] = steps! {
     set_status: 3,
     moderate: 4,
     correct: 3,
+    uphold: 2,
+    replace_result: 1,
     change_answers_maximum: 1,
     attach_rubric: 2,
     move_maxima: 3,
     import_score: 2,
+    import_edited_export: 1,
     import_answer: 1,
     import_maximum: 1,
     delete_result: 1,
@@ -144,6 +148,21 @@ fn correct(exam: &Exam) -> Option<()> {
     Some(())
 }
 
+/// Sends the score that an answer shows already.
+fn uphold(exam: &Exam) -> Option<()> {
+    let (address, answer) = exam.choose(exam.now.answers.iter().filter(|(_, row)| !row["ScoringTask"].is_null()))?;
+    attempt(exam.admin().patch(address, json!({ "ActualScore": answer["ActualScore"] })));
+    Some(())
+}
+
+/// As a client that knows nothing of `UserID` does.
+fn replace_result(exam: &Exam) -> Option<()> {
+    let (address, result) = exam.choose(&exam.now.results)?;
+    let body = json!({ "ParticipantName": result["ParticipantName"], "TimeTaken": exam.number(1..=1_000) });
+    attempt(exam.admin().on("deliveryodata").put(address, body));
+    Some(())
+}
+
 fn change_answers_maximum(exam: &Exam) -> Option<()> {
     let address = exam.choose(exam.now.answers.keys())?;
     attempt(exam.admin().patch(address, json!({ "MaxScore": exam.number(1..=12) })));
@@ -185,6 +204,20 @@ fn import_score(exam: &Exam) -> Option<()> {
     let answer = exam.choose(exam.now.answers.values())?;
     let row = format!("{},{},{}", answer["QuestionID"], answer["ResultID"], exam.score_for(answer));
     exam.import("Answers.csv", &format!("QuestionID,ResultID,ActualScore\n{row}\n"));
+    Some(())
+}
+
+/// The second import must change nothing.
+fn import_edited_export(exam: &Exam) -> Option<()> {
+    let answer = exam.choose(exam.now.answers.values())?;
+    let folder = &exam.panel.server.folder;
+    let (export, score) = (folder.export(), exam.number(0..=answer["MaxScore"].as_i64()?));
+    edit_score(&export, answer["QuestionID"].as_i64()?, answer["ResultID"].as_i64()?, score);
+    let [first, second] = [(); 2].map(|()| {
+        folder.run(&["import", &export]).ok();
+        ["AuditEvents", "Results", "ScoringResults"].map(|set| exam.admin().rows(set))
+    });
+    assert_eq!(first, second);
     Some(())
 }
 
