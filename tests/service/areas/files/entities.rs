@@ -195,8 +195,8 @@ fn a_move_does_not_open_a_file_to_whoever_moves_it() {
 fn a_project_takes_its_challenge_with_it_but_never_a_queue() {
     let repo = Repo::start();
     let [ann] = repo.people(["ann"]);
-    let (project, team) = (project(&ann), team(&ann, &[]));
-    let (challenge, queue) = (challenge(&ann, &project, &team), queue(&ann, &project));
+    let (project, participants, team) = (project(&ann), team(&ann, &[]), team(&ann, &[]));
+    let (challenge, queue) = (challenge(&ann, &project, &participants), queue(&ann, &project));
     create(&ann, &format!("challenge/{}/challengeTeam", id(&challenge)), json!({ "teamId": team["id"] }));
     ann.delete(&entity_url(&project)).fails(409, "Evaluations");
     assert_eq!(ann.read(&entity_url(&project)), project);
