@@ -99,7 +99,8 @@ impl From<Error> for base::Error {
                 Code::QueryTimeout.because("The query ran past its time limit. Ask for less at once.")
             }
             Store::SlowQueryInWrite => Code::QueryTimeout.because(format!(
-                "Nothing was changed: {error}. Make the change first, and then read in a request of its own."
+                "Nothing was changed: {error}. Send the reading as a request of its own, or fewer requests in one change set. \
+                 The limit is the server's --write-query-timeout-ms."
             )),
             Store::Duplicate | Store::Dangling => Code::Conflict.because(format!("Nothing was changed: {error}.")),
             Store::Locked

@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use super::{Db, Error};
+use super::{Db, Error, SqlDialect};
 
 /// Writing out more than this takes too long for a thread that other requests share.
 const MOST_INLINE_BYTES: u64 = 1 << 20;
@@ -42,6 +42,21 @@ impl Db {
         outcome.map_err(|error| if left.is_zero() { Error::SlowQueryInWrite.into() } else { error })
     }
 
+    /// Runs one of a write's many requests. Its queries get a little time besides the write's, about what a lookup by
+    /// key takes, so that a long change set of cheap requests fits. Time that it leaves is not passed on.
+    pub fn with_allowance<T>(&self, request: impl FnOnce() -> T) -> T {
+        let allowance = match self.dialect() {
+            SqlDialect::Sqlite => Duration::from_micros(500),
+            // Each statement is a round trip, and writes to other rows do not wait for it.
+            SqlDialect::Postgres => Duration::from_millis(20),
+        };
+        let before = self.ration.get();
+        self.ration.set(before.map(|left| left + allowance));
+        let outcome = request();
+        self.ration.update(|left| left.min(before));
+        outcome
+    }
+
     /// As [`Self::rationed`], for work that is only sometimes costly.
     pub fn rationed_if<T, E: From<Error>>(&self, is_costly: bool, read: impl FnOnce() -> Result<T, E>) -> Result<T, E> {
         if is_costly { self.rationed(read) } else { read() }
@@ -54,5 +69,21 @@ struct OuterCutoff<'a>(&'a Db, Option<Instant>);
 impl Drop for OuterCutoff<'_> {
     fn drop(&mut self) {
         self.0.watchdog.lock().cutoff = self.1;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_request_has_time_of_its_own_which_it_does_not_pass_on() {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        let db = Db::create(file.path(), &crate::app::DEFINITIONS).unwrap();
+        let query = || db.rationed(|| Ok::<_, Error>(()));
+        db.ration.set(Some(Duration::ZERO));
+        assert!(db.with_allowance(query).is_ok());
+        db.with_allowance(|| ());
+        assert!(matches!(query(), Err(Error::SlowQueryInWrite)));
     }
 }

@@ -337,7 +337,8 @@ impl UnitRun {
                 };
                 Ok((request, reply))
             };
-            let (request, reply) = self.time_left.spend(respond).map_err(|error| Failure(index, error))?;
+            let (request, reply) =
+                db.with_allowance(|| self.time_left.spend(respond)).map_err(|error| Failure(index, error))?;
             if matches!(reply.body(), Payload::NeedsWriter) {
                 return Ok(None);
             }
