@@ -71,7 +71,8 @@ fn submitted_upload(tx: &Transaction, submission: &Draft<Submissions>) -> Result
 pub(super) struct CopyScore;
 
 impl Rule<ScoringTasks> for CopyScore {
-    const SUMMARY: &str = "When a submission's task is scored, the submission becomes SCORED with that score.";
+    const SUMMARY: &str =
+        "When a submission's task is scored, the submission takes that score, and is SCORED unless it was ruled out.";
 
     fn after_write(
         &self,
@@ -101,7 +102,6 @@ impl Rule<Answers> for CopyScore {
             && let Some(submission) = tx.first_related(&task, ScoringTasks::Submission)?
         {
             match submission.get(Submissions::Score) {
-                // One that an organiser has since ruled out stays so.
                 Some(_) => copy_score(tx, new, &submission, submission.get(Submissions::Status))?,
                 None if task.get(ScoringTasks::Status) == TaskStatus::Scored => {
                     copy_score(tx, new, &submission, SubmissionStatus::Scored)?;
@@ -113,12 +113,17 @@ impl Rule<Answers> for CopyScore {
     }
 }
 
+/// A submission that an organiser has ruled out keeps its status.
 fn copy_score(
     tx: &Transaction,
     answer: &Record<Answers>,
     submission: &Record<Submissions>,
     status: SubmissionStatus,
 ) -> Result<()> {
+    let status = match submission.get(Submissions::Status) {
+        ruled_out @ (SubmissionStatus::Invalid | SubmissionStatus::Rejected) => ruled_out,
+        _ => status,
+    };
     let score = answer.get(Answers::ActualScore) as f64;
     if (submission.get(Submissions::Status), submission.get(Submissions::Score)) == (status, Some(score)) {
         return Ok(());

@@ -197,6 +197,24 @@ fn a_correction_reaches_the_submission_and_does_not_bring_back_one_that_was_rule
 }
 
 #[test]
+fn finalising_does_not_bring_back_a_submission_that_was_ruled_out() {
+    let contest = marked_contest(json!({}));
+    let ([ann], [judge, _], admin) = (contest.entrants(["ann"]), scorers(&contest), contest.admin().odata);
+    for ruling in ["INVALID", "REJECTED"] {
+        let submission = accepted(contest.alone(&ann));
+        let (task, url) = (marking_of(&contest, submission).task, format!("Submissions({submission})"));
+        admin.request("PATCH", &url).header("If-Match", "*").json(json!({ "Status": ruling })).send().expect(204);
+        for score in [9, 8] {
+            give(&judge, &task, score);
+            set_status(&judge.odata, &task, 3);
+            let found = admin.read(&url);
+            assert_eq!((found["Status"].as_str(), found["Score"].as_f64()), (Some(ruling), Some(score as f64)));
+        }
+    }
+    assert_eq!(count(&admin, "Leaderboard?$filter=Name eq 'ann'"), 0);
+}
+
+#[test]
 fn a_link_a_project_or_a_refusal_leaves_nothing_to_mark() {
     let contest = marked_contest(json!({ "quota": { "submissionLimit": 1 } }));
     let [ann] = contest.entrants(["ann"]);
