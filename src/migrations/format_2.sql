@@ -127,7 +127,45 @@ UPDATE "Reviews" SET "SuccessorID" = (
 WHERE "Status" = 'RequestChanges';
 CREATE INDEX "Reviews_by_successor" ON "Reviews" ("SuccessorID") WHERE "SuccessorID" IS NOT NULL;
 
--- Moderation: a candidate leaves the rounds about their own answer, unless its mark has been approved.
+-- A notification names its contribution, whose id ends its link, and does not outlive it.
+
+ALTER TABLE "Notifications" ADD COLUMN "ContributionID" integer;
+UPDATE "Notifications" SET "ContributionID" = CAST(substr("Link", length(rtrim("Link", '0123456789')) + 1) AS bigint)
+WHERE rtrim("Link", '0123456789') LIKE '%/#/reviews/';
+CREATE INDEX "Notifications_by_contribution" ON "Notifications" ("ContributionID") WHERE "ContributionID" IS NOT NULL;
+DELETE FROM "Notifications"
+WHERE "ContributionID" IS NOT NULL
+    AND NOT EXISTS (SELECT 1 FROM "Contributions" WHERE "Contributions"."ID" = "Notifications"."ContributionID");
+
+-- Moderation: a candidate has no part in the rounds about their own answer, unless its mark has been approved.
+
+CREATE TABLE "Candidates" (
+    "ContributionID" integer NOT NULL,
+    "UserID" integer NOT NULL,
+    PRIMARY KEY ("ContributionID", "UserID")
+);
+INSERT INTO "Candidates" ("ContributionID", "UserID")
+SELECT "Own"."ID", "Results"."UserID"
+FROM "Contributions" AS "Own" INNER JOIN "Results" ON "Results"."ID" = "Own"."ResultID"
+WHERE "Results"."UserID" IS NOT NULL
+UNION
+SELECT "Own"."ID", "Named"."PrincipalID"
+FROM "Contributions" AS "Own"
+INNER JOIN "Submissions"
+    ON "Submissions"."QuestionID" = "Own"."QuestionID" AND "Submissions"."ResultID" = "Own"."ResultID"
+INNER JOIN "SubmissionContributors" AS "Named" ON "Named"."SubmissionID" = "Submissions"."ID";
+
+DELETE FROM "Notifications" WHERE ("ContributionID", "UserID") IN (SELECT "ContributionID", "UserID" FROM "Candidates");
+DELETE FROM "Outbox"
+WHERE "Kind" = 'mail' AND NOT EXISTS (SELECT 1 FROM "Notifications" WHERE "Notifications"."ID" = "Outbox"."Subject");
+
+-- A round that the candidate started is withdrawn.
+UPDATE "Contributions" SET "Status" = 'Draft'
+WHERE "Status" = 'Submitted' AND ("ID", "UserID") IN (SELECT "ContributionID", "UserID" FROM "Candidates");
+UPDATE "Reviews" SET "Status" = 'Withdrawn'
+WHERE "Status" = 'Submitted' AND "ContributionID" IN (
+    SELECT "ID" FROM "Contributions" WHERE ("ID", "UserID") IN (SELECT "ContributionID", "UserID" FROM "Candidates")
+);
 
 CREATE TABLE "Recused" (
     "ContributionID" integer NOT NULL,
@@ -137,15 +175,9 @@ CREATE TABLE "Recused" (
 INSERT INTO "Recused" ("ContributionID", "UserID")
 SELECT DISTINCT "Place"."ContributionID", "Place"."UserID"
 FROM "RoundReviewers" AS "Place" INNER JOIN "Contributions" AS "Own" ON "Own"."ID" = "Place"."ContributionID"
-WHERE "Own"."Status" <> 'Approved' AND (
-    EXISTS (SELECT 1 FROM "Results" WHERE "Results"."ID" = "Own"."ResultID" AND "Results"."UserID" = "Place"."UserID")
-    OR EXISTS (
-        SELECT 1 FROM "Submissions"
-        INNER JOIN "SubmissionContributors" AS "Named" ON "Named"."SubmissionID" = "Submissions"."ID"
-        WHERE "Submissions"."QuestionID" = "Own"."QuestionID" AND "Submissions"."ResultID" = "Own"."ResultID"
-            AND "Named"."PrincipalID" = "Place"."UserID"
-    )
-);
+WHERE "Own"."Status" <> 'Approved'
+    AND ("Place"."ContributionID", "Place"."UserID") IN (SELECT "ContributionID", "UserID" FROM "Candidates");
+DROP TABLE "Candidates";
 
 -- An open round is withdrawn if a level has nobody else, if they have approved, or if nobody else is awaited.
 UPDATE "Contributions" SET "Status" = 'Draft'

@@ -5,7 +5,7 @@ use crate::areas::people::Users;
 use crate::areas::people::role::{self, ALL_BUT_ADMINS};
 use crate::base::Result;
 use crate::engine::model::{Declaration, Table};
-use crate::engine::write::{Record, Transaction};
+use crate::engine::write::{Draft, Record, Transaction};
 use crate::store::outbox;
 
 /// The kind of our items in the outbox.
@@ -24,14 +24,19 @@ pub struct Message {
 }
 
 /// Nothing leaves the server unless the transaction commits.
-pub fn send(tx: &Transaction, user: i64, Message { subject, body, link, topic }: Message) -> Result<()> {
+pub fn send(tx: &Transaction, user: i64, message: Message) -> Result<()> {
+    send_as(tx, tx.draft(Notifications), user, message)
+}
+
+/// `draft` holds the notification's other columns, which say what it is about.
+pub fn send_as(tx: &Transaction, draft: Draft<Notifications>, user: i64, message: Message) -> Result<()> {
+    let Message { subject, body, link, topic } = message;
     if let Some(topic) = &topic
         && on_topic(tx, user, topic)?.is_some()
     {
         return Ok(());
     }
-    let message = tx
-        .draft(Notifications)
+    let message = draft
         .with(Notifications::UserID, user)
         .with(Notifications::Subject, subject)
         .with(Notifications::Body, body)
@@ -50,11 +55,6 @@ fn on_topic(tx: &Transaction, user: i64, topic: &str) -> Result<Option<Record<No
 
 pub fn withdraw(tx: &Transaction, user: i64, topic: &str) -> Result<()> {
     on_topic(tx, user, topic)?.map_or(Ok(()), |message| remove(tx, &message))
-}
-
-/// The messages whose link ends so, whatever address the server had when it sent them.
-pub fn linking_to(tx: &Transaction, path: &str) -> Result<Vec<Record<Notifications>>> {
-    tx.rows(Notifications).filter(Notifications::Link.ends_with(path)).all()
 }
 
 /// Also stops its mail, if that has not gone yet.

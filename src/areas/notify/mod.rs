@@ -5,7 +5,7 @@ mod messages;
 mod tables;
 
 pub use mail::MailDelivery;
-pub use messages::{Message, linking_to, remove, send, withdraw};
+pub use messages::{Message, remove, send, send_as, withdraw};
 pub use tables::Notifications;
 
 use crate::engine::model::Declarations;

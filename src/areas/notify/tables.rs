@@ -14,6 +14,8 @@ entity_set! {
             Body: Text,
             Link: Option<Text>,
             Topic: Option<Text> = hidden(),
+            /// The contribution that it is about, if any.
+            ContributionID: Option<Int64> = hidden(),
         }
         navigations { User: parent(Users, UserID = ID) = back(Users::Notifications) }
     }

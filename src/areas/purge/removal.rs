@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use crate::areas::audit::{self, AuditEvents};
-use crate::areas::notify::{self, Notifications};
+use crate::areas::notify::Notifications;
 use crate::areas::people::is_admin;
 use crate::areas::review::{self, Contributions};
 use crate::areas::scoring::{Answers, Results, ScoringTasks};
@@ -77,7 +77,6 @@ pub fn run(tx: &Transaction, participant: &Participant, is_dry_run: bool) -> Res
         let own_counts = [1, answers.len(), tasks.len(), events.count()? as usize, contributions.len(), notices.len()];
         counts.iter_mut().zip(own_counts).for_each(|(count, more)| *count += more);
         if !is_dry_run {
-            notices.iter().try_for_each(|notice| notify::remove(tx, notice))?;
             // A result owns its answers, tasks and marks, and a task takes its moderation with it.
             // An admin may erase their own, though they may not change it.
             tx.as_consequence(|| tx.delete(result))?;

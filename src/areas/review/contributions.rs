@@ -2,6 +2,7 @@
 
 use super::contents::{self, Fields};
 use super::error::exists;
+use super::notices::RemoveNotices;
 use super::programs;
 use super::tables::{Contents, Contributions, Programs, Status};
 use super::visibility;
@@ -14,7 +15,10 @@ use crate::engine::write::{Draft, Record, Transaction};
 const LONGEST_TEXT: usize = 1_000;
 
 pub(super) fn set() -> Declaration<Contributions> {
-    Contributions::declaration().read_by(OVERSEERS).read_where(MEMBERS, visibility::contributions())
+    Contributions::declaration()
+        .ruled_by(RemoveNotices)
+        .read_by(OVERSEERS)
+        .read_where(MEMBERS, visibility::contributions())
 }
 
 /// The draft must have its program and its contributor.

@@ -18,7 +18,7 @@ pub mod visibility;
 pub use contents::{Fields, submitted_metadata};
 pub use contributions::{generate, regenerate};
 pub use notices::notices_about;
-pub use rounds::{restart_round, start_round, withdraw};
+pub use rounds::{has_reviewers, restart_round, start_round, withdraw};
 pub use selection::Selector;
 pub use tables::{
     ContentRevisions, Contents, Contributions, LevelMode, ProgramStatus, Programs, Reviews, RoundReviewers, Status,

@@ -13,7 +13,7 @@ use super::tables::{
 use super::{contents, notices, programs, visibility};
 use crate::areas::people::role::{MEMBERS, OVERSEERS};
 use crate::areas::people::{name_of, users};
-use crate::base::Result;
+use crate::base::{Error, Result};
 use crate::engine::model::{Declaration, Table};
 use crate::engine::write::{Draft, Lookup, Record, Transaction};
 
@@ -115,7 +115,11 @@ fn start_round_on(
     let left_out = &contents::authors(tx, &content)? | others_concerned;
     let round = contribution.get(Contributions::Round) + 1;
     for level in tx.related(&tx.parent(contribution, Contributions::Program)?, Programs::Levels)? {
-        for user in eligible_reviewers(tx, &level, &left_out)? {
+        let eligible = eligible_reviewers(tx, &level, &left_out)?;
+        if eligible.is_empty() {
+            return Err(nobody_reviews(&level));
+        }
+        for user in eligible {
             let reviewer = tx
                 .draft(RoundReviewers)
                 .with(RoundReviewers::ContributionID, contribution.id())
@@ -139,7 +143,7 @@ fn start_round_on(
     save_with_status(tx, contribution, started)
 }
 
-/// A disabled user is passed over, since the round would wait for them for ever. It is an error for nobody to be left.
+/// A disabled user is passed over, since the round would wait for them for ever.
 fn eligible_reviewers(tx: &Transaction, level: &Record<ReviewLevels>, left_out: &BTreeSet<i64>) -> Result<Vec<i64>> {
     let mut eligible = Vec::new();
     for reviewer in tx.related(level, ReviewLevels::Reviewers)? {
@@ -148,14 +152,25 @@ fn eligible_reviewers(tx: &Transaction, level: &Record<ReviewLevels>, left_out: 
             eligible.push(user.id());
         }
     }
-    if eligible.is_empty() {
-        let name = level.get(ReviewLevels::Name);
-        let program = level.get(ReviewLevels::ProgramID);
-        return Err(bad_levels(format!(
-            "The level '{name}' of program {program} has no reviewer but those who are disabled or whose work this is."
-        )));
-    }
     Ok(eligible)
+}
+
+fn nobody_reviews(level: &Record<ReviewLevels>) -> Error {
+    let name = level.get(ReviewLevels::Name);
+    let program = level.get(ReviewLevels::ProgramID);
+    bad_levels(format!(
+        "The level '{name}' of program {program} has no reviewer but those who are disabled or whose work this is."
+    ))
+}
+
+/// Whether each of the program's levels would have a reviewer in a round without these users.
+pub fn has_reviewers(tx: &Transaction, program: &Record<Programs>, left_out: &BTreeSet<i64>) -> Result<bool> {
+    for level in tx.related(program, Programs::Levels)? {
+        if eligible_reviewers(tx, &level, left_out)?.is_empty() {
+            return Ok(false);
+        }
+    }
+    Ok(true)
 }
 
 /// Creates the level's reviews and notifies its reviewers. Returns false if the round has no such level.

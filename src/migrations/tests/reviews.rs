@@ -7,6 +7,8 @@ use crate::store::{Db, SqlDialect};
 test_on_both_databases!(
     each_round_is_tied_to_its_revision_and_what_was_left_behind_is_closed,
     a_candidate_leaves_an_open_round_which_is_withdrawn_if_it_rested_on_them,
+    a_round_that_its_candidate_started_is_withdrawn,
+    a_notification_stays_unless_its_contribution_is_gone_or_is_about_its_reader,
 );
 
 /// Users of the fixture.
@@ -86,4 +88,43 @@ fn a_candidate_leaves_an_open_round_which_is_withdrawn_if_it_rested_on_them(dial
         assert_eq!(db.lines(r#"SELECT "Status" FROM "Reviews" WHERE "ContributionID" = 2 ORDER BY "ID""#), reviews);
         assert_eq!(db.lines(r#"SELECT "UserID" FROM "RoundReviewers" WHERE "ContributionID" = 2"#), ["1"]);
     }
+}
+
+fn a_round_that_its_candidate_started_is_withdrawn(dialect: SqlDialect) {
+    let tenant = format_1_tenant(dialect);
+    let old = tenant.open(&FORMAT_1).unwrap();
+    moderate(&old, 2, "Submitted", &[(1, 1, ORGANISER, "Submitted")]);
+    old.try_sql(r#"UPDATE "Results" SET "UserID" = 3"#).unwrap();
+    drop(old);
+
+    let db = tenant.open(&CURRENT).unwrap();
+    assert_eq!(statuses(&db), ["Approved|Approved", "Draft|Draft"]);
+    assert_eq!(db.lines(r#"SELECT "Status" FROM "Reviews" WHERE "ContributionID" = 2"#), ["Withdrawn"]);
+}
+
+fn a_notification_stays_unless_its_contribution_is_gone_or_is_about_its_reader(dialect: SqlDialect) {
+    let tenant = format_1_tenant(dialect);
+    let old = tenant.open(&FORMAT_1).unwrap();
+    moderate(&old, 12, "Submitted", &[(1, 1, ORGANISER, "Submitted")]);
+    old.try_sql(r#"UPDATE "Results" SET "UserID" = 4"#).unwrap();
+    for (id, user, page) in [
+        (101, ORGANISER, "reviews/12"),
+        (102, ORGANISER, "reviews/13"),
+        (103, ANN, "reviews/12"),
+        (104, ANN, "queues/12"),
+    ] {
+        let sql = format!(
+            r#"INSERT INTO "Notifications" ("ID", "UserID", "CreatedOn", "Subject", "Body", "Link")
+               VALUES ({id}, {user}, 0, 'News', 'News', 'http://127.0.0.1:8080/console/1/#/{page}');
+               INSERT INTO "Outbox" VALUES ({id}, 'mail', '', {id}, 0, 0);"#
+        );
+        old.try_sql(&sql).unwrap();
+    }
+    drop(old);
+
+    let db = tenant.open(&CURRENT).unwrap();
+    let kept =
+        db.lines(r#"SELECT "ID", coalesce("ContributionID", 0) FROM "Notifications" WHERE "ID" > 100 ORDER BY 1"#);
+    assert_eq!(kept, ["101|12", "104|0"]);
+    assert_eq!(db.lines(r#"SELECT "Subject" FROM "Outbox" WHERE "ID" > 100 ORDER BY 1"#), ["101", "104"]);
 }

@@ -61,8 +61,8 @@ fn deleting_a_result_takes_its_moderation_along() {
     let open = panel.latest(TASK);
     panel.admin.delete("Results(1)").expect(204);
     judge(&ann, &open, "Approved").expect(404);
-    let sets = ["Contents", "ContentRevisions", "Contributions", "Reviews", "RoundReviewers"];
-    assert_eq!(sets.map(|set| count(&panel.admin, set)), [1; 5]);
+    let sets = ["Contents", "ContentRevisions", "Contributions", "Reviews", "RoundReviewers", "Notifications"];
+    assert_eq!(sets.map(|set| count(&panel.admin, set)), [1; 6]);
     panel.approve(&ann, OTHER_TASK);
     assert_eq!(panel.state(OTHER_TASK), (SCORED, 5));
 }

@@ -156,7 +156,7 @@ fn a_purge_reaches_the_trail_of_a_deleted_result_and_spares_the_next_with_its_id
         assert_eq!(exam.admin.rows("AuditEvents?$filter=ResultID eq 2"), of_next);
         assert_eq!(exam.records(), json!([["admin", "Results(2)", null, null]]));
         exam.admin.post(ROUTE, whose).expect(404);
-        assert!(!exam.traces_on_disk().contains(&NAME) && !exam.traces_on_disk().contains(&"wqcomment"));
+        assert_eq!(exam.traces_on_disk(), [""; 0]);
     }
 }
 
