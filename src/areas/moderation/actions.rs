@@ -1,9 +1,9 @@
 //! The actions that withdraw and restart a round. They serve any contribution, and keep a moderated task in step.
 
 use super::submission;
+use super::tasks::hand_back;
 use crate::areas::people::role::{ADMIN, WRITERS};
 use crate::areas::review::{Contributions, Status, endings};
-use crate::areas::scoring::{ScoringTasks, TaskStatus};
 use crate::base::{Code, Result, json};
 use crate::engine::model::{Action, Column, Declarations, Table, Type};
 use crate::engine::write::{Record, RowOf, Transaction};
@@ -40,7 +40,7 @@ fn withdraw(tx: &Transaction, arguments: &[Value]) -> Result<Option<Record>> {
     if contribution.get(Contributions::Status) == Status::Submitted
         && let Some(task) = tx.first_related(&contribution, Contributions::ScoringTask)?
     {
-        tx.update(&task, task.edit().with(ScoringTasks::Status, TaskStatus::Locked))?;
+        hand_back(tx, &task)?;
     }
     Ok(Some(withdrawn.untyped()))
 }

@@ -2,10 +2,13 @@
 
 use std::collections::{BTreeSet, HashMap};
 
+use super::tasks::trail_of;
 use crate::areas::audit::AuditEvents;
+use crate::areas::people::{Role, Users};
 use crate::areas::review::{Contributions, Status};
 use crate::areas::scoring::{DimensionScores, ScoringResults, ScoringTasks};
 use crate::base::Result;
+use crate::engine::model::Table;
 use crate::engine::write::{Lookup, Record, Transaction};
 
 pub(super) struct Editors {
@@ -15,7 +18,8 @@ pub(super) struct Editors {
 }
 
 /// Those who changed a score since the last round began, those who set a score that the task still has, and those who
-/// wrote any of its comments or annotations. Edits from before a rejected round do not count.
+/// wrote any of its comments or annotations. Edits from before a rejected round do not count. Nor does an
+/// admin's change of the total, which is how a correction arrives: an admin could make it final alone.
 pub(super) fn of_task(
     tx: &Transaction,
     task: &Record<ScoringTasks>,
@@ -26,16 +30,16 @@ pub(super) fn of_task(
     };
     let last_round = mark(earlier.last());
     let last_rejected = mark(earlier.iter().rfind(|other| other.get(Contributions::Status) == Status::Rejected));
-    let trail = tx
-        .rows(AuditEvents)
-        .equal(AuditEvents::ResultID, task.get(ScoringTasks::ResultID))
-        .equal(AuditEvents::QuestionID, task.get(ScoringTasks::QuestionID));
+    let trail = trail_of(tx, task);
     let counted = trail.clone().filter(AuditEvents::ID.gt(last_rejected));
     let mut users = writers_of_text(&counted)?;
     let mut last_editor_of = HashMap::new();
     // A dimension's score has the same property name as the total.
     let score_changes = counted.equal(AuditEvents::Property, ScoringResults::Score.name()).all()?;
     for event in &score_changes {
+        if is_correction(tx, event)? {
+            continue;
+        }
         let user = event.get(AuditEvents::UserID);
         last_editor_of.insert(event.get(AuditEvents::Entity), user);
         users.extend(user.filter(|_| event.id() > last_round));
@@ -43,6 +47,12 @@ pub(super) fn of_task(
     users.extend(last_editor_of.into_values().flatten());
     let last_event = trail.order_by_descending(AuditEvents::ID).first()?;
     Ok(Editors { users, last_event: last_event.map_or(0, |event| event.id()) })
+}
+
+fn is_correction(tx: &Transaction, score_change: &Record<AuditEvents>) -> Result<bool> {
+    let is_of_total = score_change.get(AuditEvents::EntitySet) == ScoringResults::NAME;
+    let Some(user) = score_change.get(AuditEvents::UserID).filter(|_| is_of_total) else { return Ok(false) };
+    Ok(tx.find(Users, user)?.is_some_and(|user| user.get(Users::Role) == Role::Admin))
 }
 
 /// Such events hold long texts, so only one is read for each user.

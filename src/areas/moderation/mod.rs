@@ -3,6 +3,7 @@
 mod actions;
 mod candidates;
 mod editors;
+mod own_marks;
 mod policies;
 mod recusal;
 mod rules;
@@ -16,5 +17,6 @@ pub fn declare(sets: &mut Declarations) {
     tables::link_scoring_to_review(sets);
     rules::attach(sets);
     policies::open_tasks_to_reviewers(sets);
+    policies::close_rounds_to_candidates(sets);
     actions::declare(sets);
 }

@@ -1,8 +1,10 @@
 //! A reviewer reads the task under review, with its answer, question and rubric, and its scores as submitted.
+//! A candidate reads nothing of its moderation.
 
-use crate::areas::people::role::{COMPLIANCE, PARTICIPANT};
+use super::candidates;
+use crate::areas::people::role::{ALL_BUT_ADMINS, COMPLIANCE, PARTICIPANT};
 use crate::areas::review::visibility::caller_reviews_latest_round;
-use crate::areas::review::{Contributions, Status};
+use crate::areas::review::{ContentRevisions, Contents, Contributions, Reviews, RoundReviewers, Status};
 use crate::areas::scoring::{
     Answers, DimensionScores, Dimensions, Questions, Rubrics, ScoringResults, ScoringTasks, TaskStatus,
 };
@@ -24,6 +26,17 @@ pub(super) fn open_tasks_to_reviewers(sets: &mut Declarations) {
     sets.amend(Questions, |set| set.read_where(REVIEWERS, question()));
     sets.amend(Rubrics, |set| set.read_where(REVIEWERS, rubric()));
     sets.amend(Dimensions, |set| set.read_where(REVIEWERS, Dimensions::Rubric.has(rubric())));
+}
+
+/// A round holds a copy of the scores and comments, which the scoring sets keep from their candidate.
+pub(super) fn close_rounds_to_candidates(sets: &mut Declarations) {
+    let own = || Contributions::ScoringTask.has(candidates::include_caller());
+    let content = || Contents::Contributions.any(own());
+    sets.amend(Contributions, |set| set.read_only_where(ALL_BUT_ADMINS, !own()));
+    sets.amend(Contents, |set| set.read_only_where(ALL_BUT_ADMINS, !content()));
+    sets.amend(ContentRevisions, |set| set.read_only_where(ALL_BUT_ADMINS, !ContentRevisions::Content.has(content())));
+    sets.amend(Reviews, |set| set.read_only_where(ALL_BUT_ADMINS, !Reviews::Contribution.has(own())));
+    sets.amend(RoundReviewers, |set| set.read_only_where(ALL_BUT_ADMINS, !RoundReviewers::Contribution.has(own())));
 }
 
 /// The caller is a reviewer of the last round that the task has had.

@@ -1,23 +1,25 @@
 //! The rules that keep a task and its contribution in step.
 
+use super::own_marks::MarkedByOthers;
 use super::recusal::RecuseCandidate;
 use super::submission;
 use super::tasks::{contributions_of, program_of};
 use crate::areas::challenges::SubmissionContributors;
 use crate::areas::people::{as_admin, is_admin};
 use crate::areas::review::{self, Contributions, Reviews, Status, endings};
-use crate::areas::scoring::{Assessments, DimensionScores, Results, ScoringResults, ScoringTasks, TaskStatus};
+use crate::areas::scoring::{Answers, Assessments, DimensionScores, Results, ScoringResults, ScoringTasks, TaskStatus};
 use crate::base::{Code, Result};
 use crate::engine::model::Declarations;
 use crate::engine::write::{Draft, Mode, Record, Rule, Stage, Transaction, Written};
 
 pub(super) fn attach(sets: &mut Declarations) {
     sets.amend(Assessments, |set| set.ruled_by(ProgramExists));
-    sets.amend(ScoringTasks, |set| set.ruled_by(FollowTaskStatus));
+    sets.amend(ScoringTasks, |set| set.ruled_by(FollowTaskStatus).ruled_by(MarkedByOthers));
     sets.amend(ScoringResults, |set| set.ruled_by(FollowScores));
     sets.amend(DimensionScores, |set| set.ruled_by(FollowScores));
+    sets.amend(Answers, |set| set.ruled_by(FollowAnswer));
     sets.amend(Contributions, |set| set.ruled_by(ApplyOutcome));
-    sets.amend(Reviews, |set| set.ruled_by(ReviewerCanOpen));
+    sets.amend(Reviews, |set| set.ruled_by(ReviewerCanOpen).ruled_by(MarkedByOthers));
     sets.amend(Results, |set| set.ruled_by(RecuseCandidate));
     sets.amend(SubmissionContributors, |set| set.ruled_by(RecuseCandidate));
 }
@@ -86,7 +88,7 @@ impl Rule<ScoringTasks> for FollowTaskStatus {
             };
         }
         if status == TaskStatus::Saved {
-            tx.defer(Stage::Commit, new, submission::keep_in_review);
+            tx.defer(Stage::Commit, new, submission::follow_save);
         }
         Ok(())
     }
@@ -139,10 +141,25 @@ fn follow_scores(tx: &Transaction, is_new: bool, task_key: (i64, i64)) -> Result
     let Some(task) = tx.find(ScoringTasks, task_key)? else { return Ok(()) };
     match task.get(ScoringTasks::Status) {
         TaskStatus::Scored => require_admin_if_moderated(tx, &task, "edit its final scores")?,
-        TaskStatus::Saved => tx.defer(Stage::Commit, &task, submission::keep_in_review),
+        TaskStatus::Saved => tx.defer(Stage::Commit, &task, submission::follow_edit),
         TaskStatus::Unscored | TaskStatus::Locked => {}
     }
     Ok(())
+}
+
+struct FollowAnswer;
+
+impl Rule<Answers> for FollowAnswer {
+    const SUMMARY: &str = "Replacing the text or file of an answer restarts its open round of moderation.";
+
+    fn after_write(&self, tx: &Transaction, old: Option<&Record<Answers>>, new: &Written<Answers>) -> Result<()> {
+        if old.is_some_and(|old| old.media_blob() != new.media_blob())
+            && let Some(task) = tx.first_related(new, Answers::ScoringTask)?
+        {
+            tx.defer(Stage::Commit, &task, submission::restart_or_withdraw);
+        }
+        Ok(())
+    }
 }
 
 struct ReviewerCanOpen;

@@ -7,16 +7,33 @@ use base64::engine::general_purpose::STANDARD;
 use serde_json::{Value as Json, json};
 use sha2::{Digest, Sha256};
 
-use super::tasks::{contributions_of, program_of};
+use super::tasks::{contributions_of, hand_back, program_of};
 use super::{candidates, editors};
-use crate::areas::review::{self, Contributions, Fields, Status, endings};
+use crate::areas::people::is_admin;
+use crate::areas::review::{self, Contributions, Fields, ProgramStatus, Programs, Status, endings};
 use crate::areas::scoring::{DimensionScores, ScoringResults, ScoringTasks, TaskStatus};
 use crate::base::{Code, Result};
 use crate::engine::write::{Mode, Record, Transaction};
 
 const SCORES: &str = "scores";
 
-pub(super) fn keep_in_review(tx: &Transaction, task: &Record<ScoringTasks>) -> Result<()> {
+/// What becomes of a change for which no round can start.
+#[derive(PartialEq)]
+enum WithoutRound {
+    IsRefused,
+    Stands,
+}
+
+pub(super) fn follow_save(tx: &Transaction, task: &Record<ScoringTasks>) -> Result<()> {
+    keep_in_review(tx, task, WithoutRound::IsRefused)
+}
+
+/// An admin must always be able to correct a mark.
+pub(super) fn follow_edit(tx: &Transaction, task: &Record<ScoringTasks>) -> Result<()> {
+    keep_in_review(tx, task, if is_admin(tx) { WithoutRound::Stands } else { WithoutRound::IsRefused })
+}
+
+fn keep_in_review(tx: &Transaction, task: &Record<ScoringTasks>, change: WithoutRound) -> Result<()> {
     let program = program_of(tx, task)?;
     let mut earlier = contributions_of(tx, task)?;
     if task.get(ScoringTasks::Status) != TaskStatus::Saved || (program.is_none() && earlier.is_empty()) {
@@ -34,13 +51,17 @@ pub(super) fn keep_in_review(tx: &Transaction, task: &Record<ScoringTasks>) -> R
     let (Some(program), Some(user), Mode::Request) = (program, tx.context.caller.id, tx.mode) else { return Ok(()) };
     let editors = editors::of_task(tx, task, &earlier)?;
     let mut left_out = &editors.users | &candidates::of_task(tx, task)?;
-    left_out.insert(user);
     // An edit during a round keeps the contribution, whose contributor stays the user who saved the task.
     let can_continue = |latest: &Record<Contributions>| {
         !matches!(latest.get(Contributions::Status), Status::Rejected | Status::Closed)
             && latest.get(Contributions::ProgramID) == program
             && (open.is_some() || latest.get(Contributions::UserID) == user)
     };
+    let continued = earlier.last().filter(|latest| can_continue(latest));
+    left_out.insert(continued.map_or(user, |latest| latest.get(Contributions::UserID)));
+    if change == WithoutRound::Stands && !can_start_round(tx, program, &left_out)? {
+        return hand_back(tx, task);
+    }
     let contribution = match earlier.pop() {
         Some(latest) if can_continue(&latest) => {
             if !has_submitted(tx, &latest, &scores)? {
@@ -62,6 +83,28 @@ pub(super) fn keep_in_review(tx: &Transaction, task: &Record<ScoringTasks>) -> R
     };
     let submitted = review::start_round(tx, &contribution, &left_out)?;
     tx.update(&submitted, submitted.edit().with(Contributions::TrailMark, editors.last_event)).map(drop)
+}
+
+fn can_start_round(tx: &Transaction, program: i64, left_out: &BTreeSet<i64>) -> Result<bool> {
+    let live = tx.find(Programs, program)?.filter(|program| program.get(Programs::Status) == ProgramStatus::Live);
+    live.map_or(Ok(false), |program| review::has_reviewers(tx, &program, left_out))
+}
+
+/// Voids the verdicts of the task's open round, if it has one. An import starts no round, and leaves the task Saved.
+pub(super) fn restart_or_withdraw(tx: &Transaction, task: &Record<ScoringTasks>) -> Result<()> {
+    let latest = contributions_of(tx, task)?.pop();
+    let Some(open) = latest.filter(|latest| latest.get(Contributions::Status) == Status::Submitted) else {
+        return Ok(());
+    };
+    if tx.mode == Mode::Import {
+        return review::withdraw(tx, &open).map(drop);
+    }
+    let mut left_out = left_out_of_restart(tx, task)?;
+    left_out.insert(open.get(Contributions::UserID));
+    if !review::has_reviewers(tx, &tx.parent(&open, Contributions::Program)?, &left_out)? {
+        return hand_back(tx, task);
+    }
+    review::restart_round(tx, &open, &left_out).map(drop)
 }
 
 /// A contribution that had reached its outcome keeps it. Any other is closed.

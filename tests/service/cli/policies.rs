@@ -19,7 +19,7 @@ fn a_set_is_shown_with_what_every_area_has_added() {
     }
     let rules = shown.lines().skip_while(|line| !line.starts_with("  Rules")).skip(1);
     let areas: Vec<_> = rules.map_while(|rule| rule.split_once("[src/areas/")?.1.split('/').next()).collect();
-    assert_eq!(areas, ["scoring", "scoring", "marked_queues", "moderation"]);
+    assert_eq!(areas, ["scoring", "scoring", "marked_queues", "moderation", "moderation"]);
 }
 
 #[test]

@@ -2,8 +2,10 @@
 
 mod bypass;
 mod candidates;
+mod corrections;
 mod endings;
 mod neighbours;
+mod own_marks;
 mod reviewers;
 mod rounds;
 mod sight;
