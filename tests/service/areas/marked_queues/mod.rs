@@ -106,6 +106,18 @@ fn the_bytes_reach_only_those_who_may_have_the_submission() {
 }
 
 #[test]
+fn a_mark_of_zero_reaches_a_submission_whose_task_was_finalised_with_none() {
+    let contest = marked_contest(json!({}));
+    let ([ann], admin) = (contest.entrants(["ann"]), contest.admin().odata);
+    let submission = accepted(contest.alone(&ann));
+    let Marking { task, answer, .. } = marking_of(&contest, submission);
+    set_status(&admin, &task, 3);
+    admin.patch(&answer, json!({ "ActualScore": 0 })).expect(204);
+    let scored = admin.read(&format!("Submissions({submission})"));
+    assert_eq!((scored["Status"].as_str(), scored["Score"].as_f64()), (Some("SCORED"), Some(0.0)));
+}
+
+#[test]
 fn a_claim_passes_over_what_the_scorer_cannot_open() {
     let contest = marked_contest(json!({}));
     let ([ann], [judge, outsider]) = (contest.entrants(["ann"]), scorers(&contest));
