@@ -3,6 +3,8 @@
 use bytes::Bytes;
 use futures_util::{Stream, TryStreamExt};
 use http::StatusCode;
+use serde::{Deserialize, Serialize};
+use serde_json::Value as Json;
 
 use super::{Reply, Route};
 use crate::base::{Code, Result};
@@ -10,6 +12,25 @@ use crate::engine::Session;
 use crate::engine::repeats::{Outcome, Repeat};
 use crate::engine::write::Transaction;
 use crate::odata::protocol::{Head, receive, repeatability};
+
+/// Where replies give the ids of what a call has made.
+const ID_POINTERS: [&str; 7] = [
+    "/id",
+    "/token",
+    "/uploadId",
+    "/resultFileHandleId",
+    "/program_id",
+    "/content/identifier",
+    "/contribution/identifier",
+];
+
+/// What is kept of a reply even if its body is not.
+#[derive(Serialize, Deserialize)]
+struct Summary {
+    status: u16,
+    /// The body with nothing but its ids, if it has any.
+    ids: Option<Json>,
+}
 
 /// The repeat that a call asks for. Its body is still to be covered.
 pub(super) fn of_call(session: &Session, route: &Route, head: &Head) -> Result<Option<Repeat>> {
@@ -63,8 +84,10 @@ pub(super) async fn replay_upload(
 
 fn record(repeat: &Repeat, tx: &Transaction, reply: &Reply) -> Result<()> {
     match reply {
-        Reply::Json(status, body) => repeat.record(tx, &status.as_u16(), &[body.to_string().as_bytes()]),
-        Reply::Empty(status) => repeat.record(tx, &status.as_u16(), &[]),
+        Reply::Json(status, body) => {
+            repeat.record(tx, &Summary { status: status.as_u16(), ids: ids_of(body) }, &[body.to_string().as_bytes()])
+        }
+        Reply::Empty(status) => repeat.record(tx, &Summary { status: status.as_u16(), ids: None }, &[]),
         Reply::After(reply, _) => record(repeat, tx, reply),
         // Its write is still to come, and is recorded then.
         Reply::Prepared(_) => Ok(()),
@@ -73,8 +96,23 @@ fn record(repeat: &Repeat, tx: &Transaction, reply: &Reply) -> Result<()> {
     }
 }
 
-fn restore(Outcome { summary: status, content }: Outcome<u16>) -> Reply {
-    let Some(content) = content else { return Reply::Empty(StatusCode::NO_CONTENT) };
-    let status = StatusCode::from_u16(status).unwrap_or_default();
-    serde_json::from_slice(&content).map_or(Reply::Empty(status), |body| Reply::Json(status, body))
+fn ids_of(body: &Json) -> Option<Json> {
+    let mut ids = Json::Null;
+    for pointer in ID_POINTERS {
+        if let Some(id) = body.pointer(pointer) {
+            *pointer.split('/').skip(1).fold(&mut ids, |object, name| &mut object[name]) = id.clone();
+        }
+    }
+    Some(ids).filter(Json::is_object)
+}
+
+fn restore(Outcome { summary, content }: Outcome<Summary>) -> Reply {
+    let status = StatusCode::from_u16(summary.status).unwrap_or_default();
+    match (content, summary.ids) {
+        (Some(content), _) => {
+            serde_json::from_slice(&content).map_or(Reply::Empty(status), |body| Reply::Json(status, body))
+        }
+        (None, Some(ids)) => Reply::Json(status, ids),
+        (None, None) => Reply::Empty(StatusCode::NO_CONTENT),
+    }
 }

@@ -52,9 +52,9 @@ fn a_long_reply_is_given_again_without_its_body() {
     assert_eq!([second.header("Location"), second.header("OData-EntityId")], [first.header("Location"); 2]);
 
     let team = json!({ "name": "Gulls", "description": long });
-    for status in [201, 204] {
-        admin.on("rest").request("POST", "repo/v1/team").json(team.clone()).repeatable("team").send().accepted(status);
-    }
+    let create = || admin.on("rest").request("POST", "repo/v1/team").json(team.clone()).repeatable("team").send();
+    let [first, second] = [(); 2].map(|()| create().accepted(201).json());
+    assert_eq!(second, json!({ "id": first["id"] }));
     assert_eq!((groups(&admin), admin.rows("Teams").len()), (1, 1));
 }
 
@@ -81,11 +81,17 @@ fn a_replay_neither_shows_nor_brings_back_what_was_purged() {
     let result = json!({ "AssessmentID": 1, "ParticipantName": "Zymurgy" });
     let create = || admin.request("POST", "Results").json(result.clone()).repeatable(ID).send();
     create().accepted(201);
+    let upload = || {
+        let request = admin.on("rest").request("POST", "file/v1/fileHandle?fileName=Zymurgy");
+        request.body("text/plain", "abc").repeatable("file").send().accepted(201).json()
+    };
+    let handle = upload();
     let purge = |is_dry_run| json!({ "participantName": "Zymurgy", "dryRun": is_dry_run });
     admin.on("rest").post("purge", purge(true)).expect(200);
     assert!(create().accepted(201).text().contains("Zymurgy"));
     admin.on("rest").post("purge", purge(false)).expect(200);
     assert_eq!((create().accepted(204).text(), admin.rows("Results").len()), (String::new(), 0));
+    assert_eq!(upload(), json!({ "id": handle["id"] }));
 }
 
 #[test]
