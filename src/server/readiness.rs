@@ -72,10 +72,16 @@ async fn check(app: Arc<App>, id: String) -> Result<()> {
     answer
 }
 
+/// What became of the probe's write is of no interest to a monitor.
+fn without_outcome(message: String) -> String {
+    let cause = message.strip_prefix("Nothing was changed: ").and_then(|cause| cause.split_at_checked(1));
+    cause.map(|(first, rest)| first.to_uppercase() + rest).unwrap_or(message)
+}
+
 /// Only the log says which tenant has which fault, since their ids are not for strangers to list.
 fn report(faults: impl IntoIterator<Item = Error>) -> Response {
     let cause = |fault: Error| match fault.code {
-        Code::Unavailable => fault.message,
+        Code::Unavailable => without_outcome(fault.message),
         _ => "The server failed. Its log has the cause.".to_owned(),
     };
     let faults: BTreeSet<_> = faults.into_iter().map(cause).collect();

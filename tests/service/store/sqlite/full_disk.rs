@@ -15,6 +15,7 @@ use crate::harness::two_tenants::{admins, assert_carries_on, two_tenants};
 use crate::harness::{Client, Folder, Reply, Server, eventually};
 
 const CAUSE: &str = "the disk is full";
+const FAULT: &str = r#"["The disk is full"#;
 
 /// Leaves this much room, and returns the limit.
 fn cramp(folder: &Folder, room: usize) -> usize {
@@ -112,7 +113,7 @@ fn fill_and_recover(server: &Server, large: &str) {
     for length in [1_500_000, 100_000, 4_000] {
         assert_full((0..100).map(|_| upload(&ann, length)).find(|reply| reply.status != 201).unwrap());
     }
-    assert_unready(server, CAUSE);
+    assert_unready(server, FAULT);
 
     // Enough sessions to need new pages.
     let tokens: Vec<_> = (0..100).map(|_| admin.post(SESSION, json!({})).expect(201).json()["token"].take()).collect();
@@ -148,7 +149,7 @@ fn on_a_full_disk_an_admin_gets_the_reserved_space() {
     let reserve = server.folder.data().join(RESERVE_FILE);
     assert_eq!(fs::metadata(&reserve).unwrap().len(), 32 << 20);
     let server = server.crash_and_restart(&["serve", "--disk-reserve", &(1_u64 << 60).to_string()]);
-    assert_unready(&server, CAUSE);
+    assert_unready(&server, FAULT);
     assert!(reserve.exists());
     fill_and_recover(&server, &large);
     assert!(!reserve.exists());
