@@ -8,12 +8,13 @@ use bytes::Bytes;
 use futures_util::{Stream, StreamExt};
 use parking_lot::Mutex;
 
-use crate::base::{Error, Result};
+use crate::base::{Code, Error, Result};
 
 /// How much a sender's requests may bring in together.
 pub struct Allowance {
     pub sender: Sender,
     pub bytes: u64,
+    /// For a request that would not fit even alone.
     pub refusal: Error,
 }
 
@@ -41,11 +42,21 @@ impl Arrivals {
 }
 
 impl Arrival {
+    /// Fails if this much more would not fit even if the sender's other requests came to nothing.
+    pub fn check_fits_alone(&self, bytes: u64) -> Result<()> {
+        let own = self.bytes.load(Ordering::Relaxed).saturating_add(bytes);
+        if own > self.allowance.bytes { Err(self.allowance.refusal.clone()) } else { Ok(()) }
+    }
+
     pub fn add(&self, bytes: u64) -> Result<()> {
+        self.check_fits_alone(bytes)?;
         let mut all = self.all.0.lock();
         let total = all.entry(self.allowance.sender).or_default();
         if total.saturating_add(bytes) > self.allowance.bytes {
-            return Err(self.allowance.refusal.clone());
+            return Err(Code::Unavailable.because(
+                "Nothing was changed: your other uploads that are still arriving take up the rest of your storage \
+                 quota. An earlier try of this one may be among them. Try again when they have ended.",
+            ));
         }
         *total += bytes;
         self.bytes.fetch_add(bytes, Ordering::Relaxed);

@@ -157,6 +157,11 @@ pub fn check_first_sent(first_sent: i64, now: i64, limits: &Limits) -> Result<()
     Ok(())
 }
 
+/// Whether any request of this client has been carried out.
+pub fn knows_client(tx: &Transaction, owner: &str, client: &str) -> Result<bool> {
+    Ok(repeats::has_any_of_client(tx.db, &name("client", owner, client))?)
+}
+
 pub fn forget_request(db: &Db, owner: &str, id: &str) -> Result<()> {
     Ok(repeats::remove(db, &name("request", owner, id))?)
 }

@@ -52,6 +52,11 @@ pub fn add(
     db.execute(&Statement::new(Query::insert().into_table(TABLE).columns(columns).values_panic(values))).map(drop)
 }
 
+pub fn has_any_of_client(db: &Db, client: &[u8]) -> Result<bool> {
+    let query = Query::select().column("Key").from(TABLE).and_where(Expr::col("Client").eq(client)).limit(1).take();
+    Ok(db.first(&Statement::new(&query), |_| ())?.is_some())
+}
+
 pub fn charged(db: &Db, owner: &[u8]) -> Result<u64> {
     let query =
         Query::select().expr(Expr::col("Charge").sum()).from(TABLE).and_where(Expr::col("ChargedTo").eq(owner)).take();

@@ -33,7 +33,7 @@ pub(super) async fn receive(service: &GradingService, exchange: &Exchange, body:
         Token::Exercise(seat) => format!("grader of user {} at exercise {}", seat.user, seat.exercise),
     };
     let repeat = repeatability::of_head_for(&owner, &exchange.head, service.session.limits)?;
-    let form = form::read(&service.session, &exchange.head.headers, body).await?;
+    let form = form::read(&service.session, &exchange.head.headers, body, None).await?;
     let errors = callback::receive(service, token, &form, repeat).await?;
     json::ok(&json!({ "success": errors.is_empty(), "errors": errors }))
 }

@@ -4,10 +4,11 @@ use http::{Method, Response, StatusCode};
 use serde_json::json;
 
 use super::exchange::Exchange;
-use super::form::{self, Incoming};
+use super::form::{self, FileRoom, Incoming};
 use super::routes::Route;
 use super::{json, pages};
 use crate::api::rest;
+use crate::areas::challenges::SubmissionStatus;
 use crate::areas::grading::exercises::{self, View};
 use crate::areas::grading::feedback::{self, Feedback};
 use crate::areas::grading::seat::Seat;
@@ -18,8 +19,12 @@ use crate::areas::people::role;
 use crate::areas::quota;
 use crate::base::{Code, Result, clock};
 use crate::engine::Session;
+use crate::engine::repeats::Repeat;
 use crate::engine::write::Transaction;
 use crate::odata::protocol::{Body, repeatability};
+
+const NOT_REGRADED: &str = "This form has been submitted before, so this is its earlier result. \
+    Open the exercise again to make a new submission.";
 
 /// Who is asking, by the token in the address or else by credentials.
 async fn identify(service: &GradingService, exchange: &Exchange) -> Result<(Session, Option<FormToken>)> {
@@ -91,22 +96,40 @@ pub(super) async fn submit(service: &GradingService, exchange: &Exchange, body: 
     let (session, token) = take_seat(service, exchange).await?;
     let repeat = repeatability::of_head(&exchange.head, &session.caller, session.limits)?;
     let seat = token.seat.clone();
-    // Someone who may not submit is refused before their files are read.
-    let admitted = seat.clone();
-    let allowance = session.read(move |tx| exercises::admit(tx, &admitted).and_then(|_| quota::allowance(tx))).await?;
-    let arrival = session.backend.arrivals.begin(allowance);
-    let mut form = form::read(&session, &exchange.head.headers, Box::pin(arrival.meter(body))).await?;
-    session.backend.stage_files(session.requester, form.files()).await?;
-    let first_try = match submitting::submit(service, &session, token, form, exchange.query("lang"), repeat).await {
+    let room = room_for_files(&session, token.clone(), repeat.clone()).await?;
+    let form = form::read(&session, &exchange.head.headers, body, Some(&room)).await?;
+    let page_url = format!("{}{}exercises/{}/page/?{}", exchange.root, links::PREFIX, exchange.id, exchange.head.query);
+    let stored = match submitting::store(&session, token, form, exchange.query("lang"), repeat).await {
         Err(stale) if stale.code == Code::Conflict && exchange.is_from_browser() => {
-            let page_url =
-                format!("{}{}exercises/{}/page/?{}", exchange.root, links::PREFIX, exchange.id, exchange.head.query);
             return Ok(pages::stale_form(&stale.message, &page_url));
         }
         outcome => outcome?,
     };
-    let feedback = feedback_after(&session, exchange, first_try, Some(seat)).await?;
+    // The files count as stored now, and must not also count as arriving while the grader works.
+    drop(room);
+    let is_repeat = stored.is_repeat();
+    let mut feedback = feedback_after(&session, exchange, stored.try_grader(service).await, Some(seat)).await?;
+    if is_repeat && feedback.status == SubmissionStatus::Invalid {
+        feedback.failure =
+            Some(feedback.failure.map_or(NOT_REGRADED.into(), |cause| format!("{cause} {NOT_REGRADED}")));
+        if exchange.is_from_browser() {
+            return Ok(pages::feedback(StatusCode::CREATED, feedback, Some(&page_url)));
+        }
+    }
     Ok(respond(exchange, StatusCode::CREATED, feedback))
+}
+
+/// Someone who may not submit is refused before their files are read. A retry needs no right to submit once more.
+async fn room_for_files(session: &Session, token: FormToken, repeat: Option<Repeat>) -> Result<FileRoom> {
+    let admit = move |tx: &Transaction| {
+        let may_be_retry = submitting::may_be_retry(tx, &token, repeat.as_ref())?;
+        if !may_be_retry {
+            exercises::admit(tx, &token.seat)?;
+        }
+        Ok((quota::allowance(tx)?, may_be_retry))
+    };
+    let (allowance, may_be_retry) = session.read(admit).await?;
+    Ok(FileRoom { arrival: session.backend.arrivals.begin(allowance), may_be_retry })
 }
 
 pub(super) async fn submission(service: &GradingService, exchange: &Exchange) -> Result<Response<Body>> {
@@ -147,7 +170,7 @@ fn respond(exchange: &Exchange, status: StatusCode, feedback: Feedback) -> Respo
     let wants_page =
         exchange.route == Route::Feedback || (exchange.route != Route::Submission && exchange.is_from_browser());
     if wants_page {
-        pages::feedback(status, feedback)
+        pages::feedback(status, feedback, None)
     } else {
         rest::respond(status, Some(&json::submission(feedback)))
     }

@@ -51,13 +51,17 @@ fn paragraph(words: Option<&str>) -> String {
     words.map(|words| format!("<p>{}</p>\n", text(words))).unwrap_or_default()
 }
 
+fn link_to_exercise(page_url: &str) -> String {
+    format!("<p><a href=\"{}\">Open the exercise</a></p>", attribute(page_url))
+}
+
 pub(super) fn notice(status: StatusCode, reason: &str) -> Response<Body> {
     let title = status.canonical_reason().unwrap_or("Error");
     Document { title, head: "", body: paragraph(Some(reason)), post_url: "" }.respond(status)
 }
 
 pub(super) fn stale_form(reason: &str, page_url: &str) -> Response<Body> {
-    let body = format!("{}<p><a href=\"{}\">Open the exercise</a></p>", paragraph(Some(reason)), attribute(page_url));
+    let body = paragraph(Some(reason)) + &link_to_exercise(page_url);
     Document { title: "Nothing was submitted", head: "", body, post_url: "" }.respond(StatusCode::CONFLICT)
 }
 
@@ -83,7 +87,8 @@ pub(super) fn attachment_exercise(Exercise { queue, grader }: &Exercise, post_ur
     Document { title: queue.get(Evaluations::Name), head: "", body, post_url }.respond(StatusCode::OK)
 }
 
-pub(super) fn feedback(status: StatusCode, feedback: Feedback) -> Response<Body> {
+/// `page_url` is for a learner who has to open the exercise again.
+pub(super) fn feedback(status: StatusCode, feedback: Feedback, page_url: Option<&str>) -> Response<Body> {
     let summary = match (feedback.grade.map(json::grade), feedback.max_points, feedback.status) {
         (Some(grade), Some(max_points), _) => format!("Grade: {grade} of {max_points}."),
         (Some(grade), None, _) => format!("Grade: {grade}."),
@@ -98,7 +103,9 @@ pub(super) fn feedback(status: StatusCode, feedback: Feedback) -> Response<Body>
     let OwnLinks { feedback_url, post_url } = &feedback.links.unwrap_or_default();
     let poll = format!("<meta http-equiv=\"refresh\" content=\"{POLL_SECONDS}; url={}\">", attribute(feedback_url));
     let head = if feedback.should_wait { poll + &feedback.head } else { feedback.head };
-    let body =
-        paragraph(Some(&summary)) + &paragraph(feedback.failure.as_deref()) + &feedback.content.unwrap_or_default();
+    let body = paragraph(Some(&summary))
+        + &paragraph(feedback.failure.as_deref())
+        + &page_url.map(link_to_exercise).unwrap_or_default()
+        + &feedback.content.unwrap_or_default();
     Document { title: &feedback.exercise_name, head: &head, body, post_url }.respond(status)
 }

@@ -21,7 +21,7 @@ use crate::engine::arrivals::Arrival;
 use crate::engine::repeats::Repeat;
 use crate::engine::write::{Content, Transaction};
 use crate::engine::{Session, blob};
-use crate::odata::protocol::receive::{LONGEST_QUICK_BODY, Receiver, with_thread_for};
+use crate::odata::protocol::receive::{LONGEST_QUICK_BODY, Receiver, announced_length, with_thread_for};
 use crate::odata::protocol::{Body, Head, WithHeader, repeatability};
 use crate::odata::{Bounds, json_value};
 
@@ -178,6 +178,8 @@ async fn receive_upload(
         return Ok(RequestBody::Upload { content, _arrival: None, _room: room });
     };
     let arrival = backend.arrivals.begin(request.ask(allowance).await?);
+    // A body that is longer than `most` is refused for that instead.
+    arrival.check_fits_alone(announced_length(headers).filter(|length| *length <= most).unwrap_or(0))?;
     let mut content = receiver.spool(arrival.meter(body), headers, most).await?;
     backend.stage_files(receiver.requester, vec![&mut content]).await?;
     Ok(RequestBody::Upload { content, _arrival: Some(arrival), _room: None })

@@ -1,6 +1,7 @@
 //! Submitting a form, and regrading. Each stores its work first, and then waits for the first try at the grader.
 
 use serde_json::Value as Json;
+use tokio::task::block_in_place;
 
 use super::delivery::SubmissionDelivery;
 use super::form::{Entry, Form};
@@ -14,7 +15,7 @@ use crate::areas::challenges::{Submissions, submissions};
 use crate::areas::files::{ANY_BYTES, handles};
 use crate::areas::people::{Access, access_lists};
 use crate::base::json::Object;
-use crate::base::{Code, Result, excerpt};
+use crate::base::{Code, Result, clock, excerpt};
 use crate::engine::Session;
 use crate::engine::repeats::{self, Repeat};
 use crate::engine::write::{Record, Transaction};
@@ -23,6 +24,8 @@ use crate::store::outbox::Item;
 
 /// The form's field for us, which the grader never sees.
 const METADATA: &str = "__aplus__";
+/// The client of every repeat of a shown form, by which they are found before the form's content is known.
+const BROWSER: &str = "browser";
 
 pub struct FirstTry {
     pub submission: i64,
@@ -30,41 +33,88 @@ pub struct FirstTry {
     pub fresh_feedback: Option<String>,
 }
 
+/// A form's submission, which its grader has yet to be asked about.
+pub struct Stored {
+    submission: i64,
+    item: Option<Item>,
+}
+
+impl Stored {
+    /// Whether an earlier try stored it.
+    pub fn is_repeat(&self) -> bool {
+        self.item.is_none()
+    }
+
+    pub async fn try_grader(self, service: &GradingService) -> FirstTry {
+        FirstTry { submission: self.submission, fresh_feedback: try_now(service, self.item).await }
+    }
+}
+
+/// Whether a form that is still unread may turn out to have been stored already.
+pub fn may_be_retry(tx: &Transaction, token: &FormToken, asked_repeat: Option<&Repeat>) -> Result<bool> {
+    match (asked_repeat, token.shown) {
+        (Some(repeat), _) => repeat.is_known(tx),
+        (None, Some(shown)) => repeats::knows_client(tx, &owner_of(&token.seat, shown), BROWSER),
+        (None, None) => Ok(false),
+    }
+}
+
 /// The form's own language goes before `wanted_language`.
-pub async fn submit(
-    service: &GradingService,
+pub async fn store(
     learner: &Session,
-    FormToken { seat, shown }: FormToken,
-    form: Form,
+    token: FormToken,
+    mut form: Form,
     wanted_language: Option<String>,
     asked_repeat: Option<Repeat>,
-) -> Result<FirstTry> {
+) -> Result<Stored> {
     let language = exercises::language(form_language(&form)?.or(wanted_language).as_deref())?;
-    let store = move |tx: &Transaction| {
+    let repeat = repeat_of(asked_repeat, &token, &form);
+    // A retry writes nothing, so it is answered even if the disk is full by now.
+    if let Some(repeat) = repeat.clone() {
+        let recall =
+            move |tx: &Transaction| repeat.recall(tx)?.map(|earlier| repeated(tx, earlier.summary)).transpose();
+        if let Some(stored) = learner.read(recall).await? {
+            return Ok(stored);
+        }
+    }
+    learner.backend.stage_files(learner.requester, form.files()).await?;
+    let FormToken { seat, shown } = token;
+    let write = move |tx: &Transaction| {
         let mut item = None;
-        let submission = repeats::once(tx, repeat_of(tx, asked_repeat.clone(), shown, &form)?.as_ref(), || {
+        let submission = repeats::once(tx, repeat.as_ref(), || {
             shown.map_or(Ok(()), |shown| shown.refuse_if_stale(tx, &seat))?;
             let grading = create(tx, &seat, &language)?;
             store_fields(tx, &grading, &form)?;
             item = Some(gradings::schedule(tx, &grading, SubmissionDelivery::HOLD)?);
             Ok(grading.id())
         })?;
-        Ok((submission, item))
+        if item.is_some() { Ok(Stored { submission, item }) } else { repeated(tx, submission) }
     };
-    let (submission, item) = learner.write(store).await?;
-    Ok(FirstTry { submission, fresh_feedback: try_now(service, item).await })
+    learner.write(write).await
+}
+
+fn repeated(tx: &Transaction, submission: i64) -> Result<Stored> {
+    if tx.find(Submissions, submission)?.is_none() {
+        return Err(Code::Conflict.because(
+            "This form has been submitted before, and that submission has since been deleted. \
+             Open the exercise again to make a new one.",
+        ));
+    }
+    Ok(Stored { submission, item: None })
 }
 
 /// A browser cannot ask for a repeatable request. So a shown form that comes again with the same content counts as one.
-fn repeat_of(tx: &Transaction, asked: Option<Repeat>, shown: Option<ShownForm>, form: &Form) -> Result<Option<Repeat>> {
-    Ok(match (asked, shown) {
-        (Some(repeat), _) => Some(repeat.covering(form.digest(tx.db)?)),
-        (None, Some(shown)) => {
-            let owner = format!("form {} of user {}", shown.serial, tx.context.caller.user()?);
-            Some(Repeat::new(&owner, &form.digest(tx.db)?, None, tx.context.now))
-        }
+fn repeat_of(asked: Option<Repeat>, token: &FormToken, form: &Form) -> Option<Repeat> {
+    let digest = || block_in_place(|| form.digest());
+    match (asked, token.shown) {
+        (Some(repeat), _) => Some(repeat.covering(digest())),
+        (None, Some(shown)) => Some(Repeat::new(&owner_of(&token.seat, shown), &digest(), Some(BROWSER), clock::now())),
         (None, None) => None,
-    })
+    }
+}
+
+fn owner_of(seat: &Seat, shown: ShownForm) -> String {
+    format!("form {} of user {}", shown.serial, seat.user)
 }
 
 /// A repeated request has no `item`, since the first has sent it or is doing so.
@@ -98,9 +148,9 @@ fn store_fields(tx: &Transaction, grading: &Record<Gradings>, form: &Form) -> Re
                 let not_text = |_| Code::InvalidBody.because(format!("The field '{}' is not UTF-8.", excerpt(name)));
                 field.with(FormFields::Value, str::from_utf8(text).map_err(not_text)?)
             }
-            Entry::File { name, content } => {
+            Entry::File { name, content, .. } => {
                 let name = request::safe_name(name);
-                let handle = handles::create(tx, &name, ANY_BYTES, content)?;
+                let handle = handles::create(tx, &name, ANY_BYTES, content.as_ref().map_err(Clone::clone)?)?;
                 field.with(FormFields::FileHandleID, handle.id())
             }
         })?;

@@ -105,6 +105,10 @@ pub fn bounded<S: Stream<Item = Result<Bytes>> + Unpin>(
     Ok(stream::try_unfold(Incoming::new(body, headers, limit)?, next))
 }
 
+pub fn announced_length(headers: &HeaderMap) -> Option<u64> {
+    headers::text(headers, CONTENT_LENGTH).and_then(|length| length.parse().ok())
+}
+
 /// A body's chunks, up to a limit.
 struct Incoming<S> {
     chunks: S,
@@ -118,7 +122,7 @@ impl<S: Stream<Item = Result<Bytes>> + Unpin> Incoming<S> {
         if headers::items(headers, CONTENT_ENCODING).any(|coding| !coding.eq_ignore_ascii_case("identity")) {
             return Err(Code::UnsupportedMediaType.because("Send the body without a Content-Encoding."));
         }
-        let announced = headers::text(headers, CONTENT_LENGTH).and_then(|length| length.parse().ok());
+        let announced = announced_length(headers);
         within(announced.unwrap_or(0), limit).map(|()| Self { chunks, announced, received: 0, limit })
     }
 
