@@ -219,12 +219,18 @@ CREATE TABLE "StorageUsages" (
     "Bytes" integer NOT NULL
 );
 
--- Files and unfinished uploads count from the start. A text counts once somebody makes it longer.
+-- Files and unfinished uploads count from the start, and a file also against each other user who has submitted it.
+-- A text counts once somebody makes it longer.
 INSERT INTO "StorageUsages" ("UserID", "Bytes")
 SELECT "CreatedBy", sum("Bytes") FROM (
     SELECT "CreatedBy", coalesce("ContentSize", 0) AS "Bytes" FROM "FileHandles" WHERE "BlobID" IS NOT NULL
     UNION ALL
     SELECT "CreatedBy", "Size" FROM "Uploads" WHERE "FileHandleID" IS NULL
+    UNION ALL
+    SELECT "Submitted"."UserID", coalesce("ContentSize", 0)
+    FROM (SELECT DISTINCT "UserID", "FileHandleID" FROM "Submissions") AS "Submitted"
+    INNER JOIN "FileHandles" ON "FileHandles"."ID" = "Submitted"."FileHandleID"
+    WHERE "BlobID" IS NOT NULL AND "CreatedBy" <> "Submitted"."UserID"
 ) AS "Stored" GROUP BY "CreatedBy";
 
 CREATE TABLE "TextCharges" (
@@ -234,6 +240,7 @@ CREATE TABLE "TextCharges" (
 ) WITHOUT ROWID;
 
 ALTER TABLE "FileHandles" ADD COLUMN "ExpiresOn" integer;
+ALTER TABLE "FileHandles" ADD COLUMN "ReleasedOn" integer;
 CREATE INDEX "FileHandles_by_expiry" ON "FileHandles" ("ExpiresOn");
 CREATE INDEX "FileHandles_by_creator" ON "FileHandles" ("CreatedBy", "ID");
 

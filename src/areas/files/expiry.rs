@@ -1,7 +1,7 @@
 //! Deleting, in the background, the uploads that have lapsed and the handles that have expired.
 
 use super::tables::{FileHandles, Uploads};
-use super::{handles, uploads};
+use super::uploads;
 use crate::base::{Code, Result};
 use crate::engine::write::{Record, Transaction};
 
@@ -19,7 +19,8 @@ pub fn step(tx: &Transaction) -> Result<()> {
     }
     let has_expired = |handle: &Record<FileHandles>| handle.get(FileHandles::ExpiresOn) <= Some(tx.context.now);
     let Some(handle) = first_to_expire(tx)?.filter(has_expired) else { return Ok(()) };
-    match handles::delete(tx, &handle) {
+    // Everything that can use a handle has a foreign key to it.
+    match tx.db.transaction(|| tx.delete(&handle)) {
         Err(error) if error.code == Code::Conflict => {
             tx.update(&handle, handle.edit().without(FileHandles::ExpiresOn)).map(drop)
         }

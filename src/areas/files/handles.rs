@@ -7,7 +7,7 @@ use super::tables::{FileHandles, Uploads};
 use crate::areas::people::is_admin;
 use crate::areas::people::role::OVERSEERS;
 use crate::areas::shapes::{Mapping, concrete_type, field};
-use crate::base::{Code, Error, Result, excerpt};
+use crate::base::{Code, Result, excerpt};
 use crate::engine::model::{Col, Declaration, Fits, Kind, Table, Text};
 use crate::engine::write::{Content, Draft, Record, Rule, Transaction};
 use crate::store::blobs;
@@ -54,7 +54,7 @@ impl Rule<FileHandles> for FileBytes {
     const SUMMARY: &str = "A handle's bytes are deleted with it, and so is the upload that made it.";
 
     fn before_delete(&self, tx: &Transaction, old: &Record<FileHandles>) -> Result<()> {
-        tx.rows(Uploads).equal(Uploads::FileHandleID, old.id()).delete_all()?;
+        forget_upload(tx, old)?;
         Ok(old.get(FileHandles::BlobID).map_or(Ok(()), |blob| blobs::delete(tx.db, blob))?)
     }
 }
@@ -102,6 +102,11 @@ pub fn location(link: &Record<FileHandles>) -> String {
 /// Only its creator or an admin may attach a handle, fetch it by its id or delete it.
 pub fn own(tx: &Transaction, id: i64) -> Result<Record<FileHandles>> {
     let handle = tx.get(FileHandles, id)?;
+    if is_released(&handle) {
+        return Err(
+            Code::NotFound.because(format!("FileHandle {id} has been deleted. Only submissions keep its file."))
+        );
+    }
     if is_admin(tx) || Some(handle.get(FileHandles::CreatedBy)) == tx.context.caller.id {
         return Ok(handle);
     }
@@ -125,15 +130,19 @@ pub fn draft(tx: &Transaction, name: &str, content_type: &str, content: &Content
         .with(FileHandles::CreatedBy, tx.context.caller.user()?))
 }
 
-/// It is a conflict if the handle is in use. Everything that can use one has a foreign key to it.
-pub fn delete(tx: &Transaction, handle: &Record<FileHandles>) -> Result<()> {
-    tx.db.transaction(|| tx.delete(handle)).map_err(|error| match error.code {
-        Code::Conflict => {
-            let users = "a file, an earlier version of one, a submission or an exercise";
-            Error { message: format!("File handle {} is in use by {users}.", handle.id()), ..error }
-        }
-        _ => error,
-    })
+pub fn is_released(handle: &Record<FileHandles>) -> bool {
+    handle.get(FileHandles::ReleasedOn).is_some()
+}
+
+/// Takes a handle from its creator as deleting would, and leaves its bytes to the rows that use it.
+pub fn release(tx: &Transaction, handle: &Record<FileHandles>) -> Result<()> {
+    forget_upload(tx, handle)?;
+    let released = handle.edit().with(FileHandles::ReleasedOn, tx.context.now).without(FileHandles::ExpiresOn);
+    tx.update(handle, released).map(drop)
+}
+
+fn forget_upload(tx: &Transaction, handle: &Record<FileHandles>) -> Result<()> {
+    tx.rows(Uploads).equal(Uploads::FileHandleID, handle.id()).delete_all()
 }
 
 /// A link's address, checked.

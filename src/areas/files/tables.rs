@@ -42,6 +42,8 @@ entity_set! {
             CreatedOn: Time = or_now(),
             /// When it will be deleted, unless it is in use by then. Only packages expire.
             ExpiresOn: Option<Time> = computed().v4_only(),
+            /// When it was deleted, if other users' submissions still keep it. It no longer counts against its creator.
+            ReleasedOn: Option<Time> = computed().v4_only(),
             /// Null for a link.
             BlobID: Option<Int64> = hidden(),
             ExternalURL: Option<Text> = hidden(),

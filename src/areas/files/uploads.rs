@@ -13,7 +13,7 @@ use crate::base::calendar::DAY;
 use crate::base::secret::random_secret;
 use crate::base::{Code, Result};
 use crate::engine::model::{Declaration, Table};
-use crate::engine::write::{Content, Draft, Record, Rule, Transaction};
+use crate::engine::write::{Content, Draft, Lookup, Record, Rule, Transaction};
 use crate::store::blobs;
 
 pub const MOST_PARTS: u64 = 10_000;
@@ -117,6 +117,15 @@ pub fn own(tx: &Transaction, id: i64) -> Result<Record<Uploads>> {
     Ok(upload)
 }
 
+/// The uploads that count against a user's quota, newest first. Only they or an admin may ask.
+pub fn unfinished<'a>(tx: &'a Transaction, user: i64) -> Result<Lookup<'a, Uploads>> {
+    if Some(user) != tx.context.caller.id && !is_admin(tx) {
+        return Err(Code::Forbidden.because("Only an admin may list someone else's uploads."));
+    }
+    let own = tx.rows(Uploads).equal(Uploads::CreatedBy, user);
+    Ok(own.filter(Uploads::FileHandleID.is_null()).order_by_descending(Uploads::ID))
+}
+
 /// Whether each part has been added, in order.
 pub fn added_parts(tx: &Transaction, upload: &Record<Uploads>) -> Result<Vec<bool>> {
     let mut added = vec![upload.get(Uploads::FileHandleID).is_some(); part_count(upload) as usize];
@@ -155,8 +164,10 @@ impl ExpectedPart {
             return Err(Code::Forbidden.because("This address is not valid, or no longer is. Start the upload again."));
         };
         if signatures::verify(tx, &claim(&upload), signer)?.is_none() {
-            let advice = "Whoever asked for this address is no longer signed in. Sign in, and ask for a new one.";
-            return Err(Code::Unauthorized.because(advice));
+            return Err(Code::Unauthorized.because(match signer {
+                "" => "This address is tied to no credential. It may be from before an upgrade, so ask for a new one.",
+                _ => "The credential that this address was made under is not valid. Sign in, and ask for a new one.",
+            }));
         }
         Ok(Self { size: part_size(&upload, number)?, upload, number })
     }

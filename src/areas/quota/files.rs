@@ -11,8 +11,12 @@ impl Counted for FileHandles {
     }
 
     fn bytes(handle: &Record<Self>) -> i64 {
-        handles::blob(handle).map_or(0, |(_, length)| length as i64)
+        if handles::is_released(handle) { 0 } else { stored_bytes(handle) }
     }
+}
+
+pub(super) fn stored_bytes(handle: &Record<FileHandles>) -> i64 {
+    handles::blob(handle).map_or(0, |(_, length)| length as i64)
 }
 
 impl Counted for Uploads {

@@ -1,11 +1,14 @@
 //! The storage quota: what each user has stored, in files and in long texts, and how much more they may.
 
 mod files;
+mod freeing;
+mod submitted;
 mod tables;
 mod texts;
 mod usage;
 
 pub use files::reserved_allowance;
+pub use freeing::delete_handle;
 pub use usage::allowance;
 
 use crate::areas::challenges::{ChallengeTeams, Evaluations, Submissions};
@@ -16,6 +19,7 @@ use crate::areas::people::Teams;
 use crate::areas::review::{ContentRevisions, Contents, Reviews};
 use crate::areas::schemas::SchemaVersions;
 use crate::engine::model::{Declarations, Table};
+use submitted::ChargeSubmitter;
 use texts::ChargeLongText;
 use usage::CountBytes;
 
@@ -24,6 +28,7 @@ pub fn declare(sets: &mut Declarations) {
     sets.add(tables::TextCharges::declaration().ruled_by(CountBytes).internal());
     sets.amend(FileHandles, |set| set.ruled_by(CountBytes).ruled_by(ForgetPacked));
     sets.amend(Uploads, |set| set.ruled_by(CountBytes));
+    sets.amend(Submissions, |set| set.ruled_by(ChargeSubmitter));
 
     // Every set to which a participant can add long text.
     charge_text(sets, Teams);

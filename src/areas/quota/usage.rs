@@ -7,9 +7,6 @@ use crate::engine::arrivals::{Allowance, Sender};
 use crate::engine::model::{Declaration, Table};
 use crate::engine::write::{Record, Rule, Stage, Transaction, Written};
 
-/// A form's body is longer than what is stored of it. The exact check comes when the rows are written.
-const BYTES_OF_FRAMING: u64 = 64 << 10;
-
 pub(super) fn set() -> Declaration<StorageUsages> {
     StorageUsages::declaration().v4_only().read_by(OVERSEERS).read_where(MEMBERS, StorageUsages::UserID.is_caller())
 }
@@ -35,7 +32,7 @@ impl<S: Counted> Rule<S> for CountBytes {
     }
 }
 
-fn add(tx: &Transaction, user: i64, bytes: i64) -> Result<()> {
+pub(super) fn add(tx: &Transaction, user: i64, bytes: i64) -> Result<()> {
     if bytes == 0 {
         return Ok(());
     }
@@ -61,11 +58,11 @@ fn bytes_of(usage: &Record<StorageUsages>) -> u64 {
     usage.get(StorageUsages::Bytes).try_into().unwrap_or(0)
 }
 
-/// How much the caller may send, so that what cannot fit is refused before it has all arrived.
+/// How many bytes of files the caller may send, so that what cannot fit is refused before it has all arrived.
 pub fn allowance(tx: &Transaction) -> Result<Allowance> {
     let user = tx.context.caller.user()?;
     let used = tx.find(StorageUsages, user)?.as_ref().map_or(0, bytes_of);
-    let bytes = tx.context.limits.storage.saturating_sub(used).saturating_add(BYTES_OF_FRAMING);
+    let bytes = tx.context.limits.storage.saturating_sub(used);
     Ok(Allowance { sender: Sender::Unreserved(user), bytes, refusal: exceeded(tx) })
 }
 

@@ -339,6 +339,7 @@ export interface FileHandle {
   CreatedBy: number;
   CreatedOn: string;
   ExpiresOn: string | null;
+  ReleasedOn: string | null;
   Entities: Entity[];
 }
 

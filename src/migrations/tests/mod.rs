@@ -7,6 +7,7 @@ mod marks;
 mod rebuilding;
 mod reviews;
 mod statements;
+mod storage;
 
 use std::path::{Path, PathBuf};
 

@@ -128,6 +128,7 @@ impl Scene {
         add(SigningIn, "POST", &files("externalFileHandle"), link);
         add(SigningIn, "POST", &files("fileHandle?fileName=a"), json!({ "any": "bytes" }));
         add(SigningIn, "POST", &files("file/multipart?forceRestart=false"), upload::request(b"abc", 2));
+        add(SigningIn, "GET", &files("file/multipart"), Value::Null);
         add(
             Standing,
             "PUT",

@@ -18,7 +18,7 @@ pub(super) fn routes() -> Vec<Route> {
             .storing(|call| quota::allowance(call.tx)),
         Route::get("/file/v1/fileHandle", list),
         Route::delete("/file/v1/fileHandle/{id}", |call| {
-            handles::delete(call.tx, &own(call.tx, call.path.required("id")?)?).and(Reply::DONE)
+            quota::delete_handle(call.tx, &own(call.tx, call.path.required("id")?)?).and(Reply::DONE)
         }),
         Route::post("/file/v1/externalFileHandle", link),
         Route::get("/file/v1/fileHandle/{id}", |call| {
@@ -45,6 +45,7 @@ fn upload(call: &Call) -> Result<Reply> {
 /// The caller's own handles, newest first.
 fn list(call: &Call) -> Result<Reply> {
     let own = call.tx.rows(FileHandles).equal(FileHandles::CreatedBy, call.user()?);
+    let own = own.filter(FileHandles::ReleasedOn.is_null());
     call.page(&own.order_by_descending(FileHandles::ID), |handle| show(call.tx, handle, false))
 }
 

@@ -22,10 +22,19 @@ const REQUEST: Mapping<Uploads> = Mapping(&[
     field::plain("partSizeBytes", Uploads::PartSize),
 ]);
 
+const LISTED: Mapping<Uploads> = Mapping(&[
+    field::id("uploadId", Uploads::ID),
+    field::plain("fileName", Uploads::FileName),
+    field::plain("fileSizeBytes", Uploads::Size),
+    field::id("startedBy", Uploads::CreatedBy),
+    field::plain("startedOn", Uploads::CreatedOn),
+]);
+
 pub(super) fn routes() -> Vec<Route> {
     vec![
         Route::get("/file/v1/entity/{id}/uploadDestination", destination),
         Route::post("/file/v1/file/multipart", start),
+        Route::get("/file/v1/file/multipart", list),
         Route::reading_post("/file/v1/file/multipart/{id}/presigned/url/batch", addresses),
         Route::put("/file/v1/file/multipart/{id}/part/{number}", receive)
             .uploading(|call| addressed_part(call).map(|part| part.size))
@@ -48,6 +57,11 @@ fn start(call: &Call) -> Result<Reply> {
     let upload = call.tx.insert(REQUEST.fill(draft, call.body)?)?;
     let upload = uploads::resume(call.tx, upload, call.query.optional("forceRestart")?.unwrap_or(false))?;
     Reply::created(status(call.tx, &upload)?)
+}
+
+fn list(call: &Call) -> Result<Reply> {
+    let user = call.query.optional("startedBy")?.map_or_else(|| call.user(), Ok)?;
+    call.page(&uploads::unfinished(call.tx, user)?, |upload| Ok(LISTED.show_unmasked(upload)))
 }
 
 fn status(tx: &Transaction, upload: &Record<Uploads>) -> Result<serde_json::Value> {

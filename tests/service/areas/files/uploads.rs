@@ -125,7 +125,7 @@ fn an_address_lasts_only_as_long_as_the_credential_that_asked_for_it() {
     let statuses = || addresses.each_ref().map(|address| upload.send(address, b"abc").status);
     assert_eq!(statuses(), [200; 3]);
     let (path, query) = addresses[0].split_once('?').unwrap();
-    upload.send(&format!("{path}?{}", query.split_once('&').unwrap().1), b"abc").fails(401, "ask for a new one");
+    upload.send(&format!("{path}?{}", query.split_once('&').unwrap().1), b"abc").fails(401, "from before an upgrade");
 
     ended.delete(SESSION).expect(204);
     assert_eq!(statuses(), [401, 200, 200]);

@@ -78,15 +78,75 @@ fn a_handle_that_is_in_use_is_not_deleted() {
     let file = revise(&file, &submitted);
     let submission = submit(&ann, &queue(&ann, &project), &file);
     revise(&file, &current);
-    for handle in [&earlier, &submitted, &current] {
-        repo.role("admin").delete(&handle_url(handle)).fails(409, "is in use");
+    for (handle, user) in [(&earlier, "an earlier version of the file"), (&current, "the file")] {
+        repo.role("admin").delete(&handle_url(handle)).fails(409, &format!("is in use by {user} {}", id(&file)));
     }
     ann.delete(&entity_url(&file)).expect(204);
     ann.delete(&handle_url(&earlier)).expect(204);
     ann.delete(&handle_url(&current)).expect(204);
-    ann.delete(&handle_url(&submitted)).fails(409, "is in use");
+    ann.delete(&handle_url(&submitted)).fails(409, &format!("is in use by submission {}", id(&submission)));
     assert_eq!(ann.get(&(submission_url(&submission) + "/file")).expect(200).text(), "two");
     assert_eq!(used_storage(&ann), 3);
+}
+
+#[test]
+fn a_file_that_others_submit_counts_against_them_and_its_creator_can_give_it_up() {
+    let repo = Repo::with(&QUOTA);
+    let [ann, bob, cat] = repo.people(["ann", "bob", "cat"]);
+    let (shared, handle) = (project(&ann), send(&ann, 900_000).expect(201).json());
+    let file = create(&ann, "entity", file_body(&shared, &handle));
+    let [bobs, cats] = [&bob, &cat].map(|user| {
+        grant(&ann, &shared, user.id, &["READ", "DOWNLOAD"]);
+        queue(user, &project(user))
+    });
+    let submissions = [(); 2].map(|()| submit(&bob, &bobs, &file));
+    let in_the_way = send(&cat, 200_000).expect(201).json();
+    cat.post(&submit_url(&file), submission_body(&cats, &file)).fails(413, FULL);
+    cat.delete(&handle_url(&in_the_way)).expect(204);
+    submit(&cat, &cats, &file);
+    let used = || [&ann, &bob, &cat].map(used_storage);
+    assert_eq!(used(), [900_000; 3]);
+
+    ann.delete(&entity_url(&file)).expect(204);
+    ann.delete(&handle_url(&handle)).expect(204);
+    assert_eq!(used(), [0, 900_000, 900_000]);
+    assert_eq!(ann.read(&files("fileHandle")), page(json!([]), 0));
+    ann.delete(&handle_url(&handle)).fails(404, "has been deleted");
+    ann.post("entity", file_body(&shared, &handle)).fails(404, "has been deleted");
+    bob.get(&(handle_url(&handle) + "/content")).fails(404, "has been deleted");
+
+    cat.delete(&queue_url(&cats)).expect(204);
+    for submission in &submissions {
+        assert_eq!(used(), [0, 900_000, 0]);
+        assert!(bob.get(&(submission_url(submission) + "/file")).expect(200).bytes == noise(900_000));
+        bob.delete(&submission_url(submission)).expect(204);
+    }
+    assert_eq!((used(), repo.0.admin().rows("FileHandles").len()), ([0; 3], 0));
+    assert_only_held_media_is_left(&repo.0.folder);
+}
+
+#[test]
+fn unfinished_uploads_are_listed_for_their_owner_and_for_an_admin() {
+    let repo = Repo::start();
+    let [ann, bob] = repo.people(["ann", "bob"]);
+    let [unfinished, finished] = [5, 3].map(|size| Upload::start(&ann, "", &upload::request(&noise(size), 5)));
+    finished.add(1, &noise(3));
+    finished.complete().expect(200);
+    let listed = json!({
+        "uploadId": unfinished.status["uploadId"],
+        "fileName": "a.bin",
+        "fileSizeBytes": 5,
+        "startedBy": ann.id.to_string(),
+        "startedOn": "2030-01-15T09:00:00.000Z",
+    });
+    let (own, anns) = (files("file/multipart"), files(&format!("file/multipart?startedBy={}", ann.id)));
+    for (user, url) in [(&ann, &own), (&ann, &anns), (&repo.role("admin"), &anns)] {
+        assert_eq!(user.read(url), page(json!([listed]), 1));
+    }
+    assert_eq!(bob.read(&own), page(json!([]), 0));
+    for other in [bob, repo.role("reporter")] {
+        other.get(&anns).fails(403, "Only an admin");
+    }
 }
 
 #[test]
@@ -136,7 +196,10 @@ fn a_body_counts_while_it_is_arriving() {
         let open_files = std::fs::read_dir(&spool).unwrap().filter_map(|file| file.unwrap().path().metadata().ok());
         open_files.into_iter().any(|file| file.len() == 800_000)
     });
-    send(&ann, 400_000).fails(413, FULL);
+    let refusal = send(&ann, 400_000);
+    assert!(refusal.header("Retry-After").is_some());
+    refusal.fails(503, "still arriving");
+    send(&ann, 1_000_001).fails(413, FULL);
     drop(stalled);
     eventually("room after the stalled body has ended", || send(&ann, 400_000).status == 201);
 }
@@ -175,6 +238,8 @@ fn an_exercises_files_and_fields_count_and_a_short_answer_always_fits() {
     }
     hand_in(100, 0).expect(201);
     assert_eq!(course.submissions(), 2);
+    let handle = &course.ann.repo.read(&files("fileHandle"))["results"][0];
+    course.ann.repo.delete(&handle_url(handle)).fails(409, "is in use by the form of submission");
 }
 
 #[test]
