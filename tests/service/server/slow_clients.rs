@@ -172,7 +172,9 @@ fn replies_that_go_unread_use_up_only_their_own_users_share() {
     ]);
     let (table, other) = (scene.add_large_table(), scene.server.role("reporter"));
     let unread = [table, "Groups"].map(|path| scene.begin_download(path));
-    assert!(scene.admin.get(table).refused(503, "Unavailable").contains("as many downloads in progress"));
+    let refusal = scene.admin.get(table);
+    assert_eq!(refusal.header("Retry-After"), Some("1"));
+    assert!(refusal.refused(503, "Unavailable").contains("as many downloads in progress"));
     assert!(scene.admin.get("Groups").refused(503, "Unavailable").contains("no memory free for this reply"));
     assert_eq!(statuses(&batch(&scene.admin, &[get("Groups"), get("Rubrics")]).send()), [503]);
     assert_carries_on(&scene.admin);
