@@ -73,7 +73,7 @@ impl Store {
             Location::File(_) => {
                 db.sqlite()?.keep_reserve(capacity.disk_reserve);
                 let pool = sqlite::Pool::new(definitions, &db)?;
-                (readers::Source::Sqlite(pool), DriverWriter::Sqlite(sqlite::Writer::start(db)?))
+                (readers::Source::Sqlite(pool), DriverWriter::Sqlite(sqlite::Writer::start(db, definitions)?))
             }
             Location::Schema(schema) => {
                 let pool = postgres::Pool::new(schema.clone(), definitions);

@@ -12,6 +12,7 @@ use rusqlite::config::DbConfig;
 use rusqlite::functions::FunctionFlags;
 use rusqlite::limits::Limit;
 
+use super::checkpoints::FULL_LOG;
 use super::error::ROUTINE_PREFIX;
 use super::room::{self, Room};
 use super::{OpenFiles, damage};
@@ -63,10 +64,10 @@ impl Db {
     }
 
     fn make_writable(db: Self, definitions: &Definitions) -> Result<Self> {
-        db.sqlite()?.raw.execute_batch(
+        db.sqlite()?.raw.execute_batch(&format!(
             "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON;
-             PRAGMA cache_size = -24000; PRAGMA journal_size_limit = 67108864; PRAGMA wal_autocheckpoint = 5000;",
-        )?;
+             PRAGMA cache_size = -24000; PRAGMA journal_size_limit = 67108864; PRAGMA wal_autocheckpoint = {FULL_LOG};",
+        ))?;
         db.migrate(definitions)?;
         Ok(db)
     }

@@ -1,6 +1,7 @@
 //! The SQLite driver: a file for each tenant, pooled readers, and one thread that writes.
 
 mod backup;
+mod checkpoints;
 mod connection;
 mod damage;
 mod disk;

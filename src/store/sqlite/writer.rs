@@ -10,9 +10,10 @@ use std::time::{Duration, Instant};
 use crossbeam_channel::{RecvTimeoutError, Sender, unbounded};
 use tokio::sync::oneshot;
 
+use super::checkpoints::Checkpoints;
 use crate::base::shares::Requester;
 use crate::store::turns::Turns;
-use crate::store::{Db, Error, Result};
+use crate::store::{Db, Definitions, Error, Result};
 
 /// A commit group stops growing once its first write has waited this long.
 const LONGEST_GROUP: Duration = Duration::from_millis(10);
@@ -65,12 +66,13 @@ impl<F: FnOnce(&Db) -> Result<T, E> + Send, T: Send, E: From<Error> + Send> Job 
 
 impl Writer {
     /// The caller bounds how many writes wait.
-    pub fn start(db: Db) -> Result<Self> {
+    pub fn start(db: Db, definitions: &Definitions) -> Result<Self> {
+        let checkpoints = Checkpoints::take_over(&db, definitions)?;
         let (queue, jobs) = unbounded();
         let thread = std::thread::Builder::new()
             .name("writer".into())
             .stack_size(STACK_SIZE)
-            .spawn(move || serve(&db, Turns::new(jobs)))?;
+            .spawn(move || serve(&db, Turns::new(jobs), checkpoints))?;
         Ok(Self { queue: Some(queue), thread: Some(thread) })
     }
 
@@ -100,7 +102,7 @@ impl Drop for Writer {
     }
 }
 
-fn serve(db: &Db, mut jobs: Turns<Box<dyn Job>>) {
+fn serve(db: &Db, mut jobs: Turns<Box<dyn Job>>, mut checkpoints: Checkpoints) {
     let (mut last_upkeep, mut written) = (Instant::now(), true);
     let mut forecast = CommitGroupForecast::default();
     loop {
@@ -124,6 +126,9 @@ fn serve(db: &Db, mut jobs: Turns<Box<dyn Job>>) {
                     );
                 }
                 group.into_iter().for_each(|job| job.answer(commit.clone()));
+                if let Err(error) = commit.and_then(|()| checkpoints.after_commit(db)) {
+                    tracing::debug!(%error, "the log was not copied into the file");
+                }
                 written = true;
             }
             Err(RecvTimeoutError::Timeout) => {}
