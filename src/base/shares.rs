@@ -100,6 +100,12 @@ impl Shares {
         Ok(Portion { _permits: permits.collect::<Result<_, _>>()? })
     }
 
+    /// Whether the requester holds more than three quarters of their share.
+    pub fn is_nearly_used_by(&self, requester: Requester) -> bool {
+        let free = self.in_use.lock().get(&Holder::One(requester)).and_then(Weak::upgrade);
+        free.is_some_and(|free| free.available_permits() < self.share / 4)
+    }
+
     fn shares_of(&self, requester: Requester) -> Vec<Pool> {
         let mut in_use = self.in_use.lock();
         if in_use.len() == in_use.capacity() {
@@ -145,6 +151,7 @@ mod tests {
     fn a_requester_gets_a_share_or_one_larger_amount() {
         let shares = Shares::new(100, 25);
         let first = shares.try_take(user(1), 20).unwrap();
+        assert!(shares.is_nearly_used_by(user(1)) && !shares.is_nearly_used_by(user(2)));
         assert_eq!(shares.try_take(user(1), 6).err(), Some(Shortage::OwnShare));
         assert!(shares.try_take(Requester::User { tenant: "other", id: 1 }, 6).is_ok());
         let mut larger = Box::pin(shares.take(user(1), 90));

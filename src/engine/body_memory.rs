@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use crate::base::shares::{Portion, Requester, Shares};
 use crate::base::{Code, Result};
+use crate::store;
 
 /// A body takes room first for its bytes as they arrive, and then for all that is made of them. Each stage has a part
 /// of the budget to itself. Otherwise bodies that have arrived could fill it, and each wait for the others to leave.
@@ -49,9 +50,12 @@ impl BodyMemory {
 
     /// A reply is in memory already, so waiting would save none.
     pub fn for_reply(&self, requester: Requester, bytes: usize) -> Result<Portion> {
-        self.replies.try_take(requester, bytes).map_err(|_| {
-            Code::Unavailable.because("There is no memory free for this reply until earlier ones have been read.")
-        })
+        self.replies.try_take(requester, bytes).map_err(|_| store::Error::NoRoomForReply.into())
+    }
+
+    /// Making a large reply takes several times its size, so one that is likely to be refused is better not made.
+    pub fn is_short_for_replies(&self, requester: Requester) -> bool {
+        self.replies.is_nearly_used_by(requester)
     }
 
     async fn wait_for(&self, stage: &Stage, requester: Requester, bytes: usize) -> Result<Portion> {

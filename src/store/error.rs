@@ -27,6 +27,8 @@ pub enum Error {
     /// Names the kind of work.
     #[error("you already have as many {0} in progress as one caller may")]
     OverShare(&'static str),
+    #[error("there is no memory free for this reply until earlier ones have been read")]
+    NoRoomForReply,
     #[error("the queries inside a write ran past their time limit")]
     SlowQueryInWrite,
     #[error("the query was interrupted")]
@@ -109,6 +111,7 @@ impl From<Error> for base::Error {
             | Store::Overloaded
             | Store::Stalled
             | Store::OverShare(_)
+            | Store::NoRoomForReply
             | Store::DiskFull => Code::Unavailable.because(format!("Nothing was changed: {error}.")),
             // The cause may name the database's host or user, so it is for the log alone.
             Store::Unreachable(cause) => {

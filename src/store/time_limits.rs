@@ -4,8 +4,8 @@ use std::time::{Duration, Instant};
 
 use super::{Db, Error, SqlDialect};
 
-/// Writing out more than this takes too long for a thread that other requests share.
-const MOST_INLINE_BYTES: u64 = 1 << 20;
+/// Writing out a larger result takes too long for a thread that other requests share.
+const LARGEST_SMALL_RESULT: u64 = 1 << 20;
 
 impl Db {
     /// Interrupts `read` once `limit` has passed, whatever deadlines it sets itself. It must only read.
@@ -18,14 +18,24 @@ impl Db {
     /// Says how much a read has gathered. A few steps can gather a lot, so an inline read may have to start again
     /// on a thread of its own.
     pub fn note_result_size(&self, bytes: u64) -> Result<(), Error> {
-        if bytes > MOST_INLINE_BYTES
-            && let Some(inline_budget) = &mut self.watchdog.lock().inline_budget
-        {
+        if bytes <= LARGEST_SMALL_RESULT {
+            return Ok(());
+        }
+        let mut watchdog = self.watchdog.lock();
+        if watchdog.refuses_large_results {
+            return Err(Error::NoRoomForReply);
+        }
+        if let Some(inline_budget) = &mut watchdog.inline_budget {
             inline_budget.ticks_left = 0;
             inline_budget.exceeded = true;
             return Err(Error::Interrupted);
         }
         Ok(())
+    }
+
+    /// For the rest of this read, [`Self::note_result_size`] fails once the result is large.
+    pub fn refuse_large_results(&self) {
+        self.watchdog.lock().refuses_large_results = true;
     }
 
     /// Runs a query whose cost is the caller's to choose. It must only read.

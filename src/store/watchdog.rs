@@ -15,6 +15,7 @@ pub(super) struct Watchdog {
     /// Set when nobody waits for the answer any more.
     pub abandoned: Option<Arc<AtomicBool>>,
     pub inline_budget: Option<InlineBudget>,
+    pub refuses_large_results: bool,
 }
 
 /// How long a read may run on an async worker thread, before it is restarted on a blocking one.

@@ -111,7 +111,7 @@ pub async fn serve(
         let request = Arc::new(receive::with_thread_for(&request.body.clone(), || request.with_query_from_body())?);
         let reply = match intent {
             Intent::Batch => batch::run(backend, &request).await?,
-            _ => dispatch(&backend.store, &request, repeat).await?,
+            _ => dispatch(backend, &request, repeat).await?,
         };
         transfer::deliver(backend, request, reply).await
     };
@@ -125,11 +125,16 @@ pub async fn serve(
 }
 
 /// Reads go to a reader, and to the writer only if it turns out that they must create something.
-async fn dispatch(store: &Store, request: &Arc<Request>, repeat: Option<Repeat>) -> Result<Reply> {
-    let requester = request.endpoint.requester();
+async fn dispatch(backend: &Backend, request: &Arc<Request>, repeat: Option<Repeat>) -> Result<Reply> {
+    let (store, requester) = (&backend.store, request.endpoint.requester());
     if request.is_read() {
-        let reading = Arc::clone(request);
-        let read = move |db: &Db| read::respond(&reading, &reading.transaction(db), false);
+        let (reading, memory) = (Arc::clone(request), Arc::clone(&backend.body_memory));
+        let read = move |db: &Db| {
+            if memory.is_short_for_replies(requester) {
+                db.refuse_large_results();
+            }
+            read::respond(&reading, &reading.transaction(db), false)
+        };
         let reply = match request.query.len() + request.path.len() > LONGEST_QUICK_QUERY {
             true => store.readers.read_long(requester, read).await?,
             false => store.readers.read(requester, read).await?,
