@@ -59,7 +59,7 @@ def seconds_of(session: Session, method: str, path: str, body: object) -> float:
 
 
 def bind(files: int, binary: Path = servers.BINARY) -> Binding:
-    data = servers.new_tenant(f"data-cohort-{files}")
+    data = servers.new_tenant(f"data-cohort-{files}", binary)
     with servers.scorebook(data, binary) as server, ThreadPoolExecutor(CLIENTS) as pool:
         address = urlsplit(server.root).netloc
         with closing(Session(address)) as admin:

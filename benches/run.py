@@ -60,10 +60,19 @@ def sheets(task_count: int) -> Path:
     return folder
 
 
-@cache
+def folder_name(name: str, binary: Path) -> str:
+    """Another build may have another format, so it gets tenants of its own."""
+    return name if binary == BINARY else f"{name}-other"
+
+
 def tenant(task_count: int) -> Path:
-    data = servers.new_tenant(f"data-{task_count}")
-    servers.load(data, sheets(task_count))
+    return tenant_of(BINARY, task_count)
+
+
+@cache
+def tenant_of(binary: Path, task_count: int) -> Path:
+    data = servers.new_tenant(folder_name(f"data-{task_count}", binary), binary)
+    servers.load(data, sheets(task_count), binary)
     return data
 
 
@@ -148,13 +157,13 @@ def bare_commits() -> float:
 
 
 @cache
-def open_marks() -> tuple[Path, list[str]]:
+def open_marks(binary: Path) -> tuple[Path, list[str]]:
     """A tenant whose every task has been opened, and a request that saves each."""
-    opened = WORK / "data-opened"
+    opened = WORK / folder_name("data-opened", binary)
     shutil.rmtree(opened, ignore_errors=True)
-    shutil.copytree(tenant(SMALL), opened)
+    shutil.copytree(tenant_of(binary, SMALL), opened)
     season.write_open_marks(WORK / "sheets-opened", SMALL)
-    servers.load(opened, WORK / "sheets-opened")
+    servers.load(opened, WORK / "sheets-opened", binary)
     # Each is saved once, with the stamp that it has, so every request is checked and audited.
     body = json.dumps({"Score": 7, "Comments": "Clear, with a sound example.", "ModifiedDateTime": season.STAMP})
     keys = (
@@ -168,13 +177,13 @@ def open_marks() -> tuple[Path, list[str]]:
 
 def saves_on(server: Server) -> float:
     server.read("Groups/$count")
-    return drive(server, open_marks()[1], "PUT", connections=32).per_second
+    return drive(server, open_marks(BINARY)[1], "PUT", connections=32).per_second
 
 
 def saves_on_sqlite(binary: Path = BINARY) -> float:
     used = WORK / "data-written"
     shutil.rmtree(used, ignore_errors=True)
-    shutil.copytree(open_marks()[0], used)
+    shutil.copytree(open_marks(binary)[0], used)
     servers.run(["sync"])
     with scorebook(used, binary) as server:
         return saves_on(server)
@@ -290,7 +299,7 @@ def postgresql() -> None:
             compare_reads(shared, embedded, None)
 
         def saves() -> float:
-            with postgres.scorebook(cluster.restored(open_marks()[0])[0]) as server:
+            with postgres.scorebook(cluster.restored(open_marks(BINARY)[0])[0]) as server:
                 return saves_on(server)
 
         report_rates("saves", compare(saves, saves_on_sqlite), None)
@@ -302,14 +311,14 @@ def postgresql() -> None:
 
 
 def against(other: Path) -> None:
-    """This build against another of the same format, such as the last release's."""
-    with scorebook(tenant(SMALL)) as ours, scorebook(tenant(SMALL), other) as theirs:
+    """This build against another, such as the last release's."""
+    with scorebook(tenant(SMALL)) as ours, scorebook(tenant_of(other, SMALL), other) as theirs:
         # Three rounds can differ by a tenth from noise alone. Many short ones share it out more evenly.
         compare_reads(ours, theirs, 0.9, rounds=11, seconds=1)
     report_rates("saves", compare(saves_on_sqlite, lambda: saves_on_sqlite(other), rounds=7), 0.9)
 
     def imports(binary: Path) -> Callable[[], float]:
-        return lambda: SMALL / servers.load(servers.new_tenant("data-imported"), sheets(SMALL), binary)[0]
+        return lambda: SMALL / servers.load(servers.new_tenant("data-imported", binary), sheets(SMALL), binary)[0]
 
     def derivations(binary: Path) -> Callable[[], float]:
         return lambda: cohort.bind(10_000, binary).files_per_second

@@ -90,11 +90,11 @@ def scorebook(data: Path, binary: Path = BINARY) -> Iterator[Server]:
         yield server
 
 
-def new_tenant(name: str) -> Path:
+def new_tenant(name: str, binary: Path = BINARY) -> Path:
     data = WORK / name
     shutil.rmtree(data, ignore_errors=True)
-    run([BINARY, "--data", data, "tenant", "add", TENANT])
-    run([BINARY, "--data", data, "user", "add", "bench", "--role", "admin", "--password-stdin"], given="bench")
+    run([binary, "--data", data, "tenant", "add", TENANT])
+    run([binary, "--data", data, "user", "add", "bench", "--role", "admin", "--password-stdin"], given="bench")
     return data
 
 
