@@ -11,7 +11,7 @@ pub(super) const LONGEST_CACHED_SQL: usize = 8 * 1024;
 pub(super) const CACHED_STATEMENTS: usize = 192;
 
 /// Plain statements are the same for both. Only functions, Booleans and the order of nulls differ.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum SqlDialect {
     Sqlite,
     Postgres,
@@ -45,6 +45,11 @@ impl Statement<'_> {
     /// Tells the driver of the statement's own limit, so that it can fetch a few rows in one go.
     pub fn giving_at_most(self, most_rows: Option<u64>) -> Self {
         Self { most_rows, ..self }
+    }
+
+    /// The same SQL, with as many other values.
+    pub fn with(&self, parameters: Vec<Value>) -> Statement<'_> {
+        Statement { sql: self.sql().into(), parameters: parameters.into(), most_rows: self.most_rows }
     }
 
     pub(super) fn to_owned(&self) -> Statement<'static> {

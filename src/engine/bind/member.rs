@@ -87,8 +87,7 @@ impl<'a> Binder<'a> {
         match self.alias(&name.text) {
             Some(expr) => self.operand(expr),
             None if self.trusted && name.text == CALLER => {
-                // No user has this id, so a caller without one matches no row, not even a null.
-                Ok(Operand::Value(Term::value(self.context.caller.id.unwrap_or(i64::MIN), Type::Int64)))
+                Ok(Operand::Value(Term::value(self.context.caller.id_in_policies(), Type::Int64)))
             }
             None => Ok(Operand::Value(Term::null(Type::Null))),
         }

@@ -1,7 +1,8 @@
 //! Follows a path to the rows that it addresses, seeing only what the caller may.
 
+use super::row_test::meets;
 use crate::base::{Code, Error, Result};
-use crate::engine::bind::{self, Hop, Relation, Selection, Target, View};
+use crate::engine::bind::{self, Hop, Selection, Target, View};
 use crate::engine::model::Rows;
 use crate::engine::sql::{Sql, Window};
 use crate::engine::syntax::Expr;
@@ -47,28 +48,6 @@ pub fn find(db: &Db, context: &Context, selection: &Selection, aliases: &Aliases
         let statement = Sql::of(db).statement(&relation, Window::default());
         db.within(context.limits.query_time, || db.first(&statement, |row| Record::read(set, &row)))?.transpose()
     })
-}
-
-/// Whether the stored row with this record's key meets all of these policies' conditions.
-pub fn meets<'c>(
-    db: &Db,
-    context: &Context,
-    record: &Record,
-    conditions: impl IntoIterator<Item = &'c Expr>,
-) -> Result<bool> {
-    let mut filters = Vec::new();
-    for condition in conditions {
-        if !filters.contains(&condition) {
-            filters.push(condition);
-        }
-    }
-    if filters.is_empty() {
-        return Ok(true);
-    }
-    let equal = record.key().iter().cloned().enumerate().collect();
-    let selection = Selection { equal, filters, ..Selection::all(record.set) };
-    let relation = Relation { columns: Vec::new(), ..bind::records(context, View::Everything, &selection, &[], None)? };
-    Ok(db.first(&Sql::of(db).statement(&relation, Window::default()), |_| ())?.is_some())
 }
 
 /// The columns of this row that the caller may not see.

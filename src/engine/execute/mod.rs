@@ -4,6 +4,7 @@ mod cursor;
 mod expand;
 mod locate;
 mod reach;
+mod row_test;
 mod rows;
 
 use std::ops::ControlFlow;
@@ -17,9 +18,10 @@ use expand::{Loader, Weight};
 
 pub use cursor::Cursor;
 pub use expand::{Group, Table};
-pub use locate::{find, locate, masked, masked_columns, meets};
+pub use locate::{find, locate, masked, masked_columns};
 pub(super) use reach::list;
 pub use reach::query;
+pub use row_test::meets;
 pub use rows::{Row, Rows};
 
 /// A page ends early once its text weighs this much.

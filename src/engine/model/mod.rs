@@ -94,6 +94,11 @@ impl Caller {
         Self { id: None, name: name.into(), role, sign_in: SignIn::default() }
     }
 
+    /// A caller without an id gets one that no user has, and so matches no row, not even a null.
+    pub(super) fn id_in_policies(&self) -> i64 {
+        self.id.unwrap_or(i64::MIN)
+    }
+
     /// The caller's id, for work that only a user can do.
     pub fn user(&self) -> Result<i64> {
         self.id.ok_or_else(|| Code::Unauthorized.because("Sign in for this."))

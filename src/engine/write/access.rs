@@ -62,7 +62,7 @@ impl Transaction<'_> {
         Ok(())
     }
 
-    fn meets<'c>(&self, record: &Record, conditions: impl IntoIterator<Item = &'c Expr>) -> Result<bool> {
+    fn meets(&self, record: &Record, conditions: impl IntoIterator<Item = &'static Expr>) -> Result<bool> {
         execute::meets(self.db, &self.context, record, conditions)
     }
 
