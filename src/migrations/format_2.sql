@@ -287,3 +287,7 @@ CREATE INDEX "Grants_by_principal" ON "Grants" ("PrincipalID", "AccessType");
 CREATE INDEX "Entities_by_access_list" ON "Entities" ("AccessListID");
 CREATE INDEX "Evaluations_by_access_list" ON "Evaluations" ("AccessListID");
 CREATE INDEX "AccessApprovals_by_accessor" ON "AccessApprovals" ("AccessorID");
+
+-- Most submissions have no result. Their nulls would make this index look useless to the planner.
+DROP INDEX "Submissions_by_ResultID";
+CREATE INDEX "Submissions_by_result" ON "Submissions" ("ResultID") WHERE "ResultID" IS NOT NULL;

@@ -41,12 +41,16 @@ fn fill_season(empty: Folder) -> Folder {
 
 /// The steps that read a large table from end to end, or sort all that they read before a page can be cut.
 fn costly_steps(folder: &Folder, user: &str, url: &str) -> Vec<String> {
+    costly_steps_in(&LARGE, folder, user, url)
+}
+
+fn costly_steps_in(large: &[&str], folder: &Folder, user: &str, url: &str) -> Vec<String> {
     let explained = folder.run(&["explain", url, "--user", user]).ok();
     assert!(explained.contains("Plan:"), "{explained}");
     let mut costly = Vec::new();
     for statement in explained.split("\n\n") {
         let (sql, plan) = statement.split_once("Plan:").unwrap();
-        let is_large = |alias: &str| LARGE.iter().any(|table| sql.contains(&format!("\"{table}\" AS \"{alias}\"")));
+        let is_large = |alias: &str| large.iter().any(|table| sql.contains(&format!("\"{table}\" AS \"{alias}\"")));
         for step in plan.lines().map(str::trim) {
             let scanned = step.strip_prefix("SCAN ").and_then(|rest| rest.split(' ').next());
             let is_page =
@@ -176,6 +180,25 @@ fn a_participant_reads_the_same_however_many_rows_are_theirs() {
         assert!(
             expanded.len() == results && expanded.iter().all(|result| result["Answers"][1]["ResultID"] == result["ID"])
         );
+    }
+}
+
+/// Whether a task is a scorer's own work depends on its submission, and most submissions have no task.
+#[test]
+fn a_task_finds_its_submission_among_many_that_nobody_marks() {
+    let server = Server::start(SEASON.copy_on_sqlite(), &["serve"]);
+    let folder = &server.folder;
+    folder.sql("UPDATE Submissions SET ResultID = NULL");
+    let columns = folder.sql("SELECT name FROM pragma_table_info('Submissions') WHERE name <> 'ID'").join(r#"", ""#);
+    for _ in 0..6 {
+        folder.sql(&format!(r#"INSERT INTO Submissions ("{columns}") SELECT "{columns}" FROM Submissions"#));
+    }
+    folder.sql("ANALYZE");
+    for (role, url) in
+        [("scorer", "ScoringResults?$top=5"), ("reporter", "ScoringResults?$top=5"), ("scorer", "Contents")]
+    {
+        server.role(role);
+        assert_eq!(costly_steps_in(&["Submissions"], folder, role, url), [""; 0], "{url} as {role}");
     }
 }
 
