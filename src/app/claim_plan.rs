@@ -10,13 +10,14 @@ use crate::store::{SqlDialect, Value};
 
 test_on_both_databases!(a_claim_neither_scans_nor_sorts_the_queue);
 
-/// Half of the results have a time. Only the second question has a rubric.
+/// Half of the results have a time. The first question has no rubric.
 const SEASON: &str = r#"
     INSERT INTO "Assessments" ("ID", "Revision", "CreatedDateTime", "ModifiedDateTime") VALUES (1, 1, 0, 0);
     INSERT INTO "Rubrics" ("ID", "MaxScore", "ShowParticipant", "CreatedDateTime", "ModifiedDateTime")
         VALUES (1, 0, '1', 0, 0);
     INSERT INTO "Questions" ("ID", "RubricID", "Revision", "Status", "CreatedDateTime", "ModifiedDateTime")
-        VALUES (1, NULL, 1, 0, 0, 0), (2, 1, 1, 0, 0, 0);
+        VALUES (1, NULL, 1, 0, 0, 0), (2, 1, 1, 0, 0, 0), (3, 1, 1, 0, 0, 0), (4, 1, 1, 0, 0, 0), (5, 1, 1, 0, 0, 0),
+            (6, 1, 1, 0, 0, 0), (7, 1, 1, 0, 0, 0);
     WITH RECURSIVE ids (id) AS (SELECT 1 UNION ALL SELECT id + 1 FROM ids WHERE id < 2000)
         INSERT INTO "Results" ("ID", "AssessmentID", "WhenFinished") SELECT id, 1, nullif(id % 2, 0) FROM ids;
     INSERT INTO "Answers" ("ResultID", "QuestionID", "BlockNumber", "Occurrence", "QuestionNumber", "TimesAnswered",
@@ -46,8 +47,9 @@ fn a_claim_neither_scans_nor_sorts_the_queue(dialect: SqlDialect) {
         let plans = db.dry_run(claim).unwrap();
         assert_eq!(plans.len(), 2);
         for plan in plans {
-            let is_costly =
-                ["SCAN t", "TEMP B-TREE", r#"Seq Scan on "Results""#, "Sort"].iter().any(|step| plan.contains(step));
+            let is_costly = ["SCAN t", "BLOOM", "TEMP B-TREE", r#"Seq Scan on "Results""#, "Sort"]
+                .iter()
+                .any(|step| plan.contains(step));
             assert!(plan.contains("ScoringTasks_claimable") && !is_costly, "as {role}:\n{plan}");
         }
     }

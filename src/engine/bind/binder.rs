@@ -212,7 +212,9 @@ impl<'a> Binder<'a> {
     /// The entity at the end of a to-one navigation.
     pub fn follow(&mut self, from: &Entity, navigation: &'static Navigation) -> Result<Entity> {
         let set = navigation.target();
-        let optional = self.may_hide(from.set, navigation)? || from.optional || !navigation.required;
+        // For an inner join with a test such as "not the caller's", SQLite would first read the whole of the joined
+        // table into a Bloom filter. It turns an outer join back into an inner one wherever that helps.
+        let optional = self.trusted || self.may_hide(from.set, navigation)? || from.optional || !navigation.required;
         Ok(Entity { set, frame: from.frame, place: Place::Beyond(Rc::new(from.clone()), navigation), optional })
     }
 
